@@ -1,0 +1,3 @@
+//! Generates constants and entry points from the Khronos registry.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! OpenGL ES 2.0 and 3.0, with EGL, on Vulkan.
