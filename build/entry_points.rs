@@ -1,0 +1,199 @@
+//! Writes the C entry points of GL.
+//!
+//! Each one unpacks its arguments and calls the `Context` method of the same name, less any vendor suffix:
+//! `glBindVertexArrayOES` calls `bind_vertex_array`. The compiler therefore proves that every command exists.
+//! Arguments keep their order, and arrive as follows.
+//!
+//! | In the registry | In the method |
+//! |---|---|
+//! | a number, enum or boolean | any type that implements `Unpack` for it |
+//! | `const T *` with a plain length; the names of `glGen*` | a slice; the count is left out |
+//! | `const GLchar *` with no length | `&str` |
+//! | `const GLchar *const *` | `&[&[u8]]`; the count and lengths are left out |
+//! | any other pointer | `impl Input<T>` or `impl Output<T>`, with `u8` for `void` and `GLchar` |
+//!
+//! Draws also get `impl ClientMemory`, last, to read client arrays.
+
+use heck::ToSnakeCase;
+
+use crate::registry::{Command, Declaration, Registry};
+
+const FEATURES: &[&str] = &[
+    "GL_ES_VERSION_2_0",
+    "GL_ES_VERSION_3_0",
+    "GL_ANGLE_framebuffer_blit",
+    "GL_ANGLE_framebuffer_multisample",
+    "GL_ANGLE_instanced_arrays",
+    "GL_EXT_buffer_storage",
+    "GL_EXT_discard_framebuffer",
+    "GL_EXT_disjoint_timer_query",
+    "GL_EXT_draw_buffers",
+    "GL_EXT_draw_elements_base_vertex",
+    "GL_EXT_draw_instanced",
+    "GL_EXT_instanced_arrays",
+    "GL_EXT_map_buffer_range",
+    "GL_EXT_multi_draw_arrays",
+    "GL_EXT_occlusion_query_boolean",
+    "GL_EXT_robustness",
+    "GL_EXT_texture_border_clamp",
+    "GL_EXT_texture_storage",
+    "GL_KHR_debug",
+    "GL_KHR_parallel_shader_compile",
+    "GL_KHR_robustness",
+    "GL_NV_read_buffer",
+    "GL_OES_EGL_image",
+    "GL_OES_draw_elements_base_vertex",
+    "GL_OES_get_program_binary",
+    "GL_OES_mapbuffer",
+    "GL_OES_texture_3D",
+    "GL_OES_texture_border_clamp",
+    "GL_OES_vertex_array_object",
+];
+
+/// Commands that `EXT_texture_storage` defines only for desktop GL.
+const DESKTOP_ONLY: &[&str] = &["glTexStorage1D", "glTextureStorage"];
+
+/// Commands that keep working on a lost context (`KHR_robustness`).
+const WORK_WHEN_LOST: &[&str] =
+    &["get_error", "get_graphics_reset_status", "get_synciv", "get_query_objectuiv", "client_wait_sync"];
+
+const VENDORS: &[&str] = &["ANGLE", "EXT", "KHR", "NV", "OES"];
+
+/// The entry points, and `ENTRY_POINTS`: their names and addresses, sorted by name.
+pub fn generate(registry: &Registry) -> String {
+    let commands = commands(registry);
+    let mut source: String = commands.iter().map(entry_point).collect();
+    let mut table: Vec<(&str, &str)> = Vec::new();
+    for name in commands.iter().map(|command| command.prototype.name) {
+        table.push((name, name));
+        // Programs and loaders also ask for `KHR` commands by the names that ES 3.2 gave them.
+        table.extend(name.strip_suffix("KHR").map(|core_name| (core_name, name)));
+    }
+    table.sort_unstable();
+    source += "const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
+    source.extend(table.iter().map(|(name, function)| format!("    ({name:?}, {function} as *const c_void),\n")));
+    source + "];\n"
+}
+
+fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
+    let mut commands = registry.commands(FEATURES);
+    commands.retain(|command| !DESKTOP_ONLY.iter().any(|prefix| command.prototype.name.starts_with(prefix)));
+    commands
+}
+
+/// Methods that stand behind `Context`'s own, and refuse a command that it lacks.
+pub fn unbuilt(registry: &Registry) -> String {
+    let mut methods = std::collections::BTreeMap::new();
+    for command in commands(registry) {
+        let parameters: String = arguments(&command)
+            .iter()
+            .map(|argument| {
+                let scalar = command.parameters.iter().find(|p| *argument == format!("unpack({})?", variable(p.name)));
+                format!(", _: {}", scalar.map_or("impl Sized".to_owned(), c_type))
+            })
+            .collect();
+        let (name, result) = (method_name(command.prototype.name), c_type(&command.prototype));
+        let body = "Err(crate::gl::invalid_operation(\"the command is not built\"))";
+        let method = format!("fn {name}(&mut self{parameters}) -> GlResult<{result}> {{ {body} }}\n");
+        methods.entry(name).or_insert(method);
+    }
+    format!("trait Unbuilt {{\n{}}}\nimpl Unbuilt for Context {{}}\n", methods.into_values().collect::<String>())
+}
+
+fn entry_point(command: &Command) -> String {
+    let name = command.prototype.name;
+    let method = method_name(name);
+    let parameters: Vec<_> =
+        command.parameters.iter().map(|p| format!("{}: {}", variable(p.name), c_type(p))).collect();
+    let (parameters, arguments) = (parameters.join(", "), arguments(command).join(", "));
+    let (result, failure) = (c_type(&command.prototype), failure_value(&command.prototype));
+    let works_when_lost = WORK_WHEN_LOST.contains(&method.as_str());
+    format!(
+        "unsafe extern \"system\" fn {name}({parameters}) -> {result} {{
+    enter::<{works_when_lost}, _>({name:?}, {failure}, |gl| unsafe {{ gl.{method}({arguments}).map(Pack::pack) }})
+}}\n"
+    )
+}
+
+fn method_name(command: &str) -> String {
+    let name = VENDORS.iter().find_map(|vendor| command.strip_suffix(vendor)).unwrap_or(command);
+    let name = name.trim_start_matches("gl").replace("2D", "_2d").replace("3D", "_3d");
+    name.replace("IPointer", "_i_pointer").to_snake_case()
+}
+
+fn variable(parameter: &str) -> String {
+    format!("r#{}", parameter.to_snake_case())
+}
+
+fn arguments(command: &Command) -> Vec<String> {
+    let has = |name: &str| command.parameters.iter().any(|parameter| parameter.name == name);
+    let mut absorbed: Vec<&str> = Vec::new();
+    let mut arguments: Vec<(&str, String)> = Vec::new();
+    for parameter in &command.parameters {
+        let value = variable(parameter.name);
+        let is_text = parameter.base == "GLchar" && parameter.is_const;
+        let expression = if parameter.base.starts_with("GLDEBUGPROC") {
+            absorbed.push("userParam");
+            format!("debug_callback({value}, user_param)")
+        } else if parameter.pointer_depth == 0 {
+            format!("unpack({value})?")
+        } else if is_text && parameter.pointer_depth == 2 {
+            let count = if has("count") { "count" } else { "uniformCount" };
+            let lengths = if has("length") { "length" } else { "ptr::null()" };
+            absorbed.extend([count, "length"]);
+            format!("&strings({}, {value}, {lengths})?", variable(count))
+        } else if is_text && !has("length") {
+            format!("&text({value})?")
+        } else if let Some((count, factor)) = slice_length(command, parameter) {
+            absorbed.push(count);
+            let count = if has(count) { variable(count) } else { count.to_owned() };
+            format!("{}({value}, {count}, {factor})?", if parameter.is_const { "slice" } else { "slice_mut" })
+        } else {
+            format!("Lent::new({value})")
+        };
+        arguments.push((parameter.name, expression));
+    }
+    arguments.retain(|(name, _)| !absorbed.contains(name));
+    let name = command.prototype.name;
+    if name.contains("Draw") && (name.contains("Arrays") || name.contains("Elements")) {
+        arguments.push(("memory", "ClientArrays::new()".to_owned()));
+    }
+    arguments.into_iter().map(|(_, expression)| expression).collect()
+}
+
+/// The count and the factor of a pointer that becomes a slice.
+fn slice_length<'a>(command: &Command, pointer: &Declaration<'a>) -> Option<(&'a str, &'a str)> {
+    let is_array = pointer.is_const || command.prototype.name.starts_with("glGen");
+    let length = pointer.length.filter(|length| !length.contains("COMPSIZE") && is_array && pointer.base != "void")?;
+    Some(length.split_once('*').unwrap_or((length, "1")))
+}
+
+fn c_type(declaration: &Declaration) -> String {
+    let base = match declaration.base {
+        "void" if declaration.pointer_depth == 0 => "()",
+        // A pointer behind a pointer is only ever an address to us.
+        "void" if declaration.pointer_depth == 2 => "usize",
+        "void" | "GLchar" | "GLboolean" | "GLubyte" => "u8",
+        "GLenum" | "GLuint" | "GLbitfield" => "u32",
+        "GLint" | "GLsizei" => "i32",
+        "GLfloat" => "f32",
+        "GLint64" => "i64",
+        "GLuint64" => "u64",
+        "GLintptr" | "GLsizeiptr" => "isize",
+        "GLsync" | "GLeglImageOES" => "usize",
+        "GLDEBUGPROCKHR" => "Option<DebugProcedure>",
+        other => panic!("no Rust type stands for {other}"),
+    };
+    let depth = if base == "usize" { declaration.pointer_depth.min(1) } else { declaration.pointer_depth };
+    (if declaration.is_const { "*const " } else { "*mut " }).repeat(depth) + base
+}
+
+/// What a command returns when it fails.
+fn failure_value(prototype: &Declaration) -> &'static str {
+    match (prototype.name, prototype.base) {
+        ("glGetUniformBlockIndex", _) => "gl::INVALID_INDEX",
+        ("glClientWaitSync", _) => "gl::WAIT_FAILED",
+        (_, "GLint") => "-1",
+        _ => "Default::default()",
+    }
+}

@@ -1,0 +1,1 @@
+//! The one table of pixel and vertex formats, and conversion between them.
