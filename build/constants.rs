@@ -13,7 +13,9 @@ pub fn generate(registry: &Registry, prefix: &str, integer: &str) -> String {
             Some(digits) => i128::from_str_radix(digits, 16),
             None => value.parse(),
         };
-        if let Ok(number) = parsed {
+        if let Ok(number) = parsed
+            && !name.starts_with(char::is_numeric)
+        {
             let kind = if number > i128::from(u32::MAX) { "u64" } else { integer };
             source += &format!("pub const {name}: {kind} = {value}_i128 as {kind};\n");
         }
