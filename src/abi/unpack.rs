@@ -1,0 +1,1 @@
+//! Turns C arguments into Rust values.

@@ -1,0 +1,4 @@
+//! The Vulkan back end.
+
+pub mod instance;
+pub mod present;

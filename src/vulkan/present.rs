@@ -1,0 +1,1 @@
+//! Shows frames in windows.
