@@ -1,0 +1,173 @@
+//! Chooses the storage for each format on one device.
+//!
+//! A format is kept as itself where the device can do all that GL asks of it, and otherwise as the first fallback
+//! that can. Three-channel formats are always widened: hardly a GPU has them, and so every texel's size is a power
+//! of two.
+
+use ash::vk;
+use vk::FormatFeatureFlags as Features;
+
+use crate::format::{BaseFormat, Compression, Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle, Uses};
+
+/// The names in `TACHYLITE_DISABLE` that hide formats.
+pub const MASKS: &[&str] = &["astc", "bc", "depth24", "etc2", "format_blits", "packed_formats", "stencil8"];
+
+/// How a device keeps a format, and what both GL and the device allow with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FormatSupport {
+    pub storage: Format,
+    /// Makes a sampled view of the storage read as the format does.
+    pub swizzle: Swizzle,
+    pub filterable: bool,
+    pub renderable: bool,
+    pub blendable: bool,
+    /// Whether `vkCmdBlitImage` can read and write the storage.
+    pub blittable: bool,
+    /// The sample counts that it can be rendered with, each as the bit of that value.
+    pub sample_counts: u32,
+}
+
+/// The support for every format on one device.
+#[derive(Clone, Debug)]
+pub struct FormatTable {
+    support: Vec<Option<FormatSupport>>,
+}
+
+impl FormatTable {
+    /// `sample_counts` answers for an optimally tiled 2D image; `disabled` says whether one of [`MASKS`] is set.
+    pub fn new(
+        properties: impl Fn(vk::Format) -> vk::FormatProperties,
+        sample_counts: impl Fn(vk::Format, vk::ImageUsageFlags) -> vk::SampleCountFlags,
+        disabled: impl Fn(&str) -> bool,
+    ) -> FormatTable {
+        let features = |storage: Format| {
+            if storage.vulkan() == vk::Format::UNDEFINED || mask(storage).is_some_and(&disabled) {
+                return Features::empty();
+            }
+            let features = properties(storage.vulkan()).optimal_tiling_features;
+            if disabled("format_blits") { features & !(Features::BLIT_SRC | Features::BLIT_DST) } else { features }
+        };
+        let support = |format: Format| {
+            let storage = choose_storage(format, features)?;
+            let mut support = describe(format, storage, features(storage));
+            if support.renderable {
+                support.sample_counts = renderable_sample_counts(storage, features(storage), &sample_counts);
+            }
+            Some(support)
+        };
+        FormatTable { support: Format::ALL.iter().copied().map(support).collect() }
+    }
+
+    /// `None` when the device has no storage for the format.
+    pub fn get(&self, format: Format) -> Option<&FormatSupport> {
+        self.support[format as usize].as_ref()
+    }
+}
+
+/// The mask that hides a storage format.
+fn mask(storage: Format) -> Option<&'static str> {
+    match (storage, storage.compression()) {
+        (_, Some(Compression::Etc)) => Some("etc2"),
+        (_, Some(Compression::Astc)) => Some("astc"),
+        (_, Some(_)) => Some("bc"),
+        (Format::Depth24 | Format::Depth24Stencil8, _) => Some("depth24"),
+        (Format::Stencil8, _) => Some("stencil8"),
+        (Format::Rgb565 | Format::Rgba4 | Format::Rgb5A1 | Format::R11G11B10F | Format::Rgb9E5, _) => {
+            Some("packed_formats")
+        }
+        _ => None,
+    }
+}
+
+/// What may stand in for a format, best first.
+fn fallbacks(format: Format) -> &'static [Format] {
+    use Format::*;
+    match format {
+        Rgb8 | Rgb565 | Etc1 | Etc2Rgb8 => &[Rgbx8],
+        Rgba4 | Rgb5A1 | Etc2Rgb8A1 | Etc2Rgba8 => &[Rgba8],
+        Sr8 | Srg8 | Srgb8 | Etc2Srgb8 => &[Srgbx8],
+        Etc2Srgb8A1 | Etc2Srgb8Alpha8 => &[Srgb8Alpha8],
+        Rgb8Snorm => &[Rgba8Snorm],
+        Rgb16 => &[Rgba16],
+        Rgb16Snorm => &[Rgba16Snorm],
+        Rgb16F | R11G11B10F | Rgb9E5 => &[Rgbx16F],
+        Rgb32F => &[Rgba32F],
+        Rgb8I => &[Rgba8I],
+        Rgb8Ui => &[Rgba8Ui],
+        Rgb16I => &[Rgba16I],
+        Rgb16Ui => &[Rgba16Ui],
+        Rgb32I => &[Rgba32I],
+        Rgb32Ui => &[Rgba32Ui],
+        Depth24 => &[Depth32F, Depth24Stencil8],
+        Depth32F => &[Depth32FStencil8, Depth24],
+        Depth24Stencil8 => &[Depth32FStencil8],
+        Depth32FStencil8 => &[Depth24Stencil8],
+        Stencil8 => &[Depth24Stencil8, Depth32FStencil8],
+        EacR11 => &[R16, R16F],
+        EacR11Snorm => &[R16Snorm, R16F],
+        EacRg11 => &[Rg16, Rg16F],
+        EacRg11Snorm => &[Rg16Snorm, Rg16F],
+        _ if format.compression() == Some(Compression::Astc) && format.is_srgb() => &[Srgb8Alpha8],
+        _ if format.compression() == Some(Compression::Astc) => &[Rgba8],
+        _ => &[],
+    }
+}
+
+/// The first storage that can do everything with `format`; failing that, the first that can hold it at all.
+fn choose_storage(format: Format, features: impl Fn(Format) -> Features) -> Option<Format> {
+    let uses = format.uses();
+    let mut least = Features::TRANSFER_SRC | Features::TRANSFER_DST;
+    least |= if uses.contains(Uses::TEXTURE) { Features::SAMPLED_IMAGE } else { attachment_feature(format) };
+    let mut all = least;
+    if uses.contains(Uses::FILTER) && format.is_color() {
+        all |= Features::SAMPLED_IMAGE_FILTER_LINEAR;
+    }
+    if uses.contains(Uses::RENDER) {
+        // Blits that Vulkan has no command for sample their source.
+        all |= attachment_feature(format) | Features::SAMPLED_IMAGE;
+        if format.is_color() && format.scalar_kind() == ScalarKind::Float {
+            all |= Features::COLOR_ATTACHMENT_BLEND;
+        }
+    }
+    let first_with = |wanted: Features| {
+        std::iter::once(&format).chain(fallbacks(format)).copied().find(|&storage| features(storage).contains(wanted))
+    };
+    first_with(all).or_else(|| first_with(least))
+}
+
+fn attachment_feature(format: Format) -> Features {
+    if format.is_color() { Features::COLOR_ATTACHMENT } else { Features::DEPTH_STENCIL_ATTACHMENT }
+}
+
+fn describe(format: Format, storage: Format, features: Features) -> FormatSupport {
+    let renderable = format.uses().contains(Uses::RENDER) && features.contains(attachment_feature(format));
+    // Vulkan itself fills in the channels that its format lacks.
+    let reads_as_gl = format.base() == storage.base() && matches!(format.base(), BaseFormat::Red | BaseFormat::Rg);
+    FormatSupport {
+        storage,
+        swizzle: if reads_as_gl { IDENTITY_SWIZZLE } else { format.swizzle() },
+        filterable: format.uses().contains(Uses::FILTER) && features.contains(Features::SAMPLED_IMAGE_FILTER_LINEAR),
+        renderable,
+        blendable: renderable && features.contains(Features::COLOR_ATTACHMENT_BLEND),
+        blittable: features.contains(Features::BLIT_SRC | Features::BLIT_DST),
+        sample_counts: 1,
+    }
+}
+
+fn renderable_sample_counts(
+    storage: Format,
+    features: Features,
+    query: impl Fn(vk::Format, vk::ImageUsageFlags) -> vk::SampleCountFlags,
+) -> u32 {
+    use vk::ImageUsageFlags as Usage;
+    // ES 3.0 has no multisampled integer formats (§4.4.2.1).
+    if storage.is_color() && storage.scalar_kind() != ScalarKind::Float {
+        return 1;
+    }
+    let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    usage |= if storage.is_color() { Usage::COLOR_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT };
+    if features.contains(Features::SAMPLED_IMAGE) {
+        usage |= Usage::SAMPLED;
+    }
+    query(storage.vulkan(), usage).as_raw() | 1
+}
