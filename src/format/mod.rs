@@ -4,8 +4,10 @@
 //! format), what GL says an image has (the *logical* format), and what the device holds (the *storage* format).
 //! Uploads, read-backs and decompression are therefore all one operation, [`convert`].
 
+mod astc;
 mod client;
 mod convert;
+mod etc;
 mod table;
 mod texel;
 pub mod vertex;

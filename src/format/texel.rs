@@ -9,6 +9,22 @@ pub(super) struct Field {
     pub bits: u8,
 }
 
+impl Field {
+    /// The greatest value of a field that is present.
+    pub fn mask(self) -> u32 {
+        u32::MAX >> (32 - self.bits)
+    }
+
+    pub fn read(self, texel: u128) -> u32 {
+        (texel >> self.shift) as u32 & self.mask()
+    }
+
+    /// `texel` with this field set to the low bits of `value`.
+    pub fn write(self, texel: u128, value: u32) -> u128 {
+        texel & !(u128::from(self.mask()) << self.shift) | u128::from(value & self.mask()) << self.shift
+    }
+}
+
 const ABSENT: Field = Field { shift: 0, bits: 0 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
