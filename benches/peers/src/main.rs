@@ -1,0 +1,114 @@
+//! Runs the same OpenGL ES client on Tachylite, ANGLE and Zink, over the same Vulkan driver.
+//!
+//! The drivers take turns within each repeat of each workload, so that a busy spell of the machine falls on all alike.
+
+mod chart;
+mod client;
+mod report;
+mod results;
+mod runner;
+mod sample;
+mod workloads;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::{error::Error, fs};
+
+use clap::Parser;
+
+use results::{LARGE_SCALE, Results};
+use runner::{Driver, Runner};
+use workloads::{Body, Group, WORKLOADS, Workload};
+
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+
+/// Measures Tachylite beside ANGLE and Zink. scripts/benchmark installs them and runs this.
+#[derive(Parser)]
+struct Options {
+    /// The workloads or groups to run, with commas between [default: all]
+    #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]
+    workloads: Vec<String>,
+    /// The drivers to run them on
+    #[arg(short, long, value_delimiter = ',', value_name = "NAMES", default_value = "tachylite,angle,zink")]
+    drivers: Vec<Driver>,
+    /// How many times to run each
+    #[arg(short, long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
+    repeats: u8,
+    /// Where to write report.md, chart.svg and samples.json
+    #[arg(short, long, value_name = "DIR", default_value = "target/benchmark")]
+    output: PathBuf,
+    /// List the workloads and their groups
+    #[arg(long)]
+    list: bool,
+    #[command(flatten)]
+    runner: Runner,
+    #[arg(long, hide = true)]
+    client: Option<String>,
+    #[arg(long, hide = true, default_value_t = 1)]
+    scale: usize,
+}
+
+fn main() -> ExitCode {
+    run(&Options::parse()).map_or_else(
+        |error| {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(options: &Options) -> Result<()> {
+    if let Some(name) = &options.client {
+        return match select(std::slice::from_ref(name))?[0].body {
+            Body::Cold(body) | Body::Warm(body) => client::run(body, options.scale),
+            Body::Glmark2 => Err("glmark2 is a program of its own".into()),
+        };
+    }
+    let workloads = select(&options.workloads)?;
+    if options.list {
+        workloads.iter().for_each(|row| println!("{:<10} {:<17} {}", row.group.name(), row.name, row.about));
+        return Ok(());
+    }
+    let results = measure(options, &workloads);
+    let report = report::markdown(&results, &workloads);
+    print!("{report}");
+    fs::create_dir_all(&options.output)?;
+    fs::write(options.output.join("report.md"), report)?;
+    fs::write(options.output.join("chart.svg"), chart::svg(&results, &workloads))?;
+    fs::write(options.output.join("samples.json"), format!("{:#}\n", results.to_json()))?;
+    eprintln!("\nThe report, the chart and the samples are in {}", options.output.display());
+    if results.failures.is_empty() { Ok(()) } else { Err("some workloads failed".into()) }
+}
+
+fn select(names: &[String]) -> Result<Vec<&'static Workload>> {
+    let is_named = |workload: &Workload, name: &String| name == workload.name || name == workload.group.name();
+    if let Some(name) = names.iter().find(|name| !WORKLOADS.iter().any(|workload| is_named(workload, name))) {
+        return Err(format!("there is no workload or group \"{name}\"; --list shows them").into());
+    }
+    Ok(WORKLOADS
+        .iter()
+        .filter(|workload| names.is_empty() || names.iter().any(|name| is_named(workload, name)))
+        .collect())
+}
+
+fn measure(options: &Options, workloads: &[&Workload]) -> Results {
+    let mut results = Results::default();
+    for (index, workload) in workloads.iter().enumerate() {
+        eprintln!("[{}/{}] {}: {}", index + 1, workloads.len(), workload.name, workload.about);
+        let scales: &[usize] = if workload.group == Group::Scaling { &[1, LARGE_SCALE] } else { &[1] };
+        // One run of glmark2 is already a mean over thousands of frames.
+        let repeats = if matches!(workload.body, Body::Glmark2) { 1 } else { options.repeats };
+        let turns = (0..repeats).flat_map(|_| &options.drivers).filter(|driver| driver.can_run(workload));
+        for (&driver, &scale) in turns.flat_map(|driver| scales.iter().map(move |scale| (driver, scale))) {
+            match options.runner.run(workload, driver, scale) {
+                Ok((sample, renderer)) => {
+                    results.add(workload, driver, scale, sample);
+                    results.renderers.insert(driver, renderer);
+                }
+                Err(error) => _ = results.failures.insert(format!("{} on {}: {error}", workload.name, driver.name())),
+            }
+        }
+    }
+    results
+}
