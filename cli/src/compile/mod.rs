@@ -1,0 +1,9 @@
+//! `tachylite compile`.
+
+/// Compile GLSL to SPIR-V
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments) -> anyhow::Result<std::process::ExitCode> {
+    anyhow::bail!("the command is not built")
+}
