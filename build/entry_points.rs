@@ -70,12 +70,12 @@ pub fn generate(registry: &Registry) -> String {
         table.extend(name.strip_suffix("KHR").map(|core_name| (core_name, name)));
     }
     table.sort_unstable();
-    source += "const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
+    source += "pub const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
     source.extend(table.iter().map(|(name, function)| format!("    ({name:?}, {function} as *const c_void),\n")));
     source + "];\n"
 }
 
-fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
+pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
     let mut commands = registry.commands(FEATURES);
     commands.retain(|command| !DESKTOP_ONLY.iter().any(|prefix| command.prototype.name.starts_with(prefix)));
     commands

@@ -1,6 +1,8 @@
 //! Generates constants and entry points from the Khronos registry, so that none is typed in.
 
+mod bindings;
 mod constants;
+mod egl_entry_points;
 mod entry_points;
 mod registry;
 
@@ -23,5 +25,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("egl_constants.rs"), constants::generate(&egl, "EGL_", "i32"))?;
     fs::write(out.join("gl_entry_points.rs"), entry_points::generate(&gl))?;
     fs::write(out.join("gl_unbuilt.rs"), entry_points::unbuilt(&gl))?;
+    fs::write(out.join("egl_entry_points.rs"), egl_entry_points::generate(&egl))?;
+    fs::write(out.join("egl_dispatch.rs"), egl_entry_points::generate_dispatch(&egl))?;
+    let bindings = [
+        constants::generate(&gl, "", "u32"),
+        constants::generate(&egl, "", "i32"),
+        bindings::generate(&entry_points::commands(&gl), ""),
+        bindings::generate(&egl_entry_points::commands(&egl), ""),
+    ];
+    fs::write(out.join("bindings.rs"), bindings.concat())?;
     Ok(())
 }

@@ -1,1 +1,39 @@
-//! The state tracker.
+//! The state tracker: GL's objects, validation and dirty state, in safe Rust.
+//!
+//! Each command is a method of [`Context`] with the command's name. It checks first, then acts, so a command that
+//! fails has changed nothing. Each area keeps its part of a context in a `State`, and its part of a share group in a
+//! `Shared`.
+
+#![forbid(unsafe_code)]
+
+#[macro_use]
+mod enums;
+
+mod buffer;
+mod client;
+mod context;
+mod debug;
+mod draw;
+mod error;
+mod extensions;
+pub mod framebuffer;
+mod get;
+mod limits;
+mod objects;
+mod pixel_store;
+mod program;
+mod query;
+mod raster;
+mod sync;
+pub mod texture;
+mod transform_feedback;
+mod vertex_array;
+
+pub use client::{ClientMemory, DebugCallback, Input, Output};
+pub use context::{Context, Options, ShareGroup};
+use context::{Dirty, Setup};
+pub use enums::GlEnum;
+pub use error::{
+    GlError, GlResult, ensure, invalid_enum, invalid_framebuffer_operation, invalid_operation, invalid_value,
+};
+pub use framebuffer::{Drawable, SurfaceFormat, SurfaceImages};

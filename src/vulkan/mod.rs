@@ -1,4 +1,43 @@
-//! The Vulkan back end.
+//! The Vulkan back end. It knows no GL enums, and shows no Vulkan types to the state tracker.
+//!
+//! A context's [`Recorder`] writes compact commands into a batch on the calling thread. The [`Queue`]'s worker turns
+//! each batch into a Vulkan command buffer. All contexts share that one worker, so it sees every use of a resource
+//! in the order that the GPU will, and it alone decides layouts and barriers.
 
+mod batch;
+mod buffer;
+mod capabilities;
+mod convert;
+mod device;
+mod encoder;
+mod error;
+pub mod formats;
+mod image;
 pub mod instance;
+mod memory;
+mod pipeline;
+mod pipeline_cache;
 pub mod present;
+mod program;
+mod query;
+mod queue;
+mod recorder;
+mod sampler;
+mod state;
+mod stream;
+mod targets;
+mod usage;
+
+pub use batch::Present;
+pub use buffer::{Buffer, BufferMemory};
+pub use capabilities::{Capabilities, Features};
+pub use device::Device;
+pub use error::{Error, Result};
+pub use image::{Image, ImageDescription, ImageKind, Region, SampledView, ViewDescription};
+pub use program::{Binding, BindingKind, Program, ProgramDescription};
+pub use query::Query;
+pub use queue::{Queue, Serial, Statistics};
+pub use recorder::{BufferRows, BufferSlice, Recorder};
+pub use sampler::{BorderColor, Filter, Sampler, SamplerDescription, Wrap};
+pub use state::*;
+pub use targets::{Attachments, RenderTarget, Targets};

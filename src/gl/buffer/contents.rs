@@ -1,0 +1,181 @@
+//! A buffer's data store, and what is remembered about it for as long as it is unchanged.
+
+use std::{ops::Range, sync::Arc};
+
+use super::mapping::Mapping;
+use crate::{
+    format::vertex::VertexFormat,
+    gl::{GlResult, draw::IndexRewrite, invalid_operation, invalid_value},
+    registry::gl,
+    vulkan::{self, BufferMemory, IndexType, Recorder},
+};
+
+/// Old entries are dropped past this many.
+const DERIVED_ENTRIES: usize = 64;
+
+gl_enum!(Usage, "a buffer usage" {
+    StreamDraw = STREAM_DRAW,
+    StreamRead = STREAM_READ,
+    StreamCopy = STREAM_COPY,
+    StaticDraw = STATIC_DRAW,
+    StaticRead = STATIC_READ,
+    StaticCopy = STATIC_COPY,
+    DynamicDraw = DYNAMIC_DRAW,
+    DynamicRead = DYNAMIC_READ,
+    DynamicCopy = DYNAMIC_COPY,
+});
+
+/// Something that a draw computes from a buffer's bytes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DerivedKey {
+    IndexBounds { offset: usize, count: u32, index_type: IndexType, restart: bool },
+    Indices { offset: usize, count: u32, index_type: IndexType, rewrite: IndexRewrite },
+    Vertices { offset: usize, stride: usize, format: VertexFormat },
+}
+
+#[derive(Clone)]
+pub enum Derived {
+    Bounds(Option<[u32; 2]>),
+    Buffer(Arc<vulkan::Buffer>),
+}
+
+pub struct Buffer {
+    /// `None` while the size is zero.
+    pub(super) storage: Option<Arc<vulkan::Buffer>>,
+    pub(super) usage: Usage,
+    /// The flags of `glBufferStorageEXT`, if that made the store.
+    pub(super) immutable_flags: Option<u32>,
+    pub(super) mapping: Option<Mapping>,
+    /// The bytes of storage that the host can't map, kept from the first read so that later ones do not wait.
+    host_copy: Option<Vec<u8>>,
+    derived: Vec<(DerivedKey, Derived)>,
+}
+
+impl Default for Buffer {
+    fn default() -> Self {
+        Self {
+            storage: None,
+            usage: Usage::StaticDraw,
+            immutable_flags: None,
+            mapping: None,
+            host_copy: None,
+            derived: Vec::new(),
+        }
+    }
+}
+
+impl Buffer {
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.storage.as_ref().map_or(0, |storage| storage.size())
+    }
+
+    /// The storage, for the GPU to read.
+    #[inline]
+    pub fn storage(&self) -> Option<&Arc<vulkan::Buffer>> {
+        self.storage.as_ref()
+    }
+
+    /// The storage, for the GPU to write. The caller sets `Dirty::BUFFERS`.
+    pub fn storage_to_write(&mut self) -> Option<&Arc<vulkan::Buffer>> {
+        self.forget_contents();
+        self.storage.as_ref()
+    }
+
+    /// Fails if the buffer is mapped in a way that keeps GL from using it.
+    #[inline]
+    pub fn ensure_unmapped(&self) -> GlResult {
+        match &self.mapping {
+            Some(mapping) if !mapping.is_persistent() => Err(invalid_operation("the buffer is mapped")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the contents are meant to stay, so that it pays to convert all of them once.
+    pub fn is_static(&self) -> bool {
+        self.usage == Usage::StaticDraw && self.mapping.is_none()
+    }
+
+    pub(super) fn memory(&self) -> BufferMemory {
+        let is_mappable = self.immutable_flags.map(|flags| flags & (gl::MAP_READ_BIT | gl::MAP_WRITE_BIT) != 0);
+        let is_for_device =
+            matches!(self.usage, Usage::StaticDraw | Usage::StaticCopy | Usage::DynamicCopy | Usage::StreamCopy);
+        if is_mappable.unwrap_or(!is_for_device) { BufferMemory::Host } else { BufferMemory::Device }
+    }
+
+    #[inline]
+    pub fn range(&self, offset: usize, length: usize) -> GlResult<Range<usize>> {
+        let end = offset.checked_add(length).filter(|&end| end <= self.size());
+        end.map(|end| offset..end).ok_or(invalid_value("the range ends past the buffer"))
+    }
+
+    pub(super) fn forget_contents(&mut self) {
+        self.host_copy = None;
+        self.derived.clear();
+    }
+
+    pub(super) fn replace_storage(&mut self, recorder: &mut Recorder, storage: Option<Arc<vulkan::Buffer>>) {
+        self.forget_contents();
+        if let Some(old) = std::mem::replace(&mut self.storage, storage) {
+            recorder.recycle_buffer(old);
+        }
+    }
+
+    /// Writes inside the buffer, without a wait. The caller sets `Dirty::BUFFERS`.
+    pub fn write(&mut self, recorder: &mut Recorder, offset: usize, data: &[u8]) -> GlResult {
+        let Some(storage) = self.storage.as_mut().filter(|_| !data.is_empty()) else { return Ok(()) };
+        recorder.write_buffer(storage, offset, data)?;
+        self.derived.clear();
+        if let Some(copy) = &mut self.host_copy {
+            copy[offset..][..data.len()].copy_from_slice(data);
+        }
+        Ok(())
+    }
+
+    /// Shows `read` a range inside the buffer. This waits only if the GPU has written it.
+    pub fn read<R>(
+        &mut self,
+        recorder: &mut Recorder,
+        range: Range<usize>,
+        read: impl FnOnce(&mut Recorder, &[u8]) -> R,
+    ) -> GlResult<R> {
+        let Some(storage) = &self.storage else { return Ok(read(recorder, &[])) };
+        if storage.address().is_some() {
+            return Ok(recorder.read_buffer(storage, range, read)?);
+        }
+        let copy = match &mut self.host_copy {
+            Some(copy) => copy,
+            missing => missing.insert(recorder.read_buffer(storage, 0..storage.size(), |_, bytes| try_copy(bytes))??),
+        };
+        Ok(read(recorder, &copy[range]))
+    }
+
+    /// What `derive` makes of a range, computed once for as long as the buffer is unchanged.
+    pub fn derived(
+        &mut self,
+        recorder: &mut Recorder,
+        key: DerivedKey,
+        range: Range<usize>,
+        derive: impl FnOnce(&mut Recorder, &[u8]) -> GlResult<Derived>,
+    ) -> GlResult<Derived> {
+        if let Some((_, known)) = self.derived.iter().find(|(other, _)| *other == key) {
+            return Ok(known.clone());
+        }
+        let value = self.read(recorder, range, derive)??;
+        // A persistent mapping can change the bytes at any time.
+        if self.mapping.is_none() {
+            if self.derived.len() == DERIVED_ENTRIES {
+                self.derived.remove(0);
+            }
+            self.derived.push((key, value.clone()));
+        }
+        Ok(value)
+    }
+}
+
+pub(super) fn try_copy(bytes: &[u8]) -> GlResult<Vec<u8>> {
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(bytes.len())?;
+    copy.extend_from_slice(bytes);
+    Ok(copy)
+}

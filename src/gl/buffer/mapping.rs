@@ -1,0 +1,172 @@
+//! Buffer mapping (ES 3.0 §2.10.3).
+//!
+//! The program gets the storage's own address whenever that is safe. Otherwise it gets a copy, which is written back
+//! as `glBufferSubData` would write it, so that only a read of the GPU's results ever waits.
+
+use std::ops::Range;
+
+use super::{Buffer, BufferTarget, bound, contents::try_copy};
+use crate::{
+    gl::{Context, Dirty, GlResult, Output, ensure, invalid_enum, invalid_operation, invalid_value},
+    registry::gl,
+    vulkan::Recorder,
+};
+
+const INVALIDATE_BITS: u32 = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT;
+/// The access bits that the store must have been made with.
+const STORAGE_BITS: u32 = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT | gl::MAP_PERSISTENT_BIT_EXT | gl::MAP_COHERENT_BIT_EXT;
+const ACCESS_BITS: u32 = STORAGE_BITS | INVALIDATE_BITS | gl::MAP_FLUSH_EXPLICIT_BIT | gl::MAP_UNSYNCHRONIZED_BIT;
+
+pub struct Mapping {
+    pub range: Range<usize>,
+    pub access: u32,
+    address: usize,
+    /// What `address` points into, unless that is the storage.
+    copy: Option<Vec<u8>>,
+}
+
+impl Mapping {
+    #[inline]
+    pub fn is_persistent(&self) -> bool {
+        self.access & gl::MAP_PERSISTENT_BIT_EXT != 0
+    }
+}
+
+impl Buffer {
+    fn map(&mut self, recorder: &mut Recorder, range: Range<usize>, access: u32) -> GlResult<usize> {
+        let (address, copy) = match self.direct_address(recorder, &range, access)? {
+            Some(start) => (start + range.start, None),
+            None => {
+                let mut copy = Vec::new();
+                if access & INVALIDATE_BITS == 0 {
+                    copy = self.read(recorder, range.clone(), |_, bytes| try_copy(bytes))??;
+                }
+                copy.try_reserve_exact(range.len() - copy.len())?;
+                copy.resize(range.len(), 0);
+                (copy.as_mut_ptr().expose_provenance(), Some(copy))
+            }
+        };
+        if let Some(storage) = self.storage().filter(|_| copy.is_none() && access & gl::MAP_WRITE_BIT != 0) {
+            storage.note_written(range.end);
+            self.forget_contents();
+        }
+        self.mapping = Some(Mapping { range, access, address, copy });
+        Ok(address)
+    }
+
+    /// Makes the storage safe for the program to access in place, if that costs no needless wait.
+    fn direct_address(
+        &mut self,
+        recorder: &mut Recorder,
+        range: &Range<usize>,
+        access: u32,
+    ) -> GlResult<Option<usize>> {
+        let has = |bits| access & bits != 0;
+        let Some(storage) = self.storage().filter(|storage| storage.address().is_some()).cloned() else {
+            return Ok(None);
+        };
+        let discards_all =
+            has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == storage.size());
+        if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_unwritten_from(range.start)) {
+            // No command depends on the range.
+        } else if discards_all && self.flags() & gl::MAP_PERSISTENT_BIT_EXT == 0 {
+            let fresh = recorder.create_buffer(storage.size(), self.memory(), None)?;
+            drop(storage);
+            self.replace_storage(recorder, Some(fresh));
+        } else if (has(gl::MAP_UNSYNCHRONIZED_BIT) || !has(gl::MAP_WRITE_BIT)) && storage.is_readable() {
+            // The GPU only reads, and the program has promised to keep out of its way or to only read too.
+        } else if has(gl::MAP_PERSISTENT_BIT_EXT | gl::MAP_READ_BIT) {
+            recorder.wait_for_buffer(&storage)?;
+        } else {
+            return Ok(None);
+        }
+        Ok(self.storage().and_then(|storage| storage.address()))
+    }
+
+    /// Stores a part of a mapping's copy.
+    fn write_back(&mut self, recorder: &mut Recorder, part: Range<usize>) -> GlResult {
+        let Some(mapping) = self.mapping.take() else { return Ok(()) };
+        let written = mapping
+            .copy
+            .as_ref()
+            .map_or(Ok(()), |copy| self.write(recorder, mapping.range.start + part.start, &copy[part]));
+        self.mapping = Some(mapping);
+        written
+    }
+}
+
+impl Context {
+    /// `glMapBufferRange` (ES 3.0 §2.10.3).
+    pub fn map_buffer_range(
+        &mut self,
+        target: BufferTarget,
+        offset: usize,
+        length: usize,
+        access: u32,
+    ) -> GlResult<usize> {
+        let has = |bits| access & bits != 0;
+        let mut buffer = bound!(self, target)?.lock();
+        let range = buffer.range(offset, length)?;
+        ensure(!has(!ACCESS_BITS), invalid_value("the access has an unknown bit"))?;
+        ensure(length > 0, invalid_operation("the length is zero"))?;
+        ensure(buffer.mapping.is_none(), invalid_operation("the buffer is already mapped"))?;
+        ensure(has(gl::MAP_READ_BIT | gl::MAP_WRITE_BIT), invalid_operation("the access neither reads nor writes"))?;
+        let discards = has(INVALIDATE_BITS | gl::MAP_UNSYNCHRONIZED_BIT);
+        ensure(
+            !has(gl::MAP_READ_BIT) || !discards,
+            invalid_operation("a read can't be invalidating or unsynchronized"),
+        )?;
+        ensure(
+            has(gl::MAP_WRITE_BIT) || !has(gl::MAP_FLUSH_EXPLICIT_BIT),
+            invalid_operation("only a write can be flushed"),
+        )?;
+        ensure(
+            !has(STORAGE_BITS & !buffer.flags()),
+            invalid_operation("the buffer's storage does not allow the access"),
+        )?;
+        self.dirty |= Dirty::BUFFERS;
+        buffer.map(&mut self.recorder, range, access)
+    }
+
+    /// `glMapBufferOES`.
+    pub fn map_buffer(&mut self, target: BufferTarget, access: u32) -> GlResult<usize> {
+        ensure(access == gl::WRITE_ONLY_OES, invalid_enum("the access is not GL_WRITE_ONLY_OES"))?;
+        let size = bound!(self, target)?.lock().size();
+        self.map_buffer_range(target, 0, size, gl::MAP_WRITE_BIT)
+    }
+
+    /// `glFlushMappedBufferRange` (ES 3.0 §2.10.3).
+    pub fn flush_mapped_buffer_range(&mut self, target: BufferTarget, offset: usize, length: usize) -> GlResult {
+        let mut buffer = bound!(self, target)?.lock();
+        let mapping = buffer.mapping.as_ref().filter(|mapping| mapping.access & gl::MAP_FLUSH_EXPLICIT_BIT != 0);
+        let mapping = mapping.ok_or(invalid_operation("the buffer is not mapped for explicit flushes"))?;
+        ensure(offset + length <= mapping.range.len(), invalid_value("the range ends past the mapping"))?;
+        self.dirty |= Dirty::BUFFERS;
+        buffer.write_back(&mut self.recorder, offset..offset + length)
+    }
+
+    /// `glUnmapBuffer` (ES 3.0 §2.10.3).
+    pub fn unmap_buffer(&mut self, target: BufferTarget) -> GlResult<bool> {
+        let mut buffer = bound!(self, target)?.lock();
+        let mapping = buffer.mapping.as_ref().ok_or(invalid_operation("the buffer is not mapped"))?;
+        self.dirty |= Dirty::BUFFERS;
+        if mapping.access & (gl::MAP_WRITE_BIT | gl::MAP_FLUSH_EXPLICIT_BIT) == gl::MAP_WRITE_BIT {
+            let whole = 0..mapping.range.len();
+            buffer.write_back(&mut self.recorder, whole)?;
+        }
+        buffer.mapping = None;
+        Ok(true)
+    }
+
+    /// `glGetBufferPointerv` (ES 3.0 §6.1.9).
+    pub fn get_buffer_pointerv(
+        &mut self,
+        target: BufferTarget,
+        name: u32,
+        mut pointer: impl Output<usize>,
+    ) -> GlResult {
+        ensure(name == gl::BUFFER_MAP_POINTER, invalid_enum("the value is not GL_BUFFER_MAP_POINTER"))?;
+        pointer.write(&[bound!(self, target)?.lock().mapping.as_ref().map_or(0, |mapping| mapping.address)]);
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! The program's memory, as the C interface lends it to one command.
+//!
+//! How far some pointers reach depends on GL state, so they can't arrive as slices. A command validates first, and then
+//! asks for exactly what the specification says that it uses.
+
+use std::ffi::CStr;
+
+/// An argument that the command reads: client memory, or an offset into a bound buffer.
+pub trait Input<T> {
+    fn address(&self) -> usize;
+    /// `None` if the pointer is null.
+    fn read(&self, count: usize) -> Option<&[T]>;
+    /// `length` bytes; or if that is negative, those before the first zero.
+    fn read_text(&self, length: i32) -> Option<&[u8]>;
+}
+
+/// An argument that the command writes.
+pub trait Output<T: Copy> {
+    fn address(&self) -> usize;
+    /// `None` if the pointer is null.
+    fn elements(&mut self, count: usize) -> Option<&mut [T]>;
+
+    /// Does nothing if the pointer is null.
+    fn write(&mut self, values: &[T]) {
+        if let Some(elements) = self.elements(values.len()) {
+            elements.copy_from_slice(values);
+        }
+    }
+}
+
+/// What a draw's client arrays and indices point into.
+pub trait ClientMemory: Copy {
+    /// `None` if the address can't be a pointer.
+    fn read(&self, address: usize, length: usize) -> Option<&[u8]>;
+}
+
+/// Takes a message's source, type, id and severity, and its text.
+type ReportMessage = dyn Fn([u32; 4], &CStr) + Send;
+
+/// The arguments of `glDebugMessageCallback`.
+pub struct DebugCallback {
+    /// Zero if the program removed its callback.
+    pub address: usize,
+    pub user_parameter: usize,
+    pub call: Box<ReportMessage>,
+}

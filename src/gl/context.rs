@@ -1,0 +1,180 @@
+//! A GL context: the state of each area, and the record of what has changed since the last draw.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
+use super::{
+    GlError, GlResult, buffer, debug, draw, extensions::Extensions, framebuffer, limits::Limits, pixel_store, program,
+    query, raster, sync, texture, transform_feedback, vertex_array,
+};
+use crate::{
+    registry::gl,
+    vulkan::{self, Device, Queue, Recorder},
+};
+
+bitflags::bitflags! {
+    /// What the next draw must validate and record again. A command that changes nothing sets none.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Dirty: u32 {
+        /// The draw framebuffer's binding, attachments or draw buffers, or the image behind any attachment.
+        const FRAMEBUFFER = 1 << 0;
+        /// The current executable, or whether transform feedback is capturing.
+        const PROGRAM = 1 << 1;
+        /// A value in the default uniform block.
+        const UNIFORMS = 1 << 2;
+        /// A texture or sampler binding, a sampler uniform, or a texture's parameters or storage.
+        const TEXTURES = 1 << 3;
+        const UNIFORM_BUFFERS = 1 << 4;
+        const VERTICES = 1 << 5;
+        const INDICES = 1 << 6;
+        /// The viewport and depth range.
+        const VIEWPORT = 1 << 7;
+        const SCISSOR = 1 << 8;
+        /// Blend enable, factors and equations, and the color mask.
+        const BLEND = 1 << 9;
+        const BLEND_COLOR = 1 << 10;
+        const DEPTH = 1 << 11;
+        const STENCIL = 1 << 12;
+        /// Culling, winding, polygon offset, line width and rasterizer discard.
+        const RASTER = 1 << 13;
+        const MULTISAMPLE = 1 << 14;
+
+        /// All that can name a buffer's storage.
+        const BUFFERS = Self::UNIFORM_BUFFERS.bits() | Self::VERTICES.bits() | Self::INDICES.bits();
+    }
+}
+
+/// Finds what an `EGLImage` handle stands for.
+pub type FindImage = Box<dyn Fn(usize) -> Option<texture::SharedImage> + Send>;
+
+/// What EGL says of a new context.
+#[derive(Default)]
+pub struct Options {
+    pub debug: bool,
+    pub robust_access: bool,
+    pub lose_context_on_reset: bool,
+    pub no_error: bool,
+    pub find_image: Option<FindImage>,
+}
+
+/// What each area's `State::new` may look at.
+pub struct Setup<'a> {
+    pub device: &'a Arc<Device>,
+    pub limits: &'a Limits,
+    pub options: &'a Options,
+}
+
+/// The objects that contexts share. Take its locks one at a time, and before any object's.
+#[derive(Default)]
+pub struct ShareGroup {
+    pub(super) buffers: buffer::Shared,
+    pub(super) textures: texture::Shared,
+    pub(super) renderbuffers: framebuffer::Shared,
+    pub(super) programs: program::Shared,
+    pub(super) syncs: sync::Shared,
+    is_shared: AtomicBool,
+}
+
+impl ShareGroup {
+    /// Whether there has been a second context. Its changes show at a new bind, so even a repeated bind is a change.
+    #[inline]
+    pub(super) fn is_shared(&self) -> bool {
+        self.is_shared.load(Ordering::Relaxed)
+    }
+}
+
+pub struct Context {
+    pub(super) dirty: Dirty,
+    is_lost: bool,
+    error: Option<u32>,
+    pub(super) recorder: Recorder,
+    pub(super) draws: draw::State,
+    pub(super) buffers: buffer::State,
+    pub(super) vertex_arrays: vertex_array::State,
+    pub(super) programs: program::State,
+    pub(super) textures: texture::State,
+    pub(super) pixel_store: pixel_store::State,
+    pub(super) framebuffers: framebuffer::State,
+    pub(super) raster: raster::State,
+    pub(super) queries: query::State,
+    pub(super) transform_feedback: transform_feedback::State,
+    pub(super) debug: debug::State,
+    pub(super) shared: Arc<ShareGroup>,
+    pub(super) limits: Limits,
+    pub(super) extensions: Extensions,
+    pub(super) options: Options,
+}
+
+impl Context {
+    /// `share` must be the group of a context on the same queue.
+    pub fn new(queue: &Arc<Queue>, share: Option<Arc<ShareGroup>>, options: Options) -> vulkan::Result<Box<Self>> {
+        let device = queue.device();
+        let limits = Limits::new(&device.capabilities);
+        let setup = Setup { device, limits: &limits, options: &options };
+        Ok(Box::new(Self {
+            dirty: Dirty::all(),
+            is_lost: false,
+            error: None,
+            recorder: Recorder::new(queue)?,
+            draws: draw::State::default(),
+            buffers: buffer::State::new(&setup),
+            vertex_arrays: vertex_array::State::default(),
+            programs: program::State::new(&setup),
+            textures: texture::State::new(&setup),
+            pixel_store: pixel_store::State::default(),
+            framebuffers: framebuffer::State::new(&setup),
+            raster: raster::State::default(),
+            queries: query::State::default(),
+            transform_feedback: transform_feedback::State::default(),
+            debug: debug::State::new(&setup),
+            shared: share.inspect(|group| group.is_shared.store(true, Ordering::Relaxed)).unwrap_or_default(),
+            extensions: Extensions::new(&setup),
+            limits,
+            options,
+        }))
+    }
+
+    pub fn share_group(&self) -> &Arc<ShareGroup> {
+        &self.shared
+    }
+
+    /// For EGL to flush, present and copy with.
+    pub fn recorder(&mut self) -> &mut Recorder {
+        &mut self.recorder
+    }
+
+    #[inline]
+    pub fn is_lost(&self) -> bool {
+        self.is_lost
+    }
+
+    /// Records the error of a command.
+    #[cold]
+    pub fn fail(&mut self, command: &'static str, error: GlError) {
+        self.is_lost |= error.code == gl::CONTEXT_LOST_KHR;
+        if error == GlError::PANIC {
+            self.dirty = Dirty::all();
+        }
+        if !self.options.no_error || error.code == gl::OUT_OF_MEMORY || self.is_lost {
+            self.error.get_or_insert(error.code);
+        }
+        self.report_error(command, error);
+    }
+
+    /// `glGetError` (ES 3.0 §2.5).
+    pub fn get_error(&mut self) -> GlResult<u32> {
+        Ok(self.error.take().unwrap_or(gl::NO_ERROR))
+    }
+
+    /// `glFlush` (ES 3.0 §5.1).
+    pub fn flush(&mut self) -> GlResult {
+        Ok(self.recorder.flush().map(drop)?)
+    }
+
+    /// `glFinish` (ES 3.0 §5.1).
+    pub fn finish(&mut self) -> GlResult {
+        Ok(self.recorder.finish()?)
+    }
+}

@@ -1,0 +1,43 @@
+//! Ties Rust enums to GL's constants, so that a command never sees a value that it does not accept.
+
+use super::GlResult;
+
+pub trait GlEnum: Copy {
+    /// Fails with `GL_INVALID_ENUM`.
+    fn from_gl(value: u32) -> GlResult<Self>;
+    fn to_gl(self) -> u32;
+}
+
+/// Implements `GlEnum` for an enum: `gl_values!(Filter, "a filter" { Nearest = NEAREST, Linear = LINEAR })`.
+macro_rules! gl_values {
+    ($name:ty, $what:literal { $($variant:ident = $constant:ident),+ $(,)? }) => {
+        impl $crate::gl::GlEnum for $name {
+            #[inline]
+            fn from_gl(value: u32) -> $crate::gl::GlResult<Self> {
+                match value {
+                    $($crate::registry::gl::$constant => Ok(Self::$variant),)+
+                    _ => Err($crate::gl::invalid_enum(concat!("the value is not ", $what))),
+                }
+            }
+
+            fn to_gl(self) -> u32 {
+                match self {
+                    $(Self::$variant => $crate::registry::gl::$constant,)+
+                }
+            }
+        }
+    };
+}
+
+/// Declares an enum and implements `GlEnum` for it. It is written as `gl_values!` is.
+macro_rules! gl_enum {
+    ($(#[$attribute:meta])* $name:ident, $what:literal { $($variant:ident = $constant:ident),+ $(,)? }) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $name {
+            $($variant),+
+        }
+
+        gl_values!($name, $what { $($variant = $constant),+ });
+    };
+}

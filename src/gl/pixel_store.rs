@@ -1,0 +1,4 @@
+//! Pack and unpack state.
+
+#[derive(Default)]
+pub struct State {}

@@ -1,0 +1,4 @@
+//! Fence syncs.
+
+#[derive(Default)]
+pub struct Shared {}

@@ -1,0 +1,344 @@
+//! Vertex array objects, and the current values of attributes that have no array (ES 3.0 §2.8, §2.9, §2.11).
+
+use std::{mem, sync::Arc};
+
+use super::{
+    Context, Dirty, GlEnum, GlResult, Input, Output,
+    buffer::{BufferObject, BufferTarget},
+    ensure, invalid_enum, invalid_operation, invalid_value,
+    objects::{Names, name_of},
+};
+use crate::{
+    format::{
+        ScalarKind,
+        vertex::{VertexFormat, VertexMode, VertexType},
+    },
+    registry::gl,
+    vulkan::MAX_ATTRIBUTES,
+};
+
+gl_values!(VertexType, "a vertex type" {
+    Byte = BYTE,
+    UnsignedByte = UNSIGNED_BYTE,
+    Short = SHORT,
+    UnsignedShort = UNSIGNED_SHORT,
+    Int = INT,
+    UnsignedInt = UNSIGNED_INT,
+    Fixed = FIXED,
+    HalfFloat = HALF_FLOAT,
+    Float = FLOAT,
+    Int2101010 = INT_2_10_10_10_REV,
+    UnsignedInt2101010 = UNSIGNED_INT_2_10_10_10_REV,
+});
+
+#[derive(Clone)]
+pub struct Attribute {
+    /// `None` makes `address` a client pointer, and not an offset.
+    pub buffer: Option<Arc<BufferObject>>,
+    pub address: usize,
+    pub format: VertexFormat,
+    /// Never zero.
+    pub stride: usize,
+    pub divisor: u32,
+    given: Given,
+}
+
+/// The arguments that queries must give back as they came.
+#[derive(Clone, Copy, PartialEq)]
+struct Given {
+    component: u32,
+    stride: u32,
+    normalized: bool,
+}
+
+impl Default for Attribute {
+    fn default() -> Self {
+        let given = Given { component: gl::FLOAT, stride: 0, normalized: false };
+        Self {
+            buffer: None,
+            address: 0,
+            format: VertexFormat::wide(ScalarKind::Float, 4),
+            stride: 16,
+            divisor: 0,
+            given,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct VertexArray {
+    pub name: u32,
+    pub label: String,
+    pub attributes: [Attribute; MAX_ATTRIBUTES],
+    /// One bit for each attribute.
+    pub enabled: u16,
+    pub elements: Option<Arc<BufferObject>>,
+}
+
+impl VertexArray {
+    pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Option<Arc<BufferObject>>> {
+        self.attributes.iter_mut().map(|attribute| &mut attribute.buffer).chain([&mut self.elements])
+    }
+}
+
+/// The bits of a current attribute value.
+#[derive(Clone, Copy, PartialEq)]
+pub struct CurrentValue {
+    pub bits: [u32; 4],
+    kind: ScalarKind,
+}
+
+impl Default for CurrentValue {
+    fn default() -> Self {
+        Self { bits: [0, 0, 0, 1.0_f32.to_bits()], kind: ScalarKind::Float }
+    }
+}
+
+#[derive(Default)]
+pub struct State {
+    /// The bound object is moved out of its slot, so that draws reach it with no look-up.
+    bound: Box<VertexArray>,
+    default: Option<Box<VertexArray>>,
+    named: Names<Option<Box<VertexArray>>>,
+    pub current: [CurrentValue; MAX_ATTRIBUTES],
+}
+
+impl State {
+    #[inline]
+    pub fn bound(&self) -> &VertexArray {
+        &self.bound
+    }
+
+    #[inline]
+    pub fn bound_mut(&mut self) -> &mut VertexArray {
+        &mut self.bound
+    }
+
+    /// The object that has a name other than zero.
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut VertexArray> {
+        Some(self.named.get_mut(name)?.as_mut().unwrap_or(&mut self.bound))
+    }
+
+    fn slot(&mut self, name: u32) -> &mut Option<Box<VertexArray>> {
+        match name {
+            0 => &mut self.default,
+            _ => self.named.get_or_create(name, || Some(Box::new(VertexArray { name, ..VertexArray::default() }))),
+        }
+    }
+}
+
+fn attribute_index(index: usize) -> GlResult<usize> {
+    ensure(index < MAX_ATTRIBUTES, invalid_value("the index is not below GL_MAX_VERTEX_ATTRIBS")).map(|()| index)
+}
+
+/// Defines `glVertexAttrib*` in its scalar and its array form.
+macro_rules! current_value_commands {
+    ($($scalars:ident, $array:ident: $kind:ident, $element:ty, [$($component:ident),+];)+) => {$(
+        pub fn $scalars(&mut self, index: usize, $($component: $element),+) -> GlResult {
+            self.$array(index, &[$($component),+])
+        }
+
+        pub fn $array(&mut self, index: usize, values: &[$element]) -> GlResult {
+            self.set_current_value(index, ScalarKind::$kind, bytemuck::cast_slice(values))
+        }
+    )+};
+}
+
+/// Defines the forms of `glGetVertexAttrib*`.
+macro_rules! attribute_queries {
+    ($($name:ident: $element:ty, $convert:expr;)+) => {$(
+        pub fn $name(&mut self, index: usize, parameter: u32, mut values: impl Output<$element>) -> GlResult {
+            let index = attribute_index(index)?;
+            match parameter {
+                gl::CURRENT_VERTEX_ATTRIB => values.write(&self.current_value(index).map($convert)),
+                _ => values.write(&[self.attribute_parameter(index, parameter)? as $element]),
+            }
+            Ok(())
+        }
+    )+};
+}
+
+impl Context {
+    pub fn gen_vertex_arrays(&mut self, names: &mut [u32]) -> GlResult {
+        self.vertex_arrays.named.generate(names);
+        Ok(())
+    }
+
+    pub fn is_vertex_array(&mut self, name: u32) -> GlResult<bool> {
+        Ok(self.vertex_arrays.named.get(name).is_some())
+    }
+
+    pub fn delete_vertex_arrays(&mut self, names: &[u32]) -> GlResult {
+        for &name in names {
+            if name == self.vertex_arrays.bound.name {
+                self.bind_vertex_array(0)?;
+            }
+            self.vertex_arrays.named.remove(name);
+        }
+        Ok(())
+    }
+
+    /// `glBindVertexArray` (ES 3.0 §2.11).
+    pub fn bind_vertex_array(&mut self, name: u32) -> GlResult {
+        let state = &mut self.vertex_arrays;
+        ensure(
+            name == 0 || state.named.is_reserved(name),
+            invalid_operation("the name is not from glGenVertexArrays"),
+        )?;
+        if let Some(array) = state.slot(name).take() {
+            let previous = mem::replace(&mut state.bound, array);
+            let slot = state.slot(previous.name);
+            *slot = Some(previous);
+        } else if !self.shared.is_shared() {
+            return Ok(());
+        }
+        self.dirty |= Dirty::VERTICES | Dirty::INDICES;
+        Ok(())
+    }
+
+    pub fn enable_vertex_attrib_array(&mut self, index: usize) -> GlResult {
+        self.set_enabled_arrays(self.vertex_arrays.bound.enabled | 1 << attribute_index(index)?)
+    }
+
+    pub fn disable_vertex_attrib_array(&mut self, index: usize) -> GlResult {
+        self.set_enabled_arrays(self.vertex_arrays.bound.enabled & !(1 << attribute_index(index)?))
+    }
+
+    fn set_enabled_arrays(&mut self, enabled: u16) -> GlResult {
+        if mem::replace(&mut self.vertex_arrays.bound.enabled, enabled) != enabled {
+            self.dirty |= Dirty::VERTICES;
+        }
+        Ok(())
+    }
+
+    /// `glVertexAttribDivisor` (ES 3.0 §2.9).
+    pub fn vertex_attrib_divisor(&mut self, index: usize, divisor: u32) -> GlResult {
+        if mem::replace(&mut self.vertex_arrays.bound.attributes[attribute_index(index)?].divisor, divisor) != divisor {
+            self.dirty |= Dirty::VERTICES;
+        }
+        Ok(())
+    }
+
+    /// `glVertexAttribPointer` (ES 3.0 §2.9).
+    pub fn vertex_attrib_pointer(
+        &mut self,
+        index: usize,
+        size: u32,
+        component: u32,
+        normalized: bool,
+        stride: u32,
+        pointer: impl Input<u8>,
+    ) -> GlResult {
+        let stored = VertexType::from_gl(if component == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { component })?;
+        let is_real = matches!(stored, VertexType::Fixed | VertexType::HalfFloat | VertexType::Float);
+        let mode = if normalized && !is_real { VertexMode::Normalized } else { VertexMode::Scaled };
+        self.set_array(index, (stored, size, mode), Given { component, stride, normalized }, pointer.address())
+    }
+
+    /// `glVertexAttribIPointer` (ES 3.0 §2.9).
+    pub fn vertex_attrib_i_pointer(
+        &mut self,
+        index: usize,
+        size: u32,
+        stored: VertexType,
+        stride: u32,
+        pointer: impl Input<u8>,
+    ) -> GlResult {
+        ensure(stored as u8 <= VertexType::UnsignedInt as u8, invalid_enum("the type is not a plain integer"))?;
+        let given = Given { component: stored.to_gl(), stride, normalized: false };
+        self.set_array(index, (stored, size, VertexMode::Integer), given, pointer.address())
+    }
+
+    fn set_array(
+        &mut self,
+        index: usize,
+        (component, size, mode): (VertexType, u32, VertexMode),
+        given: Given,
+        address: usize,
+    ) -> GlResult {
+        let array = &mut *self.vertex_arrays.bound;
+        let attribute = &mut array.attributes[attribute_index(index)?];
+        let buffer = self.buffers.get(BufferTarget::Array);
+        ensure((1..=4).contains(&size), invalid_value("the size is not 1, 2, 3 or 4"))?;
+        ensure(size == 4 || !component.is_packed(), invalid_operation("a packed type has four components"))?;
+        let is_allowed = array.name == 0 || buffer.is_some() || address == 0;
+        ensure(is_allowed, invalid_operation("only the default vertex array can have client arrays"))?;
+
+        let format = VertexFormat { component, count: size as u8, mode };
+        if attribute.buffer.as_ref().map(Arc::as_ptr) != buffer.map(Arc::as_ptr) {
+            attribute.buffer = buffer.cloned();
+        } else if (attribute.address, attribute.format, attribute.given) == (address, format, given) {
+            return Ok(());
+        }
+        attribute.stride = if given.stride == 0 { format.bytes() } else { given.stride as usize };
+        (attribute.address, attribute.format, attribute.given) = (address, format, given);
+        self.dirty |= Dirty::VERTICES;
+        Ok(())
+    }
+
+    current_value_commands! {
+        vertex_attrib1f, vertex_attrib1fv: Float, f32, [x];
+        vertex_attrib2f, vertex_attrib2fv: Float, f32, [x, y];
+        vertex_attrib3f, vertex_attrib3fv: Float, f32, [x, y, z];
+        vertex_attrib4f, vertex_attrib4fv: Float, f32, [x, y, z, w];
+        vertex_attrib_i4i, vertex_attrib_i4iv: Int, i32, [x, y, z, w];
+        vertex_attrib_i4ui, vertex_attrib_i4uiv: Uint, u32, [x, y, z, w];
+    }
+
+    fn set_current_value(&mut self, index: usize, kind: ScalarKind, components: &[u32]) -> GlResult {
+        let mut value = CurrentValue { kind, ..CurrentValue::default() };
+        value.bits[..components.len()].copy_from_slice(components);
+        if mem::replace(&mut self.vertex_arrays.current[attribute_index(index)?], value) != value {
+            self.dirty |= Dirty::VERTICES;
+        }
+        Ok(())
+    }
+
+    attribute_queries! {
+        get_vertex_attribfv: f32, |value| value as f32;
+        get_vertex_attribiv: i32, |value| value.round() as i32;
+        get_vertex_attrib_iiv: i32, |value| value as i64 as i32;
+        get_vertex_attrib_iuiv: u32, |value| value as i64 as u32;
+    }
+
+    fn current_value(&self, index: usize) -> [f64; 4] {
+        let CurrentValue { bits, kind } = self.vertex_arrays.current[index];
+        bits.map(|bits| match kind {
+            ScalarKind::Float => f32::from_bits(bits).into(),
+            ScalarKind::Int => (bits as i32).into(),
+            ScalarKind::Uint => bits.into(),
+        })
+    }
+
+    /// ES 3.0 §6.1.12.
+    fn attribute_parameter(&self, index: usize, parameter: u32) -> GlResult<u32> {
+        let array = self.vertex_arrays.bound();
+        let attribute = &array.attributes[index];
+        Ok(match parameter {
+            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => name_of(&attribute.buffer),
+            gl::VERTEX_ATTRIB_ARRAY_ENABLED => (array.enabled >> index & 1).into(),
+            gl::VERTEX_ATTRIB_ARRAY_SIZE => attribute.format.count.into(),
+            gl::VERTEX_ATTRIB_ARRAY_STRIDE => attribute.given.stride,
+            gl::VERTEX_ATTRIB_ARRAY_TYPE => attribute.given.component,
+            gl::VERTEX_ATTRIB_ARRAY_NORMALIZED => attribute.given.normalized.into(),
+            gl::VERTEX_ATTRIB_ARRAY_INTEGER => (attribute.format.mode == VertexMode::Integer).into(),
+            gl::VERTEX_ATTRIB_ARRAY_DIVISOR => attribute.divisor,
+            _ => return Err(invalid_enum("the value is not a vertex attribute parameter")),
+        })
+    }
+
+    pub fn get_vertex_attrib_pointerv(
+        &mut self,
+        index: usize,
+        parameter: u32,
+        mut pointer: impl Output<usize>,
+    ) -> GlResult {
+        let attribute = &self.vertex_arrays.bound.attributes[attribute_index(index)?];
+        ensure(
+            parameter == gl::VERTEX_ATTRIB_ARRAY_POINTER,
+            invalid_enum("the value is not GL_VERTEX_ATTRIB_ARRAY_POINTER"),
+        )?;
+        pointer.write(&[attribute.address]);
+        Ok(())
+    }
+}

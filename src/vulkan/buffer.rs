@@ -1,0 +1,174 @@
+//! One allocation of buffer memory. A GL buffer moves to a new one instead of waiting for the GPU.
+
+use std::{
+    ops::Range,
+    slice,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed},
+    },
+};
+
+use gpu_allocator::vulkan::Allocation;
+
+use super::{
+    Device, Features, Result,
+    memory::BufferRange,
+    usage::{Resource, Usage},
+};
+
+/// Where a buffer lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BufferMemory {
+    /// The fastest for the GPU. Unless memory is unified, the host reaches it only through copies.
+    Device,
+    /// Mapped for the host to write once and never read.
+    Upload,
+    /// Mapped and cached, for the host to rewrite in part or read back.
+    Host,
+}
+
+impl BufferMemory {
+    pub(super) const COUNT: usize = 3;
+
+    pub(super) fn on(self, device: &Device) -> Self {
+        if self == Self::Device && device.capabilities.has(Features::UNIFIED_MEMORY) { Self::Host } else { self }
+    }
+}
+
+pub struct Buffer {
+    pub(super) range: BufferRange,
+    pub(super) usage: Usage,
+    pub(super) size: usize,
+    pub(super) memory: BufferMemory,
+    /// Where written contents end. No draw can depend on what lies beyond, so the host may write there at any time.
+    pub(super) written_end: AtomicUsize,
+    /// Whether a write by the GPU may be unfinished.
+    pub(super) written_by_device: AtomicBool,
+    /// Whether the program holds the buffer's address for good, so that it can't move.
+    pub(super) is_pinned: AtomicBool,
+    /// The worker's barrier epochs of the last read and write.
+    pub(super) read_epoch: AtomicU64,
+    pub(super) write_epoch: AtomicU64,
+    allocation: Option<Allocation>,
+    device: Arc<Device>,
+}
+
+impl Buffer {
+    /// A buffer with whatever its memory held before.
+    pub(super) fn new(device: &Arc<Device>, size: usize, memory: BufferMemory) -> Result<Arc<Self>> {
+        let (range, allocation) = device.allocate_range(size, memory)?;
+        Ok(Arc::new(Self {
+            range,
+            usage: Usage::default(),
+            size,
+            memory,
+            written_end: AtomicUsize::new(0),
+            written_by_device: AtomicBool::new(false),
+            is_pinned: AtomicBool::new(false),
+            read_epoch: AtomicU64::new(0),
+            write_epoch: AtomicU64::new(0),
+            allocation,
+            device: Arc::clone(device),
+        }))
+    }
+
+    /// Makes an unused buffer as good as new.
+    pub(super) fn renew(&mut self, size: usize) {
+        self.size = size;
+        *self.written_end.get_mut() = 0;
+        *self.written_by_device.get_mut() = false;
+        *self.is_pinned.get_mut() = false;
+    }
+
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether no recorded or running command uses the buffer.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.usage.is_idle()
+    }
+
+    /// Whether the host can read the buffer now, with no copy and no wait.
+    #[inline]
+    pub fn is_readable(&self) -> bool {
+        self.range.mapping.is_some() && (!self.written_by_device.load(Relaxed) || self.is_idle())
+    }
+
+    /// The host address of the first byte, if the memory is mapped. It holds for as long as the buffer lives.
+    pub fn address(&self) -> Option<usize> {
+        self.range.mapping.map(|start| start.as_ptr().expose_provenance())
+    }
+
+    /// Notes that the program may write up to `end` through `address`.
+    pub fn note_written(&self, end: usize) {
+        if end > self.written_end.load(Relaxed) {
+            self.written_end.store(end, Relaxed);
+        }
+    }
+
+    /// Whether nothing has been written at `offset` or after it.
+    pub fn is_unwritten_from(&self, offset: usize) -> bool {
+        offset >= self.written_end.load(Relaxed)
+    }
+
+    /// Keeps `Recorder::write_buffer` from ever moving the buffer.
+    pub fn pin(&self) {
+        self.is_pinned.store(true, Relaxed);
+        self.note_written(self.size);
+    }
+
+    /// Names the buffer for debuggers, unless it shares its Vulkan object with others.
+    pub fn set_label(&self, label: &str) {
+        if self.allocation.is_some() {
+            self.device.set_label(self.range.raw, label);
+        }
+    }
+
+    pub(super) fn note_device_write(&self) {
+        self.written_by_device.store(true, Relaxed);
+        self.note_written(self.size);
+    }
+
+    /// Mapped bytes to read. Panics if the buffer has no mapping or the range is outside it.
+    ///
+    /// # Safety
+    /// Nothing may write them while the slice lives.
+    pub(super) unsafe fn bytes(&self, range: Range<usize>) -> &[u8] {
+        // SAFETY: `start_of` checks the range; the rest is the caller's promise.
+        unsafe { slice::from_raw_parts(self.start_of(&range), range.len()) }
+    }
+
+    /// Mapped bytes to write. Panics as `bytes` does.
+    ///
+    /// # Safety
+    /// Nothing else may read or write them while the slice lives.
+    #[inline]
+    #[expect(clippy::mut_from_ref, reason = "the bytes are the device's memory, not part of `self`")]
+    pub(super) unsafe fn bytes_mut(&self, range: Range<usize>) -> &mut [u8] {
+        // SAFETY: `start_of` checks the range; the rest is the caller's promise.
+        unsafe { slice::from_raw_parts_mut(self.start_of(&range), range.len()) }
+    }
+
+    #[inline]
+    fn start_of(&self, range: &Range<usize>) -> *mut u8 {
+        assert!(range.start <= range.end && range.end <= self.range.capacity);
+        self.range.mapping.expect("the buffer is mapped").as_ptr().wrapping_add(range.start)
+    }
+}
+
+impl Resource for Buffer {
+    fn usage(&self) -> &Usage {
+        &self.usage
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        // SAFETY: the range is ours, and any batch that used it held us until it finished.
+        unsafe { self.device.free_range(self.range, self.allocation.take(), self.memory) };
+    }
+}

@@ -1,0 +1,346 @@
+//! What the device can do, less what `TACHYLITE_DISABLE` masks.
+//!
+//! Nothing else asks the driver about support, so masking an entry here runs its fallback everywhere.
+
+use std::{env, ffi::CStr};
+
+use ash::{ext, khr, vk};
+
+use super::{
+    Result,
+    formats::{self, FormatTable},
+    instance::Adapter,
+};
+use crate::format::vertex::{VertexFormat, VertexMode};
+
+bitflags::bitflags! {
+    /// The optional abilities. In lower case, each name is also its mask.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Features: u32 {
+        const DEPTH_CLIP_CONTROL = 1 << 0;
+        const PROVOKING_VERTEX = 1 << 1;
+        const TRANSFORM_FEEDBACK = 1 << 2;
+        const PUSH_DESCRIPTOR = 1 << 3;
+        const INDEX_TYPE_UINT8 = 1 << 4;
+        const LIST_RESTART = 1 << 5;
+        const VERTEX_ATTRIBUTE_DIVISOR = 1 << 6;
+        const DYNAMIC_VERTEX_INPUT = 1 << 7;
+        const DYNAMIC_BLEND = 1 << 8;
+        const PIPELINE_LIBRARY = 1 << 9;
+        const MULTI_DRAW = 1 << 10;
+        const LINE_RASTERIZATION = 1 << 11;
+        const CUSTOM_BORDER_COLOR = 1 << 12;
+        const ANISOTROPY = 1 << 13;
+        const WIDE_LINES = 1 << 14;
+        const TIMESTAMPS = 1 << 15;
+        /// The device's own memory can be mapped, so static buffers need no staging.
+        const UNIFIED_MEMORY = 1 << 16;
+        /// Offsets may be as fine as the device says, and not only multiples of 256.
+        const FINE_ALIGNMENT = 1 << 17;
+        /// Vertex formats that Vulkan does not require: scaled ones, and three small components.
+        const OPTIONAL_VERTEX_FORMATS = 1 << 18;
+    }
+}
+
+/// The extensions behind each feature that has any.
+const EXTENSIONS: &[(Features, &CStr)] = &[
+    (Features::DEPTH_CLIP_CONTROL, ext::depth_clip_control::NAME),
+    (Features::PROVOKING_VERTEX, ext::provoking_vertex::NAME),
+    (Features::TRANSFORM_FEEDBACK, ext::transform_feedback::NAME),
+    (Features::PUSH_DESCRIPTOR, khr::push_descriptor::NAME),
+    (Features::INDEX_TYPE_UINT8, ext::index_type_uint8::NAME),
+    (Features::LIST_RESTART, ext::primitive_topology_list_restart::NAME),
+    (Features::VERTEX_ATTRIBUTE_DIVISOR, ext::vertex_attribute_divisor::NAME),
+    (Features::DYNAMIC_VERTEX_INPUT, ext::vertex_input_dynamic_state::NAME),
+    (Features::DYNAMIC_BLEND, ext::extended_dynamic_state3::NAME),
+    (Features::PIPELINE_LIBRARY, khr::pipeline_library::NAME),
+    (Features::PIPELINE_LIBRARY, ext::graphics_pipeline_library::NAME),
+    (Features::MULTI_DRAW, ext::multi_draw::NAME),
+    (Features::LINE_RASTERIZATION, ext::line_rasterization::NAME),
+    (Features::CUSTOM_BORDER_COLOR, ext::custom_border_color::NAME),
+];
+
+/// The device's limits that GL's derive from.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub image_size_2d: u32,
+    pub image_size_3d: u32,
+    pub image_size_cube: u32,
+    pub image_layers: u32,
+    pub framebuffer_size: u32,
+    pub viewport_size: [u32; 2],
+    pub color_attachments: u32,
+    pub samplers_per_stage: u32,
+    pub uniform_buffers_per_stage: u32,
+    pub uniform_buffer_size: u32,
+    pub uniform_buffer_alignment: u32,
+    pub vertex_output_components: u32,
+    pub fragment_input_components: u32,
+    pub vertex_stride: u32,
+    pub vertex_divisor: u32,
+    pub texel_offsets: [i32; 2],
+    pub lod_bias: f32,
+    pub anisotropy: f32,
+    pub point_sizes: [f32; 2],
+    pub line_widths: [f32; 2],
+    pub subpixel_bits: u32,
+    pub timestamp_bits: u32,
+}
+
+pub struct Capabilities {
+    pub name: String,
+    pub features: Features,
+    pub limits: Limits,
+    pub formats: FormatTable,
+    pub can_present: bool,
+    pub can_present_damage: bool,
+    vertex_formats: [bool; VertexFormat::COUNT],
+    pub(super) properties: vk::PhysicalDeviceProperties,
+    pub(super) core_features: vk::PhysicalDeviceFeatures,
+    pub(super) queue_family: u32,
+    pub(super) push_descriptors: u32,
+}
+
+impl Capabilities {
+    /// The names that `TACHYLITE_DISABLE` knows, beside `all`.
+    pub fn masks() -> Vec<String> {
+        let features = Features::all().iter_names().map(|(name, _)| name.to_lowercase());
+        features.chain(formats::MASKS.iter().map(|&name| name.to_owned())).collect()
+    }
+
+    pub(super) fn new(adapter: &Adapter) -> Result<Self> {
+        let probe = Probe::new(adapter)?;
+        let disabled = read_mask();
+        let mut features = probe.features();
+        for (name, feature) in Features::all().iter_names() {
+            if disabled(&name.to_lowercase()) {
+                features.remove(feature);
+            }
+        }
+        // Stores from the vertex shader are the fallback, so the extension can only be masked where they exist.
+        if probe.core.vertex_pipeline_stores_and_atomics == vk::FALSE {
+            features |= probe.features() & Features::TRANSFORM_FEEDBACK;
+        }
+        let can_present = adapter.instance.has_surface && probe.has(khr::swapchain::NAME);
+        let push: vk::PhysicalDevicePushDescriptorPropertiesKHR = probe.properties_of(khr::push_descriptor::NAME);
+        Ok(Self {
+            name: adapter.name.clone(),
+            features,
+            limits: probe.limits(features),
+            formats: FormatTable::new(
+                |format| probe.format(format),
+                |format, usage| probe.samples(format, usage),
+                disabled,
+            ),
+            can_present,
+            can_present_damage: can_present && probe.has(khr::incremental_present::NAME),
+            vertex_formats: std::array::from_fn(|index| probe.reads(VertexFormat::from_index(index as u8), features)),
+            properties: probe.properties,
+            core_features: probe.core,
+            queue_family: probe.queue_family,
+            push_descriptors: if features.contains(Features::PUSH_DESCRIPTOR) { push.max_push_descriptors } else { 0 },
+        })
+    }
+
+    #[inline]
+    pub fn has(&self, feature: Features) -> bool {
+        self.features.contains(feature)
+    }
+
+    #[inline]
+    pub fn reads_vertex_format(&self, format: VertexFormat) -> bool {
+        self.vertex_formats[usize::from(format.index())]
+    }
+
+    /// The device extensions to enable.
+    pub(super) fn extensions(&self) -> impl Iterator<Item = &'static CStr> {
+        let optional = EXTENSIONS.iter().filter(|(feature, _)| self.has(*feature)).map(|(_, name)| *name);
+        optional
+            .chain(self.can_present.then_some(khr::swapchain::NAME))
+            .chain(self.can_present_damage.then_some(khr::incremental_present::NAME))
+    }
+}
+
+fn read_mask() -> impl Fn(&str) -> bool {
+    let list = env::var("TACHYLITE_DISABLE").unwrap_or_default().to_lowercase();
+    let names: Vec<String> = list.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+    let known = Capabilities::masks();
+    for name in names.iter().filter(|name| *name != "all" && !known.contains(name)) {
+        log::warn!("TACHYLITE_DISABLE names `{name}`, which is none of: all, {}", known.join(", "));
+    }
+    move |mask| names.iter().any(|name| name == mask || name == "all")
+}
+
+/// Asks the driver about one physical device.
+struct Probe<'a> {
+    instance: &'a ash::Instance,
+    device: vk::PhysicalDevice,
+    extensions: Vec<vk::ExtensionProperties>,
+    properties: vk::PhysicalDeviceProperties,
+    core: vk::PhysicalDeviceFeatures,
+    queue_family: u32,
+    timestamp_bits: u32,
+}
+
+impl<'a> Probe<'a> {
+    fn new(adapter: &'a Adapter) -> Result<Self> {
+        let (instance, device) = (&adapter.instance.raw, adapter.raw);
+        // SAFETY: the physical device belongs to the instance.
+        unsafe {
+            let families = instance.get_physical_device_queue_family_properties(device);
+            let graphics = families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
+            let graphics = graphics.ok_or(vk::Result::ERROR_FEATURE_NOT_PRESENT)?;
+            Ok(Self {
+                instance,
+                device,
+                extensions: instance.enumerate_device_extension_properties(device)?,
+                properties: instance.get_physical_device_properties(device),
+                core: instance.get_physical_device_features(device),
+                queue_family: graphics as u32,
+                timestamp_bits: families[graphics].timestamp_valid_bits,
+            })
+        }
+    }
+
+    fn has(&self, name: &CStr) -> bool {
+        self.extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+    }
+
+    /// An extension's features; all false if the device lacks it.
+    fn features_of<T: Default + vk::ExtendsPhysicalDeviceFeatures2>(&self, extension: &CStr) -> T {
+        let mut features = T::default();
+        if self.has(extension) {
+            let mut head = vk::PhysicalDeviceFeatures2::default().push_next(&mut features);
+            // SAFETY: the device has the extension that defines the chained structure.
+            unsafe { self.instance.get_physical_device_features2(self.device, &mut head) };
+        }
+        features
+    }
+
+    fn properties_of<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self, extension: &CStr) -> T {
+        let mut properties = T::default();
+        if self.has(extension) {
+            let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut properties);
+            // SAFETY: the device has the extension that defines the chained structure.
+            unsafe { self.instance.get_physical_device_properties2(self.device, &mut head) };
+        }
+        properties
+    }
+
+    fn features(&self) -> Features {
+        let mut features = Features::FINE_ALIGNMENT | Features::OPTIONAL_VERTEX_FORMATS;
+        macro_rules! probe {
+            ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ })+) => {$(
+                let found: vk::$structure = self.features_of(ext::$extension::NAME);
+                features.set(Features::$feature, $(found.$field == vk::TRUE)&&+);
+            )+};
+        }
+        with_extension_features!(probe);
+
+        let library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT =
+            self.properties_of(ext::graphics_pipeline_library::NAME);
+        if library.graphics_pipeline_library_fast_linking == vk::FALSE {
+            features.remove(Features::PIPELINE_LIBRARY);
+        }
+        let shares_memory = [vk::PhysicalDeviceType::CPU, vk::PhysicalDeviceType::INTEGRATED_GPU];
+        features.set(Features::UNIFIED_MEMORY, shares_memory.contains(&self.properties.device_type));
+        features.set(Features::PUSH_DESCRIPTOR, self.has(khr::push_descriptor::NAME));
+        features.set(Features::ANISOTROPY, self.core.sampler_anisotropy == vk::TRUE);
+        features.set(Features::WIDE_LINES, self.core.wide_lines == vk::TRUE);
+        features.set(Features::TIMESTAMPS, self.timestamp_bits > 0);
+        features
+    }
+
+    fn limits(&self, features: Features) -> Limits {
+        let limits = &self.properties.limits;
+        let divisor: vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT =
+            self.properties_of(ext::vertex_attribute_divisor::NAME);
+        let has = |feature| features.contains(feature);
+        Limits {
+            image_size_2d: limits.max_image_dimension2_d,
+            image_size_3d: limits.max_image_dimension3_d,
+            image_size_cube: limits.max_image_dimension_cube,
+            image_layers: limits.max_image_array_layers,
+            framebuffer_size: limits.max_framebuffer_width.min(limits.max_framebuffer_height),
+            viewport_size: limits.max_viewport_dimensions,
+            color_attachments: limits.max_color_attachments.min(super::MAX_COLOR_TARGETS as u32),
+            samplers_per_stage: limits
+                .max_per_stage_descriptor_samplers
+                .min(limits.max_per_stage_descriptor_sampled_images),
+            uniform_buffers_per_stage: limits.max_per_stage_descriptor_uniform_buffers,
+            uniform_buffer_size: limits.max_uniform_buffer_range.min(1 << 16),
+            uniform_buffer_alignment: match has(Features::FINE_ALIGNMENT) {
+                true => (limits.min_uniform_buffer_offset_alignment as u32).max(16),
+                false => 256,
+            },
+            vertex_output_components: limits.max_vertex_output_components,
+            fragment_input_components: limits.max_fragment_input_components,
+            vertex_stride: limits.max_vertex_input_binding_stride.min(u16::MAX.into()),
+            // A divisor takes one byte of the pipeline key.
+            vertex_divisor: if has(Features::VERTEX_ATTRIBUTE_DIVISOR) {
+                divisor.max_vertex_attrib_divisor.min(255)
+            } else {
+                1
+            },
+            texel_offsets: [limits.min_texel_offset, limits.max_texel_offset as i32],
+            lod_bias: limits.max_sampler_lod_bias,
+            anisotropy: if has(Features::ANISOTROPY) { limits.max_sampler_anisotropy } else { 1.0 },
+            point_sizes: [1.0, limits.point_size_range[1]],
+            line_widths: [1.0, if has(Features::WIDE_LINES) { limits.line_width_range[1] } else { 1.0 }],
+            subpixel_bits: limits.sub_pixel_precision_bits,
+            timestamp_bits: self.timestamp_bits,
+        }
+    }
+
+    fn format(&self, format: vk::Format) -> vk::FormatProperties {
+        // SAFETY: we only name formats of core Vulkan 1.3.
+        unsafe { self.instance.get_physical_device_format_properties(self.device, format) }
+    }
+
+    fn samples(&self, format: vk::Format, usage: vk::ImageUsageFlags) -> vk::SampleCountFlags {
+        let (kind, tiling, flags) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
+        // SAFETY: the query accepts any combination, and answers an unsupported one with an error.
+        unsafe {
+            self.instance.get_physical_device_image_format_properties(self.device, format, kind, tiling, usage, flags)
+        }
+        .map_or(vk::SampleCountFlags::empty(), |properties| properties.sample_counts)
+    }
+
+    fn reads(&self, format: VertexFormat, features: Features) -> bool {
+        let is_scaled = format.mode == VertexMode::Scaled && format != VertexFormat::wide(format.kind(), format.count);
+        let is_optional = is_scaled || (format.count == 3 && format.component.bytes() < 4);
+        let is_supported = |raw| self.format(raw).buffer_features.contains(vk::FormatFeatureFlags::VERTEX_BUFFER);
+        (!is_optional || features.contains(Features::OPTIONAL_VERTEX_FORMATS))
+            && format.vulkan().is_some_and(is_supported)
+    }
+}
+
+/// Calls `$apply!` with the Vulkan feature bits behind each of our features, to probe them or to enable them.
+macro_rules! with_extension_features {
+    ($apply:ident) => {
+        $apply! {
+            DEPTH_CLIP_CONTROL: depth_clip_control, PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
+            PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT { provoking_vertex_last }
+            TRANSFORM_FEEDBACK: transform_feedback, PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback }
+            INDEX_TYPE_UINT8: index_type_uint8, PhysicalDeviceIndexTypeUint8FeaturesEXT { index_type_uint8 }
+            LIST_RESTART: primitive_topology_list_restart,
+                PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT { primitive_topology_list_restart }
+            VERTEX_ATTRIBUTE_DIVISOR: vertex_attribute_divisor,
+                PhysicalDeviceVertexAttributeDivisorFeaturesEXT { vertex_attribute_instance_rate_divisor }
+            DYNAMIC_VERTEX_INPUT: vertex_input_dynamic_state,
+                PhysicalDeviceVertexInputDynamicStateFeaturesEXT { vertex_input_dynamic_state }
+            DYNAMIC_BLEND: extended_dynamic_state3, PhysicalDeviceExtendedDynamicState3FeaturesEXT {
+                extended_dynamic_state3_color_blend_enable,
+                extended_dynamic_state3_color_blend_equation,
+                extended_dynamic_state3_color_write_mask
+            }
+            PIPELINE_LIBRARY: graphics_pipeline_library,
+                PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
+            MULTI_DRAW: multi_draw, PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
+            LINE_RASTERIZATION: line_rasterization, PhysicalDeviceLineRasterizationFeaturesEXT { bresenham_lines }
+            CUSTOM_BORDER_COLOR: custom_border_color,
+                PhysicalDeviceCustomBorderColorFeaturesEXT { custom_border_colors, custom_border_color_without_format }
+        }
+    };
+}
+pub(super) use with_extension_features;

@@ -1,0 +1,322 @@
+//! Images and their views.
+//!
+//! An image has the format that GL asked for, and the one that the device stores it in. Views add the swizzle that
+//! makes up the difference. A level reads as zero until it is written: the worker clears it at its first use, unless
+//! that use overwrites all of it.
+
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::{MemoryLocation, vulkan::Allocation};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Device, Error, RenderTarget, Result, convert,
+    formats::FormatSupport,
+    usage::{Resource, Usage},
+};
+use crate::format::{Channel, Format, Swizzle};
+
+/// No image may be so large that it has more levels.
+pub(super) const MAX_LEVELS: usize = 16;
+const IDENTITY: Swizzle = [Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ImageKind {
+    Flat,
+    Cube,
+    Array,
+    Volume,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageDescription {
+    pub kind: ImageKind,
+    pub format: Format,
+    /// Width, height, and depth or layers: 1 if flat, 6 for a cube. None is zero.
+    pub extent: [u32; 3],
+    pub levels: u32,
+    /// 1, unless multisampled.
+    pub samples: u32,
+}
+
+/// A box of texels in one level, in the image's own row order. The third axis is depth, layer or face.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub level: u32,
+    pub origin: [u32; 3],
+    pub extent: [u32; 3],
+}
+
+/// The part of an image that a shader samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ViewDescription {
+    pub base_level: u32,
+    pub levels: u32,
+    /// Applied on top of the swizzle that the storage format needs.
+    pub swizzle: Swizzle,
+    /// Shows one layer or face as a flat image.
+    pub layer: Option<u32>,
+    /// Reads stencil instead of depth.
+    pub stencil: bool,
+    /// Reads sRGB texels without decoding them.
+    pub skip_srgb_decode: bool,
+}
+
+impl Default for ViewDescription {
+    fn default() -> Self {
+        Self { base_level: 0, levels: 1, swizzle: IDENTITY, layer: None, stencil: false, skip_srgb_decode: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct SampledView {
+    pub image: Arc<Image>,
+    pub(super) raw: vk::ImageView,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum ViewKey {
+    Sampled(ViewDescription),
+    Target { level: u32, layer: u32 },
+}
+
+/// What the worker knows of one level.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LevelState {
+    pub layout: vk::ImageLayout,
+    pub is_defined: bool,
+}
+
+pub struct Image {
+    pub description: ImageDescription,
+    pub support: FormatSupport,
+    /// Whether row 0 is the top, as in a swapchain. Draws and clears allow for that; transfers do not.
+    pub is_flipped: bool,
+    pub(super) raw: vk::Image,
+    pub(super) usage: Usage,
+    pub(super) levels: Mutex<[LevelState; MAX_LEVELS]>,
+    views: Mutex<FxHashMap<ViewKey, vk::ImageView>>,
+    owner: Owner,
+    pub(super) device: Arc<Device>,
+}
+
+enum Owner {
+    Ourselves(Option<Allocation>),
+    Other { _keep_alive: Arc<dyn Send + Sync> },
+}
+
+impl Image {
+    pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
+        let support = support(device, description.format)?;
+        // SAFETY: GL's limits are the device's, and the format table allows the usage.
+        let raw = unsafe { device.raw.create_image(&create_info(&description, &support)?, None) }?;
+        let mut image = Self::with_owner(device, raw, description, support, Owner::Ourselves(None));
+        // SAFETY: the image is new, and is bound once, to memory that meets its requirements.
+        unsafe {
+            let allocation = device.memory.allocate(
+                device.raw.get_image_memory_requirements(raw),
+                MemoryLocation::GpuOnly,
+                false,
+            )?;
+            let bound = device.raw.bind_image_memory(raw, allocation.memory(), allocation.offset());
+            image.owner = Owner::Ourselves(Some(allocation));
+            bound?;
+        }
+        Ok(Arc::new(image))
+    }
+
+    /// A swapchain's image, which is flipped.
+    ///
+    /// # Safety
+    /// `raw` must match the description's storage format and extent, allow rendering, sampling and transfers, and
+    /// live as long as `owner`.
+    pub(super) unsafe fn wrap(
+        device: &Arc<Device>,
+        raw: vk::Image,
+        description: ImageDescription,
+        owner: Arc<dyn Send + Sync>,
+    ) -> Result<Arc<Self>> {
+        let support = support(device, description.format)?;
+        Ok(Arc::new(Self::with_owner(device, raw, description, support, Owner::Other { _keep_alive: owner })))
+    }
+
+    fn with_owner(
+        device: &Arc<Device>,
+        raw: vk::Image,
+        description: ImageDescription,
+        support: FormatSupport,
+        owner: Owner,
+    ) -> Self {
+        Self {
+            description,
+            support,
+            is_flipped: matches!(owner, Owner::Other { .. }),
+            raw,
+            usage: Usage::default(),
+            levels: Mutex::default(),
+            views: Mutex::default(),
+            owner,
+            device: Arc::clone(device),
+        }
+    }
+
+    /// The whole of one level.
+    pub fn level(&self, level: u32) -> Region {
+        let [width, height, depth] = self.description.extent;
+        let shrink = |size: u32| (size >> level).max(1);
+        let depth = if self.description.kind == ImageKind::Volume { shrink(depth) } else { depth };
+        Region { level, origin: [0; 3], extent: [shrink(width), shrink(height), depth] }
+    }
+
+    /// Whether no recorded or running command uses the image.
+    pub fn is_idle(&self) -> bool {
+        self.usage.is_idle()
+    }
+
+    pub fn set_label(&self, label: &str) {
+        self.device.set_label(self.raw, label);
+    }
+
+    pub fn sampled_view(self: &Arc<Self>, view: ViewDescription) -> Result<SampledView> {
+        let storage = self.support.storage;
+        let swizzle = view.swizzle.map(|channel| match IDENTITY.iter().position(|&other| other == channel) {
+            Some(index) => self.support.swizzle[index],
+            None => channel,
+        });
+        let aspect_mask = match () {
+            _ if view.stencil => vk::ImageAspectFlags::STENCIL,
+            _ if storage.has_depth() => vk::ImageAspectFlags::DEPTH,
+            _ => self.aspects(),
+        };
+        let linear = convert::without_srgb(storage.vulkan()).filter(|_| view.skip_srgb_decode && !self.is_flipped);
+        let info = vk::ImageViewCreateInfo::default()
+            .view_type(convert::view_type(if view.layer.is_some() { ImageKind::Flat } else { self.description.kind }))
+            .format(linear.unwrap_or(storage.vulkan()))
+            .components(convert::swizzle(swizzle))
+            .subresource_range(vk::ImageSubresourceRange {
+                aspect_mask,
+                base_mip_level: view.base_level,
+                level_count: view.levels,
+                base_array_layer: view.layer.unwrap_or(0),
+                layer_count: view.layer.map_or(self.layers(), |_| 1),
+            });
+        Ok(SampledView { image: Arc::clone(self), raw: self.view(ViewKey::Sampled(view), info)? })
+    }
+
+    /// One layer, face or slice of a level, to draw into. The format must be renderable.
+    pub fn render_target(self: &Arc<Self>, level: u32, layer: u32) -> Result<RenderTarget> {
+        let range = vk::ImageSubresourceRange { base_array_layer: layer, layer_count: 1, ..self.subresources(level) };
+        let info = vk::ImageViewCreateInfo::default()
+            .view_type(vk::ImageViewType::TYPE_2D)
+            .format(self.support.storage.vulkan())
+            .subresource_range(range);
+        Ok(RenderTarget {
+            image: Arc::clone(self),
+            level,
+            layer,
+            raw: self.view(ViewKey::Target { level, layer }, info)?,
+        })
+    }
+
+    /// Views live as long as the image, so that holding the image holds them all.
+    fn view(&self, key: ViewKey, info: vk::ImageViewCreateInfo) -> Result<vk::ImageView> {
+        let mut views = self.views.lock();
+        if let Some(&view) = views.get(&key) {
+            return Ok(view);
+        }
+        // SAFETY: the state tracker asks only for levels and layers that the image has.
+        let view = unsafe { self.device.raw.create_image_view(&info.image(self.raw), None) }?;
+        views.insert(key, view);
+        Ok(view)
+    }
+
+    pub(super) fn aspects(&self) -> vk::ImageAspectFlags {
+        convert::aspects(self.support.storage)
+    }
+
+    pub(super) fn layers(&self) -> u32 {
+        if self.description.kind == ImageKind::Volume { 1 } else { self.description.extent[2] }
+    }
+
+    pub(super) fn subresources(&self, level: u32) -> vk::ImageSubresourceRange {
+        vk::ImageSubresourceRange {
+            aspect_mask: self.aspects(),
+            base_mip_level: level,
+            level_count: 1,
+            base_array_layer: 0,
+            layer_count: vk::REMAINING_ARRAY_LAYERS,
+        }
+    }
+
+    /// Whether the storage has an alpha channel that GL's format lacks, and which must therefore stay 1.
+    pub(super) fn has_hidden_alpha(&self) -> bool {
+        self.support.storage.has_alpha() && !self.description.format.has_alpha()
+    }
+}
+
+impl Resource for Image {
+    fn usage(&self) -> &Usage {
+        &self.usage
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        // SAFETY: any batch that used the image held it until it finished.
+        unsafe {
+            for &view in self.views.get_mut().values() {
+                self.device.raw.destroy_image_view(view, None);
+            }
+            if let Owner::Ourselves(allocation) = &mut self.owner {
+                self.device.raw.destroy_image(self.raw, None);
+                if let Some(allocation) = allocation.take() {
+                    self.device.memory.free(allocation);
+                }
+            }
+        }
+    }
+}
+
+fn support(device: &Device, format: Format) -> Result<FormatSupport> {
+    device.capabilities.formats.get(format).copied().ok_or(Error::OutOfMemory)
+}
+
+fn create_info(description: &ImageDescription, support: &FormatSupport) -> Result<vk::ImageCreateInfo<'static>> {
+    use vk::{ImageCreateFlags as Flags, ImageUsageFlags as Usage};
+    let storage = support.storage;
+    let [width, height, depth] = description.extent;
+    // Vulkan promises no resource of 2 GiB or more.
+    let row_bytes = storage.image_bytes([width, 1, 1]) as u64 * u64::from(description.samples);
+    let rows = u64::from(height.div_ceil(storage.block_extent()[1])) * u64::from(depth);
+    if row_bytes.saturating_mul(rows) >= 1 << 31 || description.levels as usize > MAX_LEVELS {
+        return Err(Error::OutOfMemory);
+    }
+    let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+    if description.samples == 1 {
+        usage |= Usage::SAMPLED;
+    }
+    if support.renderable {
+        let is_color = convert::aspects(storage) == vk::ImageAspectFlags::COLOR;
+        usage |= if is_color { Usage::COLOR_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT };
+    }
+    let mut flags = match description.kind {
+        ImageKind::Cube => Flags::CUBE_COMPATIBLE,
+        ImageKind::Volume if support.renderable => Flags::TYPE_2D_ARRAY_COMPATIBLE,
+        _ => Flags::empty(),
+    };
+    if convert::without_srgb(storage.vulkan()).is_some() {
+        flags |= Flags::MUTABLE_FORMAT;
+    }
+    let is_volume = description.kind == ImageKind::Volume;
+    Ok(vk::ImageCreateInfo::default()
+        .flags(flags)
+        .image_type(if is_volume { vk::ImageType::TYPE_3D } else { vk::ImageType::TYPE_2D })
+        .format(storage.vulkan())
+        .extent(vk::Extent3D { width, height, depth: if is_volume { depth } else { 1 } })
+        .mip_levels(description.levels)
+        .array_layers(if is_volume { 1 } else { depth })
+        .samples(vk::SampleCountFlags::from_raw(description.samples))
+        .usage(usage))
+}

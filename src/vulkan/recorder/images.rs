@@ -1,0 +1,138 @@
+//! Moves texels into, out of and between images.
+//!
+//! Bytes are in the image's storage format, tightly packed unless `BufferRows` says otherwise; depth comes first as a
+//! plane, then stencil. Regions must be inside their images and not empty, and a source must not overlap its
+//! destination.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::Recorder;
+use crate::vulkan::{
+    Attachments, Buffer, BufferMemory, Filter, Image, Region, RenderTarget, Result,
+    batch::{ImageBox, Operation, Rows},
+};
+
+/// Where texels lie in a buffer. The offset is a multiple of the size of a texel or block, and of 4.
+#[derive(Clone, Copy)]
+pub struct BufferRows<'a> {
+    pub buffer: &'a Arc<Buffer>,
+    pub offset: usize,
+    /// Texels from one row to the next; zero if tightly packed.
+    pub row_length: u32,
+    /// Rows from one layer to the next; zero if tightly packed.
+    pub image_height: u32,
+}
+
+impl<'a> BufferRows<'a> {
+    fn packed(buffer: &'a Arc<Buffer>, offset: usize) -> Self {
+        Self { buffer, offset, row_length: 0, image_height: 0 }
+    }
+
+    fn held(self) -> Rows {
+        Rows {
+            buffer: self.buffer.into(),
+            offset: self.offset,
+            row_length: self.row_length,
+            image_height: self.image_height,
+        }
+    }
+}
+
+impl Recorder {
+    fn access(&mut self, image: &Arc<Image>, region: Region, writes: bool) -> ImageBox {
+        self.end_pass_before_access(image, writes);
+        ImageBox { image: image.into(), region }
+    }
+
+    /// Replaces a region with the bytes that `fill` writes. They are write-combined memory: do not read them.
+    pub fn upload(&mut self, image: &Arc<Image>, region: Region, fill: impl FnOnce(&mut [u8])) -> Result {
+        let storage = image.support.storage;
+        let staged = self.stream(storage.image_bytes(region.extent), 4 * storage.block_bytes(), fill)?;
+        self.upload_from_buffer(BufferRows::packed(&staged.buffer, staged.offset), image, region)
+    }
+
+    pub fn upload_from_buffer(&mut self, rows: BufferRows, image: &Arc<Image>, region: Region) -> Result {
+        let destination = self.access(image, region, true);
+        self.record(Operation::Upload(rows.held(), destination))
+    }
+
+    /// Waits for a region of an image with one sample, and shows it to `read`, which may record more.
+    pub fn download<R>(
+        &mut self,
+        image: &Arc<Image>,
+        region: Region,
+        read: impl FnOnce(&mut Self, &[u8]) -> R,
+    ) -> Result<R> {
+        let storage = image.support.storage;
+        // A slab's ranges start at multiples of 256, which a texel of 3, 6 or 12 bytes does not divide.
+        let (size, alignment) = (storage.image_bytes(region.extent), 4 * storage.block_bytes());
+        let buffer = self.spares.take(&self.device, size + alignment, BufferMemory::Host)?;
+        let offset = (buffer.range.offset as usize).next_multiple_of(alignment) - buffer.range.offset as usize;
+        self.download_to_buffer(image, region, BufferRows::packed(&buffer, offset))?;
+        let result = self.read_buffer(&buffer, offset..offset + size, read);
+        self.recycle_buffer(buffer);
+        result
+    }
+
+    pub fn download_to_buffer(&mut self, image: &Arc<Image>, region: Region, rows: BufferRows) -> Result {
+        let source = self.access(image, region, false);
+        self.prepare_device_write(rows.buffer);
+        self.record(Operation::Download(source, rows.held()))
+    }
+
+    /// Copies between regions of one size, in images of one storage format and number of samples.
+    /// `only` chooses between depth and stencil; `None` copies all that the images have.
+    pub fn copy_image(
+        &mut self,
+        source: (&Arc<Image>, Region),
+        destination: (&Arc<Image>, Region),
+        only: Option<Attachments>,
+    ) -> Result {
+        let aspects = aspects(source.0, only);
+        let (source, destination) =
+            (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
+        self.record(Operation::CopyImage { source, destination, aspects })
+    }
+
+    /// Scales and converts between images whose formats are `blittable`, mirrored in x or y if asked.
+    /// Channels that only the storage formats have are copied too.
+    pub fn blit_image(
+        &mut self,
+        source: (&Arc<Image>, Region),
+        destination: (&Arc<Image>, Region),
+        only: Option<Attachments>,
+        filter: Filter,
+        mirror: [bool; 2],
+    ) -> Result {
+        let aspects = aspects(source.0, only);
+        let (source, destination) =
+            (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
+        self.record(Operation::Blit { source, destination, aspects, filter, mirror })
+    }
+
+    /// Averages the samples of a color image into one of the same storage format.
+    pub fn resolve_image(&mut self, source: (&Arc<Image>, Region), destination: (&Arc<Image>, Region)) -> Result {
+        let (source, destination) =
+            (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
+        self.record(Operation::Resolve { source, destination })
+    }
+
+    /// Copies sample 0 of a whole depth or stencil target into one of the same size and storage format.
+    pub fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
+        self.end_pass();
+        self.record(Operation::ResolveDepthStencil { source: source.clone(), destination: destination.clone() })
+    }
+}
+
+fn aspects(image: &Image, only: Option<Attachments>) -> vk::ImageAspectFlags {
+    let mut aspects = image.aspects();
+    if only.is_some_and(|only| !only.depth) {
+        aspects &= !vk::ImageAspectFlags::DEPTH;
+    }
+    if only.is_some_and(|only| !only.stencil) {
+        aspects &= !vk::ImageAspectFlags::STENCIL;
+    }
+    aspects
+}

@@ -1,0 +1,81 @@
+//! The images that a render pass draws into.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::{Image, MAX_COLOR_TARGETS, Rectangle};
+
+/// One flat slice of an image, from `Image::render_target`.
+#[derive(Clone)]
+pub struct RenderTarget {
+    pub image: Arc<Image>,
+    pub level: u32,
+    pub layer: u32,
+    pub(super) raw: vk::ImageView,
+}
+
+impl PartialEq for RenderTarget {
+    fn eq(&self, other: &Self) -> bool {
+        self.raw == other.raw
+    }
+}
+
+impl RenderTarget {
+    pub fn size(&self) -> [u32; 2] {
+        let [width, height, _] = self.image.level(self.level).extent;
+        [width, height]
+    }
+}
+
+/// A choice among a pass's targets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attachments {
+    /// One bit for each color target.
+    pub colors: u8,
+    pub depth: bool,
+    pub stencil: bool,
+}
+
+/// The targets of a pass. All have the same number of samples. Build them once and share them.
+#[derive(Clone, Default, PartialEq)]
+pub struct Targets {
+    /// Indexed by fragment output location.
+    pub colors: [Option<RenderTarget>; MAX_COLOR_TARGETS],
+    pub depth_stencil: Option<RenderTarget>,
+    /// Whether the depth of `depth_stencil` is attached; the image may have one that is not.
+    pub has_depth: bool,
+    pub has_stencil: bool,
+    /// The area to draw in, which no target is smaller than.
+    pub size: [u32; 2],
+    /// 1, unless multisampled.
+    pub samples: u32,
+    /// Whether the pass draws top row first. It must if any target is flipped; a window's depth image then follows.
+    pub is_flipped: bool,
+}
+
+impl Targets {
+    pub(super) fn all(&self) -> impl Iterator<Item = &RenderTarget> {
+        self.colors.iter().chain([&self.depth_stencil]).flatten()
+    }
+
+    /// The color targets up to the last that is present.
+    pub(super) fn color_slots(&self) -> &[Option<RenderTarget>] {
+        &self.colors[..self.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)]
+    }
+
+    /// The part of a rectangle in GL's window coordinates that lies in the targets, in their row order.
+    pub(super) fn clip(&self, rectangle: Option<Rectangle>) -> vk::Rect2D {
+        let [width, height] = self.size;
+        let area = rectangle.unwrap_or(Rectangle { x: 0, y: 0, width, height });
+        let span = |start: i32, length: u32, limit: u32| {
+            let clamp = |value: i64| value.clamp(0, limit.into()) as u32;
+            (clamp(start.into()), clamp(i64::from(start) + i64::from(length)))
+        };
+        let ((left, right), (bottom, top)) = (span(area.x, area.width, width), span(area.y, area.height, height));
+        vk::Rect2D {
+            offset: vk::Offset2D { x: left as i32, y: if self.is_flipped { height - top } else { bottom } as i32 },
+            extent: vk::Extent2D { width: right - left, height: top - bottom },
+        }
+    }
+}
