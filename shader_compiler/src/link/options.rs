@@ -56,6 +56,12 @@ impl Default for SpirvOptions {
     }
 }
 
+impl SpirvOptions {
+    pub(crate) fn keeps_names(&self) -> bool {
+        self.debug_names || self.line_information
+    }
+}
+
 /// How a vertex shader records its captured varyings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

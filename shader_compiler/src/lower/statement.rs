@@ -1,0 +1,131 @@
+//! Statements.
+
+use naga::{Block, Statement, SwitchCase, SwitchValue};
+use spirv::{Capability, Op};
+
+use super::Lowerer;
+use super::place::{Place, Root};
+use crate::spirv::Intrinsic;
+use crate::tree::{Case, ExpressionId, List, StatementId, StatementKind, VariableId};
+use crate::types::{Contents, Scalar, Type};
+
+impl Lowerer<'_> {
+    /// Stops at a jump, since nothing after it can run. What a `case` declares is in scope in the cases after it.
+    pub(super) fn statements(&mut self, list: List<StatementId>, is_case: bool) {
+        let tree = self.tree();
+        for &id in &tree[list] {
+            self.body.span = tree[id].span;
+            self.statement(&tree[id].kind, is_case);
+            if self.body.function.body.last().is_some_and(Statement::is_terminator) {
+                return;
+            }
+        }
+    }
+
+    fn statement(&mut self, statement: &StatementKind, is_case: bool) {
+        match *statement {
+            StatementKind::Declare(variable, value) => self.declare(variable, value, is_case),
+            StatementKind::Expression(expression) => drop(self.expression(expression)),
+            StatementKind::If { condition, accept, reject } => {
+                let (condition, span) = (self.expression(condition), self.body.span);
+                let [accept, reject] = [accept, reject].map(|list| self.block(|this| this.statements(list, false)));
+                self.body.span = span;
+                self.push(Statement::If { condition, accept, reject });
+            }
+            StatementKind::Loop { condition, test_first, step, body } => self.repeat(condition, test_first, step, body),
+            StatementKind::Switch { selector, ref cases } => self.switch(selector, cases),
+            StatementKind::Break => self.push(Statement::Break),
+            StatementKind::Continue => self.push(Statement::Continue),
+            StatementKind::Discard => self.discard(),
+            StatementKind::Return(expression) => {
+                let value = expression.map(|expression| self.expression(expression));
+                let has_value = expression.is_some_and(|expression| self.tree()[expression].ty != Type::Void);
+                self.push(Statement::Return { value: value.filter(|_| has_value) });
+            }
+        }
+    }
+
+    fn declare(&mut self, id: VariableId, initializer: Option<ExpressionId>, is_case: bool) {
+        let variable = &self.tree()[id];
+        // A variable is zero when its function starts, so one in a loop would keep the value of the pass before.
+        let zeroed = self.body.loops > 0 && self.tree().webgl;
+        let Some(value) =
+            initializer.map(|value| self.expression(value)).or_else(|| zeroed.then(|| self.zero(&variable.ty)))
+        else {
+            return;
+        };
+        if variable.written || is_case || variable.ty.holds(Contents::ARRAY) || self.options.keeps_names() {
+            let place = self.variable(id);
+            self.store(&place, value);
+        } else {
+            self.body.variables.insert(id, Place::new(&variable.ty, Root::Value(value)));
+        }
+    }
+
+    fn repeat(
+        &mut self,
+        condition: Option<ExpressionId>,
+        test_first: bool,
+        step: Option<ExpressionId>,
+        list: List<StatementId>,
+    ) {
+        let span = self.body.span;
+        let is_done = |this: &mut Self, condition| {
+            let condition = this.expression(condition);
+            this.not(condition)
+        };
+        self.body.loops += 1;
+        let body = self.block(|this| {
+            if let Some(condition) = condition.filter(|_| test_first) {
+                let done = is_done(this, condition);
+                this.when(done, |this| this.push(Statement::Break));
+            }
+            this.statements(list, false);
+        });
+        self.body.span = span;
+        let mut break_if = None;
+        let continuing = self.block(|this| {
+            this.expressions(step.as_slice());
+            break_if = condition.filter(|_| !test_first).map(|condition| is_done(this, condition));
+        });
+        self.body.loops -= 1;
+        self.push(Statement::Loop { body, continuing, break_if });
+    }
+
+    fn switch(&mut self, selector: ExpressionId, source: &[Case]) {
+        let (selector, span) = (self.expression(selector), self.body.span);
+        let signed = self.scalar_of(selector) == Scalar::Int;
+        let mut cases = Vec::with_capacity(source.len() + 1);
+        for (index, case) in source.iter().enumerate() {
+            let value = match case.label {
+                Some(label) if signed => SwitchValue::I32(label.cast_signed()),
+                Some(label) => SwitchValue::U32(label),
+                None => SwitchValue::Default,
+            };
+            let mut body = self.block(|this| this.statements(case.body, true));
+            let fall_through = index + 1 < source.len() && !body.last().is_some_and(Statement::is_terminator);
+            // naga 31 miscounts the cases after an empty one that falls through.
+            if body.is_empty() {
+                body.push(Statement::Block(Block::new()), naga::Span::UNDEFINED);
+            }
+            cases.push(SwitchCase { value, body, fall_through });
+        }
+        if source.iter().all(|case| case.label.is_some()) {
+            cases.push(SwitchCase { value: SwitchValue::Default, body: Block::new(), fall_through: false });
+        }
+        self.body.span = span;
+        self.push(Statement::Switch { selector, cases });
+    }
+
+    /// GLSL leaves derivatives undefined after a `discard`, but much software takes them all the same, and demoting
+    /// keeps them right. A demoted invocation runs on, though, so it could hang in a loop that the `discard` guards.
+    fn discard(&mut self) {
+        let features = self.stage.features;
+        if self.options.demote_to_helper && features.derivatives && !features.loops {
+            self.finishing.require(Capability::DemoteToHelperInvocation);
+            self.intrinsic(Intrinsic::new(Op::DemoteToHelperInvocation), &[], &Type::Void);
+        } else {
+            self.push(Statement::Kill);
+        }
+    }
+}
