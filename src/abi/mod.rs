@@ -1,4 +1,16 @@
 //! The C interface: entry points, and the ways in which a program finds them. Raw pointers end here.
+//!
+//! The library exports one symbol, glvnd's `__egl_Main`. Everything else is found through [`proc_address`], so that no
+//! address of ours can bind to a function of the same name elsewhere in the process.
 
+mod egl;
 mod gl;
+mod glvnd;
 mod unpack;
+
+use std::ffi::c_void;
+
+/// The address of a GL or EGL command, or null.
+pub fn proc_address(name: &str) -> *const c_void {
+    if name.starts_with("egl") { egl::proc_address(name) } else { gl::proc_address(name) }
+}

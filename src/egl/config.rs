@@ -109,7 +109,7 @@ impl Config {
             MAX_SWAP_INTERVAL => 1,
             NATIVE_VISUAL_ID => self.visual.map_or(0, |visual| visual.id),
             NATIVE_VISUAL_TYPE => self.visual.map_or(NONE, |visual| visual.class),
-            SURFACE_TYPE => PBUFFER_BIT | self.visual.map_or(0, |_| WINDOW_BIT | SWAP_BEHAVIOR_PRESERVED_BIT),
+            SURFACE_TYPE => PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT | self.visual.map_or(0, |_| WINDOW_BIT),
             CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
             ALPHA_MASK_SIZE | LEVEL | LUMINANCE_SIZE | MIN_SWAP_INTERVAL | NATIVE_RENDERABLE => 0,
             TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE => 0,

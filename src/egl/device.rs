@@ -30,7 +30,7 @@ fn all() -> &'static [Device] {
         adapters.sort_by_key(|adapter| Some(adapter.index) != chosen);
         let device = |adapter: Adapter| {
             let name = CString::new(adapter.name.as_str()).unwrap_or_default();
-            Device { handle: handles::reserve(1), adapter, name }
+            Device { handle: handles::reserve(), adapter, name }
         };
         adapters.into_iter().map(device).collect()
     })

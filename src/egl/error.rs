@@ -9,6 +9,7 @@ use std::{
 use parking_lot::Mutex;
 
 use super::{Attribute, Handle, Output, display::Display, tokens::*};
+use crate::vulkan;
 
 /// An error's code, and its reason as a sentence.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +23,15 @@ pub type EglResult<T = ()> = Result<T, EglError>;
 impl EglError {
     pub const fn new(code: i32, reason: &'static str) -> Self {
         Self { code, reason }
+    }
+}
+
+impl From<vulkan::Error> for EglError {
+    fn from(error: vulkan::Error) -> Self {
+        match error {
+            vulkan::Error::OutOfMemory => Self::new(BAD_ALLOC, "the Vulkan device is out of memory"),
+            vulkan::Error::DeviceLost => Self::new(CONTEXT_LOST, "the Vulkan device is lost"),
+        }
     }
 }
 

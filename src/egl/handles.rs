@@ -18,10 +18,10 @@ use super::error::{EglError, EglResult, forget_label};
 /// What C knows an object by. 0 is `EGL_NO_CONTEXT` and its kin.
 pub type Handle = usize;
 
-/// Reserves `count` handles in a row. They start far above config IDs and whatever small number a program may invent.
-pub fn reserve(count: usize) -> Handle {
+/// A new handle. They start far above config IDs and whatever small number a program may invent.
+pub fn reserve() -> Handle {
     static NEXT: AtomicUsize = AtomicUsize::new(0x7AC0_0000);
-    NEXT.fetch_add(count, Ordering::Relaxed)
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 /// A display's objects of one type.
@@ -36,7 +36,7 @@ impl<T> Table<T> {
     }
 
     pub fn insert(&self, object: Arc<T>) -> Handle {
-        let handle = reserve(1);
+        let handle = reserve();
         self.objects.lock().insert(handle, object);
         handle
     }

@@ -159,6 +159,8 @@ pub struct Adapter {
     pub name: String,
     pub kind: vk::PhysicalDeviceType,
     pub api_version: u32,
+    /// The greatest width and height of an image that is drawn to.
+    pub max_surface_size: u32,
 }
 
 impl Adapter {
@@ -166,7 +168,10 @@ impl Adapter {
         // SAFETY: the device belongs to the instance.
         let properties = unsafe { instance.raw.get_physical_device_properties(raw) };
         let name = properties.device_name_as_c_str().unwrap_or_default().to_string_lossy().into_owned();
-        Self { instance, raw, index, name, kind: properties.device_type, api_version: properties.api_version }
+        let vk::PhysicalDeviceProperties { device_type: kind, api_version, limits, .. } = properties;
+        let max_surface_size =
+            limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
+        Self { instance, raw, index, name, kind, api_version, max_surface_size }
     }
 
     /// The device that `TACHYLITE_DEVICE` names, or else the best one.

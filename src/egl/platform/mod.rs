@@ -2,6 +2,7 @@
 //!
 //! Their libraries are loaded at run time, so that neither building nor a headless machine needs them.
 
+mod rust_window;
 mod wayland;
 mod x11;
 
@@ -9,6 +10,7 @@ use std::env;
 
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
+pub use self::rust_window::RustWindow;
 use super::{Attribute, EglResult, Handle, device, error::fail, tokens::*};
 
 /// What a config tells a program to create its window with.
@@ -38,6 +40,15 @@ pub trait WindowSystem: Send + Sync {
 pub trait Window: Send + Sync {
     fn handles(&self) -> (RawDisplayHandle, RawWindowHandle);
 
+    /// What tells it from the other windows of its display.
+    fn identity(&self) -> usize {
+        match self.handles().1 {
+            RawWindowHandle::Xcb(handle) => handle.window.get() as usize,
+            RawWindowHandle::Wayland(handle) => handle.surface.addr().get(),
+            _ => std::ptr::from_ref(self).addr(),
+        }
+    }
+
     /// The size that the next frame should have, or `None` if the window is gone.
     fn size(&self) -> Option<[u32; 2]>;
 
@@ -53,11 +64,21 @@ pub trait Window: Send + Sync {
 /// What tells one display from another (§3.2). Native displays are addresses, or 0 for the default.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Platform {
-    Xlib { display: usize, screen: Option<i32> },
-    Xcb { connection: usize, screen: Option<i32> },
-    Wayland { display: usize },
+    Xlib {
+        display: usize,
+        screen: Option<i32>,
+    },
+    Xcb {
+        connection: usize,
+        screen: Option<i32>,
+    },
+    Wayland {
+        display: usize,
+    },
     Surfaceless,
     Device(Handle),
+    /// That of the Rust interface, whose windows each bring their own native display.
+    Rust,
 }
 
 impl Platform {
@@ -100,6 +121,14 @@ impl Platform {
         }
     }
 
+    /// The address of the native display, or 0.
+    pub fn native(self) -> usize {
+        match self {
+            Self::Xlib { display, .. } | Self::Xcb { connection: display, .. } | Self::Wayland { display } => display,
+            Self::Surfaceless | Self::Device(_) | Self::Rust => 0,
+        }
+    }
+
     /// The window system, if the platform has one. `on_close` is called if the program closes its native display.
     ///
     /// # Safety
@@ -113,7 +142,7 @@ impl Platform {
             // SAFETY: as above.
             Self::Xcb { connection, screen } => Some(Box::new(unsafe { x11::X11::from_xcb(connection, screen) }?)),
             Self::Wayland { display } => Some(Box::new(wayland::Wayland { display })),
-            Self::Surfaceless | Self::Device(_) => None,
+            Self::Surfaceless | Self::Device(_) | Self::Rust => None,
         })
     }
 }

@@ -11,12 +11,15 @@ use std::{
 };
 
 use libloading::Library;
-use raw_window_handle::{RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle};
+use raw_window_handle::{
+    RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle, XlibDisplayHandle, XlibWindowHandle,
+};
 
 use super::{Platform, Visual, Window, WindowSystem};
 use crate::egl::{EglError, EglResult, error::ensure, tokens::*};
 
 const TRUE_COLOR: u8 = 4;
+const NO_SUCH_WINDOW: EglError = EglError::new(BAD_NATIVE_WINDOW, "the X server has no such window");
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -220,7 +223,7 @@ impl WindowSystem for X11 {
         let window = id.map(|id| X11Window { connection: self.connection.clone(), id });
         match window.filter(|window| window.size().is_some()) {
             Some(window) => Ok(Box::new(window)),
-            None => Err(EglError::new(BAD_NATIVE_WINDOW, "the X server has no such window")),
+            None => Err(NO_SUCH_WINDOW),
         }
     }
 
@@ -258,4 +261,19 @@ impl Window for X11Window {
     fn allows_late_presentation(&self) -> bool {
         self.connection.owner != Owner::Program
     }
+}
+
+/// The same window in XCB's terms: some Vulkan drivers, such as SwiftShader, have no Xlib surfaces.
+///
+/// # Safety
+/// The display is open.
+pub unsafe fn to_xcb(
+    display: XlibDisplayHandle,
+    window: XlibWindowHandle,
+) -> EglResult<(RawDisplayHandle, RawWindowHandle)> {
+    let (raw, id) = display.display.zip(NonZeroU32::new(window.window as u32)).ok_or(NO_SUCH_WINDOW)?;
+    // SAFETY: the caller vouches for the display.
+    let connection = unsafe { (Xlib::load()?.XGetXCBConnection)(raw.as_ptr() as usize) };
+    let display = XcbDisplayHandle::new(NonNull::new(connection as *mut c_void), display.screen);
+    Ok((display.into(), XcbWindowHandle::new(id).into()))
 }

@@ -1,0 +1,147 @@
+//! Contexts (§3.7).
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
+use parking_lot::Mutex;
+
+use super::{
+    Attribute, EglResult, Handle, Output, boolean,
+    config::Config,
+    current::Claim,
+    display::Session,
+    error::{ensure, fail},
+    one_of,
+    tokens::*,
+};
+use crate::{
+    gl::{self, ShareGroup},
+    vulkan::Queue,
+};
+
+pub struct Context {
+    /// `None` under `EGL_KHR_no_config_context`.
+    pub config: Option<Config>,
+    pub claim: Claim,
+    request: Request,
+    /// Empty while the context is current.
+    gl: Mutex<Option<Box<gl::Context>>>,
+    has_surface: AtomicBool,
+    pub share_group: Arc<ShareGroup>,
+    pub queue: Arc<Queue>,
+}
+
+impl Context {
+    pub fn take(&self) -> Option<Box<gl::Context>> {
+        self.gl.lock().take()
+    }
+
+    pub fn put_back(&self, gl: Box<gl::Context>) {
+        *self.gl.lock() = Some(gl);
+        self.note_surface(false);
+    }
+
+    pub fn note_surface(&self, has_surface: bool) {
+        self.has_surface.store(has_surface, Ordering::Relaxed);
+    }
+}
+
+/// The attribute list of `eglCreateContext`, checked.
+#[derive(Default)]
+struct Request {
+    debug: bool,
+    robust_access: bool,
+    lose_context_on_reset: bool,
+    no_error: bool,
+}
+
+impl Request {
+    fn new(attributes: &[Attribute]) -> EglResult<Self> {
+        let (mut request, mut version) = (Self::default(), [1, 0]);
+        for &(name, value) in attributes {
+            match name {
+                CONTEXT_MAJOR_VERSION => version[0] = value,
+                CONTEXT_MINOR_VERSION => version[1] = value,
+                CONTEXT_OPENGL_DEBUG => request.debug = boolean(value)?,
+                CONTEXT_OPENGL_NO_ERROR_KHR => request.no_error = boolean(value)?,
+                CONTEXT_OPENGL_ROBUST_ACCESS | CONTEXT_OPENGL_ROBUST_ACCESS_EXT => {
+                    request.robust_access = boolean(value)?
+                }
+                CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY | CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
+                    let strategy = one_of(value, &[NO_RESET_NOTIFICATION, LOSE_CONTEXT_ON_RESET])?;
+                    request.lose_context_on_reset = strategy == LOSE_CONTEXT_ON_RESET;
+                }
+                CONTEXT_FLAGS_KHR => {
+                    let (flags, known) =
+                        (value as i32, CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR);
+                    ensure(flags & !known == 0, BAD_ATTRIBUTE, "a context flag is not one of OpenGL ES")?;
+                    request.debug |= flags & CONTEXT_OPENGL_DEBUG_BIT_KHR != 0;
+                    request.robust_access |= flags & CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR != 0;
+                }
+                _ => return fail(BAD_ATTRIBUTE, "contexts of OpenGL ES have no such attribute"),
+            }
+        }
+        // ES 3.0 is backward compatible, so it also answers a request for 2.0 (§3.7.1.1).
+        ensure(matches!(version, [2 | 3, 0]), BAD_MATCH, "only OpenGL ES 2.0 and 3.0 are supported")?;
+        let is_contradictory = request.no_error && (request.debug || request.robust_access);
+        ensure(!is_contradictory, BAD_MATCH, "a context without errors can be neither robust nor for debugging")?;
+        Ok(request)
+    }
+}
+
+/// `eglBindAPI` (§3.7).
+pub fn bind_api(api: i32) -> EglResult {
+    ensure(api == OPENGL_ES_API, BAD_PARAMETER, "only OpenGL ES is supported")
+}
+
+/// `eglQueryAPI` (§3.7).
+pub fn query_api() -> EglResult<i32> {
+    Ok(OPENGL_ES_API)
+}
+
+/// `eglCreateContext` (§3.7.1).
+pub fn create_context(display: Handle, config: Handle, share: Handle, attributes: &[Attribute]) -> EglResult<Handle> {
+    let session = Session::find(display)?;
+    let config = (config != 0).then(|| session.config(config)).transpose()?;
+    let share = session.contexts.get_optional(share)?;
+    let request = Request::new(attributes)?;
+    let queue = session.queue()?;
+    if let Some(share) = &share {
+        let behavior = |request: &Request| (request.lose_context_on_reset, request.no_error);
+        ensure(
+            behavior(&share.request) == behavior(&request),
+            BAD_MATCH,
+            "sharing contexts differ on resets or errors",
+        )?;
+        ensure(Arc::ptr_eq(&share.queue, &queue), BAD_CONTEXT, "the context to share with is lost")?;
+    }
+
+    let Request { debug, robust_access, lose_context_on_reset, no_error } = request;
+    let images = Arc::downgrade(&session);
+    let find_image = Box::new(move |image| images.upgrade()?.images.get(image).ok().map(Arc::unwrap_or_clone));
+    let options = gl::Options { debug, robust_access, lose_context_on_reset, no_error, find_image: Some(find_image) };
+    let gl = gl::Context::new(&queue, share.map(|share| share.share_group.clone()), options)?;
+    let (share_group, gl) = (gl.share_group().clone(), Mutex::new(Some(gl)));
+    let (claim, has_surface) = Default::default();
+    Ok(session.contexts.insert(Arc::new(Context { config, claim, request, gl, has_surface, share_group, queue })))
+}
+
+/// `eglDestroyContext` (§3.7.2). One that is current lives on until it is released.
+pub fn destroy_context(display: Handle, context: Handle) -> EglResult {
+    Session::find(display)?.contexts.remove(context).map(drop)
+}
+
+/// `eglQueryContext` (§3.7.4).
+pub fn query_context(display: Handle, context: Handle, attribute: i32, value: impl Output) -> EglResult {
+    let context = Session::find(display)?.contexts.get(context)?;
+    value.set(match attribute {
+        CONFIG_ID => context.config.map_or(0, |config| config.id),
+        CONTEXT_CLIENT_TYPE => OPENGL_ES_API,
+        CONTEXT_CLIENT_VERSION => 3,
+        RENDER_BUFFER if context.has_surface.load(Ordering::Relaxed) => BACK_BUFFER,
+        RENDER_BUFFER => NONE,
+        _ => return fail(BAD_ATTRIBUTE, "contexts have no such attribute"),
+    } as isize)
+}

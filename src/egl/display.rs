@@ -1,0 +1,223 @@
+//! Displays (§3.2), and the strings that describe them (§3.3).
+
+use std::{
+    ffi::{CStr, CString},
+    sync::{Arc, LazyLock, Once},
+};
+
+use parking_lot::Mutex;
+
+use super::{
+    Attribute, EglError, EglResult, Handle, Output,
+    config::Config,
+    context::Context,
+    device,
+    error::fail,
+    handles::{self, Table},
+    observe,
+    platform::{Platform, WindowSystem},
+    surface::Surface,
+    sync::SyncObject,
+    tokens::*,
+};
+use crate::{
+    gl::texture::SharedImage,
+    logging,
+    vulkan::{Queue, instance::Adapter},
+};
+
+const CLIENT_EXTENSIONS: &str = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
+    EGL_EXT_device_query EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug";
+
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness EGL_EXT_present_opaque \
+    EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_create_context EGL_KHR_create_context_no_error \
+    EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
+    EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base \
+    EGL_KHR_no_config_context EGL_KHR_reusable_sync EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage \
+    EGL_KHR_wait_sync";
+
+/// Every display that was ever asked for: their handles stay valid for the life of the process.
+static DISPLAYS: Mutex<Vec<&'static Display>> = Mutex::new(Vec::new());
+
+pub struct Display {
+    handle: Handle,
+    platform: Platform,
+    session: Mutex<Option<Arc<Session>>>,
+}
+
+impl Display {
+    pub fn find(handle: Handle) -> EglResult<&'static Self> {
+        let display = DISPLAYS.lock().iter().find(|display| display.handle == handle).copied();
+        display.ok_or(EglError::new(BAD_DISPLAY, "there is no such display"))
+    }
+
+    fn of(platform: Platform) -> &'static Self {
+        let mut displays = DISPLAYS.lock();
+        let known = displays.iter().find(|display| display.platform == platform).copied();
+        known.unwrap_or_else(|| {
+            let display = Box::leak(Box::new(Self { handle: handles::reserve(), platform, session: Mutex::default() }));
+            displays.push(display);
+            display
+        })
+    }
+
+    /// # Safety
+    /// The platform's native display is open.
+    unsafe fn initialize(&self) -> EglResult<Arc<Session>> {
+        let mut session = self.session.lock();
+        match &*session {
+            Some(session) => Ok(session.clone()),
+            // SAFETY: the caller vouches for the display.
+            None => Ok(session.insert(Arc::new(unsafe { Session::open(self.platform) }?)).clone()),
+        }
+    }
+
+    pub fn session(&self) -> EglResult<Arc<Session>> {
+        self.session.lock().clone().ok_or(EglError::new(NOT_INITIALIZED, "the display is not initialized"))
+    }
+
+    fn terminate(&self) {
+        let Some(session) = self.session.lock().take() else { return };
+        session.surfaces.remove_all().iter().for_each(|surface| surface.destroy());
+        session.syncs.remove_all().iter().for_each(|sync| sync.abandon());
+        session.images.remove_all();
+        session.contexts.remove_all();
+    }
+}
+
+/// What a display has from `eglInitialize` to `eglTerminate`.
+pub struct Session {
+    pub adapter: Adapter,
+    queue: Mutex<Arc<Queue>>,
+    pub window_system: Option<Box<dyn WindowSystem>>,
+    pub configs: Vec<Config>,
+    pub contexts: Table<Context>,
+    pub surfaces: Table<Surface>,
+    pub syncs: Table<SyncObject>,
+    pub images: Table<SharedImage>,
+}
+
+impl Session {
+    pub fn find(display: Handle) -> EglResult<Arc<Self>> {
+        Display::find(display)?.session()
+    }
+
+    /// # Safety
+    /// The platform's native display is open.
+    unsafe fn open(platform: Platform) -> EglResult<Self> {
+        let adapter = match platform {
+            Platform::Device(device) => device::find(device)?.adapter.clone(),
+            _ => Adapter::choose().map_err(cannot_start)?,
+        };
+        // SAFETY: the caller vouches for the display, and the session ends when it is closed.
+        let window_system = unsafe { platform.connect(terminate_displays_of) }?;
+        let queue =
+            Queue::open(&adapter).map_err(|error| cannot_start(format!("cannot open {}: {error}", adapter.name)))?;
+        observe::queue_opened(&queue);
+        log::info!("{platform:x?} draws on Vulkan device {adapter}");
+        let visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
+        Ok(Self {
+            configs: Config::all(&visuals, adapter.max_surface_size),
+            adapter,
+            queue: Mutex::new(queue),
+            window_system,
+            contexts: Table::new(BAD_CONTEXT, "the display has no such context"),
+            surfaces: Table::new(BAD_SURFACE, "the display has no such surface"),
+            syncs: Table::new(BAD_PARAMETER, "the display has no such sync object"),
+            images: Table::new(BAD_PARAMETER, "the display has no such image"),
+        })
+    }
+
+    /// The queue for new objects. A lost device is opened anew, so that a program can replace its contexts.
+    pub fn queue(&self) -> EglResult<Arc<Queue>> {
+        let mut queue = self.queue.lock();
+        if queue.is_lost() {
+            *queue = Queue::open(&self.adapter)?;
+            observe::queue_opened(&queue);
+        }
+        Ok(queue.clone())
+    }
+
+    pub fn config(&self, handle: Handle) -> EglResult<Config> {
+        let config = self.configs.get(handle.wrapping_sub(1)).copied();
+        config.ok_or(EglError::new(BAD_CONFIG, "the display has no such config"))
+    }
+}
+
+/// Says why, once: few programs tell their users more than that EGL failed.
+fn cannot_start(reason: impl std::fmt::Display) -> EglError {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| logging::announce(reason));
+    EglError::new(NOT_INITIALIZED, "there is no usable Vulkan device")
+}
+
+/// Many programs close their native display with no `eglTerminate`, while frames are still on their way to it.
+fn terminate_displays_of(closing: Platform) {
+    let displays = DISPLAYS.lock().clone();
+    displays.into_iter().filter(|display| display.platform.native() == closing.native()).for_each(Display::terminate);
+}
+
+/// `eglGetPlatformDisplay` (§3.2).
+pub fn get_platform_display(platform: i32, native: usize, attributes: &[Attribute]) -> EglResult<Handle> {
+    Ok(Display::of(Platform::new(platform, native, attributes)?).handle)
+}
+
+/// `eglGetDisplay` (§3.2).
+///
+/// # Safety
+/// `native` is 0 or the address of a native display.
+pub unsafe fn get_display(native: usize) -> EglResult<Handle> {
+    // SAFETY: the caller vouches for the address.
+    get_platform_display(unsafe { Platform::guess(native) }, native, &[])
+}
+
+/// `eglInitialize` (§3.2).
+///
+/// # Safety
+/// The display's native display is open.
+pub unsafe fn initialize(display: Handle, mut major: impl Output, mut minor: impl Output) -> EglResult {
+    // SAFETY: the caller vouches for the display.
+    unsafe { Display::find(display)?.initialize() }?;
+    major.write(0, 1);
+    minor.write(0, 5);
+    Ok(())
+}
+
+/// The display of the Rust interface, which no C code can terminate, and its config with RGBA8, depth and stencil.
+pub fn open_for_rust(is_multisampled: bool) -> EglResult<(Handle, Handle)> {
+    let display = Display::of(Platform::Rust);
+    // SAFETY: the platform has no native display.
+    let session = unsafe { display.initialize() }?;
+    let has = |config: &Config, attribute| config.get(attribute) > Some(0);
+    let fits =
+        |config: &&Config| config.has_alpha() && has(config, STENCIL_SIZE) && has(config, SAMPLES) == is_multisampled;
+    Ok((display.handle, session.configs.iter().find(fits).map_or(0, |config| config.id as Handle)))
+}
+
+/// `eglTerminate` (§3.2). Whatever is current lives on until it is released.
+pub fn terminate(display: Handle) -> EglResult {
+    Display::find(display).map(Display::terminate)
+}
+
+pub fn platform_extensions() -> &'static CStr {
+    static TEXT: LazyLock<CString> = LazyLock::new(|| CString::new(Platform::EXTENSIONS).unwrap_or_default());
+    &TEXT
+}
+
+/// `eglQueryString` (§3.3).
+pub fn query_string(display: Handle, name: i32) -> EglResult<&'static CStr> {
+    static ALL_CLIENT_EXTENSIONS: LazyLock<CString> =
+        LazyLock::new(|| CString::new([CLIENT_EXTENSIONS, Platform::EXTENSIONS].join(" ")).unwrap_or_default());
+    const VERSION_TEXT: &str = concat!("1.5 Tachylite ", env!("CARGO_PKG_VERSION"), "\0");
+    if display != 0 || ![EXTENSIONS, VERSION].contains(&name) {
+        Session::find(display)?;
+    }
+    match name {
+        CLIENT_APIS => Ok(c"OpenGL_ES"),
+        EXTENSIONS if display == 0 => Ok(&ALL_CLIENT_EXTENSIONS),
+        EXTENSIONS => Ok(DISPLAY_EXTENSIONS),
+        VENDOR => Ok(c"Tachylite"),
+        VERSION => Ok(CStr::from_bytes_until_nul(VERSION_TEXT.as_bytes()).unwrap_or_default()),
+        _ => fail(BAD_PARAMETER, "displays have no such string"),
+    }
+}

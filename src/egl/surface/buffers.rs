@@ -1,0 +1,241 @@
+//! The images behind a surface, and how a frame gets from them to a window.
+//!
+//! A window is drawn straight into its swapchain's images. It has a color image of its own, copied at each swap, only
+//! where that cannot work: for many samples, for RGB565, for preserved swaps, and while the window yields no image.
+
+use std::sync::Arc;
+
+use crate::{
+    egl::platform::Window,
+    format::Format,
+    gl::{SurfaceFormat, SurfaceImages},
+    vulkan::{
+        Filter, Image, ImageDescription, ImageKind, Queue, Recorder, Region, Result,
+        present::{Swapchain, SwapchainDescription, WindowSurface},
+    },
+};
+
+/// A surface's tie to its window. Each field needs those after it.
+pub struct Screen {
+    swapchain: Option<Swapchain>,
+    surface: Arc<WindowSurface>,
+    pub window: Box<dyn Window>,
+    format: Format,
+    is_opaque: bool,
+    pub is_synchronized: bool,
+}
+
+impl Screen {
+    /// `None` if the device cannot show `color` in the window.
+    pub fn new(queue: &Queue, window: Box<dyn Window>, color: Format, is_opaque: bool) -> Option<Self> {
+        // SAFETY: the window is dropped after the surface.
+        let surface = unsafe { WindowSurface::new(queue.device(), window.handles()) }?;
+        let format = surface.format_for(queue.device(), color)?;
+        Some(Self { swapchain: None, surface, window, format, is_opaque, is_synchronized: true })
+    }
+
+    /// The image of this frame, from a swapchain that is made anew if the window has changed.
+    fn acquire(&mut self, recorder: &mut Recorder, size: Option<[u32; 2]>) -> Result<Option<Arc<Image>>> {
+        let Some(size) = size else { return Ok(None) };
+        let (queue, Self { format, is_opaque, is_synchronized, .. }) = (recorder.queue().clone(), &*self);
+        let mut wanted =
+            SwapchainDescription { format: *format, size, is_synchronized: *is_synchronized, is_opaque: *is_opaque };
+        // A swapchain can be found to be out of date only by using it, so there is a second try.
+        for _ in 0..2 {
+            if !self.has_swapchain(wanted) {
+                let Some(size) = self.surface.fit(queue.device(), size) else { break };
+                wanted.size = size;
+            }
+            if !self.has_swapchain(wanted) {
+                self.swapchain = Swapchain::new(&queue, &self.surface, wanted, self.swapchain.take())?;
+            }
+            let Some(swapchain) = &mut self.swapchain else { break };
+            let image = swapchain.acquire(recorder)?;
+            if image.is_some() || !swapchain.is_out_of_date() {
+                return Ok(image);
+            }
+        }
+        Ok(None)
+    }
+
+    fn has_swapchain(&self, wanted: SwapchainDescription) -> bool {
+        self.swapchain.as_ref().is_some_and(|swapchain| swapchain.description == wanted && !swapchain.is_out_of_date())
+    }
+}
+
+pub struct Buffers {
+    format: SurfaceFormat,
+    /// Of the frame that has begun, or else of the last one.
+    size: [u32; 2],
+    max_size: u32,
+    pub is_preserved: bool,
+    /// The images of the frame that has begun.
+    frame: Option<SurfaceImages>,
+    own_color: Option<Arc<Image>>,
+    /// Whether `own_color` holds the previous frame.
+    has_history: bool,
+    depth_stencil: Option<Arc<Image>>,
+    resolved: Option<Arc<Image>>,
+    pub screen: Option<Screen>,
+    queue: Arc<Queue>,
+}
+
+impl Buffers {
+    pub fn new(
+        queue: Arc<Queue>,
+        format: SurfaceFormat,
+        size: [u32; 2],
+        max_size: u32,
+        screen: Option<Screen>,
+    ) -> Self {
+        let (frame, own_color, depth_stencil, resolved) = (None, None, None, None);
+        let (is_preserved, has_history) = (false, false);
+        Self {
+            format,
+            size,
+            max_size,
+            is_preserved,
+            frame,
+            own_color,
+            has_history,
+            depth_stencil,
+            resolved,
+            screen,
+            queue,
+        }
+    }
+
+    /// Lets go of what belongs to a lost device, for the context of a new one.
+    pub fn move_to(&mut self, queue: &Arc<Queue>) {
+        if !Arc::ptr_eq(&self.queue, queue) {
+            let screen = self.screen.take().map(|screen| Screen { swapchain: None, ..screen });
+            let fresh = Self::new(queue.clone(), self.format, self.size, self.max_size, screen);
+            *self = Self { is_preserved: self.is_preserved, ..fresh };
+        }
+    }
+
+    /// Parts with the window. Whatever is drawn from now on is not shown.
+    pub fn close(&mut self) {
+        self.frame = None;
+        self.screen = None;
+    }
+
+    /// The size of the frame that has begun, or the size that the next one would have.
+    pub fn size(&self) -> [u32; 2] {
+        self.frame.is_none().then(|| self.window_size()).flatten().unwrap_or(self.size)
+    }
+
+    fn window_size(&self) -> Option<[u32; 2]> {
+        Some(self.screen.as_ref()?.window.size()?.map(|length| length.min(self.max_size)))
+    }
+
+    /// The images of this frame, which begins with the first call after a swap.
+    pub fn images(&mut self, recorder: &mut Recorder) -> Result<SurfaceImages> {
+        if let Some(frame) = &self.frame {
+            return Ok(frame.clone());
+        }
+        let window_size = self.window_size();
+        self.size = window_size.unwrap_or(self.size);
+        let can_be_direct = self.format.samples == 1 && self.format.color != Format::Rgb565 && !self.is_preserved;
+        let direct = match &mut self.screen {
+            Some(screen) if can_be_direct => screen.acquire(recorder, window_size)?,
+            _ => None,
+        };
+        let color = match direct {
+            Some(image) => {
+                self.size = [image.description.extent[0], image.description.extent[1]];
+                (self.own_color, self.has_history) = (None, false);
+                image
+            }
+            None => self.own_color(Some(recorder))?,
+        };
+        let depth_stencil = self.depth_stencil()?;
+        Ok(self.frame.insert(SurfaceImages { color, depth_stencil }).clone())
+    }
+
+    /// Allocates a pbuffer's images, so that a lack of memory shows when it is created.
+    pub fn allocate(&mut self) -> Result<Arc<Image>> {
+        self.depth_stencil()?;
+        self.own_color(None)
+    }
+
+    /// `old`, if it is of the present size, or else a new image.
+    fn fitted(&self, old: &Option<Arc<Image>>, format: Format, samples: u32) -> Result<Arc<Image>> {
+        let extent = [self.size[0].max(1), self.size[1].max(1), 1];
+        let description = ImageDescription { kind: ImageKind::Flat, format, extent, levels: 1, samples };
+        let old = old.clone().filter(|image| image.description == description);
+        old.map_or_else(|| Image::new(self.queue.device(), description), Ok)
+    }
+
+    fn depth_stencil(&mut self) -> Result<Option<Arc<Image>>> {
+        let image =
+            self.format.depth_stencil.map(|format| self.fitted(&self.depth_stencil, format, self.format.samples));
+        self.depth_stencil = image.transpose()?;
+        Ok(self.depth_stencil.clone())
+    }
+
+    /// After a resize, the part of a preserved frame that still fits stays in the lower left corner.
+    fn own_color(&mut self, recorder: Option<&mut Recorder>) -> Result<Arc<Image>> {
+        let image = self.fitted(&self.own_color, self.format.color, self.format.samples)?;
+        if let Some(old) = self.own_color.replace(image.clone()).filter(|old| !Arc::ptr_eq(old, &image)) {
+            self.has_history = false;
+            if let Some(recorder) = recorder.filter(|_| self.is_preserved) {
+                let extent =
+                    std::array::from_fn(|axis| old.description.extent[axis].min(image.description.extent[axis]));
+                let shared = Region { extent, ..image.level(0) };
+                recorder.copy_image((&old, shared), (&image, shared), None)?;
+            }
+        }
+        Ok(image)
+    }
+
+    /// The color of this frame, with one sample.
+    pub fn flattened(&mut self, recorder: &mut Recorder) -> Result<Arc<Image>> {
+        let color = self.images(recorder)?.color;
+        if self.format.samples == 1 {
+            return Ok(color);
+        }
+        let resolved = self.fitted(&self.resolved, self.format.color, 1)?;
+        recorder.resolve_image((&color, color.level(0)), (&resolved, resolved.level(0)))?;
+        Ok(self.resolved.insert(resolved).clone())
+    }
+
+    /// `EGL_BUFFER_AGE_EXT`.
+    pub fn age(&mut self, recorder: &mut Recorder) -> Result<u64> {
+        let is_direct = self.images(recorder)?.color.is_flipped;
+        let swapchain = self.screen.as_ref().and_then(|screen| screen.swapchain.as_ref()).filter(|_| is_direct);
+        Ok(swapchain.map_or(self.has_history.into(), Swapchain::age))
+    }
+
+    /// Ends the frame, and shows it if the window will take it. False if the window is gone.
+    pub fn swap(&mut self, recorder: &mut Recorder, damage: &[[i32; 4]]) -> Result<bool> {
+        let color = self.flattened(recorder)?;
+        if color.is_flipped && self.is_preserved {
+            // The frame began before the program asked for it to be preserved.
+            turn_over(recorder, &color, &self.own_color(None)?)?;
+        }
+        self.frame = None;
+        self.has_history = self.own_color.is_some();
+        let Some(screen) = &mut self.screen else { return Ok(false) };
+        if !color.is_flipped {
+            let exists = screen.window.size().is_some();
+            let Some(shown) = screen.acquire(recorder, exists.then_some(self.size))? else {
+                return recorder.flush().map(|_| exists);
+            };
+            turn_over(recorder, &color, &shown)?;
+        }
+        if let Some(swapchain) = &mut screen.swapchain {
+            swapchain.present(recorder, damage)?;
+            if !screen.window.allows_late_presentation() {
+                swapchain.wait_until_presented();
+            }
+            screen.window.note_presented(swapchain.description.size);
+        }
+        Ok(true)
+    }
+}
+
+/// Copies between GL's order of rows and a window's.
+fn turn_over(recorder: &mut Recorder, from: &Arc<Image>, to: &Arc<Image>) -> Result {
+    recorder.blit_image((from, from.level(0)), (to, to.level(0)), None, Filter::Nearest, [false, true])
+}

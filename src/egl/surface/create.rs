@@ -1,0 +1,168 @@
+//! Creates surfaces (§3.5.1 to §3.5.4).
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::{
+    Settings, Surface,
+    buffers::{Buffers, Screen},
+};
+use crate::{
+    egl::{
+        Attribute, EglError, EglResult, Handle, boolean,
+        config::Config,
+        display::Session,
+        error::{ensure, fail},
+        one_of,
+        platform::{Window, WindowSystem},
+        tokens::*,
+    },
+    gl::SurfaceFormat,
+};
+
+impl Settings {
+    fn read(attributes: &[Attribute], is_window: bool) -> EglResult<Self> {
+        let mut settings = Self::default();
+        for &(name, value) in attributes {
+            match (name, is_window) {
+                (GL_COLORSPACE, _) => {
+                    settings.color_space = one_of(value, &[GL_COLORSPACE_LINEAR, GL_COLORSPACE_SRGB])?
+                }
+                (VG_COLORSPACE | VG_ALPHA_FORMAT, _) => {
+                    let [usual, other] = match name {
+                        VG_COLORSPACE => [VG_COLORSPACE_sRGB, VG_COLORSPACE_LINEAR],
+                        _ => [VG_ALPHA_FORMAT_NONPRE, VG_ALPHA_FORMAT_PRE],
+                    };
+                    ensure(one_of(value, &[usual, other])? == usual, BAD_MATCH, "no config supports OpenVG")?;
+                }
+                (RENDER_BUFFER, true) => settings.render_buffer = one_of(value, &[BACK_BUFFER, SINGLE_BUFFER])?,
+                (PRESENT_OPAQUE_EXT, true) => settings.is_opaque = boolean(value)?,
+                (WIDTH | HEIGHT, false) => {
+                    let length = u32::try_from(value).or(fail(BAD_PARAMETER, "the size is negative"))?;
+                    settings.size[usize::from(name == HEIGHT)] = length;
+                }
+                (LARGEST_PBUFFER, false) => settings.is_largest = value != 0,
+                (MIPMAP_TEXTURE, false) => settings.has_mipmaps = value != 0,
+                (TEXTURE_FORMAT, false) => {
+                    settings.texture_format = one_of(value, &[NO_TEXTURE, TEXTURE_RGB, TEXTURE_RGBA])?
+                }
+                (TEXTURE_TARGET, false) => settings.texture_target = one_of(value, &[NO_TEXTURE, TEXTURE_2D])?,
+                _ => return fail(BAD_ATTRIBUTE, "this kind of surface has no such attribute"),
+            }
+        }
+        Ok(settings)
+    }
+
+    fn format(&self, config: &Config) -> EglResult<SurfaceFormat> {
+        let color = config.color_format(self.color_space == GL_COLORSPACE_SRGB);
+        let color = color.ok_or(EglError::new(BAD_MATCH, "the config has no sRGB form"))?;
+        Ok(SurfaceFormat { color, depth_stencil: config.depth_stencil_format(), samples: config.samples.max(1) as u32 })
+    }
+}
+
+fn register(session: &Session, config: Config, settings: Settings, format: SurfaceFormat, buffers: Buffers) -> Handle {
+    let window = buffers.screen.as_ref().map(|screen| screen.window.identity());
+    let (buffers, (claim, state)) = (Mutex::new(buffers), Default::default());
+    session.surfaces.insert(Arc::new(Surface { config, claim, settings, format, window, buffers, state }))
+}
+
+/// `eglCreatePbufferSurface` (§3.5.2).
+pub fn create_pbuffer_surface(display: Handle, config: Handle, attributes: &[Attribute]) -> EglResult<Handle> {
+    let session = Session::find(display)?;
+    let config = session.config(config)?;
+    let settings = Settings::read(attributes, false)?;
+    let is_texture = settings.texture_format != NO_TEXTURE;
+    let needed = if settings.texture_format == TEXTURE_RGB { BIND_TO_TEXTURE_RGB } else { BIND_TO_TEXTURE_RGBA };
+    ensure(is_texture == (settings.texture_target != NO_TEXTURE), BAD_MATCH, "a texture needs a format and a target")?;
+    ensure(
+        !is_texture || config.get(needed) == Some(TRUE),
+        BAD_MATCH,
+        "the config cannot be a texture of that format",
+    )?;
+    let (format, queue) = (settings.format(&config)?, session.queue()?);
+
+    let mut size = settings.size.map(|length| length.min(config.max_size));
+    ensure(settings.is_largest || size == settings.size, BAD_ALLOC, "the size is past the config's limit")?;
+    loop {
+        let mut buffers = Buffers::new(queue.clone(), format, size, config.max_size, None);
+        match buffers.allocate() {
+            Ok(_) => return Ok(register(&session, config, settings, format, buffers)),
+            Err(_) if settings.is_largest && size > [1, 1] => size = size.map(|length| length.div_ceil(2)),
+            Err(error) => return Err(error.into()),
+        }
+    }
+}
+
+/// A surface for a window of any origin.
+pub fn create_surface_for(
+    display: Handle,
+    config: Handle,
+    window: Box<dyn Window>,
+    attributes: &[Attribute],
+) -> EglResult<Handle> {
+    let session = Session::find(display)?;
+    let config = session.config(config)?;
+    let settings = Settings::read(attributes, true)?;
+    let is_taken = session.surfaces.all().iter().any(|surface| surface.window == Some(window.identity()));
+    ensure(!is_taken, BAD_ALLOC, "the window already has a surface")?;
+    let (format, queue, size) = (settings.format(&config)?, session.queue()?, window.size().unwrap_or_default());
+    let screen = Screen::new(&queue, window, format.color, settings.is_opaque || !config.has_alpha());
+    let screen = screen.ok_or(EglError::new(BAD_MATCH, "the Vulkan device cannot show this config in this window"))?;
+    Ok(register(&session, config, settings, format, Buffers::new(queue, format, size, config.max_size, Some(screen))))
+}
+
+fn window_system(session: &Session, config: Handle) -> EglResult<&dyn WindowSystem> {
+    let config = session.config(config)?;
+    let system =
+        session.window_system.as_deref().ok_or(EglError::new(BAD_NATIVE_WINDOW, "the platform has no windows"))?;
+    ensure(config.visual.is_some(), BAD_MATCH, "the config is not for windows").and(Ok(system))
+}
+
+/// `eglCreateWindowSurface` (§3.5.1).
+///
+/// # Safety
+/// `native` is a window of the display's platform, and outlives the surface.
+pub unsafe fn create_window_surface(
+    display: Handle,
+    config: Handle,
+    native: usize,
+    attributes: &[Attribute],
+) -> EglResult<Handle> {
+    // SAFETY: the caller vouches for the window.
+    let window = unsafe { window_system(&*Session::find(display)?, config)?.window(native) }?;
+    create_surface_for(display, config, window, attributes)
+}
+
+/// `eglCreatePlatformWindowSurface` (§3.5.1).
+///
+/// # Safety
+/// `pointer` is null, or points to a window of the display's platform that outlives the surface.
+pub unsafe fn create_platform_window_surface(
+    display: Handle,
+    config: Handle,
+    pointer: usize,
+    attributes: &[Attribute],
+) -> EglResult<Handle> {
+    let session = Session::find(display)?;
+    let system = window_system(&session, config)?;
+    ensure(pointer != 0, BAD_NATIVE_WINDOW, "the window is null")?;
+    // SAFETY: the caller vouches for the window.
+    unsafe { create_window_surface(display, config, system.dereference(pointer), attributes) }
+}
+
+/// `eglCreatePixmapSurface` and `eglCreatePlatformPixmapSurface` (§3.5.4). Vulkan cannot draw into pixmaps.
+pub fn create_pixmap_surface(display: Handle, config: Handle, _: usize, _: &[Attribute]) -> EglResult<Handle> {
+    Session::find(display)?.config(config).and(fail(BAD_MATCH, "no config is for pixmaps"))
+}
+
+/// `eglCreatePbufferFromClientBuffer` (§3.5.3), which is for OpenVG alone.
+pub fn create_pbuffer_from_client_buffer(
+    display: Handle,
+    _: i32,
+    _: usize,
+    config: Handle,
+    _: &[Attribute],
+) -> EglResult<Handle> {
+    Session::find(display)?.config(config).and(fail(BAD_PARAMETER, "no type of client buffer is supported"))
+}

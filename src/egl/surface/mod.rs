@@ -1,0 +1,225 @@
+//! Surfaces: their attributes (§3.5.6), their use as textures (§3.6), and swapping (§3.10).
+
+mod buffers;
+pub mod create;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use self::buffers::Buffers;
+use super::{
+    EglError, EglResult, Handle, Output,
+    config::Config,
+    current::{self, Claim, with_current_gl},
+    display::Session,
+    error::{ensure, fail},
+    observe,
+    tokens::*,
+};
+use crate::{
+    gl::{self, Drawable, SurfaceFormat, SurfaceImages},
+    vulkan::{self, Queue, Recorder},
+};
+
+/// The attributes that a surface was created with.
+struct Settings {
+    size: [u32; 2],
+    color_space: i32,
+    render_buffer: i32,
+    texture_format: i32,
+    texture_target: i32,
+    has_mipmaps: bool,
+    is_largest: bool,
+    is_opaque: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            size: [0; 2],
+            color_space: GL_COLORSPACE_LINEAR,
+            render_buffer: BACK_BUFFER,
+            texture_format: NO_TEXTURE,
+            texture_target: NO_TEXTURE,
+            has_mipmaps: false,
+            is_largest: false,
+            is_opaque: false,
+        }
+    }
+}
+
+#[derive(Default)]
+struct State {
+    mipmap_level: i32,
+    is_destroyed: bool,
+}
+
+pub struct Surface {
+    pub config: Config,
+    pub claim: Claim,
+    settings: Settings,
+    format: SurfaceFormat,
+    /// What tells its window from others; `None` for a pbuffer.
+    window: Option<usize>,
+    buffers: Mutex<Buffers>,
+    state: Mutex<State>,
+}
+
+impl Drawable for Surface {
+    fn format(&self) -> SurfaceFormat {
+        self.format
+    }
+
+    fn size(&self) -> [u32; 2] {
+        self.buffers.lock().size()
+    }
+
+    fn images(&self, recorder: &mut Recorder) -> vulkan::Result<SurfaceImages> {
+        self.buffers.lock().images(recorder)
+    }
+}
+
+impl Surface {
+    /// Readies the surface for a context of `queue`.
+    pub fn prepare(&self, queue: &Arc<Queue>) {
+        self.buffers.lock().move_to(queue);
+    }
+
+    /// Called when its handle dies. The program may destroy the window next, so that is let go of now, even if the
+    /// surface is still current here. One that is current to another thread follows when that thread releases it.
+    pub fn destroy(&self) {
+        self.state.lock().is_destroyed = true;
+        if self.claim.is_ours() {
+            with_current_gl(|gl| {
+                gl.surfaces_changed();
+                // On a lost device there is nothing to submit.
+                let _ = gl.flush();
+            });
+        }
+        if !self.claim.is_anothers() {
+            self.close_if_destroyed();
+        }
+    }
+
+    pub fn close_if_destroyed(&self) {
+        if self.window.is_some() && self.state.lock().is_destroyed {
+            self.buffers.lock().close();
+        }
+    }
+
+    /// Runs `action` if this is the calling thread's draw surface.
+    fn while_drawn_to<R>(&self, action: impl FnOnce(&mut Buffers, &mut gl::Context) -> EglResult<R>) -> EglResult<R> {
+        let is_drawn_to = current::draw_surface().is_some_and(|surface| std::ptr::eq(&*surface, self));
+        let result = is_drawn_to.then(|| with_current_gl(|gl| action(&mut self.buffers.lock(), gl))).flatten();
+        result.unwrap_or(fail(BAD_SURFACE, "the surface is not the calling thread's draw surface"))
+    }
+}
+
+/// `eglDestroySurface` (§3.5.5).
+pub fn destroy_surface(display: Handle, surface: Handle) -> EglResult {
+    Session::find(display)?.surfaces.remove(surface).map(|surface| surface.destroy())
+}
+
+/// `eglSurfaceAttrib` (§3.5.6).
+pub fn surface_attrib(display: Handle, surface: Handle, attribute: i32, value: i32) -> EglResult {
+    let surface = Session::find(display)?.surfaces.get(surface)?;
+    match (attribute, value) {
+        (MIPMAP_LEVEL, _) => surface.state.lock().mipmap_level = value,
+        (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_DEFAULT) => {}
+        (MULTISAMPLE_RESOLVE, MULTISAMPLE_RESOLVE_BOX) => return fail(BAD_MATCH, "no config promises a box filter"),
+        (SWAP_BEHAVIOR, BUFFER_DESTROYED | BUFFER_PRESERVED) => {
+            surface.buffers.lock().is_preserved = value == BUFFER_PRESERVED
+        }
+        (MULTISAMPLE_RESOLVE | SWAP_BEHAVIOR, _) => return fail(BAD_PARAMETER, "the attribute has no such value"),
+        _ => return fail(BAD_ATTRIBUTE, "surfaces have no such attribute to set"),
+    }
+    Ok(())
+}
+
+/// `eglQuerySurface` (§3.5.6).
+pub fn query_surface(display: Handle, surface: Handle, attribute: i32, value: impl Output) -> EglResult {
+    let surface = Session::find(display)?.surfaces.get(surface)?;
+    let settings = &surface.settings;
+    value.set(match attribute {
+        LARGEST_PBUFFER | MIPMAP_LEVEL | MIPMAP_TEXTURE | TEXTURE_FORMAT | TEXTURE_TARGET
+            if surface.window.is_some() =>
+        {
+            return Ok(());
+        }
+        BUFFER_AGE_EXT => surface.while_drawn_to(|buffers, gl| Ok(buffers.age(gl.recorder())?))? as i32,
+        CONFIG_ID => surface.config.id,
+        GL_COLORSPACE => settings.color_space,
+        HEIGHT => surface.size()[1] as i32,
+        HORIZONTAL_RESOLUTION | PIXEL_ASPECT_RATIO | VERTICAL_RESOLUTION => UNKNOWN,
+        LARGEST_PBUFFER => settings.is_largest.into(),
+        MIPMAP_LEVEL => surface.state.lock().mipmap_level,
+        MIPMAP_TEXTURE => settings.has_mipmaps.into(),
+        MULTISAMPLE_RESOLVE => MULTISAMPLE_RESOLVE_DEFAULT,
+        PRESENT_OPAQUE_EXT => settings.is_opaque.into(),
+        RENDER_BUFFER => settings.render_buffer,
+        SWAP_BEHAVIOR if surface.buffers.lock().is_preserved => BUFFER_PRESERVED,
+        SWAP_BEHAVIOR => BUFFER_DESTROYED,
+        TEXTURE_FORMAT => settings.texture_format,
+        TEXTURE_TARGET => settings.texture_target,
+        VG_ALPHA_FORMAT => VG_ALPHA_FORMAT_NONPRE,
+        VG_COLORSPACE => VG_COLORSPACE_sRGB,
+        WIDTH => surface.size()[0] as i32,
+        _ => return fail(BAD_ATTRIBUTE, "surfaces have no such attribute"),
+    } as isize)
+}
+
+fn find_texture_surface(display: Handle, surface: Handle, buffer: i32) -> EglResult<Arc<Surface>> {
+    let surface = Session::find(display)?.surfaces.get(surface)?;
+    ensure(surface.window.is_none(), BAD_SURFACE, "the surface is no pbuffer")?;
+    ensure(buffer == BACK_BUFFER, BAD_PARAMETER, "only the back buffer can be a texture")?;
+    ensure(surface.settings.texture_format != NO_TEXTURE, BAD_MATCH, "the pbuffer was made with no texture format")?;
+    Ok(surface)
+}
+
+/// `eglBindTexImage` (§3.6.1).
+pub fn bind_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
+    find_texture_surface(display, surface, buffer).and(fail(BAD_ACCESS, "the command is not built"))
+}
+
+/// `eglReleaseTexImage` (§3.6.2).
+pub fn release_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
+    find_texture_surface(display, surface, buffer).and(fail(BAD_ACCESS, "the command is not built"))
+}
+
+/// `eglSwapBuffers` (§3.10.1).
+pub fn swap_buffers(display: Handle, surface: Handle) -> EglResult {
+    swap_buffers_with_damage(display, surface, &[])
+}
+
+/// `eglSwapBuffersWithDamageKHR`.
+pub fn swap_buffers_with_damage(display: Handle, surface: Handle, damage: &[[i32; 4]]) -> EglResult {
+    let surface = Session::find(display)?.surfaces.get(surface)?;
+    let result = surface.while_drawn_to(|buffers, gl| {
+        observe::frame(gl.recorder(), |recorder| buffers.flattened(recorder))?;
+        match buffers.screen.is_some() {
+            true => ensure(buffers.swap(gl.recorder(), damage)?, BAD_NATIVE_WINDOW, "the window has been destroyed"),
+            false => gl.recorder().flush().map(drop).map_err(EglError::from),
+        }
+    });
+    if surface.window.is_some() && surface.claim.is_ours() {
+        with_current_gl(gl::Context::surfaces_changed);
+    }
+    result
+}
+
+/// `eglCopyBuffers` (§3.10.2).
+pub fn copy_buffers(display: Handle, surface: Handle, _pixmap: usize) -> EglResult {
+    Session::find(display)?.surfaces.get(surface).and(fail(BAD_NATIVE_PIXMAP, "native pixmaps are not supported"))
+}
+
+/// `eglSwapInterval` (§3.10.3). It holds from the next frame that begins.
+pub fn swap_interval(display: Handle, interval: i32) -> EglResult {
+    Session::find(display)?;
+    ensure(current::is_display(display), BAD_CONTEXT, "the thread has no current context of this display")?;
+    let surface = current::draw_surface().ok_or(EglError::new(BAD_SURFACE, "the context has no surface"))?;
+    if let Some(screen) = &mut surface.buffers.lock().screen {
+        screen.is_synchronized = interval > 0;
+    }
+    Ok(())
+}

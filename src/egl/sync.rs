@@ -1,0 +1,137 @@
+//! Sync objects (§3.8.1, `EGL_KHR_reusable_sync`).
+//!
+//! A fence is a serial number of the display's one queue. It is flushed when it is made, so no wait can be in vain,
+//! and whatever any context submits later comes after it.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use parking_lot::{Condvar, Mutex};
+
+use super::{
+    Attribute, EglError, EglResult, Handle, Output,
+    current::{self, with_current_gl},
+    display::Session,
+    error::{ensure, fail},
+    tokens::*,
+};
+use crate::vulkan::{Queue, Serial};
+
+const NO_CONTEXT: EglError = EglError::new(BAD_MATCH, "the thread has no current context of this display");
+
+pub enum SyncObject {
+    Fence { queue: Arc<Queue>, serial: Serial },
+    Reusable { state: Mutex<Signal>, has_changed: Condvar },
+}
+
+#[derive(Default)]
+pub struct Signal {
+    is_set: bool,
+    /// Lets a waiter see a signal that was taken back before it woke.
+    times_set: u64,
+}
+
+impl SyncObject {
+    /// Whether it was signaled in time. On a lost device every fence is.
+    fn wait(&self, timeout: Duration) -> bool {
+        match self {
+            Self::Fence { queue, serial } => queue.wait(*serial, timeout).unwrap_or(true),
+            Self::Reusable { state, has_changed } => {
+                let mut state = state.lock();
+                let times_set = state.times_set;
+                let is_waiting = |state: &mut Signal| !state.is_set && state.times_set == times_set;
+                match Instant::now().checked_add(timeout) {
+                    Some(deadline) => _ = has_changed.wait_while_until(&mut state, is_waiting, deadline),
+                    None => has_changed.wait_while(&mut state, is_waiting),
+                }
+                !is_waiting(&mut state)
+            }
+        }
+    }
+
+    fn signal(&self, is_set: bool) -> EglResult {
+        let Self::Reusable { state, has_changed } = self else { return fail(BAD_MATCH, "only GL signals a fence") };
+        let mut state = state.lock();
+        *state = Signal { is_set, times_set: state.times_set + u64::from(is_set) };
+        has_changed.notify_all();
+        Ok(())
+    }
+
+    /// Wakes whoever waits for a signal that can now never come.
+    pub fn abandon(&self) {
+        let _ = self.signal(true);
+    }
+}
+
+fn create(display: Handle, kind: i32, attributes: &[Attribute], unknown_kind: i32) -> EglResult<Handle> {
+    let session = Session::find(display)?;
+    ensure([SYNC_FENCE, SYNC_REUSABLE_KHR].contains(&kind), unknown_kind, "there is no such type of sync object")?;
+    ensure(attributes.is_empty(), BAD_ATTRIBUTE, "sync objects take no attributes")?;
+    let sync = if kind == SYNC_FENCE {
+        ensure(current::is_display(display), NO_CONTEXT.code, NO_CONTEXT.reason)?;
+        let fence = with_current_gl(|gl| (gl.recorder().queue().clone(), gl.recorder().flush().unwrap_or(0)));
+        fence.map(|(queue, serial)| SyncObject::Fence { queue, serial }).ok_or(NO_CONTEXT)?
+    } else {
+        SyncObject::Reusable { state: Mutex::default(), has_changed: Condvar::new() }
+    };
+    Ok(session.syncs.insert(Arc::new(sync)))
+}
+
+/// `eglCreateSync` (§3.8.1).
+pub fn create_sync(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
+    create(display, kind, attributes, BAD_PARAMETER)
+}
+
+/// `eglCreateSyncKHR`.
+pub fn create_sync_khr(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
+    create(display, kind, attributes, BAD_ATTRIBUTE)
+}
+
+/// `eglClientWaitSync` (§3.8.1.3).
+pub fn client_wait_sync(display: Handle, sync: Handle, flags: i32, timeout: u64) -> EglResult<i32> {
+    let sync = Session::find(display)?.syncs.get(sync)?;
+    if flags & SYNC_FLUSH_COMMANDS_BIT != 0 && !sync.wait(Duration::ZERO) {
+        with_current_gl(|gl| gl.flush());
+    }
+    let timeout = if timeout == FOREVER { Duration::MAX } else { Duration::from_nanos(timeout) };
+    Ok(if sync.wait(timeout) { CONDITION_SATISFIED } else { TIMEOUT_EXPIRED })
+}
+
+/// `eglWaitSync` (§3.8.1.3). The GPU cannot wait for a reusable sync object, so the calling thread does.
+pub fn wait_sync(display: Handle, sync: Handle, flags: i32) -> EglResult {
+    let sync = Session::find(display)?.syncs.get(sync)?;
+    ensure(current::is_display(display), NO_CONTEXT.code, NO_CONTEXT.reason)?;
+    ensure(flags == 0, BAD_PARAMETER, "the flags are not 0")?;
+    if let SyncObject::Reusable { .. } = *sync {
+        sync.wait(Duration::MAX);
+    }
+    Ok(())
+}
+
+/// `eglSignalSyncKHR`.
+pub fn signal_sync(display: Handle, sync: Handle, mode: i32) -> EglResult {
+    let sync = Session::find(display)?.syncs.get(sync)?;
+    ensure([SIGNALED, UNSIGNALED].contains(&mode), BAD_PARAMETER, "the mode is neither signaled nor unsignaled")?;
+    sync.signal(mode == SIGNALED)
+}
+
+/// `eglGetSyncAttrib` (§3.8.1.4).
+pub fn get_sync_attrib(display: Handle, sync: Handle, attribute: i32, value: impl Output) -> EglResult {
+    let sync = Session::find(display)?.syncs.get(sync)?;
+    value.set(match (attribute, &*sync) {
+        (SYNC_TYPE, SyncObject::Fence { .. }) => SYNC_FENCE,
+        (SYNC_TYPE, SyncObject::Reusable { .. }) => SYNC_REUSABLE_KHR,
+        (SYNC_STATUS, _) if sync.wait(Duration::ZERO) => SIGNALED,
+        (SYNC_STATUS, _) => UNSIGNALED,
+        (SYNC_CONDITION, SyncObject::Fence { .. }) => SYNC_PRIOR_COMMANDS_COMPLETE,
+        (SYNC_CONDITION, _) => return fail(BAD_MATCH, "only a fence has a condition"),
+        _ => return fail(BAD_ATTRIBUTE, "sync objects have no such attribute"),
+    } as isize)
+}
+
+/// `eglDestroySync` (§3.8.1.4).
+pub fn destroy_sync(display: Handle, sync: Handle) -> EglResult {
+    Session::find(display)?.syncs.remove(sync).map(|sync| sync.abandon())
+}

@@ -1,0 +1,1 @@
+//! Buffers, vertex arrays and draws.

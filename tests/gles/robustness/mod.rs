@@ -1,0 +1,1 @@
+//! Misuse and faults.

@@ -1,0 +1,1 @@
+//! Fixed state, queries and debug output.
