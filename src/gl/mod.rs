@@ -5,6 +5,7 @@
 //! `Shared`.
 
 #![forbid(unsafe_code)]
+#![allow(clippy::too_many_arguments, reason = "a command takes the arguments that GL gives it")]
 
 #[macro_use]
 mod enums;

@@ -76,6 +76,7 @@ pub struct Limits {
     pub uniform_buffer_alignment: u32,
     pub vertex_output_components: u32,
     pub fragment_input_components: u32,
+    pub index_value: u32,
     pub vertex_stride: u32,
     pub vertex_divisor: u32,
     pub texel_offsets: [i32; 2],
@@ -275,6 +276,7 @@ impl<'a> Probe<'a> {
             },
             vertex_output_components: limits.max_vertex_output_components,
             fragment_input_components: limits.max_fragment_input_components,
+            index_value: limits.max_draw_indexed_index_value,
             vertex_stride: limits.max_vertex_input_binding_stride.min(u16::MAX.into()),
             // A divisor takes one byte of the pipeline key.
             vertex_divisor: if has(Features::VERTEX_ATTRIBUTE_DIVISOR) {

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use super::{BlendEquation, CompareOp, Cull, Filter, ImageKind, IndexType, StencilOp, Topology, Wrap};
-use crate::format::{Channel, Format, ScalarKind, Swizzle};
+use crate::format::{Channel, Format, Swizzle};
 
 pub fn compare_op(op: CompareOp) -> vk::CompareOp {
     vk::CompareOp::from_raw(op as i32)
@@ -86,11 +86,6 @@ pub fn aspects(format: Format) -> vk::ImageAspectFlags {
     }
 }
 
-/// The bits of 1 in a clear color of `format`.
-pub fn one(format: Format) -> u32 {
-    if format.scalar_kind() == ScalarKind::Float { 1.0_f32.to_bits() } else { 1 }
-}
-
 /// The format that shows an sRGB format's bytes undecoded.
 pub fn without_srgb(format: vk::Format) -> Option<vk::Format> {
     use vk::Format as F;
@@ -110,4 +105,8 @@ pub fn without_srgb(format: vk::Format) -> Option<vk::Format> {
         F::ETC2_R8G8B8_SRGB_BLOCK | F::ETC2_R8G8B8A1_SRGB_BLOCK | F::ETC2_R8G8B8A8_SRGB_BLOCK => Some(preceding),
         _ => is_astc_srgb.then_some(preceding),
     }
+}
+
+pub fn input_rate(divisor: u8) -> vk::VertexInputRate {
+    if divisor == 0 { vk::VertexInputRate::VERTEX } else { vk::VertexInputRate::INSTANCE }
 }

@@ -9,6 +9,7 @@ use super::{
     capabilities::with_extension_features,
     instance::{Adapter, Instance},
     memory::Memory,
+    pipeline::Libraries,
     pipeline_cache::PipelineCache,
     program::Layouts,
     queue::Counters,
@@ -32,6 +33,7 @@ pub struct Device {
     pub(super) extensions: Extensions,
     pub(super) memory: ManuallyDrop<Memory>,
     pub(super) layouts: Layouts,
+    pub(super) libraries: Libraries,
     pub(super) samplers: SamplerCache,
     pub(super) pipeline_cache: PipelineCache,
     pub(super) counters: Counters,
@@ -56,6 +58,7 @@ impl Device {
             },
             memory: ManuallyDrop::new(memory),
             layouts: Layouts::default(),
+            libraries: Libraries::default(),
             samplers: SamplerCache::default(),
             pipeline_cache: PipelineCache::load(&raw, &capabilities.properties),
             counters: Counters::default(),
@@ -83,6 +86,7 @@ impl Drop for Device {
         // SAFETY: every resource and thread holds the device, so all of them are gone.
         unsafe {
             self.pipeline_cache.destroy(&self.raw);
+            self.libraries.destroy(&self.raw);
             self.layouts.destroy(&self.raw);
             ManuallyDrop::take(&mut self.memory).destroy(&self.raw);
             self.raw.destroy_device(None);

@@ -16,11 +16,10 @@ use super::{
     formats::FormatSupport,
     usage::{Resource, Usage},
 };
-use crate::format::{Channel, Format, Swizzle};
+use crate::format::{Format, IDENTITY_SWIZZLE, Swizzle};
 
 /// No image may be so large that it has more levels.
 pub(super) const MAX_LEVELS: usize = 16;
-const IDENTITY: Swizzle = [Channel::Red, Channel::Green, Channel::Blue, Channel::Alpha];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ImageKind {
@@ -66,7 +65,14 @@ pub struct ViewDescription {
 
 impl Default for ViewDescription {
     fn default() -> Self {
-        Self { base_level: 0, levels: 1, swizzle: IDENTITY, layer: None, stencil: false, skip_srgb_decode: false }
+        Self {
+            base_level: 0,
+            levels: 1,
+            swizzle: IDENTITY_SWIZZLE,
+            layer: None,
+            stencil: false,
+            skip_srgb_decode: false,
+        }
     }
 }
 
@@ -181,7 +187,7 @@ impl Image {
 
     pub fn sampled_view(self: &Arc<Self>, view: ViewDescription) -> Result<SampledView> {
         let storage = self.support.storage;
-        let swizzle = view.swizzle.map(|channel| match IDENTITY.iter().position(|&other| other == channel) {
+        let swizzle = view.swizzle.map(|channel| match IDENTITY_SWIZZLE.iter().position(|&other| other == channel) {
             Some(index) => self.support.swizzle[index],
             None => channel,
         });
@@ -248,11 +254,6 @@ impl Image {
             base_array_layer: 0,
             layer_count: vk::REMAINING_ARRAY_LAYERS,
         }
-    }
-
-    /// Whether the storage has an alpha channel that GL's format lacks, and which must therefore stay 1.
-    pub(super) fn has_hidden_alpha(&self) -> bool {
-        self.support.storage.has_alpha() && !self.description.format.has_alpha()
     }
 }
 

@@ -140,8 +140,8 @@ impl Device {
 
     fn create_buffer(&self, size: usize, memory: BufferMemory) -> Result<(BufferRange, Allocation)> {
         use vk::BufferUsageFlags as Usage;
-        // Fills work in words. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
-        let capacity = size.checked_next_multiple_of(4).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
+        // Shaders read whole vectors. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
+        let capacity = size.checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
         let captures = match self.capabilities.has(Features::TRANSFORM_FEEDBACK) {
             true => Usage::TRANSFORM_FEEDBACK_BUFFER_EXT,
             false => Usage::STORAGE_BUFFER,

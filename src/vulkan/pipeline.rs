@@ -1,10 +1,309 @@
-//! Pipelines.
-use super::{Program, Result};
+//! Makes and keeps graphics pipelines.
+//!
+//! With pipeline libraries, a program's shaders are compiled once, and a new state only links them with small shared
+//! parts. That pipeline is the final one: swapping in an optimized one later would break invariance.
+
+use std::{hash::Hash, sync::atomic::Ordering};
+
+use arrayvec::ArrayVec;
+use ash::vk::{self, GraphicsPipelineLibraryFlagsEXT as Parts};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Capabilities, Device, Error, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Program, Result,
+    pipeline_key::{InputKey, OutputKey, PipelineKey, locations},
+};
+use crate::format::{Format, vertex::VertexFormat};
+
+const SHADER_PARTS: Parts =
+    Parts::from_raw(Parts::PRE_RASTERIZATION_SHADERS.as_raw() | Parts::FRAGMENT_SHADER.as_raw());
+
+/// One program's pipelines.
 #[derive(Default)]
-pub struct Pipelines;
-impl Pipelines {
-    pub fn shader_library(&mut self, _: &Program, _: bool) -> Result {
-        Ok(())
+pub(super) struct Pipelines {
+    /// The two last used, newest first. Most programs alternate between no more, and are never hashed.
+    recent: [Option<(PipelineKey, vk::Pipeline)>; 2],
+    all: FxHashMap<PipelineKey, vk::Pipeline>,
+    /// By whether the targets are multisampled, which changes how lines are drawn.
+    shader_libraries: FxHashMap<bool, vk::Pipeline>,
+}
+
+/// The parts that no program owns.
+#[derive(Default)]
+pub(super) struct Libraries {
+    inputs: Mutex<FxHashMap<InputKey, vk::Pipeline>>,
+    outputs: Mutex<FxHashMap<OutputKey, vk::Pipeline>>,
+}
+
+impl Libraries {
+    /// # Safety
+    /// No pipeline may be in the making.
+    pub unsafe fn destroy(&mut self, device: &ash::Device) {
+        for &library in self.inputs.get_mut().values().chain(self.outputs.get_mut().values()) {
+            // SAFETY: the caller's promise.
+            unsafe { device.destroy_pipeline(library, None) };
+        }
     }
-    pub unsafe fn destroy(&mut self, _: &ash::Device) {}
+}
+
+fn cached<K: Hash + Eq>(
+    map: &mut FxHashMap<K, vk::Pipeline>,
+    key: K,
+    make: impl FnOnce() -> Result<vk::Pipeline>,
+) -> Result<vk::Pipeline> {
+    match map.get(&key) {
+        Some(&pipeline) => Ok(pipeline),
+        None => make().inspect(|&pipeline| _ = map.insert(key, pipeline)),
+    }
+}
+
+impl Pipelines {
+    #[inline]
+    pub fn get(&mut self, program: &Program, key: &PipelineKey) -> Result<vk::Pipeline> {
+        if let Some(&(_, pipeline)) = self.recent.iter().flatten().find(|(other, _)| other == key) {
+            return Ok(pipeline);
+        }
+        let pipeline = match self.all.get(key) {
+            Some(&pipeline) => pipeline,
+            None => self.make(program, key)?,
+        };
+        self.recent = [Some((*key, pipeline)), self.recent[0]];
+        Ok(pipeline)
+    }
+
+    #[cold]
+    fn make(&mut self, program: &Program, key: &PipelineKey) -> Result<vk::Pipeline> {
+        let device = &*program.device;
+        let pipeline = if device.capabilities.has(Features::PIPELINE_LIBRARY) {
+            let part = |parts| create(device, None, key, Some(parts));
+            let libraries = [
+                cached(&mut device.libraries.inputs.lock(), key.input, || part(Parts::VERTEX_INPUT_INTERFACE))?,
+                self.shader_library(program, key.output.samples > 1)?,
+                cached(&mut device.libraries.outputs.lock(), key.output, || part(Parts::FRAGMENT_OUTPUT_INTERFACE))?,
+            ];
+            let mut linked = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
+            submit(
+                device,
+                vk::GraphicsPipelineCreateInfo::default().layout(program.layout.pipeline).push_next(&mut linked),
+            )?
+        } else {
+            create(device, Some(program), key, None)?
+        };
+        device.counters.pipelines.fetch_add(1, Ordering::Relaxed);
+        let label = program.label();
+        if !label.is_empty() {
+            device.set_label(pipeline, &label);
+        }
+        self.all.insert(*key, pipeline);
+        Ok(pipeline)
+    }
+
+    pub fn shader_library(&mut self, program: &Program, is_multisampled: bool) -> Result<vk::Pipeline> {
+        let mut key = PipelineKey::default();
+        key.output.samples = if is_multisampled { 4 } else { 1 };
+        cached(&mut self.shader_libraries, is_multisampled, || {
+            create(&program.device, Some(program), &key, Some(SHADER_PARTS))
+        })
+    }
+
+    /// # Safety
+    /// The GPU must be done with the pipelines.
+    pub unsafe fn destroy(&mut self, device: &ash::Device) {
+        for &pipeline in self.all.values().chain(self.shader_libraries.values()) {
+            // SAFETY: the caller's promise.
+            unsafe { device.destroy_pipeline(pipeline, None) };
+        }
+    }
+}
+
+fn submit(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {
+    // SAFETY: the description uses only enabled features, and handles that outlive the call.
+    let created = unsafe { device.raw.create_graphics_pipelines(device.pipeline_cache.raw, &[info], None) };
+    Ok(created.map_err(|(_, error)| error)?[0])
+}
+
+/// Makes a library of some parts of a pipeline, or a whole one.
+fn create(
+    device: &Device,
+    program: Option<&Program>,
+    key: &PipelineKey,
+    library: Option<Parts>,
+) -> Result<vk::Pipeline> {
+    let capabilities = &device.capabilities;
+    let has = |part| library.is_none_or(|parts| parts.contains(part));
+    let dynamic_states = dynamic_states(capabilities);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
+    let mut info = vk::GraphicsPipelineCreateInfo::default().dynamic_state(&dynamic);
+
+    let vertices = VertexInput::new(&key.input);
+    let mut divisors =
+        vk::PipelineVertexInputDivisorStateCreateInfoEXT::default().vertex_binding_divisors(&vertices.divisors);
+    let mut vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&vertices.bindings)
+        .vertex_attribute_descriptions(&vertices.attributes);
+    if !vertices.divisors.is_empty() {
+        vertex_input = vertex_input.push_next(&mut divisors);
+    }
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+        .topology(vk::PrimitiveTopology::from_raw(key.input.topology.into()));
+    if has(Parts::VERTEX_INPUT_INTERFACE) {
+        info = info.vertex_input_state(&vertex_input).input_assembly_state(&assembly);
+    }
+
+    let mut rules = RasterRules::new();
+    let (viewport, raster) = rules.describe(capabilities, key.output.samples > 1);
+    let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
+    let stages;
+    if let Some(program) = program {
+        let [vertex, fragment] = program.modules()?.ok_or(Error::OutOfMemory)?;
+        let stage =
+            |stage, module| vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
+        stages = [stage(vk::ShaderStageFlags::VERTEX, vertex), stage(vk::ShaderStageFlags::FRAGMENT, fragment)];
+        info = info.stages(&stages).layout(program.layout.pipeline);
+        info = info.viewport_state(&viewport).rasterization_state(&raster).depth_stencil_state(&depth_stencil);
+    }
+
+    let output = &key.output;
+    let sample_mask = [!output.dropped_samples, u32::MAX];
+    let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+        .rasterization_samples(vk::SampleCountFlags::from_raw(output.samples.into()))
+        .alpha_to_coverage_enable(output.alpha_to_coverage)
+        .sample_mask(&sample_mask);
+    let blends = blend_attachments(output);
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
+    let vulkan = |format: Option<Format>| format.map_or(vk::Format::UNDEFINED, Format::vulkan);
+    let colors = output.colors.map(vulkan);
+    let mut rendering = vk::PipelineRenderingCreateInfo::default();
+    if has(Parts::FRAGMENT_OUTPUT_INTERFACE) {
+        rendering = rendering
+            .color_attachment_formats(&colors[..blends.len()])
+            .depth_attachment_format(vulkan(output.depth_stencil.filter(|format| format.has_depth())))
+            .stencil_attachment_format(vulkan(output.depth_stencil.filter(|format| format.has_stencil())));
+        info = info.multisample_state(&multisample).color_blend_state(&blend);
+    }
+
+    let mut parts = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(library.unwrap_or_default());
+    if library.is_some() {
+        info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut parts);
+    }
+    submit(device, info.push_next(&mut rendering))
+}
+
+fn dynamic_states(capabilities: &Capabilities) -> Vec<vk::DynamicState> {
+    use vk::DynamicState as State;
+    let mut states = vec![
+        State::VIEWPORT,
+        State::SCISSOR,
+        State::LINE_WIDTH,
+        State::DEPTH_BIAS,
+        State::DEPTH_BIAS_ENABLE,
+        State::BLEND_CONSTANTS,
+        State::CULL_MODE,
+        State::FRONT_FACE,
+        State::RASTERIZER_DISCARD_ENABLE,
+        State::PRIMITIVE_TOPOLOGY,
+        State::PRIMITIVE_RESTART_ENABLE,
+        State::DEPTH_TEST_ENABLE,
+        State::DEPTH_WRITE_ENABLE,
+        State::DEPTH_COMPARE_OP,
+        State::STENCIL_TEST_ENABLE,
+        State::STENCIL_OP,
+        State::STENCIL_COMPARE_MASK,
+        State::STENCIL_WRITE_MASK,
+        State::STENCIL_REFERENCE,
+    ];
+    states.push(match capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
+        true => State::VERTEX_INPUT_EXT,
+        false => State::VERTEX_INPUT_BINDING_STRIDE,
+    });
+    if capabilities.has(Features::DYNAMIC_BLEND) {
+        states.extend([State::COLOR_BLEND_ENABLE_EXT, State::COLOR_BLEND_EQUATION_EXT, State::COLOR_WRITE_MASK_EXT]);
+    }
+    states
+}
+
+/// One binding for each attribute, as GL has it.
+#[derive(Default)]
+struct VertexInput {
+    bindings: ArrayVec<vk::VertexInputBindingDescription, MAX_ATTRIBUTES>,
+    attributes: ArrayVec<vk::VertexInputAttributeDescription, MAX_ATTRIBUTES>,
+    divisors: ArrayVec<vk::VertexInputBindingDivisorDescriptionEXT, MAX_ATTRIBUTES>,
+}
+
+impl VertexInput {
+    fn new(key: &InputKey) -> Self {
+        let mut input = Self::default();
+        for location in locations(key.attributes) {
+            let (binding, divisor) = (location as u32, key.divisors[location]);
+            let format = VertexFormat::from_index(key.formats[location]).vulkan().unwrap_or_default();
+            let input_rate = super::convert::input_rate(divisor);
+            input.bindings.push(vk::VertexInputBindingDescription { binding, stride: 0, input_rate });
+            input.attributes.push(vk::VertexInputAttributeDescription {
+                location: binding,
+                binding,
+                format,
+                offset: 0,
+            });
+            if divisor > 1 {
+                input.divisors.push(vk::VertexInputBindingDivisorDescriptionEXT { binding, divisor: divisor.into() });
+            }
+        }
+        input
+    }
+}
+
+/// The extension structures that make Vulkan rasterize as GL does.
+struct RasterRules {
+    clip: vk::PipelineViewportDepthClipControlCreateInfoEXT<'static>,
+    provoking: vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT<'static>,
+    lines: vk::PipelineRasterizationLineStateCreateInfoEXT<'static>,
+}
+
+impl RasterRules {
+    fn new() -> Self {
+        Self {
+            clip: vk::PipelineViewportDepthClipControlCreateInfoEXT::default().negative_one_to_one(true),
+            provoking: vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT::default()
+                .provoking_vertex_mode(vk::ProvokingVertexModeEXT::LAST_VERTEX),
+            lines: vk::PipelineRasterizationLineStateCreateInfoEXT::default()
+                .line_rasterization_mode(vk::LineRasterizationModeEXT::BRESENHAM),
+        }
+    }
+
+    fn describe(
+        &mut self,
+        capabilities: &Capabilities,
+        is_multisampled: bool,
+    ) -> (vk::PipelineViewportStateCreateInfo<'_>, vk::PipelineRasterizationStateCreateInfo<'_>) {
+        let mut viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+        let mut raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+        if capabilities.has(Features::DEPTH_CLIP_CONTROL) {
+            viewport = viewport.push_next(&mut self.clip);
+        }
+        if capabilities.has(Features::PROVOKING_VERTEX) {
+            raster = raster.push_next(&mut self.provoking);
+        }
+        if capabilities.has(Features::LINE_RASTERIZATION) && !is_multisampled {
+            raster = raster.push_next(&mut self.lines);
+        }
+        (viewport, raster)
+    }
+}
+
+fn blend_attachments(output: &OutputKey) -> ArrayVec<vk::PipelineColorBlendAttachmentState, MAX_COLOR_TARGETS> {
+    let attachment = |slot| {
+        let equation = output.blend.equation(slot);
+        vk::PipelineColorBlendAttachmentState {
+            blend_enable: output.blend.is_blended(slot).into(),
+            src_color_blend_factor: equation.src_color_blend_factor,
+            dst_color_blend_factor: equation.dst_color_blend_factor,
+            color_blend_op: equation.color_blend_op,
+            src_alpha_blend_factor: equation.src_alpha_blend_factor,
+            dst_alpha_blend_factor: equation.dst_alpha_blend_factor,
+            alpha_blend_op: equation.alpha_blend_op,
+            color_write_mask: output.blend.write_mask(slot),
+        }
+    };
+    (0..output.color_count()).map(attachment).collect()
 }

@@ -3,17 +3,16 @@
 //! Set 0 is the default uniform block, at a dynamic offset. Set 1 holds everything else, and is pushed where it can
 //! be. Translation to SPIR-V runs on the queue's compiler thread, or on the worker if a draw gets there first.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    panic::{self, AssertUnwindSafe},
+    sync::{Arc, OnceLock},
+};
 
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{
-    Device, Features, Queue, Result,
-    pipeline::Pipelines,
-    usage::{Resource, Usage},
-};
+use super::{Device, Features, Queue, Result, pipeline::Pipelines};
 
 pub(super) const BOTH_STAGES: vk::ShaderStageFlags =
     vk::ShaderStageFlags::from_raw(vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw());
@@ -31,13 +30,11 @@ pub(super) struct DriverValues {
     pub capture_word_offsets: [u32; 4],
 }
 
-/// One descriptor, in the form that update templates read.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub(super) union Descriptor {
-    pub image: vk::DescriptorImageInfo,
-    pub buffer: vk::DescriptorBufferInfo,
-}
+/// One descriptor as update templates read it: a sampler, view and layout, or a buffer, offset and range.
+pub(super) type Descriptor = [u64; 3];
+
+const _: () =
+    assert!(size_of::<vk::DescriptorImageInfo>() == size_of::<Descriptor>() && cfg!(target_endian = "little"));
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BindingKind {
@@ -72,9 +69,8 @@ pub struct Program {
     pub(super) layout: Layout,
     pub(super) pipelines: Mutex<Pipelines>,
     translate: Mutex<Option<Translate>>,
-    modules: OnceLock<Option<[vk::ShaderModule; 2]>>,
+    modules: OnceLock<Result<Option<[vk::ShaderModule; 2]>>>,
     label: Mutex<String>,
-    usage: Usage,
     pub(super) device: Arc<Device>,
 }
 
@@ -93,7 +89,6 @@ impl Program {
             translate: Mutex::new(Some(Box::new(translate))),
             modules: OnceLock::new(),
             label: Mutex::default(),
-            usage: Usage::default(),
             device: Arc::clone(device),
         });
         if description.build_early {
@@ -118,32 +113,31 @@ impl Program {
 
     /// Does what can be done before the state of a draw is known.
     pub(super) fn build(&self) {
-        if self.modules().is_some() && self.device.capabilities.has(Features::PIPELINE_LIBRARY) {
+        if matches!(self.modules(), Ok(Some(_))) && self.device.capabilities.has(Features::PIPELINE_LIBRARY) {
             // A failure recurs at the first draw, which reports it.
             let _ = self.pipelines.lock().shader_library(self, false);
         }
     }
 
-    pub(super) fn modules(&self) -> Option<[vk::ShaderModule; 2]> {
+    /// The vertex and fragment modules; `None` if translation failed.
+    pub(super) fn modules(&self) -> Result<Option<[vk::ShaderModule; 2]>> {
         *self.modules.get_or_init(|| {
-            let translate = self.translate.lock().take()?;
-            let words = std::panic::catch_unwind(std::panic::AssertUnwindSafe(translate)).ok()??;
+            let translate = self.translate.lock().take();
+            let words = translate.and_then(|translate| panic::catch_unwind(AssertUnwindSafe(translate)).ok().flatten());
+            let Some([vertex, fragment]) = words else {
+                log::error!("a program could not be translated to SPIR-V, so it draws nothing");
+                return Ok(None);
+            };
             let device = &self.device.raw;
             // SAFETY: the compiler has validated what it emits.
             unsafe {
                 let create =
                     |code: &[u32]| device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code), None);
-                let vertex = create(&words[0]).ok()?;
-                let fragment = create(&words[1]).inspect_err(|_| device.destroy_shader_module(vertex, None)).ok()?;
-                Some([vertex, fragment])
+                let vertex = create(&vertex)?;
+                let fragment = create(&fragment).inspect_err(|_| device.destroy_shader_module(vertex, None))?;
+                Ok(Some([vertex, fragment]))
             }
         })
-    }
-}
-
-impl Resource for Program {
-    fn usage(&self) -> &Usage {
-        &self.usage
     }
 }
 
@@ -152,7 +146,7 @@ impl Drop for Program {
         // SAFETY: any batch that used the program held it until it finished.
         unsafe {
             self.pipelines.get_mut().destroy(&self.device.raw);
-            for &module in self.modules.get().into_iter().flatten().flatten() {
+            for &module in self.modules.get().into_iter().flatten().flatten().flatten() {
                 self.device.raw.destroy_shader_module(module, None);
             }
         }
@@ -166,6 +160,7 @@ pub(super) struct Layout {
     pub set: vk::DescriptorSetLayout,
     /// Null if set 1 is empty.
     pub template: vk::DescriptorUpdateTemplate,
+    pub descriptors: u32,
     pub is_pushed: bool,
     pub first_capture_binding: u8,
 }
@@ -193,6 +188,7 @@ impl Layouts {
             return Ok(layout);
         }
         let mut layout = Layout {
+            descriptors: bindings.len() as u32,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
             first_capture_binding: bindings
                 .iter()

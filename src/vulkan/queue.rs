@@ -118,6 +118,7 @@ impl Queue {
         let mut queues = QUEUES.lock();
         queues.retain(|queue| queue.strong_count() > 0);
         queues.push(Arc::downgrade(&queue.shared));
+        watch_exit();
         Ok(Arc::new(queue))
     }
 
@@ -299,7 +300,7 @@ impl Shared {
                 frame = None;
             }
             batch.clear();
-            watch_exit(values[0]);
+
             let mut work = self.work.lock();
             self.completed.store(values[0], Ordering::Release);
             work.spare_batches.push(batch);
@@ -332,7 +333,7 @@ impl Drop for Shared {
 }
 
 /// Few programs terminate EGL, and a driver's exit handlers free what our threads may still be using.
-fn watch_exit(_serial: Serial) {
+fn watch_exit() {
     static REGISTER: Once = Once::new();
     extern "C" fn drain_at_exit() {
         let queues: Vec<_> = QUEUES.lock().iter().filter_map(Weak::upgrade).collect();

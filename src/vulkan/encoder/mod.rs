@@ -1,17 +1,104 @@
-//! Turns a batch into Vulkan commands.
-use super::{Device, Error, Result, batch::Batch};
-pub struct Frame;
-impl Frame {
-    pub fn new(_: &std::sync::Arc<Device>) -> Result<Self> {
-        Err(Error::DeviceLost)
-    }
-    pub fn encode(&mut self, _: &Batch, _: &mut u64) -> Result {
+//! Turns a batch into a Vulkan command buffer, on the worker.
+//!
+//! Every Vulkan command here is sound for the same reasons: the command buffer is recording and belongs to this thread,
+//! the batch holds each handle that it names, and the recorder's callers keep ranges and regions inside their
+//! resources. Safety comments below say only what is needed beyond that.
+
+mod barriers;
+mod draw;
+mod fixed_state;
+mod frame;
+mod pass;
+mod transfer;
+
+use ash::vk;
+
+pub(super) use frame::Frame;
+
+use super::{
+    Device, Result,
+    batch::{Batch, Marker, Operation},
+};
+use barriers::Barriers;
+use draw::DrawState;
+use frame::Scratch;
+
+struct Encoder<'a> {
+    device: &'a Device,
+    raw: vk::CommandBuffer,
+    batch: &'a Batch,
+    scratch: &'a mut Scratch,
+    barriers: Barriers<'a>,
+    state: DrawState<'a>,
+    open_groups: u32,
+}
+
+impl Encoder<'_> {
+    fn encode(&mut self) -> Result {
+        let batch = self.batch;
+        for operation in &batch.operations {
+            match operation {
+                Operation::Pass(pass) => self.pass(pass)?,
+                Operation::CopyBuffer { source, source_offset, destination, destination_offset, size } => {
+                    self.copy_buffer((source, *source_offset), (destination, *destination_offset), *size);
+                }
+                Operation::ZeroBuffer(buffer) => self.zero_buffer(buffer),
+                Operation::Upload(rows, destination) => self.upload(rows, destination)?,
+                Operation::Download(source, rows) => self.download(source, rows)?,
+                Operation::CopyImage { source, destination, aspects } => {
+                    self.copy_image(source, destination, *aspects)?
+                }
+                Operation::Blit { source, destination, aspects, filter, mirror } => {
+                    self.blit(source, destination, *aspects, *filter, *mirror)?;
+                }
+                Operation::Resolve { source, destination } => self.resolve(source, destination)?,
+                Operation::ResolveDepthStencil { source, destination } => {
+                    self.resolve_depth_stencil(source, destination)?
+                }
+                Operation::Timestamp(slot) => self.timestamp(*slot),
+                Operation::Marker(index) => self.marker(&batch.markers[*index as usize]),
+            }
+        }
+        while self.open_groups > 0 {
+            self.marker(&Marker::PopGroup);
+        }
+        if let Some(present) = &batch.present {
+            self.initialize(present.image(), 0)?;
+            self.barriers.image(present.image(), 0, vk::ImageLayout::PRESENT_SRC_KHR);
+        }
+        self.barriers.finish();
         Ok(())
     }
-    pub fn submit(&mut self, _: ash::vk::Queue, _: &Batch, _: ash::vk::Semaphore) -> Result {
-        Ok(())
+
+    fn timestamp(&self, slot: u32) {
+        // SAFETY: the frame has reset a slot for each of the batch's timestamps.
+        unsafe {
+            self.device.raw.cmd_write_timestamp2(
+                self.raw,
+                vk::PipelineStageFlags2::ALL_COMMANDS,
+                self.scratch.timestamps.raw,
+                slot,
+            )
+        };
     }
-    pub fn retire(&mut self, _: &Batch) -> Result {
-        Ok(())
+
+    fn marker(&mut self, marker: &Marker) {
+        let Some(debug_utils) = &self.device.extensions.debug_utils else { return };
+        let label = |name| vk::DebugUtilsLabelEXT::default().label_name(name);
+        // SAFETY: a group is closed only if this command buffer opened it.
+        unsafe {
+            match marker {
+                Marker::Insert(name) => debug_utils.cmd_insert_debug_utils_label(self.raw, &label(name)),
+                Marker::PushGroup(name) => {
+                    self.open_groups += 1;
+                    debug_utils.cmd_begin_debug_utils_label(self.raw, &label(name));
+                }
+                Marker::PopGroup if self.open_groups > 0 => {
+                    self.open_groups -= 1;
+                    debug_utils.cmd_end_debug_utils_label(self.raw);
+                }
+                Marker::PopGroup => {}
+            }
+        }
     }
 }

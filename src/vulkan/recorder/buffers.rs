@@ -38,6 +38,25 @@ impl Recorder {
         Ok(buffer)
     }
 
+    /// A buffer that holds what `fill` writes.
+    pub fn create_buffer_with(
+        &mut self,
+        size: usize,
+        memory: BufferMemory,
+        fill: impl FnOnce(&mut [u8]),
+    ) -> Result<Arc<Buffer>> {
+        let buffer = self.spares.take(&self.device, size, memory.on(&self.device))?;
+        if buffer.range.mapping.is_some() {
+            // SAFETY: nothing else knows the new buffer.
+            fill(unsafe { buffer.bytes_mut(0..size) });
+            buffer.note_written(size);
+        } else {
+            let staged = self.stream(size, 4, fill)?;
+            self.copy_buffer(&staged.buffer, staged.offset, &buffer, 0, size)?;
+        }
+        Ok(buffer)
+    }
+
     /// Takes back storage that a GL buffer has moved out of, to reuse it once the GPU is done with it.
     pub fn recycle_buffer(&mut self, buffer: Arc<Buffer>) {
         if !buffer.is_idle() {

@@ -1,0 +1,229 @@
+//! Draws that need client memory, converted vertices, rewritten indices or transform feedback.
+//!
+//! Data is gathered first, because reading a buffer may end the pass; state is recorded after that. Streamed vertices
+//! start at the draw's lowest index, so the draw and the other arrays are shifted to match, and the shader is told
+//! the difference for `gl_VertexID`.
+
+use std::ops::Range;
+
+use super::{Call, IndexRewrite, Mode, Source, indices, vertices::Streams};
+use crate::{
+    gl::{
+        ClientMemory, Context, Dirty, GlResult,
+        buffer::{Derived, DerivedKey},
+        invalid_operation,
+    },
+    vulkan::{BufferMemory, BufferSlice, Draw, IndexType, Recorder},
+};
+
+/// A draw as Vulkan is to make it, before any shift.
+struct Geometry {
+    draw: Draw,
+    indices: Option<(IndexType, BufferSlice)>,
+    /// The vertices that it uses, if any attribute streams by vertex.
+    vertices: Range<usize>,
+}
+
+impl Geometry {
+    /// Switches to a list that `rewrite` has spelt out.
+    fn use_list(&mut self, rewrite: IndexRewrite, count: usize, list: BufferSlice) {
+        self.draw = Draw {
+            topology: rewrite.topology(),
+            is_indexed: true,
+            restart: false,
+            first: 0,
+            count: count as u32,
+            ..self.draw
+        };
+        self.indices = Some((IndexType::U32, list));
+    }
+
+    fn stream_list(&mut self, recorder: &mut Recorder, rewrite: IndexRewrite, list: &[u32]) -> GlResult {
+        self.use_list(rewrite, list.len(), stream_copy(recorder, bytemuck::cast_slice(list))?);
+        Ok(())
+    }
+
+    /// Takes the range of vertices from the least and greatest index. With no vertex in reach, nothing is drawn.
+    fn set_bounds(&mut self, bounds: Option<[u32; 2]>) {
+        match bounds.map(|bounds| bounds.map(|index| i64::from(index) + i64::from(self.draw.base_vertex))) {
+            Some([least @ 0..=0x7fff_ffff, greatest]) => self.vertices = least as usize..greatest as usize + 1,
+            _ => self.draw.instances = 0,
+        }
+    }
+}
+
+fn stream_copy(recorder: &mut Recorder, bytes: &[u8]) -> GlResult<BufferSlice> {
+    Ok(recorder.stream(bytes.len(), 4, |copy| copy.copy_from_slice(bytes))?)
+}
+
+impl Context {
+    #[inline(never)]
+    pub(super) fn emulate_draw(&mut self, mut call: Call, memory: impl ClientMemory) -> GlResult {
+        let is_captured = self.active_capture().is_some();
+        if is_captured {
+            call.count = self.validate_capture(call)?;
+        }
+        if self.programs.current().is_none() || call.count == 0 || call.instances == 0 {
+            return Ok(());
+        }
+        let Geometry { mut draw, indices, vertices } = self.geometry(call, memory)?;
+        if draw.count == 0 || draw.instances == 0 {
+            return Ok(());
+        }
+        let shift = vertices.start;
+        let mut streams = Streams::new();
+        self.stream_attributes(vertices, call.instances as usize, memory, &mut streams)?;
+
+        if let (true, Source::Arrays { first }) = (is_captured, call.source) {
+            let captured = Draw {
+                instances: call.instances,
+                ..Draw::vertices(call.mode.topology(), first - shift as u32, call.count)
+            };
+            // Rewritten indices would be captured out of order, so then one draw captures and another rasterizes.
+            let rasterizes = !draw.is_indexed;
+            self.prepare_capture();
+            self.record_streams(&streams, shift)?;
+            self.draw_capturing(captured, rasterizes)?;
+            if rasterizes {
+                return Ok(());
+            }
+        }
+
+        self.record_streams(&streams, shift)?;
+        if let Some((index_type, slice)) = &indices {
+            self.recorder.set_indices(*index_type, &slice.buffer, slice.offset);
+            self.draws.elements = None;
+            draw.base_vertex = draw.base_vertex.wrapping_sub(shift as i32);
+        } else {
+            draw.first -= shift as u32;
+        }
+        let drawn = self.recorder.draw(draw);
+        if shift != 0 {
+            self.recorder.set_vertex_id_offset(0);
+        }
+        Ok(drawn?)
+    }
+
+    /// Records all state, with the streams, and with the other arrays shifted to match them.
+    #[inline]
+    fn record_streams(&mut self, streams: &Streams, shift: usize) -> GlResult {
+        self.prepare_draw()?;
+        if shift != 0 {
+            self.dirty |= Dirty::VERTICES;
+            self.record_attributes(shift)?;
+            self.recorder.set_vertex_id_offset(shift as i32);
+            // A buffer that another context has just changed may have been converted anew, ending the pass.
+            if self.recorder.is_state_lost() {
+                return self.record_streams(streams, shift);
+            }
+        }
+        for (location, layout, slice) in streams {
+            self.recorder.set_attribute(*location, *layout, &slice.buffer, slice.offset);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn geometry(&mut self, call: Call, memory: impl ClientMemory) -> GlResult<Geometry> {
+        let rotate = call.mode != Mode::Points && self.must_move_provoking_vertex();
+        let mut rewrite = IndexRewrite { mode: call.mode, restart: false, rotate };
+        let mut must_rewrite = rotate || call.mode == Mode::LineLoop;
+        let draw = Draw { instances: call.instances, ..Draw::vertices(call.mode.topology(), 0, call.count) };
+        let mut geometry = Geometry { draw, indices: None, vertices: 0..0 };
+        let needs_bounds = self.streams_vertices();
+        match call.source {
+            Source::Arrays { first } => {
+                if needs_bounds {
+                    geometry.vertices = first as usize..first as usize + call.count as usize;
+                }
+                (geometry.draw.first, geometry.draw.base_vertex) = (first, first as i32);
+                if must_rewrite {
+                    geometry.stream_list(&mut self.recorder, rewrite, &rewrite.of_vertices(call.count)?)?;
+                }
+            }
+            Source::Elements { index_type, address, base_vertex } => {
+                rewrite.restart = self.raster.primitive_restart;
+                must_rewrite |= !self.reads_index_type(index_type) || !self.can_restart(call.mode);
+                geometry.draw = Draw { is_indexed: true, restart: rewrite.restart, base_vertex, ..draw };
+                let elements = Elements { index_type, address, rewrite, must_rewrite, needs_bounds };
+                match self.vertex_arrays.bound().elements {
+                    Some(_) => self.use_element_buffer(&mut geometry, elements)?,
+                    None => elements.use_client_memory(&mut geometry, &mut self.recorder, memory)?,
+                }
+            }
+        }
+        if must_rewrite {
+            self.warn_performance("the device can't draw these primitives as given, so their indices are rewritten");
+        }
+        Ok(geometry)
+    }
+
+    /// Indices past the end of the buffer are not drawn.
+    fn use_element_buffer(&mut self, geometry: &mut Geometry, elements: Elements) -> GlResult {
+        let Elements { index_type, address: offset, rewrite, .. } = elements;
+        let (Some(buffer), recorder) = (&self.vertex_arrays.bound().elements, &mut self.recorder) else {
+            return Ok(());
+        };
+        let mut buffer = buffer.lock();
+        buffer.ensure_unmapped()?;
+        let count = (buffer.size().saturating_sub(offset) >> index_type as u8).min(geometry.draw.count as usize) as u32;
+        geometry.draw.count = count;
+        let Some(storage) = buffer.storage().filter(|_| count > 0).cloned() else { return Ok(()) };
+        let range = offset..offset + ((count as usize) << index_type as u8);
+
+        if elements.needs_bounds {
+            let key = DerivedKey::IndexBounds { offset, count, index_type, restart: rewrite.restart };
+            let scan = |_: &mut Recorder, bytes: &[u8]| {
+                Ok(Derived::Bounds(indices::bounds(bytes, index_type, rewrite.restart)))
+            };
+            if let Derived::Bounds(bounds) = buffer.derived(recorder, key, range.clone(), scan)? {
+                geometry.set_bounds(bounds);
+            }
+        }
+        if !elements.must_rewrite && offset.is_multiple_of(1 << index_type as u8) {
+            geometry.indices = Some((index_type, BufferSlice { buffer: storage, offset }));
+            return Ok(());
+        }
+        let spell_out = |recorder: &mut Recorder, bytes: &[u8]| {
+            let list = rewrite.of_elements(bytes, index_type)?;
+            let bytes: &[u8] = bytemuck::cast_slice(&list);
+            Ok(Derived::Buffer(recorder.create_buffer(bytes.len(), BufferMemory::Upload, Some(bytes))?))
+        };
+        if let Derived::Buffer(list) =
+            buffer.derived(recorder, DerivedKey::Indices { offset, count, index_type, rewrite }, range, spell_out)?
+        {
+            geometry.use_list(rewrite, list.size() / 4, BufferSlice { buffer: list, offset: 0 });
+        }
+        Ok(())
+    }
+}
+
+/// Where an indexed draw's indices are, and what must be done with them.
+#[derive(Clone, Copy)]
+struct Elements {
+    index_type: IndexType,
+    address: usize,
+    rewrite: IndexRewrite,
+    must_rewrite: bool,
+    needs_bounds: bool,
+}
+
+impl Elements {
+    fn use_client_memory(
+        self,
+        geometry: &mut Geometry,
+        recorder: &mut Recorder,
+        memory: impl ClientMemory,
+    ) -> GlResult {
+        let bytes = memory.read(self.address, (geometry.draw.count as usize) << self.index_type as u8);
+        let bytes = bytes.ok_or(invalid_operation("the indices have neither a buffer nor a pointer"))?;
+        if self.needs_bounds {
+            geometry.set_bounds(indices::bounds(bytes, self.index_type, self.rewrite.restart));
+        }
+        if self.must_rewrite {
+            return geometry.stream_list(recorder, self.rewrite, &self.rewrite.of_elements(bytes, self.index_type)?);
+        }
+        geometry.indices = Some((self.index_type, stream_copy(recorder, bytes)?));
+        Ok(())
+    }
+}

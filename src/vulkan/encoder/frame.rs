@@ -1,0 +1,191 @@
+//! The Vulkan objects that one submission uses up: its command buffer, descriptor sets and query slots.
+//! They are reset together when it has finished, and serve another.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::{Barriers, DrawState, Encoder};
+use crate::vulkan::{Buffer, Device, Result, batch::Batch};
+
+const SETS_PER_POOL: u32 = 512;
+/// Enough of each type for the largest set, and for `SETS_PER_POOL` typical ones.
+const DESCRIPTORS_PER_POOL: u32 = 2048;
+
+pub struct Frame {
+    pool: vk::CommandPool,
+    commands: vk::CommandBuffer,
+    scratch: Scratch,
+    device: Arc<Device>,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub occlusion: QueryPool,
+    pub timestamps: QueryPool,
+    /// Buffers that the worker itself made for this submission.
+    pub buffers: Vec<Arc<Buffer>>,
+    descriptor_pools: Vec<vk::DescriptorPool>,
+    full_descriptor_pools: usize,
+    sets_in_pool: u32,
+    descriptors_in_pool: u32,
+}
+
+#[derive(Default)]
+pub(super) struct QueryPool {
+    pub raw: vk::QueryPool,
+    capacity: u32,
+}
+
+impl Frame {
+    pub fn new(device: &Arc<Device>) -> Result<Self> {
+        let info = vk::CommandPoolCreateInfo::default()
+            .flags(vk::CommandPoolCreateFlags::TRANSIENT)
+            .queue_family_index(device.capabilities.queue_family);
+        // SAFETY: the family is that of the device's queue.
+        unsafe {
+            let pool = device.raw.create_command_pool(&info, None)?;
+            let mut frame = Self {
+                pool,
+                commands: vk::CommandBuffer::null(),
+                scratch: Scratch::default(),
+                device: Arc::clone(device),
+            };
+            let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
+            frame.commands = device.raw.allocate_command_buffers(&info)?[0];
+            Ok(frame)
+        }
+    }
+
+    /// `epoch` is the worker's count of buffer barriers, which runs on from batch to batch.
+    pub(in crate::vulkan) fn encode(&mut self, batch: &Batch, epoch: &mut u64) -> Result {
+        let (device, raw) = (&*self.device, self.commands);
+        let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: the frame is new or retired, so its command buffer is in the initial state.
+        unsafe { device.raw.begin_command_buffer(raw, &begin) }?;
+        self.scratch.occlusion.prepare(device, raw, vk::QueryType::OCCLUSION, batch.occlusion_queries.len() as u32)?;
+        self.scratch.timestamps.prepare(device, raw, vk::QueryType::TIMESTAMP, batch.timestamps.len() as u32)?;
+        let (barriers, state) = (Barriers::new(device, raw, epoch), DrawState::new());
+        Encoder { device, raw, batch, scratch: &mut self.scratch, barriers, state, open_groups: 0 }.encode()?;
+        // SAFETY: every pass, query and group that was begun has ended.
+        Ok(unsafe { device.raw.end_command_buffer(raw) }?)
+    }
+
+    pub(in crate::vulkan) fn submit(&self, queue: vk::Queue, batch: &Batch, timeline: vk::Semaphore) -> Result {
+        let semaphore =
+            |raw| vk::SemaphoreSubmitInfo::default().semaphore(raw).stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS);
+        let waits: Vec<_> = batch.waits.iter().copied().map(semaphore).collect();
+        let present = batch.present.as_ref().map(|present| present.semaphore());
+        let signals = [semaphore(timeline).value(batch.serial), semaphore(present.unwrap_or_default())];
+        let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(self.commands)];
+        let submit = vk::SubmitInfo2::default()
+            .wait_semaphore_infos(&waits)
+            .command_buffer_infos(&commands)
+            .signal_semaphore_infos(&signals[..1 + usize::from(present.is_some())]);
+        // SAFETY: the caller has the queue to itself, and serials only grow.
+        Ok(unsafe { self.device.raw.queue_submit2(queue, &[submit], vk::Fence::null()) }?)
+    }
+
+    /// Collects the finished submission's query results, and readies the frame for another.
+    pub(in crate::vulkan) fn retire(&mut self, batch: &Batch) -> Result {
+        let (device, scratch) = (&*self.device, &mut self.scratch);
+        for (query, samples) in
+            batch.occlusion_queries.iter().zip(scratch.occlusion.results(device, batch.occlusion_queries.len())?)
+        {
+            query.add(samples);
+        }
+        let period = f64::from(device.capabilities.properties.limits.timestamp_period);
+        for ((query, subtract), ticks) in
+            batch.timestamps.iter().zip(scratch.timestamps.results(device, batch.timestamps.len())?)
+        {
+            let nanoseconds = (ticks as f64 * period) as u64;
+            query.add(if *subtract { nanoseconds.wrapping_neg() } else { nanoseconds });
+        }
+        scratch.buffers.clear();
+        // SAFETY: the submission that used the pools has finished.
+        unsafe {
+            for &pool in scratch.descriptor_pools.iter().take(scratch.full_descriptor_pools + 1) {
+                device.raw.reset_descriptor_pool(pool, vk::DescriptorPoolResetFlags::empty())?;
+            }
+            device.raw.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty())?;
+        }
+        (scratch.full_descriptor_pools, scratch.sets_in_pool, scratch.descriptors_in_pool) = (0, 0, 0);
+        Ok(())
+    }
+}
+
+impl Drop for Frame {
+    fn drop(&mut self) {
+        let device = &self.device.raw;
+        // SAFETY: a frame is dropped unsubmitted, retired, or with the queue idle.
+        unsafe {
+            device.destroy_command_pool(self.pool, None);
+            device.destroy_query_pool(self.scratch.occlusion.raw, None);
+            device.destroy_query_pool(self.scratch.timestamps.raw, None);
+            self.scratch.descriptor_pools.iter().for_each(|&pool| device.destroy_descriptor_pool(pool, None));
+        }
+    }
+}
+
+impl Scratch {
+    /// A set of `descriptors` descriptors. We count what a pool has left, as some drivers never say that it is full.
+    pub fn descriptor_set(
+        &mut self,
+        device: &Device,
+        layout: vk::DescriptorSetLayout,
+        descriptors: u32,
+    ) -> Result<vk::DescriptorSet> {
+        if self.sets_in_pool == SETS_PER_POOL || self.descriptors_in_pool + descriptors > DESCRIPTORS_PER_POOL {
+            self.full_descriptor_pools += 1;
+            (self.sets_in_pool, self.descriptors_in_pool) = (0, 0);
+        }
+        self.sets_in_pool += 1;
+        self.descriptors_in_pool += descriptors;
+        // SAFETY: the pool has room, as counted above; it is this frame's, and so this thread's.
+        unsafe {
+            if self.full_descriptor_pools == self.descriptor_pools.len() {
+                use vk::DescriptorType as Type;
+                let sizes = [Type::COMBINED_IMAGE_SAMPLER, Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER]
+                    .map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: DESCRIPTORS_PER_POOL });
+                let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes);
+                self.descriptor_pools.push(device.raw.create_descriptor_pool(&info, None)?);
+            }
+            let layouts = [layout];
+            let pool = self.descriptor_pools[self.full_descriptor_pools];
+            Ok(device.raw.allocate_descriptor_sets(
+                &vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts),
+            )?[0])
+        }
+    }
+}
+
+impl QueryPool {
+    fn prepare(&mut self, device: &Device, commands: vk::CommandBuffer, kind: vk::QueryType, count: u32) -> Result {
+        // SAFETY: the pool's last submission has finished, and no pass has begun in this one.
+        unsafe {
+            if count > self.capacity {
+                let capacity = count.max(64).next_power_of_two();
+                let raw = device.raw.create_query_pool(
+                    &vk::QueryPoolCreateInfo::default().query_type(kind).query_count(capacity),
+                    None,
+                )?;
+                device.raw.destroy_query_pool(self.raw, None);
+                *self = Self { raw, capacity };
+            }
+            if count > 0 {
+                device.raw.cmd_reset_query_pool(commands, self.raw, 0, count);
+            }
+        }
+        Ok(())
+    }
+
+    fn results(&self, device: &Device, count: usize) -> Result<Vec<u64>> {
+        let mut results = vec![0; count];
+        if count > 0 {
+            let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
+            // SAFETY: the finished submission wrote each of these slots.
+            unsafe { device.raw.get_query_pool_results(self.raw, 0, &mut results, flags) }?;
+        }
+        Ok(results)
+    }
+}

@@ -1,0 +1,195 @@
+//! Encodes the beginning and end of a render pass, and its clears.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use arrayvec::ArrayVec;
+use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
+
+use super::Encoder;
+use crate::vulkan::{Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets, batch::Pass, usage::Held};
+
+fn color_value(bits: [u32; 4]) -> vk::ClearValue {
+    vk::ClearValue { color: vk::ClearColorValue { uint32: bits } }
+}
+
+fn depth_value(depth: f32) -> vk::ClearValue {
+    vk::ClearValue {
+        depth_stencil: vk::ClearDepthStencilValue { depth: if depth > 0.0 { depth.min(1.0) } else { 0.0 }, stencil: 0 },
+    }
+}
+
+fn stencil_value(stencil: u8) -> vk::ClearValue {
+    vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 0.0, stencil: stencil.into() } }
+}
+
+/// Whether a pass reaches every texel of a target's level.
+fn covers(targets: &Targets, target: &RenderTarget) -> bool {
+    target.image.level(target.level).extent == [targets.size[0], targets.size[1], 1]
+}
+
+/// How a pass uses one target.
+#[derive(Clone, Copy)]
+struct Attached {
+    view: vk::ImageView,
+    layout: Layout,
+    was_defined: bool,
+    is_discarded: bool,
+}
+
+impl Attached {
+    fn describe(self, clear: Option<vk::ClearValue>) -> vk::RenderingAttachmentInfo<'static> {
+        vk::RenderingAttachmentInfo::default()
+            .image_view(self.view)
+            .image_layout(self.layout)
+            .load_op(if clear.is_none() && self.was_defined {
+                vk::AttachmentLoadOp::LOAD
+            } else {
+                vk::AttachmentLoadOp::CLEAR
+            })
+            .store_op(if self.is_discarded { vk::AttachmentStoreOp::DONT_CARE } else { vk::AttachmentStoreOp::STORE })
+            .clear_value(clear.unwrap_or_default())
+    }
+}
+
+impl Encoder<'_> {
+    pub(super) fn pass(&mut self, pass: &Pass) -> Result {
+        let (batch, targets) = (self.batch, &*pass.targets);
+        let sampled = &batch.sampled_images[pass.sampled_images.clone()];
+        self.prepare_resources(pass, sampled)?;
+
+        let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
+        let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
+        let mut attach = |target, layout, is_unwanted: bool| {
+            let is_discarded = is_unwanted && covers(targets, target);
+            discarded.extend(is_discarded.then_some(target));
+            let is_sampled = sampled.iter().any(|image| image.raw == target.image.raw);
+            let layout = if is_sampled { Layout::GENERAL } else { layout };
+            let was_defined = target.image.levels.lock()[target.level as usize].is_defined;
+            self.barriers.image(&target.image, target.level, layout);
+            Attached { view: target.raw, layout, was_defined, is_discarded }
+        };
+        let mut colors = ArrayVec::<_, MAX_COLOR_TARGETS>::new();
+        for (slot, target) in targets.color_slots().iter().enumerate() {
+            colors.push(target.as_ref().map_or_else(Default::default, |target| {
+                attach(target, Layout::COLOR_ATTACHMENT_OPTIMAL, pass.discarded.colors >> slot & 1 != 0)
+                    .describe(clear.colors[slot].map(color_value))
+            }));
+        }
+        let mut info =
+            vk::RenderingInfo::default().render_area(targets.clip(None)).layer_count(1).color_attachments(&colors);
+        let (depth, stencil);
+        if let Some(target) = &targets.depth_stencil {
+            let format = target.image.description.format;
+            let is_unwanted =
+                (pass.discarded.depth || !format.has_depth()) && (pass.discarded.stencil || !format.has_stencil());
+            let attached = attach(target, Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, is_unwanted);
+            depth = attached.describe(clear.depth.filter(|_| targets.has_depth).map(depth_value));
+            stencil = attached.describe(clear.stencil.filter(|_| targets.has_stencil).map(stencil_value));
+            info = with_depth_stencil(info, &target.image, &depth, &stencil);
+        }
+        self.barriers.flush();
+
+        // SAFETY: each target is in its layout, and covers the render area.
+        unsafe { self.device.raw.cmd_begin_rendering(self.raw, &info) };
+        self.commands(targets, &batch.commands[pass.commands.clone()])?;
+        // SAFETY: the pass is open, and its queries have ended.
+        unsafe { self.device.raw.cmd_end_rendering(self.raw) };
+        for target in discarded {
+            target.image.levels.lock()[target.level as usize].is_defined = false;
+        }
+        self.device.counters.passes.fetch_add(1, Relaxed);
+        Ok(())
+    }
+
+    /// Readies what the draws read and capture into. An image that is also a target stays in the general layout.
+    fn prepare_resources(&mut self, pass: &Pass, sampled: &[Held<Image>]) -> Result {
+        let (batch, targets) = (self.batch, &*pass.targets);
+        let levels = || sampled.iter().flat_map(|image| (0..image.description.levels).map(move |level| (image, level)));
+        for (image, level) in levels() {
+            self.initialize(image, level)?;
+        }
+        for target in targets.all().filter(|target| !covers(targets, target)) {
+            self.initialize(&target.image, target.level)?;
+        }
+        for (image, level) in levels() {
+            let is_target = targets.all().any(|target| target.image.raw == image.raw);
+            self.barriers.image(
+                image,
+                level,
+                if is_target { Layout::GENERAL } else { Layout::SHADER_READ_ONLY_OPTIMAL },
+            );
+        }
+        let (reads, writes) =
+            (&batch.read_buffers[pass.read_buffers.clone()], &batch.captured_buffers[pass.captured_buffers.clone()]);
+        self.barriers.buffers(reads.iter().map(|held| &**held), writes.iter().map(|held| &**held));
+        Ok(())
+    }
+
+    pub(super) fn clear(&self, targets: &Targets, clear: &Clear) {
+        let attachment = |aspect_mask, slot, clear_value| vk::ClearAttachment {
+            aspect_mask,
+            color_attachment: slot as u32,
+            clear_value,
+        };
+        let mut attachments = ArrayVec::<_, { MAX_COLOR_TARGETS + 2 }>::new();
+        for (slot, color) in clear.colors.iter().enumerate().filter(|&(slot, _)| targets.colors[slot].is_some()) {
+            attachments.extend(color.map(|bits| attachment(Aspects::COLOR, slot, color_value(bits))));
+        }
+        attachments.extend(
+            clear.depth.filter(|_| targets.has_depth).map(|depth| attachment(Aspects::DEPTH, 0, depth_value(depth))),
+        );
+        attachments.extend(
+            clear
+                .stencil
+                .filter(|_| targets.has_stencil)
+                .map(|value| attachment(Aspects::STENCIL, 0, stencil_value(value))),
+        );
+        if !attachments.is_empty() {
+            let area = vk::ClearRect { rect: targets.clip(clear.area), base_array_layer: 0, layer_count: 1 };
+            // SAFETY: the pass has these attachments, and the recorder drops clears of no area.
+            unsafe { self.device.raw.cmd_clear_attachments(self.raw, &attachments, &[area]) };
+        }
+    }
+
+    /// Vulkan resolves depth and stencil only at the end of a pass, so this is an empty one.
+    pub(super) fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
+        // Resolves count as color output, which the depth layout's barriers leave out.
+        let layout = Layout::GENERAL;
+        self.initialize(&source.image, source.level)?;
+        self.initialize(&destination.image, destination.level)?;
+        self.barriers.image(&source.image, source.level, layout);
+        self.barriers.image(&destination.image, destination.level, layout);
+        self.barriers.flush();
+        let attachment = Attached { view: source.raw, layout, was_defined: true, is_discarded: false }
+            .describe(None)
+            .resolve_mode(vk::ResolveModeFlags::SAMPLE_ZERO)
+            .resolve_image_view(destination.raw)
+            .resolve_image_layout(layout);
+        let [width, height] = source.size();
+        let info = vk::RenderingInfo::default().render_area(vk::Extent2D { width, height }.into()).layer_count(1);
+        // SAFETY: both targets are in `layout`, and every device resolves by sample zero.
+        unsafe {
+            self.device
+                .raw
+                .cmd_begin_rendering(self.raw, &with_depth_stencil(info, &source.image, &attachment, &attachment));
+            self.device.raw.cmd_end_rendering(self.raw);
+        }
+        Ok(())
+    }
+}
+
+/// Attaches every aspect that the storage has, so that pipelines depend on its format alone.
+fn with_depth_stencil<'a>(
+    mut info: vk::RenderingInfo<'a>,
+    image: &Image,
+    depth: &'a vk::RenderingAttachmentInfo<'a>,
+    stencil: &'a vk::RenderingAttachmentInfo<'a>,
+) -> vk::RenderingInfo<'a> {
+    if image.support.storage.has_depth() {
+        info = info.depth_attachment(depth);
+    }
+    if image.support.storage.has_stencil() {
+        info = info.stencil_attachment(stencil);
+    }
+    info
+}
