@@ -147,6 +147,13 @@ pub fn pixel_type_bytes(data_type: u32) -> Option<usize> {
 }
 
 impl Format {
+    /// The format and type whose pixels lose nothing of this colour format, and need the least conversion.
+    pub fn transfer_pair(self) -> (u32, u32) {
+        // `EXT_sRGB` gives its own formats only to uploads.
+        let pair = PAIRS.iter().find(|pair| !self.is_srgb() && pair.client.internal_format() == self.internal_format());
+        pair.map_or((gl::RGBA, gl::UNSIGNED_BYTE), |pair| (pair.format, pair.data_type))
+    }
+
     /// Whether `glTexSubImage*` may update an image of this format from such pixels.
     pub fn accepts(self, format: u32, data_type: u32) -> bool {
         let is_same = |sized: &Format| sized.internal_format() == self.internal_format();

@@ -1,0 +1,62 @@
+//! Lets a program give up a framebuffer's contents (ES 3.0 §4.5).
+//!
+//! The gain is a store that a tiling GPU can skip, so only whole attachments of the open pass are acted on.
+
+use super::{
+    FramebufferTarget,
+    attachment::{DEPTH, STENCIL},
+    slice::intersection,
+};
+use crate::{
+    gl::{Context, GlResult, ensure, invalid_enum},
+    registry::gl,
+    vulkan::{Attachments, Rectangle},
+};
+
+impl Context {
+    /// `glDiscardFramebufferEXT`.
+    pub fn discard_framebuffer(&mut self, target: FramebufferTarget, attachments: &[u32]) -> GlResult {
+        ensure(target == FramebufferTarget::Both, invalid_enum("the target is not GL_FRAMEBUFFER"))?;
+        self.invalidate_framebuffer(target, attachments)
+    }
+
+    /// `glInvalidateFramebuffer`.
+    pub fn invalidate_framebuffer(&mut self, target: FramebufferTarget, attachments: &[u32]) -> GlResult {
+        self.invalidate_sub_framebuffer(target, attachments, 0, 0, u32::MAX, u32::MAX)
+    }
+
+    /// `glInvalidateSubFramebuffer`.
+    pub fn invalidate_sub_framebuffer(
+        &mut self,
+        target: FramebufferTarget,
+        attachments: &[u32],
+        x: i32,
+        y: i32,
+        width: u32,
+        height: u32,
+    ) -> GlResult {
+        let state = &self.framebuffers;
+        let mut named = 0u16;
+        for &attachment in attachments {
+            let points = match (state.object(target), attachment) {
+                (Some(_), _) => state.object_points(attachment)?,
+                (None, gl::COLOR) => 0..=0,
+                (None, gl::DEPTH) => DEPTH..=DEPTH,
+                (None, gl::STENCIL) => STENCIL..=STENCIL,
+                (None, _) => return Err(invalid_enum("the value is not GL_COLOR, GL_DEPTH or GL_STENCIL")),
+            };
+            named = points.fold(named, |named, point| named | 1 << point);
+        }
+        let images = match self.framebuffers.object_mut(target) {
+            Some(object) => object.check()?.as_ref().ok().cloned(),
+            None => self.framebuffers.surface(target).and_then(|surface| surface.images.clone()),
+        };
+        let Some(images) = images.filter(|images| self.is_recording_into(images)) else { return Ok(()) };
+        let whole = Rectangle { x: 0, y: 0, width: images.targets.size[0], height: images.targets.size[1] };
+        if intersection(Rectangle { x, y, width, height }, whole) == Some(whole) {
+            let has = |point: usize| named & 1 << point != 0 && images.slices[point].is_some();
+            self.recorder.invalidate(Attachments { colors: named as u8, depth: has(DEPTH), stencil: has(STENCIL) });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! Renderbuffer objects (ES 3.0 §4.4.2.1), and the sample counts that their formats allow.
+
+use std::sync::Arc;
+
+use super::{ImageSlice, attachment::Attachment, queries::component_sizes};
+use crate::{
+    format::{ComponentType, Format},
+    gl::{
+        Context, Dirty, GlResult, Output, ensure, invalid_enum, invalid_operation, invalid_value, objects::Object,
+        texture::SharedImage,
+    },
+    registry::gl,
+    vulkan::{Image, ImageDescription, ImageKind},
+};
+
+pub type RenderbufferObject = Object<Renderbuffer>;
+
+gl_enum!(RenderbufferTarget, "GL_RENDERBUFFER" { Renderbuffer = RENDERBUFFER });
+
+#[derive(Default)]
+pub struct Renderbuffer {
+    /// `None` until storage is first asked for.
+    pub(super) format: Option<Format>,
+    size: [u32; 2],
+    /// Zero, unless multisampled.
+    samples: u32,
+    /// `None` while the width or height is zero.
+    pub(super) slice: Option<ImageSlice>,
+    pub(super) generation: u64,
+}
+
+impl Context {
+    pub fn gen_renderbuffers(&mut self, names: &mut [u32]) -> GlResult {
+        self.shared.renderbuffers.lock().generate(names);
+        Ok(())
+    }
+
+    pub fn is_renderbuffer(&mut self, name: u32) -> GlResult<bool> {
+        Ok(self.renderbuffer_by_name(name).is_some())
+    }
+
+    pub(in crate::gl) fn renderbuffer_by_name(&self, name: u32) -> Option<Arc<RenderbufferObject>> {
+        self.shared.renderbuffers.lock().get(name).cloned()
+    }
+
+    /// `glDeleteRenderbuffers`. Framebuffers that are not bound, and other contexts, keep the renderbuffer.
+    pub fn delete_renderbuffers(&mut self, names: &[u32]) -> GlResult {
+        for &name in names {
+            let Some(deleted) = self.shared.renderbuffers.lock().remove(name) else { continue };
+            deleted.mark_deleted();
+            self.framebuffers.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
+            let deleted = Attachment::Renderbuffer(deleted);
+            self.detach(|attachment| attachment.is_same(&deleted));
+        }
+        Ok(())
+    }
+
+    pub fn bind_renderbuffer(&mut self, _: RenderbufferTarget, name: u32) -> GlResult {
+        let create = || Object::new(name, Renderbuffer::default());
+        self.framebuffers.renderbuffer =
+            (name != 0).then(|| Arc::clone(self.shared.renderbuffers.lock().get_or_create(name, create)));
+        Ok(())
+    }
+
+    fn bound_renderbuffer(&self) -> GlResult<&Arc<RenderbufferObject>> {
+        self.framebuffers.renderbuffer.as_ref().ok_or(invalid_operation("no renderbuffer is bound"))
+    }
+
+    pub fn renderbuffer_storage(
+        &mut self,
+        target: RenderbufferTarget,
+        format: u32,
+        width: u32,
+        height: u32,
+    ) -> GlResult {
+        self.renderbuffer_storage_multisample(target, 0, format, width, height)
+    }
+
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        _: RenderbufferTarget,
+        samples: u32,
+        internal_format: u32,
+        width: u32,
+        height: u32,
+    ) -> GlResult {
+        let format = self.renderbuffer_format(internal_format)?;
+        let largest = self.recorder.capabilities().limits.framebuffer_size;
+        ensure(width.max(height) <= largest, invalid_value("the size is above GL_MAX_RENDERBUFFER_SIZE"))?;
+        let enough = self.sample_counts(format).filter(|&count| count >= samples).last();
+        let samples = if samples == 0 { Some(0) } else { enough };
+        let samples = samples.ok_or(invalid_operation("the format does not allow so many samples"))?;
+        self.bound_renderbuffer()?;
+
+        let description = ImageDescription {
+            kind: ImageKind::Flat,
+            format,
+            extent: [width, height, 1],
+            levels: 1,
+            samples: samples.max(1),
+        };
+        let image = (width > 0 && height > 0).then(|| Image::new(self.recorder.device(), description)).transpose()?;
+        self.define_renderbuffer(format, [width, height], samples, image.map(|image| ImageSlice::new(image, 0, 0)))
+    }
+
+    /// `glEGLImageTargetRenderbufferStorageOES`.
+    pub fn egl_image_target_renderbuffer_storage(&mut self, _: RenderbufferTarget, handle: usize) -> GlResult {
+        let shared = self.options.find_image.as_ref().and_then(|find| find(handle));
+        let shared = shared.ok_or(invalid_value("the handle is not an EGL image"))?;
+        ensure(shared.image.support.renderable, invalid_operation("the image's format is not renderable"))?;
+        let slice = ImageSlice::new(shared.image, shared.level, shared.layer);
+        self.define_renderbuffer(slice.format(), slice.size(), 0, Some(slice))
+    }
+
+    /// For `eglCreateImage`: the image of a renderbuffer that has one, with one sample.
+    pub fn export_renderbuffer(&self, name: u32) -> Option<SharedImage> {
+        let slice = self.renderbuffer_by_name(name)?.lock().slice.clone().filter(|slice| slice.samples() == 1)?;
+        Some(SharedImage { image: slice.image, level: slice.level, layer: slice.layer })
+    }
+
+    fn define_renderbuffer(
+        &mut self,
+        format: Format,
+        size: [u32; 2],
+        samples: u32,
+        slice: Option<ImageSlice>,
+    ) -> GlResult {
+        let object = self.bound_renderbuffer()?;
+        if let Some(slice) = &slice {
+            let label = object.label.lock();
+            if !label.is_empty() {
+                slice.image.set_label(&label);
+            }
+        }
+        let mut renderbuffer = object.lock();
+        *renderbuffer =
+            Renderbuffer { format: Some(format), size, samples, slice, generation: renderbuffer.generation + 1 };
+        drop(renderbuffer);
+        self.dirty |= Dirty::FRAMEBUFFER;
+        Ok(())
+    }
+
+    /// `glGetRenderbufferParameteriv` (ES 3.0 §6.1.14).
+    pub fn get_renderbuffer_parameteriv(
+        &mut self,
+        _: RenderbufferTarget,
+        name: u32,
+        mut result: impl Output<i32>,
+    ) -> GlResult {
+        let renderbuffer = self.bound_renderbuffer()?.lock();
+        let value = match name {
+            gl::RENDERBUFFER_WIDTH => renderbuffer.size[0],
+            gl::RENDERBUFFER_HEIGHT => renderbuffer.size[1],
+            gl::RENDERBUFFER_SAMPLES => renderbuffer.samples,
+            gl::RENDERBUFFER_INTERNAL_FORMAT => renderbuffer.format.map_or(gl::RGBA4, Format::internal_format),
+            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_STENCIL_SIZE => {
+                component_sizes(renderbuffer.format)[(name - gl::RENDERBUFFER_RED_SIZE) as usize]
+            }
+            _ => return Err(invalid_enum("the value is not a renderbuffer parameter")),
+        };
+        result.write(&[value as i32]);
+        Ok(())
+    }
+
+    /// `glGetInternalformativ` (ES 3.0 §6.1.15).
+    pub fn get_internalformativ(
+        &mut self,
+        _: RenderbufferTarget,
+        internal_format: u32,
+        name: u32,
+        capacity: usize,
+        mut result: impl Output<i32>,
+    ) -> GlResult {
+        let counts = self.sample_counts(self.renderbuffer_format(internal_format)?);
+        let values: Vec<i32> = match name {
+            gl::NUM_SAMPLE_COUNTS => vec![counts.count() as i32],
+            gl::SAMPLES => counts.map(|count| count as i32).collect(),
+            _ => return Err(invalid_enum("the value is neither GL_SAMPLES nor GL_NUM_SAMPLE_COUNTS")),
+        };
+        result.write(&values[..values.len().min(capacity)]);
+        Ok(())
+    }
+
+    fn renderbuffer_format(&self, internal_format: u32) -> GlResult<Format> {
+        // `EXT_texture_format_BGRA8888` makes its unsized format count as a sized one here.
+        let format = Format::from_sized(if internal_format == gl::BGRA_EXT { gl::BGRA8_EXT } else { internal_format });
+        let formats = &self.recorder.capabilities().formats;
+        format
+            .filter(|&format| formats.get(format).is_some_and(|support| support.renderable))
+            .ok_or(invalid_enum("the value is not a sized, renderable format"))
+    }
+
+    /// The counts above 1, from the greatest down.
+    fn sample_counts(&self, format: Format) -> impl Iterator<Item = u32> + use<> {
+        let counts = self.recorder.capabilities().formats.get(format).map_or(0, |support| support.sample_counts);
+        (1..u32::BITS).rev().map(|bit| 1 << bit).filter(move |count| counts & count != 0)
+    }
+
+    /// `GL_MAX_SAMPLES`: what every format reaches that ES 3.0 requires to be multisampled.
+    pub(super) fn max_samples(&self) -> u32 {
+        let is_required = |format: &Format| {
+            let is_unorm = matches!(format.component_type(), ComponentType::Unorm | ComponentType::Srgb);
+            !format.is_color() || (is_unorm && format.color_bits()[0] < 16)
+        };
+        let renderable =
+            Format::ALL.iter().filter_map(|format| self.renderbuffer_format(format.internal_format()).ok());
+        renderable.filter(is_required).map(|format| self.sample_counts(format).next().unwrap_or(0)).min().unwrap_or(0)
+    }
+}
