@@ -1,27 +1,192 @@
-//! Textures and samplers.
+//! Textures and samplers (ES 3.0 §3.8).
+//!
+//! A texture's state is behind a lock, because contexts share it. Draws stay off that lock: each context keeps the view
+//! and sampler that it last made for a texture, and trusts them while the texture's generation is unchanged.
 
-use super::{Context, GlResult, Setup};
+mod completeness;
+mod copy;
+mod egl_image;
+mod levels;
+mod mipmap;
+mod parameters;
+mod sampler;
+mod sampling;
+mod specify;
+mod target;
+mod units;
+mod upload;
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicU64, Ordering},
+};
+
+pub use egl_image::{ExportError, ImageSource, SharedImage, SurfaceTexture};
+use levels::Levels;
+use parameters::Parameters;
+use parking_lot::{Mutex, MutexGuard};
+use sampler::Sampler;
+pub use target::TextureTarget;
+pub use units::{State, UNITS};
+
+use super::{Context, Dirty, GlResult, objects::Names};
+use crate::{format::Format, registry::gl, vulkan::Image};
 
 #[derive(Default)]
-pub struct Shared {}
+pub struct Shared {
+    textures: Mutex<Names<Arc<Texture>>>,
+    samplers: Mutex<Names<Arc<Sampler>>>,
+    /// How many textures have been deleted, so that a context knows when its own table of names is stale.
+    deletions: AtomicU64,
+}
 
-pub struct State {}
+pub struct Texture {
+    name: u32,
+    target: TextureTarget,
+    pub label: Mutex<String>,
+    is_deleted: AtomicBool,
+    generation: AtomicU64,
+    contents: Mutex<Contents>,
+}
 
-/// What an `EGLImage` stands for.
-#[derive(Clone)]
-pub struct SharedImage {}
+/// All of a texture that can change.
+struct Contents {
+    levels: Levels,
+    parameters: Parameters,
+}
 
-impl State {
-    pub fn new(_: &Setup) -> Self {
-        Self {}
+/// One layer of a texture's level, for a framebuffer to attach.
+pub struct TextureImage {
+    /// Whether the program named a sized internal format.
+    pub is_sized: bool,
+    pub image: Arc<Image>,
+    pub level: u32,
+    pub layer: u32,
+}
+
+impl Texture {
+    fn new(name: u32, target: TextureTarget) -> Arc<Self> {
+        Arc::new(Self {
+            name,
+            target,
+            label: Mutex::default(),
+            is_deleted: AtomicBool::new(false),
+            generation: AtomicU64::new(0),
+            contents: Mutex::new(Contents { levels: Levels::new(target), parameters: Parameters::new(target) }),
+        })
+    }
+
+    pub fn name(&self) -> u32 {
+        self.name
+    }
+
+    pub fn target(&self) -> TextureTarget {
+        self.target
+    }
+
+    /// Changes whenever a parameter does, or a level is redefined or moves to another image.
+    #[inline]
+    pub fn generation(&self) -> u64 {
+        self.generation.load(Ordering::Acquire)
+    }
+
+    /// Sets the label, and gives it to the texture's images for debuggers to show.
+    pub fn set_label(&self, label: &str) {
+        label.clone_into(&mut self.label.lock());
+        self.lock().levels.images().for_each(|image| image.set_label(label));
+    }
+
+    /// The image at a level and a layer or face; `None` unless it is attachment complete (ES 3.0 §4.4.4.1).
+    pub fn attachment(&self, level: u32, layer: u32) -> Option<TextureImage> {
+        let contents = self.lock();
+        let (face, depth) = if self.target == TextureTarget::CubeMap { (layer, 0) } else { (0, layer) };
+        let found = contents.levels.get(level, face)?;
+        let place = found.place.clone().filter(|_| depth < found.shape.extent[2] && contents.can_attach(level))?;
+        let is_sized = found.is_sized();
+        Some(TextureImage { is_sized, image: place.image, level: place.level, layer: place.layer + depth })
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock()
+    }
+
+    fn advance_generation(&self) {
+        self.generation.fetch_add(1, Ordering::Release);
     }
 }
 
 impl Context {
-    /// For a draw with `Dirty::TEXTURES`: validates the samplers of `self.programs.current()`, and calls
-    /// `recorder.set_texture` for each. It may record transfers and set dirty bits (FRAMEBUFFER, if a level moved): the
-    /// draw goes round again until nothing is dirty and the pass is still open, so the second time must do neither.
-    pub(super) fn record_textures(&mut self) -> GlResult {
+    /// `glGenTextures` (ES 3.0 §3.8.1).
+    pub fn gen_textures(&mut self, names: &mut [u32]) -> GlResult {
+        self.shared.textures.textures.lock().generate(names);
         Ok(())
+    }
+
+    /// `glIsTexture` (ES 3.0 §6.1.4).
+    pub fn is_texture(&mut self, name: u32) -> GlResult<bool> {
+        Ok(self.texture_by_name(name).is_some())
+    }
+
+    pub(super) fn texture_by_name(&self, name: u32) -> Option<Arc<Texture>> {
+        self.shared.textures.textures.lock().get(name).cloned()
+    }
+
+    /// `glDeleteTextures`. Framebuffers that are not bound, and other contexts, keep the texture (ES 3.0 §D.1.2).
+    pub fn delete_textures(&mut self, names: &[u32]) -> GlResult {
+        for &name in names {
+            let Some(texture) = self.shared.textures.textures.lock().remove(name) else { continue };
+            texture.is_deleted.store(true, Ordering::Relaxed);
+            let earlier_deletions = self.shared.textures.deletions.fetch_add(1, Ordering::Release);
+            self.textures.forget(&texture, earlier_deletions);
+            self.detach_texture(&texture);
+            self.dirty |= Dirty::TEXTURES;
+        }
+        Ok(())
+    }
+
+    /// Changes the levels of the texture that is bound to `target`, and tells whoever draws from it or into it.
+    fn redefine(
+        &mut self,
+        target: TextureTarget,
+        change: impl FnOnce(&mut Self, &mut Contents) -> GlResult,
+    ) -> GlResult {
+        let texture = Arc::clone(self.textures.bound(target));
+        let mut contents = texture.lock();
+        // Even a change that fails may have moved levels.
+        let result = change(self, &mut contents);
+        texture.advance_generation();
+        self.textures.drop_views(target);
+        self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
+        result
+    }
+
+    /// The value of a texture binding or limit, if `name` is one.
+    pub(super) fn texture_state(&self, name: u32) -> Option<i32> {
+        use TextureTarget::{CubeMap, External, Texture2d, Texture2dArray, Texture3d};
+        let binding = |target| self.textures.bound(target).name;
+        let greatest = |target: TextureTarget| target.greatest_extent(self.recorder.capabilities());
+        let value = match name {
+            gl::ACTIVE_TEXTURE => gl::TEXTURE0 + self.textures.active_unit() as u32,
+            gl::TEXTURE_BINDING_2D => binding(Texture2d),
+            gl::TEXTURE_BINDING_3D => binding(Texture3d),
+            gl::TEXTURE_BINDING_2D_ARRAY => binding(Texture2dArray),
+            gl::TEXTURE_BINDING_CUBE_MAP => binding(CubeMap),
+            gl::TEXTURE_BINDING_EXTERNAL_OES => binding(External),
+            gl::SAMPLER_BINDING => self.textures.active_sampler().map_or(0, |sampler| sampler.name),
+            gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => UNITS as u32,
+            gl::MAX_TEXTURE_SIZE => greatest(Texture2d)[0],
+            gl::MAX_3D_TEXTURE_SIZE => greatest(Texture3d)[0],
+            gl::MAX_CUBE_MAP_TEXTURE_SIZE => greatest(CubeMap)[0],
+            gl::MAX_ARRAY_TEXTURE_LAYERS => greatest(Texture2dArray)[2],
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => self.compressed_formats().count() as u32,
+            _ => return None,
+        };
+        Some(value as i32)
+    }
+
+    /// The values of `GL_COMPRESSED_TEXTURE_FORMATS`.
+    pub(super) fn compressed_formats(&self) -> impl Iterator<Item = u32> {
+        let is_offered = |format: &Format| format.is_compressed() && self.has_texture_format(*format);
+        Format::ALL.iter().copied().filter(is_offered).map(Format::internal_format)
     }
 }

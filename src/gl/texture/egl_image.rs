@@ -1,0 +1,173 @@
+//! Textures that share their texels through EGL: sources and targets of an `EGLImage`, and bound pbuffers.
+//!
+//! All siblings hold the same Vulkan image, so sharing costs no copy. A texture that is redefined takes its other
+//! levels to images of its own, and leaves the shared one to the rest.
+
+use std::sync::{Arc, Weak, atomic::Ordering};
+
+use super::{
+    Contents, Texture, TextureTarget,
+    levels::{Level, Levels, Place, Shape},
+    specify::IMMUTABLE,
+};
+use crate::{
+    format::Format,
+    gl::{Context, Dirty, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
+    registry::gl,
+    vulkan::{self, Image},
+};
+
+/// What an `EGLImage` stands for: one layer of one level.
+#[derive(Clone)]
+pub struct SharedImage {
+    pub image: Arc<Image>,
+    pub level: u32,
+    pub layer: u32,
+}
+
+/// The part of a texture's level that an `EGLImage` is made from.
+#[derive(Clone, Copy)]
+pub enum ImageSource {
+    Flat,
+    CubeFace(u32),
+    Slice(u32),
+}
+
+/// Why an `EGLImage` can't be made, by the name of its EGL error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExportError {
+    Parameter,
+    Match,
+    Access,
+    Alloc,
+}
+
+impl From<GlError> for ExportError {
+    fn from(_: GlError) -> Self {
+        Self::Alloc
+    }
+}
+
+impl From<vulkan::Error> for ExportError {
+    fn from(_: vulkan::Error) -> Self {
+        Self::Alloc
+    }
+}
+
+/// A pbuffer's hold on the texture that it is bound to.
+pub struct SurfaceTexture {
+    texture: Weak<Texture>,
+    image: Arc<Image>,
+}
+
+impl SurfaceTexture {
+    fn is_shown_by(&self, contents: &Contents) -> bool {
+        contents.levels.images().any(|image| Arc::ptr_eq(image, &self.image))
+    }
+
+    /// Deleting or redefining the texture releases the pbuffer (EGL 1.5 §3.6.1).
+    pub fn is_bound(&self) -> bool {
+        let texture = self.texture.upgrade().filter(|texture| !texture.is_deleted.load(Ordering::Relaxed));
+        texture.is_some_and(|texture| self.is_shown_by(&texture.lock()))
+    }
+
+    /// `eglReleaseTexImage`: leaves the texture with no levels. `current` is the calling thread's context.
+    pub fn release(self, current: Option<&mut Context>) {
+        let Some(texture) = self.texture.upgrade() else { return };
+        let mut contents = texture.lock();
+        if self.is_shown_by(&contents) {
+            contents.levels = Levels::new(texture.target);
+            texture.advance_generation();
+        }
+        if let Some(context) = current {
+            context.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
+        }
+    }
+}
+
+impl Contents {
+    /// The rules of `EGL_KHR_gl_texture_2D_image` on which levels can be a source.
+    fn check_source(&self, level: u32, face: u32) -> Result<(), ExportError> {
+        let is_complete = self.sampled_levels(&self.parameters.sampling).is_some();
+        let has_only_level_0 = self.levels.placed().all(|(level, ..)| level == 0)
+            && (0..self.levels.target.faces()).all(|face| self.levels.get(0, face).is_some());
+        if !is_complete && !(level == 0 && has_only_level_0) {
+            return Err(ExportError::Parameter);
+        }
+        self.levels.get(level, face).and_then(|found| found.place.as_ref()).map(drop).ok_or(ExportError::Match)
+    }
+}
+
+impl Context {
+    /// `eglCreateImage` from a texture.
+    pub fn export_texture(&mut self, name: u32, source: ImageSource, level: u32) -> Result<SharedImage, ExportError> {
+        let (target, face, slice) = match source {
+            ImageSource::Flat => (TextureTarget::Texture2d, 0, 0),
+            ImageSource::CubeFace(face) => (TextureTarget::CubeMap, face, 0),
+            ImageSource::Slice(slice) => (TextureTarget::Texture3d, 0, slice),
+        };
+        let texture = self.texture_by_name(name).filter(|texture| texture.target == target).ok_or(ExportError::Parameter)?;
+        let mut contents = texture.lock();
+        contents.check_source(level, face)?;
+        if contents.levels.is_target {
+            return Err(ExportError::Access);
+        }
+        // Once it is shared the level must not move, so do now what a later draw would.
+        let base = contents.complete_base().map(|_| contents.base_level());
+        if let Some(levels) = contents.complete_mipmap().or(base.map(|base| base..=base))
+            && !contents.levels.are_together(levels.clone())
+        {
+            texture.advance_generation();
+            self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
+            contents.levels.gather_mipmap(&mut self.recorder, *levels.start(), *levels.end())?;
+        }
+        let found = contents.levels.get(level, face).filter(|found| slice < found.shape.extent[2]);
+        let place = found.and_then(|found| found.place.clone()).ok_or(ExportError::Parameter)?;
+        self.recorder.flush()?;
+        contents.levels.is_sibling = true;
+        Ok(SharedImage { image: place.image, level: place.level, layer: place.layer + slice })
+    }
+
+    /// `glEGLImageTargetTexture2DOES` (`OES_EGL_image`, `OES_EGL_image_external`).
+    pub fn egl_image_target_texture_2d(&mut self, target: TextureTarget, handle: usize) -> GlResult {
+        let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::External);
+        ensure(is_flat, invalid_enum("the target is neither a 2D nor an external texture"))?;
+        let shared = self.options.find_image.as_ref().and_then(|find| find(handle));
+        let shared = shared.ok_or(invalid_value("the handle is not an EGLImage"))?;
+        let description = shared.image.description;
+        let is_texture = description.samples == 1 && self.has_texture_format(description.format);
+        ensure(is_texture, invalid_operation("no texture can have the image's format or samples"))?;
+        self.adopt(target, shared, description.format)
+    }
+
+    /// `eglBindTexImage`: makes a pbuffer's image level 0 of the bound 2D texture.
+    pub fn bind_surface_texture(&mut self, image: Arc<Image>, has_alpha: bool) -> GlResult<SurfaceTexture> {
+        let format = match image.description.format {
+            format if has_alpha || !format.has_alpha() => format,
+            format if format.is_srgb() => Format::Srgb8,
+            _ => Format::Rgb8,
+        };
+        self.adopt(TextureTarget::Texture2d, SharedImage { image: Arc::clone(&image), level: 0, layer: 0 }, format)?;
+        Ok(SurfaceTexture { texture: Arc::downgrade(self.textures.bound(TextureTarget::Texture2d)), image })
+    }
+
+    /// Makes a shared image the bound texture's only level.
+    fn adopt(&mut self, target: TextureTarget, shared: SharedImage, format: Format) -> GlResult {
+        let SharedImage { image, level, layer } = shared;
+        let [width, height, _] = image.level(level).extent;
+        // An ES 2.0 program updates such a texture as if it had made it itself, with no size.
+        let internal_format = match format {
+            Format::Rgb8 | Format::Rgbx8 | Format::Rgb565 => gl::RGB,
+            Format::Rgba8 | Format::Rgba4 | Format::Rgb5A1 => gl::RGBA,
+            _ => format.internal_format(),
+        };
+        let shape = Shape { format, extent: [width, height, 1] };
+        self.redefine(target, |_, Contents { levels, .. }| {
+            ensure(levels.immutable_count == 0, IMMUTABLE)?;
+            *levels = Levels::new(target);
+            levels.set(0, 0, Level { shape, internal_format, place: Some(Place { image, level, layer }) });
+            (levels.is_sibling, levels.is_target) = (true, true);
+            Ok(())
+        })
+    }
+}

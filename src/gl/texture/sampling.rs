@@ -1,0 +1,209 @@
+//! Gives a draw the view and the sampler for each of its program's samplers.
+
+use std::sync::{Arc, atomic::Ordering::Relaxed};
+
+use tachylite_glsl::{ScalarKind as ShaderScalar, TextureDimension, TextureKind};
+
+use super::{
+    Contents, TextureTarget,
+    levels::{Chain, Level, Place, Shape},
+    sampler::{Sampler, Sampling},
+    units::{Entry, UNITS},
+};
+use crate::{
+    format::{Channel, Format, ScalarKind},
+    gl::{Context, Dirty, GlResult, ensure, invalid_operation},
+    vulkan::{self, CompareOp, ImageKind, Recorder, SampledView, SamplerDescription, ViewDescription},
+};
+
+/// How many ways of sampling one texture a context remembers.
+const VIEWS_PER_TEXTURE: usize = 4;
+
+#[derive(Clone)]
+struct Descriptor {
+    view: SampledView,
+    sampler: Arc<vulkan::Sampler>,
+}
+
+/// Everything that a descriptor depends on.
+#[derive(Clone, Copy, PartialEq)]
+struct Key {
+    generation: u64,
+    /// The sampler object's stamp, or zero for the texture's own parameters.
+    sampler: u64,
+    kind: TextureKind,
+}
+
+/// A texture as a draw sampled it.
+pub struct Sampled {
+    key: Key,
+    descriptor: Descriptor,
+}
+
+/// What samplers of one type read in place of an incomplete texture: (0, 0, 0, 1).
+pub struct StandIn {
+    kind: TextureKind,
+    descriptor: Descriptor,
+}
+
+#[inline]
+fn target_of(kind: TextureKind) -> TextureTarget {
+    match kind.dimension {
+        TextureDimension::D3 => TextureTarget::Texture3d,
+        TextureDimension::Cube => TextureTarget::CubeMap,
+        TextureDimension::External => TextureTarget::External,
+        _ if kind.arrayed => TextureTarget::Texture2dArray,
+        _ => TextureTarget::Texture2d,
+    }
+}
+
+/// A format that a sampler of this type can read.
+fn plain_format(kind: TextureKind) -> Format {
+    match kind.scalar {
+        _ if kind.shadow => Format::Depth16,
+        ShaderScalar::Int => Format::Rgba8I,
+        ShaderScalar::Uint => Format::Rgba8Ui,
+        _ => Format::Rgba8,
+    }
+}
+
+/// GL leaves a mismatch undefined, but Vulkan forbids it.
+fn can_read(kind: TextureKind, format: Format) -> bool {
+    format.scalar_kind() == plain_format(kind).scalar_kind() && (!kind.shadow || format.has_depth())
+}
+
+impl Context {
+    /// For a draw with `Dirty::TEXTURES`: records the texture of each sampler of the current program.
+    ///
+    /// A texture that is new to the draw may need transfers first, and may dirty the framebuffer. The draw then goes
+    /// round again, and finds the views that this call left.
+    #[inline]
+    pub(in crate::gl) fn record_textures(&mut self) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
+        let textures = &mut self.textures;
+        let mut used_units = 0_u32;
+        for (binding, slot) in program.samplers.iter().enumerate() {
+            let number = usize::from(slot.unit.load(Relaxed)) % UNITS;
+            if used_units & (1 << number) != 0 {
+                let mut earlier = program.samplers[..binding].iter();
+                let agrees = earlier.all(|other| usize::from(other.unit.load(Relaxed)) != number || other.kind == slot.kind);
+                ensure(agrees, invalid_operation("samplers of different types use the same texture unit"))?;
+            }
+            used_units |= 1 << number;
+
+            let unit = &textures.units[number];
+            let entry = &mut textures.table[unit.textures[target_of(slot.kind) as usize] as usize];
+            let sampler = unit.sampler.as_deref();
+            let key = Key { generation: entry.texture.generation(), sampler: sampler.map_or(0, Sampler::stamp), kind: slot.kind };
+            let descriptor = match entry.views.iter().find(|sampled| sampled.key == key) {
+                Some(sampled) => &sampled.descriptor,
+                None => {
+                    let (recorder, dirty, stand_ins) = (&mut self.recorder, &mut self.dirty, &mut textures.stand_ins);
+                    Preparation { recorder, dirty, stand_ins }.prepare(entry, sampler, key)?
+                }
+            };
+            self.recorder.set_texture(binding as u8, &descriptor.view, &descriptor.sampler);
+        }
+        Ok(())
+    }
+}
+
+/// The parts of a context that making a descriptor needs.
+struct Preparation<'a> {
+    recorder: &'a mut Recorder,
+    dirty: &'a mut Dirty,
+    stand_ins: &'a mut Vec<StandIn>,
+}
+
+impl Preparation<'_> {
+    #[cold]
+    fn prepare<'e>(mut self, entry: &'e mut Entry, sampler: Option<&Sampler>, mut key: Key) -> GlResult<&'e Descriptor> {
+        let texture = &entry.texture;
+        let mut contents = texture.lock();
+        let sampling = sampler.map_or(contents.parameters.sampling, Sampler::sampling);
+        let is_readable = contents.complete_base().is_some_and(|top| can_read(key.kind, top.shape.format));
+        let descriptor = match contents.sampled_levels(&sampling).filter(|_| is_readable) {
+            None => self.stand_in(key.kind)?,
+            Some(levels) => {
+                let (base, last) = (*levels.start(), *levels.end());
+                if !contents.levels.are_together(levels) {
+                    texture.advance_generation();
+                    *self.dirty |= Dirty::FRAMEBUFFER | Dirty::TEXTURES;
+                    contents.levels.gather_mipmap(self.recorder, base, last)?;
+                }
+                let (descriptor, is_snapshot) = self.describe(&contents, last - base + 1, &sampling, key.kind)?;
+                entry.is_snapshot = is_snapshot;
+                descriptor
+            }
+        };
+        key.generation = texture.generation();
+        entry.is_kept |= !texture.is_deleted.load(Relaxed);
+        entry.views.retain(|sampled| sampled.key.generation == key.generation);
+        // One draw must find all its views again, however many units it reads the texture through.
+        entry.views.truncate(VIEWS_PER_TEXTURE.max(entry.bindings as usize) - 1);
+        entry.views.insert(0, Sampled { key, descriptor });
+        Ok(&entry.views[0].descriptor)
+    }
+
+    /// The descriptor of a complete texture whose levels are together, and whether it shows only a copy of them.
+    fn describe(
+        &mut self,
+        contents: &Contents,
+        levels: u32,
+        sampling: &Sampling,
+        kind: TextureKind,
+    ) -> GlResult<(Descriptor, bool)> {
+        let top = contents.complete_base().expect("the texture is complete");
+        let mut place = top.place.clone().expect("the base level has texels");
+        let is_part = place.image.description.kind != contents.levels.target.image_kind();
+        let is_slice = is_part && place.image.description.kind == ImageKind::Volume;
+        if is_slice {
+            place = self.snapshot(&place, top.shape)?;
+        }
+        let view = place.image.sampled_view(ViewDescription {
+            base_level: place.level,
+            levels,
+            swizzle: contents.parameters.swizzle.map(|channel| source_of(channel, top)),
+            layer: is_part.then_some(place.layer),
+            stencil: false,
+            skip_srgb_decode: top.shape.format.is_srgb() && !sampling.decodes_srgb,
+        })?;
+        let description = sampling.describe(top.shape.format, &place.image.support, kind.shadow);
+        Ok((Descriptor { view, sampler: vulkan::Sampler::get(self.recorder.device(), &description)? }, is_slice))
+    }
+
+    /// Copies an `EGLImage` that is one slice of a 3D texture, which Vulkan 1.3 can't sample as a 2D image.
+    fn snapshot(&mut self, slice: &Place, shape: Shape) -> GlResult<Place> {
+        let copy = Chain::new(self.recorder, TextureTarget::Texture2d, shape, 0..1)?.place(0, 0);
+        slice.copy_to(self.recorder, &copy, shape.extent)?;
+        Ok(copy)
+    }
+
+    fn stand_in(&mut self, kind: TextureKind) -> GlResult<Descriptor> {
+        if let Some(known) = self.stand_ins.iter().find(|known| known.kind == kind) {
+            return Ok(known.descriptor.clone());
+        }
+        // A new image reads as zero, so only its alpha needs the swizzle.
+        let shape = Shape { format: plain_format(kind), extent: [1; 3] };
+        let image = Chain::new(self.recorder, target_of(kind), shape, 0..1)?.place(0, 0).image;
+        let swizzle = [Channel::Red, Channel::Green, Channel::Blue, Channel::One];
+        let view = image.sampled_view(ViewDescription { swizzle, ..ViewDescription::default() })?;
+        let mut sampler = SamplerDescription { compare: kind.shadow.then_some(CompareOp::Never), ..Default::default() };
+        sampler.border.is_integer = shape.format.scalar_kind() != ScalarKind::Float;
+        let descriptor = Descriptor { view, sampler: vulkan::Sampler::get(self.recorder.device(), &sampler)? };
+        self.stand_ins.push(StandIn { kind, descriptor: descriptor.clone() });
+        Ok(descriptor)
+    }
+}
+
+/// The channel of `level`'s image that a swizzle's `channel` stands for.
+fn source_of(channel: Channel, level: &Level) -> Channel {
+    let format = level.shape.format;
+    match channel {
+        // `OES_depth_texture` reads depth as luminance.
+        Channel::Green | Channel::Blue if format.has_depth() && !level.is_sized() => Channel::Red,
+        // A pbuffer that is bound as RGB may have alpha.
+        Channel::Alpha if !format.has_alpha() => Channel::One,
+        _ => channel,
+    }
+}

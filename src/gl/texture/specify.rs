@@ -1,0 +1,383 @@
+//! The commands that define a texture's images, or change their texels, from memory (ES 3.0 §3.8.3 to §3.8.6).
+
+#![allow(clippy::too_many_arguments, reason = "the commands take what their C forms take")]
+
+use super::{
+    Contents, TextureTarget,
+    levels::{Chain, Level, Levels, Place, Shape},
+    target::{DeepTarget, FlatTarget, ImageIndex},
+    upload::Pixels,
+};
+use crate::{
+    format::{self, Compression, Format, Layout, Uses},
+    gl::{
+        Context, Dirty, GlEnum, GlError, GlResult, Input, ensure, invalid_enum, invalid_operation, invalid_value,
+        pixel_store::PixelRange,
+    },
+};
+
+/// An internal format, which the registry declares as an integer in some commands and as an enum in others.
+#[derive(Clone, Copy)]
+pub struct InternalFormat(u32);
+
+impl GlEnum for InternalFormat {
+    fn from_gl(value: u32) -> GlResult<Self> {
+        Ok(Self(value))
+    }
+
+    fn to_gl(self) -> u32 {
+        self.0
+    }
+}
+
+/// The `format` and `type` arguments, each valid in itself.
+#[derive(Clone, Copy)]
+struct Transfer {
+    format: u32,
+    data_type: u32,
+    type_bytes: usize,
+}
+
+const MISMATCHED_PIXELS: GlError = invalid_operation("the format and type do not go with the internal format");
+pub(super) const IMMUTABLE: GlError = invalid_operation("the texture's storage is immutable");
+
+impl Transfer {
+    fn new(format: u32, data_type: u32) -> GlResult<Self> {
+        ensure(format::is_pixel_format(format), invalid_enum("the value is not a pixel format"))?;
+        let type_bytes = format::pixel_type_bytes(data_type).ok_or(invalid_enum("the value is not a pixel type"))?;
+        Ok(Self { format, data_type, type_bytes })
+    }
+
+    fn effective_format(self, internal_format: u32) -> Option<Format> {
+        format::effective_format(internal_format, self.format, self.data_type)
+    }
+}
+
+pub(super) fn check_border(border: i32) -> GlResult {
+    ensure(border == 0, invalid_value("the border is not zero"))
+}
+
+/// Only uncompressed color, and BPTC, can be a 3D texture.
+fn check_target(target: TextureTarget, format: Format) -> GlResult {
+    let can_be_volume = format.is_color() && matches!(format.compression(), None | Some(Compression::Bptc));
+    ensure(can_be_volume || target != TextureTarget::Texture3d, invalid_operation("a 3D texture can't have this format"))
+}
+
+impl Context {
+    /// `glTexImage2D` (ES 3.0 §3.8.3).
+    pub fn tex_image_2d(
+        &mut self,
+        target: FlatTarget,
+        level: u32,
+        internal_format: InternalFormat,
+        width: u32,
+        height: u32,
+        border: i32,
+        format: u32,
+        data_type: u32,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        let transfer = Transfer::new(format, data_type)?;
+        self.tex_image(target.at(level), internal_format.0, [width, height, 1], border, transfer, &data)
+    }
+
+    /// `glTexImage3D` (ES 3.0 §3.8.3).
+    pub fn tex_image_3d(
+        &mut self,
+        target: DeepTarget,
+        level: u32,
+        internal_format: InternalFormat,
+        width: u32,
+        height: u32,
+        depth: u32,
+        border: i32,
+        format: u32,
+        data_type: u32,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        let transfer = Transfer::new(format, data_type)?;
+        self.tex_image(target.at(level), internal_format.0, [width, height, depth], border, transfer, &data)
+    }
+
+    /// `glTexSubImage2D` (ES 3.0 §3.8.5).
+    pub fn tex_sub_image_2d(
+        &mut self,
+        target: FlatTarget,
+        level: u32,
+        x: u32,
+        y: u32,
+        width: u32,
+        height: u32,
+        format: u32,
+        data_type: u32,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.tex_sub_image(target.at(level), [x, y, 0], [width, height, 1], Transfer::new(format, data_type)?, &data)
+    }
+
+    /// `glTexSubImage3D` (ES 3.0 §3.8.5).
+    pub fn tex_sub_image_3d(
+        &mut self,
+        target: DeepTarget,
+        level: u32,
+        x: u32,
+        y: u32,
+        z: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        format: u32,
+        data_type: u32,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.tex_sub_image(target.at(level), [x, y, z], [width, height, depth], Transfer::new(format, data_type)?, &data)
+    }
+
+    /// `glCompressedTexImage2D` (ES 3.0 §3.8.6).
+    pub fn compressed_tex_image_2d(
+        &mut self,
+        target: FlatTarget,
+        level: u32,
+        format: u32,
+        width: u32,
+        height: u32,
+        border: i32,
+        size: usize,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.compressed_tex_image(target.at(level), format, [width, height, 1], border, size, &data)
+    }
+
+    /// `glCompressedTexImage3D` (ES 3.0 §3.8.6).
+    pub fn compressed_tex_image_3d(
+        &mut self,
+        target: DeepTarget,
+        level: u32,
+        format: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        border: i32,
+        size: usize,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.compressed_tex_image(target.at(level), format, [width, height, depth], border, size, &data)
+    }
+
+    /// `glCompressedTexSubImage2D` (ES 3.0 §3.8.6).
+    pub fn compressed_tex_sub_image_2d(
+        &mut self,
+        target: FlatTarget,
+        level: u32,
+        x: u32,
+        y: u32,
+        width: u32,
+        height: u32,
+        format: u32,
+        size: usize,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.compressed_tex_sub_image(target.at(level), [x, y, 0], [width, height, 1], format, size, &data)
+    }
+
+    /// `glCompressedTexSubImage3D` (ES 3.0 §3.8.6).
+    pub fn compressed_tex_sub_image_3d(
+        &mut self,
+        target: DeepTarget,
+        level: u32,
+        x: u32,
+        y: u32,
+        z: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+        format: u32,
+        size: usize,
+        data: impl Input<u8>,
+    ) -> GlResult {
+        self.compressed_tex_sub_image(target.at(level), [x, y, z], [width, height, depth], format, size, &data)
+    }
+
+    /// `glTexStorage2D` (ES 3.0 §3.8.4).
+    pub fn tex_storage_2d(&mut self, target: TextureTarget, levels: u32, format: u32, width: u32, height: u32) -> GlResult {
+        let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::CubeMap);
+        ensure(is_flat, invalid_enum("the target is neither a 2D texture nor a cube map"))?;
+        self.tex_storage(target, levels, format, [width, height, 1])
+    }
+
+    /// `glTexStorage3D` (ES 3.0 §3.8.4).
+    pub fn tex_storage_3d(
+        &mut self,
+        target: DeepTarget,
+        levels: u32,
+        format: u32,
+        width: u32,
+        height: u32,
+        depth: u32,
+    ) -> GlResult {
+        self.tex_storage(target.at(0).target, levels, format, [width, height, depth])
+    }
+
+    pub(super) fn has_texture_format(&self, format: Format) -> bool {
+        format.uses().contains(Uses::TEXTURE) && self.recorder.capabilities().formats.get(format).is_some()
+    }
+
+    fn sized_format(&self, internal_format: u32) -> Option<Format> {
+        Format::from_sized(internal_format).filter(|&format| self.has_texture_format(format))
+    }
+
+    fn compressed_format(&self, internal_format: u32) -> GlResult<Format> {
+        let format = self.sized_format(internal_format).filter(|format| format.is_compressed());
+        format.ok_or(invalid_enum("the value is not a compressed format that this device offers"))
+    }
+
+    fn unpack<'a>(
+        &self,
+        target: TextureTarget,
+        extent: [u32; 3],
+        transfer: Transfer,
+        data: &'a impl Input<u8>,
+    ) -> GlResult<Pixels<'a>> {
+        let client = format::client_format(transfer.format, transfer.data_type).ok_or(MISMATCHED_PIXELS)?;
+        let modes = if target.has_depth() { self.pixel_store.unpack } else { self.pixel_store.unpack.for_one_image() };
+        self.find_pixels(modes.layout(client, extent)?, extent, transfer.type_bytes, data)
+    }
+
+    fn unpack_blocks<'a>(&self, shape: Shape, size: usize, data: &'a impl Input<u8>) -> GlResult<Pixels<'a>> {
+        let Shape { format, extent } = shape;
+        ensure(size == format.image_bytes(extent), invalid_value("the size does not match the format and extent"))?;
+        self.find_pixels(PixelRange { layout: Layout::tight(format, extent), offset: 0, end: size }, extent, 1, data)
+    }
+
+    fn tex_image(
+        &mut self,
+        index: ImageIndex,
+        internal_format: u32,
+        extent: [u32; 3],
+        border: i32,
+        transfer: Transfer,
+        data: &impl Input<u8>,
+    ) -> GlResult {
+        index.target.check_extent(self.recorder.capabilities(), index.level, extent)?;
+        check_border(border)?;
+        ensure(format::is_internal_format(internal_format), invalid_value("the value is not an internal format"))?;
+        let format = transfer.effective_format(internal_format).ok_or(MISMATCHED_PIXELS)?;
+        ensure(self.has_texture_format(format), invalid_value("the device does not offer the internal format"))?;
+        check_target(index.target, format)?;
+        let pixels = self.unpack(index.target, extent, transfer, data)?;
+        self.define_from_pixels(index, internal_format, Shape { format, extent }, &pixels)
+    }
+
+    fn compressed_tex_image(
+        &mut self,
+        index: ImageIndex,
+        internal_format: u32,
+        extent: [u32; 3],
+        border: i32,
+        size: usize,
+        data: &impl Input<u8>,
+    ) -> GlResult {
+        let shape = Shape { format: self.compressed_format(internal_format)?, extent };
+        index.target.check_extent(self.recorder.capabilities(), index.level, extent)?;
+        check_border(border)?;
+        check_target(index.target, shape.format)?;
+        let pixels = self.unpack_blocks(shape, size, data)?;
+        self.define_from_pixels(index, internal_format, shape, &pixels)
+    }
+
+    fn define_from_pixels(&mut self, index: ImageIndex, internal_format: u32, shape: Shape, pixels: &Pixels) -> GlResult {
+        self.define_level(index, internal_format, shape, pixels.are_given(), |context, place| {
+            pixels.upload(&mut context.recorder, place, [0; 3])
+        })
+    }
+
+    /// Replaces a level with one that `fill` writes. If either that or the allocation fails, the old level stays.
+    pub(super) fn define_level(
+        &mut self,
+        index: ImageIndex,
+        internal_format: u32,
+        shape: Shape,
+        has_pixels: bool,
+        fill: impl FnOnce(&mut Self, &Place) -> GlResult,
+    ) -> GlResult {
+        self.redefine(index.target, |context, Contents { levels, parameters }| {
+            ensure(levels.immutable_count == 0, IMMUTABLE)?;
+            // A level with no pixels is most often a render target, whose filter is yet to be set.
+            let expects_mipmaps = has_pixels && parameters.sampling.minify.mipmap().is_some();
+            let place = levels.make_room(&mut context.recorder, index, shape, expects_mipmaps)?;
+            if let Some(place) = &place {
+                fill(context, place)?;
+            }
+            levels.set(index.level, index.face, Level { shape, internal_format, place });
+            Ok(())
+        })
+    }
+
+    fn tex_storage(&mut self, target: TextureTarget, count: u32, internal_format: u32, extent: [u32; 3]) -> GlResult {
+        let format = self.sized_format(internal_format).ok_or(invalid_enum("the value is not a sized texture format"))?;
+        ensure(count > 0 && !extent.contains(&0), invalid_value("a size, or the number of levels, is zero"))?;
+        target.check_extent(self.recorder.capabilities(), 0, extent)?;
+        ensure(count <= target.mipmap_length(extent), invalid_operation("a mipmap of this size has fewer levels"))?;
+        check_target(target, format)?;
+        ensure(self.textures.bound(target).name != 0, invalid_operation("the default texture can't be immutable"))?;
+        self.redefine(target, |context, Contents { levels, .. }| {
+            ensure(levels.immutable_count == 0, IMMUTABLE)?;
+            let top = Level { shape: Shape { format, extent }, internal_format, place: None };
+            let chain = Chain::new(&context.recorder, target, top.shape, 0..count)?;
+            *levels = Levels::new(target);
+            levels.fill(&chain, &top, 0, 0..count);
+            levels.immutable_count = count;
+            Ok(())
+        })
+    }
+
+    /// The level that a command changes a box of.
+    pub(super) fn level_to_update(&mut self, index: ImageIndex, origin: [u32; 3], extent: [u32; 3]) -> GlResult<Level> {
+        index.target.check_level(self.recorder.capabilities(), index.level)?;
+        let level = self.textures.bound(index.target).lock().levels.get(index.level, index.face).cloned();
+        let level = level.ok_or(invalid_operation("the level has not been defined"))?;
+        let fits = (0..3).all(|axis| origin[axis] + extent[axis] <= level.shape.extent[axis]);
+        ensure(fits, invalid_value("the box ends outside the level"))?;
+        if self.textures.drop_snapshot(index.target) {
+            self.dirty |= Dirty::TEXTURES;
+        }
+        Ok(level)
+    }
+
+    fn tex_sub_image(
+        &mut self,
+        index: ImageIndex,
+        origin: [u32; 3],
+        extent: [u32; 3],
+        transfer: Transfer,
+        data: &impl Input<u8>,
+    ) -> GlResult {
+        let level = self.level_to_update(index, origin, extent)?;
+        let is_accepted = transfer.effective_format(level.internal_format).is_some()
+            || level.shape.format.accepts(transfer.format, transfer.data_type);
+        ensure(is_accepted, MISMATCHED_PIXELS)?;
+        let pixels = self.unpack(index.target, extent, transfer, data)?;
+        level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
+    }
+
+    fn compressed_tex_sub_image(
+        &mut self,
+        index: ImageIndex,
+        origin: [u32; 3],
+        extent: [u32; 3],
+        format: u32,
+        size: usize,
+        data: &impl Input<u8>,
+    ) -> GlResult {
+        let format = self.compressed_format(format)?;
+        let level = self.level_to_update(index, origin, extent)?;
+        ensure(level.shape.format == format, invalid_operation("the format is not the level's"))?;
+        let is_aligned = format.block_extent().into_iter().enumerate().all(|(axis, block)| {
+            let end = origin[axis] + extent[axis];
+            origin[axis] % block == 0 && (end % block == 0 || end == level.shape.extent[axis])
+        });
+        ensure(is_aligned, invalid_operation("the box cuts through blocks"))?;
+        let pixels = self.unpack_blocks(Shape { format, extent }, size, data)?;
+        level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
+    }
+}
