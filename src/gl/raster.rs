@@ -40,3 +40,14 @@ impl State {
     /// The first surface sets the viewport and the scissor box.
     pub fn fit_to_surface(&mut self, _size: [u32; 2]) {}
 }
+
+gl_values!(crate::vulkan::CompareOp, "a comparison function" {
+    Never = NEVER,
+    Less = LESS,
+    Equal = EQUAL,
+    LessOrEqual = LEQUAL,
+    Greater = GREATER,
+    NotEqual = NOTEQUAL,
+    GreaterOrEqual = GEQUAL,
+    Always = ALWAYS,
+});

@@ -159,7 +159,7 @@ impl Context {
             return upload::write(&mut self.recorder, place, origin, extent, &bytes, layout);
         }
         let bounds = |x: i32, y: i32| [x, y, x + inside.width as i32, y + inside.height as i32];
-        let slice = ImageSlice { image: Arc::clone(&place.image), level: place.level, layer: place.layer + origin[2] };
+        let slice = ImageSlice::new(Arc::clone(&place.image), place.level, place.layer + origin[2]);
         let (from, to) = (bounds(inside.x, inside.y), bounds(origin[0] as i32, origin[1] as i32));
         self.blit_color(source, from, &slice, to, Filter::Nearest)
     }

@@ -12,9 +12,9 @@ use super::{
 };
 use crate::{
     format::Format,
-    gl::{Context, Dirty, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
+    gl::{Context, Dirty, GlError, GlResult, ShareGroup, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{self, Image},
+    vulkan::{self, Image, Recorder},
 };
 
 /// What an `EGLImage` stands for: one layer of one level.
@@ -98,15 +98,16 @@ impl Contents {
     }
 }
 
-impl Context {
-    /// `eglCreateImage` from a texture.
-    pub fn export_texture(&mut self, name: u32, source: ImageSource, level: u32) -> Result<SharedImage, ExportError> {
+impl ShareGroup {
+    /// `eglCreateImage` from a texture. Its levels may move, so a current context must then look at its images again.
+    pub fn export_texture(&self, recorder: &mut Recorder, name: u32, source: ImageSource, level: u32) -> Result<SharedImage, ExportError> {
         let (target, face, slice) = match source {
             ImageSource::Flat => (TextureTarget::Texture2d, 0, 0),
             ImageSource::CubeFace(face) => (TextureTarget::CubeMap, face, 0),
             ImageSource::Slice(slice) => (TextureTarget::Texture3d, 0, slice),
         };
-        let texture = self.texture_by_name(name).filter(|texture| texture.target == target).ok_or(ExportError::Parameter)?;
+        let texture = self.textures.textures.lock().get(name).cloned();
+ let texture = texture.filter(|texture| texture.target == target).ok_or(ExportError::Parameter)?;
         let mut contents = texture.lock();
         contents.check_source(level, face)?;
         if contents.levels.is_target {
@@ -118,16 +119,17 @@ impl Context {
             && !contents.levels.are_together(levels.clone())
         {
             texture.advance_generation();
-            self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
-            contents.levels.gather_mipmap(&mut self.recorder, *levels.start(), *levels.end())?;
+            contents.levels.gather_mipmap(recorder, *levels.start(), *levels.end())?;
         }
         let found = contents.levels.get(level, face).filter(|found| slice < found.shape.extent[2]);
         let place = found.and_then(|found| found.place.clone()).ok_or(ExportError::Parameter)?;
-        self.recorder.flush()?;
+        recorder.flush()?;
         contents.levels.is_sibling = true;
         Ok(SharedImage { image: place.image, level: place.level, layer: place.layer + slice })
     }
+}
 
+impl Context {
     /// `glEGLImageTargetTexture2DOES` (`OES_EGL_image`, `OES_EGL_image_external`).
     pub fn egl_image_target_texture_2d(&mut self, target: TextureTarget, handle: usize) -> GlResult {
         let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::External);
