@@ -59,7 +59,10 @@ impl Modes {
         let position = |[x, y, z]: [u128; 3]| x * pixel + y * row + z * image;
         let offset = position([self.skip_pixels, self.skip_rows, self.skip_images].map(u128::from));
         let end = offset + position([width, height - 1, depth - 1]);
-        ensure(end.max(image) <= isize::MAX as u128, invalid_operation("the pixel storage modes reach past all memory"))?;
+        ensure(
+            end.max(image) <= isize::MAX as u128,
+            invalid_operation("the pixel storage modes reach past all memory"),
+        )?;
         let layout = Layout { format, row_stride: row as usize, image_stride: image as usize };
         Ok(PixelRange { layout, offset: offset as usize, end: end as usize })
     }

@@ -31,7 +31,8 @@ impl Contents {
     /// Whether every face of `level` has the shape that a mipmap under `top` needs.
     fn continues(&self, top: &Level, level: u32) -> bool {
         let shape = self.levels.shrink(top.shape, level - self.base_level());
-        (0..self.levels.target.faces()).all(|face| self.levels.get(level, face).is_some_and(|found| found.shape == shape))
+        (0..self.levels.target.faces())
+            .all(|face| self.levels.get(level, face).is_some_and(|found| found.shape == shape))
     }
 
     /// The levels of the mipmap, if the texture is mipmap complete.

@@ -57,8 +57,12 @@ fn effective_format(internal_format: u32, source: Format) -> GlResult<Format> {
             let candidates = UNSIZED_TYPES.into_iter().filter_map(sized);
             let mut candidates = candidates.filter(|format| format.component_type() == source.component_type());
             let widest = candidates.clone().next_back();
-            let is_wide_enough = |format: &Format| shared_sizes(*format, source).all(|(size, source_size)| size >= source_size);
-            candidates.find(is_wide_enough).or(widest).ok_or(invalid_operation("the format does not suit the read buffer"))?
+            let is_wide_enough =
+                |format: &Format| shared_sizes(*format, source).all(|(size, source_size)| size >= source_size);
+            candidates
+                .find(is_wide_enough)
+                .or(widest)
+                .ok_or(invalid_operation("the format does not suit the read buffer"))?
         }
     };
     check_conversion(format, source).map(|()| format)

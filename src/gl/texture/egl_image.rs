@@ -100,14 +100,20 @@ impl Contents {
 
 impl ShareGroup {
     /// `eglCreateImage` from a texture. Its levels may move, so a current context must then look at its images again.
-    pub fn export_texture(&self, recorder: &mut Recorder, name: u32, source: ImageSource, level: u32) -> Result<SharedImage, ExportError> {
+    pub fn export_texture(
+        &self,
+        recorder: &mut Recorder,
+        name: u32,
+        source: ImageSource,
+        level: u32,
+    ) -> Result<SharedImage, ExportError> {
         let (target, face, slice) = match source {
             ImageSource::Flat => (TextureTarget::Texture2d, 0, 0),
             ImageSource::CubeFace(face) => (TextureTarget::CubeMap, face, 0),
             ImageSource::Slice(slice) => (TextureTarget::Texture3d, 0, slice),
         };
         let texture = self.textures.textures.lock().get(name).cloned();
- let texture = texture.filter(|texture| texture.target == target).ok_or(ExportError::Parameter)?;
+        let texture = texture.filter(|texture| texture.target == target).ok_or(ExportError::Parameter)?;
         let mut contents = texture.lock();
         contents.check_source(level, face)?;
         if contents.levels.is_target {

@@ -27,13 +27,19 @@ impl Context {
             }
             let (recorder, levels) = (&mut context.recorder, &mut contents.levels);
             // Levels that are there already keep their places, and so stay shared with any `EGLImage`.
-            if (base..=last).any(|level| levels.get(level, 0).is_none_or(|found| found.shape != levels.shrink(top.shape, level - base))) {
+            if (base..=last).any(|level| {
+                levels.get(level, 0).is_none_or(|found| found.shape != levels.shrink(top.shape, level - base))
+            }) {
                 levels.leave_siblings(recorder)?;
             }
             let chain = levels.gather_mipmap(recorder, base, last)?;
             let places: Vec<Place> = (base..=last).map(|level| chain.place(level, 0)).collect();
             is_on_host = !places[0].image.support.blittable;
-            if is_on_host { reduce_on_host(recorder, &places)? } else { reduce_on_device(recorder, &places)? }
+            if is_on_host {
+                reduce_on_host(recorder, &places)?
+            } else {
+                reduce_on_device(recorder, &places)?
+            }
             levels.fill(&chain, &top, base, base + 1..last + 1);
             Ok(())
         })?;
@@ -45,7 +51,8 @@ impl Context {
 
     /// The base level, if mipmaps can be made from it; `None` if it is empty.
     fn mipmap_source(&self, contents: &Contents) -> GlResult<Option<Level>> {
-        let top = contents.levels.get(contents.base_level(), 0).ok_or(invalid_operation("the base level is not defined"))?;
+        let top =
+            contents.levels.get(contents.base_level(), 0).ok_or(invalid_operation("the base level is not defined"))?;
         let format = top.shape.format;
         let is_filterable = self.recorder.capabilities().formats.get(format).is_some_and(|support| support.filterable);
         // `EXT_sRGB` forbids mipmap generation for its unsized formats.
@@ -105,7 +112,8 @@ fn box_filter(texels: &[Texel], from: [u32; 3], to: [u32; 3]) -> GlResult<Vec<Te
     let mut averages: Vec<Texel> = upload::try_zeroed(to.iter().product())?;
     for (index, average) in averages.iter_mut().enumerate() {
         let at = [index % to[0], index / to[0] % to[1], index / to[0] / to[1]];
-        let [columns, rows, slices] = [0, 1, 2].map(|axis| at[axis] * from[axis] / to[axis]..(at[axis] + 1) * from[axis] / to[axis]);
+        let [columns, rows, slices] =
+            [0, 1, 2].map(|axis| at[axis] * from[axis] / to[axis]..(at[axis] + 1) * from[axis] / to[axis]);
         let weight = 1.0 / (columns.len() * rows.len() * slices.len()) as f32;
         for row in slices.flat_map(|slice| rows.clone().map(move |row| slice * from[1] + row)) {
             for texel in &texels[row * from[0]..][columns.clone()] {

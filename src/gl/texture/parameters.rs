@@ -55,8 +55,12 @@ struct Form<Element> {
     from_component: fn(u32) -> Element,
 }
 
-const FLOATS: Form<f32> =
-    Form { to_value: Value::Float, from_value: Value::to_float, to_component: f32::to_bits, from_component: f32::from_bits };
+const FLOATS: Form<f32> = Form {
+    to_value: Value::Float,
+    from_value: Value::to_float,
+    to_component: f32::to_bits,
+    from_component: f32::from_bits,
+};
 
 /// The `iv` commands, whose colors are normalized.
 const INTS: Form<i32> = Form {
@@ -139,7 +143,12 @@ macro_rules! vector_commands {
             self.set_texture_parameter(target, name, $form.read(name, &values)?)
         }
 
-        pub fn $get_texture(&mut self, target: TextureTarget, name: u32, mut values: impl Output<$element>) -> GlResult {
+        pub fn $get_texture(
+            &mut self,
+            target: TextureTarget,
+            name: u32,
+            mut values: impl Output<$element>,
+        ) -> GlResult {
             self.texture_parameter(target, name).map(|value| $form.write(value, &mut values))
         }
 

@@ -12,7 +12,9 @@ use crate::{
     format::{BaseFormat, ComponentType, Format, ScalarKind},
     gl::{Context, Dirty, GlEnum, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{BorderColor, Capabilities, CompareOp, Features, Filter, SamplerDescription, Wrap, formats::FormatSupport},
+    vulkan::{
+        BorderColor, Capabilities, CompareOp, Features, Filter, SamplerDescription, Wrap, formats::FormatSupport,
+    },
 };
 
 gl_values!(Wrap, "a wrap mode" {

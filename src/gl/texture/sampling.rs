@@ -86,7 +86,8 @@ impl Context {
             let number = usize::from(slot.unit.load(Relaxed)) % UNITS;
             if used_units & (1 << number) != 0 {
                 let mut earlier = program.samplers[..binding].iter();
-                let agrees = earlier.all(|other| usize::from(other.unit.load(Relaxed)) != number || other.kind == slot.kind);
+                let agrees =
+                    earlier.all(|other| usize::from(other.unit.load(Relaxed)) != number || other.kind == slot.kind);
                 ensure(agrees, invalid_operation("samplers of different types use the same texture unit"))?;
             }
             used_units |= 1 << number;
@@ -94,7 +95,11 @@ impl Context {
             let unit = &textures.units[number];
             let entry = &mut textures.table[unit.textures[target_of(slot.kind) as usize] as usize];
             let sampler = unit.sampler.as_deref();
-            let key = Key { generation: entry.texture.generation(), sampler: sampler.map_or(0, Sampler::stamp), kind: slot.kind };
+            let key = Key {
+                generation: entry.texture.generation(),
+                sampler: sampler.map_or(0, Sampler::stamp),
+                kind: slot.kind,
+            };
             let descriptor = match entry.views.iter().find(|sampled| sampled.key == key) {
                 Some(sampled) => &sampled.descriptor,
                 None => {
@@ -117,7 +122,12 @@ struct Preparation<'a> {
 
 impl Preparation<'_> {
     #[cold]
-    fn prepare<'e>(mut self, entry: &'e mut Entry, sampler: Option<&Sampler>, mut key: Key) -> GlResult<&'e Descriptor> {
+    fn prepare<'e>(
+        mut self,
+        entry: &'e mut Entry,
+        sampler: Option<&Sampler>,
+        mut key: Key,
+    ) -> GlResult<&'e Descriptor> {
         let texture = &entry.texture;
         let mut contents = texture.lock();
         let sampling = sampler.map_or(contents.parameters.sampling, Sampler::sampling);

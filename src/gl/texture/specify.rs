@@ -60,7 +60,10 @@ pub(super) fn check_border(border: i32) -> GlResult {
 /// Only uncompressed color, and BPTC, can be a 3D texture.
 fn check_target(target: TextureTarget, format: Format) -> GlResult {
     let can_be_volume = format.is_color() && matches!(format.compression(), None | Some(Compression::Bptc));
-    ensure(can_be_volume || target != TextureTarget::Texture3d, invalid_operation("a 3D texture can't have this format"))
+    ensure(
+        can_be_volume || target != TextureTarget::Texture3d,
+        invalid_operation("a 3D texture can't have this format"),
+    )
 }
 
 impl Context {
@@ -130,7 +133,13 @@ impl Context {
         data_type: u32,
         data: impl Input<u8>,
     ) -> GlResult {
-        self.tex_sub_image(target.at(level), [x, y, z], [width, height, depth], Transfer::new(format, data_type)?, &data)
+        self.tex_sub_image(
+            target.at(level),
+            [x, y, z],
+            [width, height, depth],
+            Transfer::new(format, data_type)?,
+            &data,
+        )
     }
 
     /// `glCompressedTexImage2D` (ES 3.0 §3.8.6).
@@ -199,7 +208,14 @@ impl Context {
     }
 
     /// `glTexStorage2D` (ES 3.0 §3.8.4).
-    pub fn tex_storage_2d(&mut self, target: TextureTarget, levels: u32, format: u32, width: u32, height: u32) -> GlResult {
+    pub fn tex_storage_2d(
+        &mut self,
+        target: TextureTarget,
+        levels: u32,
+        format: u32,
+        width: u32,
+        height: u32,
+    ) -> GlResult {
         let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::CubeMap);
         ensure(is_flat, invalid_enum("the target is neither a 2D texture nor a cube map"))?;
         self.tex_storage(target, levels, format, [width, height, 1])
@@ -285,7 +301,13 @@ impl Context {
         self.define_from_pixels(index, internal_format, shape, &pixels)
     }
 
-    fn define_from_pixels(&mut self, index: ImageIndex, internal_format: u32, shape: Shape, pixels: &Pixels) -> GlResult {
+    fn define_from_pixels(
+        &mut self,
+        index: ImageIndex,
+        internal_format: u32,
+        shape: Shape,
+        pixels: &Pixels,
+    ) -> GlResult {
         self.define_level(index, internal_format, shape, pixels.are_given(), |context, place| {
             pixels.upload(&mut context.recorder, place, [0; 3])
         })
@@ -314,7 +336,8 @@ impl Context {
     }
 
     fn tex_storage(&mut self, target: TextureTarget, count: u32, internal_format: u32, extent: [u32; 3]) -> GlResult {
-        let format = self.sized_format(internal_format).ok_or(invalid_enum("the value is not a sized texture format"))?;
+        let format =
+            self.sized_format(internal_format).ok_or(invalid_enum("the value is not a sized texture format"))?;
         ensure(count > 0 && !extent.contains(&0), invalid_value("a size, or the number of levels, is zero"))?;
         target.check_extent(self.recorder.capabilities(), 0, extent)?;
         ensure(count <= target.mipmap_length(extent), invalid_operation("a mipmap of this size has fewer levels"))?;

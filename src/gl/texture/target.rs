@@ -70,7 +70,10 @@ impl TextureTarget {
     }
 
     pub(super) fn check_level(self, capabilities: &Capabilities, level: u32) -> GlResult {
-        ensure(level < self.level_limit(capabilities), invalid_value("the level is past the last that a texture can have"))
+        ensure(
+            level < self.level_limit(capabilities),
+            invalid_value("the level is past the last that a texture can have"),
+        )
     }
 
     /// Checks the size of a new level (ES 3.0 §3.8.3).

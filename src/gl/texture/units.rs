@@ -59,7 +59,10 @@ impl State {
     pub fn new(_: &Setup) -> Self {
         let default = |target| Entry::new(Texture::new(0, target), UNITS as u32, true);
         Self {
-            units: std::array::from_fn(|_| Unit { textures: TextureTarget::ALL.map(|target| target as u32), sampler: None }),
+            units: std::array::from_fn(|_| Unit {
+                textures: TextureTarget::ALL.map(|target| target as u32),
+                sampler: None,
+            }),
             active: 0,
             table: TextureTarget::ALL.map(default).into(),
             vacant: Vec::new(),
@@ -207,7 +210,8 @@ impl Context {
     /// Adds a texture to the table, creating it if this is its first bind.
     #[cold]
     fn enter_texture(&mut self, target: TextureTarget, name: u32) -> GlResult<u32> {
-        let texture = Arc::clone(self.shared.textures.textures.lock().get_or_create(name, || Texture::new(name, target)));
+        let texture =
+            Arc::clone(self.shared.textures.textures.lock().get_or_create(name, || Texture::new(name, target)));
         ensure(texture.target == target, WRONG_TARGET)?;
         Ok(self.textures.insert(Entry::new(texture, 0, !self.shared.is_shared())))
     }

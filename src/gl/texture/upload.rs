@@ -59,7 +59,8 @@ impl Pixels<'_> {
 
     /// Writes the pixels at `origin` of a level.
     pub fn upload(&self, recorder: &mut Recorder, place: &Place, origin: [u32; 3]) -> GlResult {
-        let from_host = |recorder: &mut Recorder, bytes: &[u8]| write(recorder, place, origin, self.extent, bytes, self.layout);
+        let from_host =
+            |recorder: &mut Recorder, bytes: &[u8]| write(recorder, place, origin, self.extent, bytes, self.layout);
         match &self.source {
             Source::Nothing => Ok(()),
             Source::Client(bytes) => from_host(recorder, bytes),
