@@ -5,19 +5,29 @@
 
 #![forbid(unsafe_code)]
 
+mod bounds;
+mod check;
 mod diagnostic;
 mod extension;
+mod language;
 mod link;
 mod lower;
 mod options;
+mod preprocess;
+mod report;
 mod source;
 mod spirv;
 mod stack;
+mod syntax;
 mod tree;
 mod types;
 mod version;
 
 use std::sync::Arc;
+
+use preprocess::{Preprocessed, Spliced};
+use report::Reporter;
+use source::SourceMap;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use extension::Extensions;
@@ -60,6 +70,43 @@ impl Shader {
 ///
 /// The shader's errors, with its warnings, in source order.
 pub fn compile(source: &str, stage: Stage, options: &CompileOptions) -> Result<Shader, Diagnostics> {
-    let _ = (source, stage, options);
-    Err(Diagnostic::error("the front end is not built yet").into())
+    let (unit, map, warnings) = after_preprocessing(source, stage, options, |preprocessed, reporter| {
+        let Preprocessed { tokens, names, language, all_invariant, .. } = preprocessed;
+        let ast = syntax::parse(tokens, &names, &language, reporter)?;
+        Some(tree::Unit { all_invariant, ..check::check(&ast, &names, language, options, reporter) })
+    })?;
+    Ok(Shader { unit: Arc::new(tree::Unit { source: map, ..unit }), warnings })
+}
+
+/// Runs only the preprocessor, and gives a shader that means the same with no macros, conditionals or comments.
+///
+/// # Errors
+///
+/// The preprocessor's errors, with its warnings, in source order.
+pub fn preprocess(source: &str, stage: Stage, options: &CompileOptions) -> Result<String, Diagnostics> {
+    after_preprocessing(source, stage, options, |preprocessed, _| Some(preprocessed.print(source)))
+        .map(|(text, ..)| text)
+}
+
+/// Preprocesses a shader and, if that went well, hands it to `rest`.
+fn after_preprocessing<T>(
+    source: &str,
+    stage: Stage,
+    options: &CompileOptions,
+    rest: impl FnOnce(Preprocessed, &mut Reporter) -> Option<T>,
+) -> Result<(T, SourceMap, Diagnostics), Diagnostics> {
+    if source.len() > bounds::SOURCE_SIZE.most {
+        let start = SourceMap::default().locate(source::Span::default());
+        return Err(Diagnostic::error(bounds::SOURCE_SIZE.to_string()).at(start).into());
+    }
+    let source = source.trim_end_matches('\0');
+    let (mut map, mut reporter) = (SourceMap::new(source), Reporter::new(options.strict || options.webgl));
+    let text = Spliced::new(source);
+    let preprocessed = preprocess::preprocess(&text, stage, options, &mut map, &mut reporter);
+    let result = if reporter.has_errors() { None } else { rest(preprocessed, &mut reporter) };
+    let diagnostics = reporter.finish(&map);
+    match result {
+        Some(result) if !diagnostics.has_errors() => Ok((result, map, diagnostics)),
+        _ => Err(diagnostics),
+    }
 }

@@ -82,7 +82,7 @@ impl TextureType {
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ArrayType {
     pub element: Type,
-    /// In a checked tree, absent only for the last member of a storage block and for per-vertex arrays.
+    /// In a checked tree, absent only for the last member of a storage block.
     pub length: Option<u32>,
 }
 
@@ -94,6 +94,7 @@ pub(crate) struct StructType {
     pub members: Vec<Member>,
     components: u64,
     depth: u32,
+    struct_depth: u32,
     contents: Contents,
 }
 
@@ -102,8 +103,9 @@ impl StructType {
         let types = || members.iter().map(|member| &member.ty);
         let components = types().fold(0, |sum: u64, ty| sum.saturating_add(ty.components()));
         let depth = 1 + types().map(Type::depth).max().unwrap_or(0);
+        let struct_depth = 1 + types().map(Type::struct_depth).max().unwrap_or(0);
         let contents = types().fold(Contents::STRUCT, |all, ty| all | ty.contents());
-        Self { name, members, components, depth, contents }
+        Self { name, members, components, depth, struct_depth, contents }
     }
 }
 
@@ -256,6 +258,11 @@ impl Type {
             Self::Struct(structure) => structure.depth,
             _ => 0,
         }
+    }
+
+    /// How deeply structs alone nest in it.
+    pub fn struct_depth(&self) -> u32 {
+        if let Self::Struct(structure) = self.innermost() { structure.struct_depth } else { 0 }
     }
 
     pub fn contents(&self) -> Contents {

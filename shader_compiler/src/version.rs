@@ -1,4 +1,4 @@
-//! Language versions and stages, and the one table of which version has which rule.
+//! Language versions and pipeline stages.
 
 use std::fmt;
 
@@ -87,6 +87,10 @@ impl Version {
     /// Whether this is a version of GLSL ES.
     pub fn is_es(self) -> bool {
         self.profile == Profile::Es
+    }
+
+    pub(crate) fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
     }
 }
 

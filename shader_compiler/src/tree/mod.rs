@@ -152,6 +152,25 @@ pub(crate) struct Variable {
     pub span: Span,
 }
 
+impl Variable {
+    /// A variable that is neither a block nor built in, and that nothing has used yet.
+    pub fn new(name: Name, ty: Type, storage: Storage, qualifiers: Qualifiers, span: Span) -> Self {
+        Self {
+            name,
+            ty,
+            storage,
+            qualifiers,
+            block: None,
+            builtin: None,
+            initializer: None,
+            implicitly_sized: false,
+            used: false,
+            written: false,
+            span,
+        }
+    }
+}
+
 /// One overload. Its prototypes and its definition share a handle.
 #[derive(Debug)]
 pub(crate) struct Function {

@@ -1,0 +1,124 @@
+//! Desktop GLSL's arrays without a size, which take one from the greatest index that the shader uses.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::language::variables;
+use crate::source::Span;
+use crate::tree::{ExpressionId, ExpressionKind, Storage, VariableId};
+use crate::types::{Contents, StructType, Type};
+use crate::{Stage, bounds};
+
+/// The greatest index so far of each such variable, or member of a block.
+pub(super) type ImplicitSizes = FxHashMap<(VariableId, Option<u32>), u32>;
+
+impl Checker<'_> {
+    /// Whether this is the last member of a storage block, whose length the buffer decides.
+    pub(super) fn is_sized_at_run_time(&self, array: ExpressionId) -> bool {
+        let ExpressionKind::Field { base, member } = self.unit[array].kind else { return false };
+        let is_last = matches!(&self.unit[base].ty, Type::Struct(block) if member as usize + 1 == block.members.len());
+        is_last && self.root(base).is_some_and(|id| self.unit[id].storage == Storage::Buffer)
+    }
+
+    /// Notes an index into an array that has no size yet. It is absent if it is not constant.
+    pub(super) fn index_unsized(&mut self, array: ExpressionId, index: Option<u32>, span: Span) -> Option<()> {
+        if self.is_sized_at_run_time(array) {
+            return Some(());
+        }
+        let id = self.root(array)?;
+        let variable = &self.unit[id];
+        let (member, name) = match self.unit[array].kind {
+            ExpressionKind::Field { base, member } => (Some(member), self.member(base, member)?.name.clone()),
+            _ => (None, variable.name.clone()),
+        };
+        let Some(index) = index else {
+            if member.is_none()
+                && self.language.stage == Stage::TessellationControl
+                && self.is_per_vertex(variable.storage, variable.qualifiers.patch)
+            {
+                return Some(());
+            }
+            return self.fail(span, format!("'{name}' needs a size before it can have an index that is not constant"));
+        };
+        self.check_length(&name, &self.unit[array].ty.clone(), index.saturating_add(1), span)?;
+        let greatest = self.state.arrays.entry((id, member)).or_default();
+        *greatest = index.max(*greatest);
+        Some(())
+    }
+
+    pub(super) fn check_length(&mut self, name: &str, array: &Type, length: u32, span: Span) -> Option<()> {
+        match variables::length_limit(name) {
+            Some(limit) if length > variables::limit(limit, &self.options.limits) => {
+                self.fail(span, format!("'{name}' cannot be longer than {limit}"))
+            }
+            _ if array.element()?.components().saturating_mul(length.into()) > bounds::VARIABLE_SIZE.most as u64 => {
+                self.fail(span, bounds::VARIABLE_SIZE)
+            }
+            _ => Some(()),
+        }
+    }
+
+    /// Sizes an array that was declared without a size.
+    pub(super) fn give_length(&mut self, id: VariableId, length: u32, span: Span) -> Option<()> {
+        let (name, ty) = (self.unit[id].name.clone(), self.unit[id].ty.clone());
+        self.check_length(&name, &ty, length, span)?;
+        let greatest = *self.state.arrays.entry((id, None)).or_default();
+        if greatest >= length {
+            return self
+                .fail(span, format!("'{name}' cannot have {length} elements: it has been indexed with {greatest}"));
+        }
+        self.unit.variables[id].ty = Type::array(ty.element()?, Some(length));
+        Some(())
+    }
+
+    /// Gives every array that still lacks a size its own, in the variables and in the expressions that name them.
+    pub(super) fn settle_array_sizes(&mut self) {
+        if self.language.is_es() || self.reporter.has_errors() {
+            return;
+        }
+        for id in self.unit.variables.ids() {
+            if self.unit[id].ty.holds(Contents::UNSIZED_ARRAY) {
+                let variable = &self.unit[id];
+                let is_implicit = variable.ty.is_array() && variable.ty.length().is_none();
+                let ty = self.settled(id, None, &variable.ty);
+                (self.unit.variables[id].ty, self.unit.variables[id].implicitly_sized) = (ty, is_implicit);
+            }
+        }
+        // Operands precede the expressions that use them, so one pass carries each new type outwards.
+        for id in self.unit.expressions.ids() {
+            if !self.unit[id].ty.holds(Contents::UNSIZED_ARRAY) {
+                continue;
+            }
+            let ty = match self.unit[id].kind {
+                ExpressionKind::Variable(variable) => Some(self.unit[variable].ty.clone()),
+                ExpressionKind::Index { base, .. } => self.unit[base].ty.element(),
+                ExpressionKind::Field { base, member } => self.member(base, member).map(|member| member.ty.clone()),
+                _ => None,
+            };
+            if let Some(ty) = ty {
+                self.unit.expressions[id].ty = ty;
+            }
+        }
+    }
+
+    fn settled(&self, id: VariableId, member: Option<u32>, ty: &Type) -> Type {
+        match ty {
+            Type::Array(array) => {
+                let length =
+                    array.length.unwrap_or_else(|| self.state.arrays.get(&(id, member)).map_or(1, |index| index + 1));
+                Type::array(self.settled(id, member, &array.element), Some(length))
+            }
+            Type::Struct(block) if ty.holds(Contents::UNSIZED_ARRAY) => {
+                let mut members = block.members.clone();
+                let fixed = members.len() - usize::from(self.unit[id].storage == Storage::Buffer);
+                for (index, member) in members[..fixed].iter_mut().enumerate() {
+                    member.ty = self.settled(id, Some(index as u32), &member.ty);
+                }
+                Type::Struct(Arc::new(StructType::new(block.name.clone(), members)))
+            }
+            _ => ty.clone(),
+        }
+    }
+}

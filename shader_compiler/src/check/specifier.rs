@@ -1,0 +1,194 @@
+//! Turns written types into types, and gives each its precision.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use super::scope::Meaning;
+use crate::language::feature;
+use crate::language::keywords::QualifierKeyword;
+use crate::source::Span;
+use crate::syntax::ast::{self, BaseType, Identifier, TypeSpecifier};
+use crate::tree::{Precision, Qualifiers};
+use crate::types::{Contents, Dimension, Member, Scalar, StructType, Type};
+use crate::{Stage, Version, bounds, stack};
+
+impl<'a> Checker<'a> {
+    pub(super) fn type_specifier(&mut self, specifier: &'a TypeSpecifier) -> Type {
+        let base = match &specifier.base {
+            BaseType::Named(name) => self.named_type(*name).unwrap_or(Type::Error),
+            BaseType::Struct { name, members } => stack::recurse(|| self.structure(*name, members, specifier.span)),
+        };
+        if let Some(first) = specifier.dimensions.first() {
+            self.require(feature::ARRAY_TYPES, first.span);
+        }
+        self.array_of(base, &specifier.dimensions)
+    }
+
+    fn named_type(&mut self, name: Identifier) -> Option<Type> {
+        match self.lookup(name.symbol) {
+            Some(Meaning::Type(ty)) => Some(ty),
+            Some(_) => self.fail(name.span, format!("'{}' is not a type", self.text(name.symbol))),
+            None => self.undeclared(name),
+        }
+    }
+
+    /// Wraps a type in array dimensions, which are given outermost first.
+    pub(super) fn array_of(&mut self, element: Type, dimensions: &[ast::Dimension]) -> Type {
+        dimensions
+            .iter()
+            .rev()
+            .try_fold(element, |element, dimension| self.dimension(element, *dimension))
+            .unwrap_or(Type::Error)
+    }
+
+    fn dimension(&mut self, element: Type, dimension: ast::Dimension) -> Option<Type> {
+        let length = match dimension.length {
+            Some(length) => match self.constant_integer(length, "an array size")? {
+                positive @ 1.. => Some(positive as u32),
+                other => {
+                    return self.fail(dimension.span, format!("an array size must be greater than zero, not {other}"));
+                }
+            },
+            None => None,
+        };
+        match element {
+            Type::Error => None,
+            Type::Void => self.fail(dimension.span, "an array cannot hold 'void'"),
+            Type::Array(_) if !self.require(feature::ARRAYS_OF_ARRAYS, dimension.span) => None,
+            _ if element.depth() as usize >= bounds::TYPE_DEPTH.most => self.fail(dimension.span, bounds::TYPE_DEPTH),
+            _ => Some(Type::array(element, length)),
+        }
+    }
+
+    /// Checks a type that nothing will complete, and that a value is to be stored in.
+    pub(super) fn complete(&mut self, ty: Type, span: Span) -> Type {
+        match ty {
+            Type::Void => self.fail(span, "only a function can have the type 'void'"),
+            _ if ty.holds(Contents::UNSIZED_ARRAY) => self.fail(span, "this array needs a size"),
+            _ if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.fail(span, bounds::VARIABLE_SIZE),
+            _ => Some(ty),
+        }
+        .unwrap_or(Type::Error)
+    }
+
+    fn structure(&mut self, name: Option<Identifier>, declarations: &'a [ast::Variables], span: Span) -> Type {
+        let mut members = Vec::new();
+        let mut seen = FxHashSet::default();
+        for declaration in declarations {
+            let written = self.written(&declaration.qualifiers);
+            self.allow(&written, "a member of a struct", |keyword| matches!(keyword, QualifierKeyword::Precision(_)));
+            if self.has(feature::NO_EMBEDDED_STRUCTS) {
+                self.reject_definition(&declaration.ty, "inside another");
+            }
+            let base = self.type_specifier(&declaration.ty);
+            let precision = self.precision(written.qualifiers.precision, &base, declaration.ty.span);
+            for declarator in &declaration.declarators {
+                let ty = self.array_of(base.clone(), &declarator.dimensions);
+                let ty = self.complete(ty, declarator.name.span);
+                let (name, span) = (self.text(declarator.name.symbol), declarator.name.span);
+                self.check_spelling(declarator.name);
+                if !seen.insert(declarator.name.symbol) {
+                    self.error(span, format!("the struct already has a member named '{name}'"));
+                } else if ty.holds(Contents::ATOMIC_COUNTER) {
+                    self.error(span, "a struct cannot hold an atomic counter");
+                }
+                members.push(Member {
+                    name: name.into(),
+                    ty,
+                    qualifiers: Qualifiers { precision, ..Qualifiers::default() },
+                    span,
+                });
+            }
+        }
+        let ty = self.struct_type(name.map_or("", |name| self.text(name.symbol)), members, span);
+        if let Some(name) = name {
+            self.declare(name, Meaning::Type(ty.clone()));
+        }
+        ty
+    }
+
+    pub(super) fn struct_type(&mut self, name: &str, members: Vec<Member>, span: Span) -> Type {
+        let count = members.len();
+        let ty = Type::Struct(Arc::new(StructType::new(name.into(), members)));
+        let exceeded = match () {
+            () if ty.holds(Contents::ERROR) => return Type::Error,
+            () if count > bounds::MEMBERS.most => bounds::MEMBERS,
+            () if ty.depth() as usize > bounds::TYPE_DEPTH.most => bounds::TYPE_DEPTH,
+            () if self.options.webgl && ty.struct_depth() as usize > bounds::WEBGL_STRUCT_DEPTH.most => {
+                bounds::WEBGL_STRUCT_DEPTH
+            }
+            () => return ty,
+        };
+        self.error(span, exceeded);
+        Type::Error
+    }
+
+    pub(super) fn reject_definition(&mut self, specifier: &TypeSpecifier, place: &str) {
+        if matches!(specifier.base, BaseType::Struct { .. }) {
+            self.reporter
+                .error(specifier.span, format!("a struct cannot be defined {place}"))
+                .hint("define it first, and use its name here");
+        }
+    }
+
+    /// The precision of something declared with this type: the written one, or else the default (ES 3.00 §4.5.4).
+    pub(super) fn precision(&mut self, written: Option<Precision>, ty: &Type, span: Span) -> Option<Precision> {
+        let Some(class) = precision_class(ty.innermost()) else {
+            if written.is_some() && *ty != Type::Error {
+                self.error(span, format!("'{ty}' cannot have a precision"));
+            }
+            return None;
+        };
+        if !self.language.is_es() {
+            return None;
+        }
+        let precision =
+            written.or_else(|| self.scopes.precision(&class)).or_else(|| self.predeclared_precision(&class));
+        if precision.is_none() {
+            let hint = format!("add 'precision mediump {class};' near the top of the shader");
+            self.reporter.error(span, format!("'{ty}' needs a precision, and '{class}' has no default")).hint(hint);
+            self.scopes.assume_precision(class);
+        }
+        precision
+    }
+
+    fn predeclared_precision(&self, class: &Type) -> Option<Precision> {
+        let is_fragment = self.language.stage == Stage::Fragment;
+        match class {
+            Type::Scalar(scalar) if is_fragment => scalar.is_integer().then_some(Precision::Medium),
+            Type::Scalar(_) | Type::AtomicCounter => Some(Precision::High),
+            Type::Sampler(texture) => {
+                let is_plain =
+                    texture.scalar == Scalar::Float && !(texture.arrayed || texture.shadow || texture.multisampled);
+                (is_plain && texture.dimension != Dimension::D3 || self.language.version == Version::ES_100)
+                    .then_some(Precision::Low)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn default_precision(&mut self, precision: Precision, specifier: &'a TypeSpecifier) {
+        let ty = self.type_specifier(specifier);
+        if ty == Type::AtomicCounter && precision != Precision::High {
+            self.error(specifier.span, "atomic counters are always 'highp'");
+        } else if precision_class(&ty).as_ref() == Some(&ty) {
+            self.scopes.set_precision(ty, precision);
+        } else if ty != Type::Error {
+            self.error(
+                specifier.span,
+                format!("only 'float', 'int' and opaque types have a default precision, not '{ty}'"),
+            );
+        }
+    }
+}
+
+/// The type whose `precision` statement applies to this one.
+fn precision_class(ty: &Type) -> Option<Type> {
+    match ty.scalar() {
+        Some(Scalar::Float) => Some(Type::FLOAT),
+        Some(Scalar::Int | Scalar::Uint) => Some(Type::INT),
+        _ => matches!(ty, Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter).then(|| ty.clone()),
+    }
+}

@@ -1,0 +1,166 @@
+//! Layout qualifiers that stand alone: defaults for later blocks, and the settings of a whole stage.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::layout::{self, Item, Key, Place, Primitive, Site};
+use crate::Stage;
+use crate::language::keywords::QualifierKeyword;
+use crate::language::variables;
+use crate::source::Span;
+use crate::syntax::ast::Qualifier;
+use crate::tree::Storage;
+use crate::types::Type;
+
+#[derive(Default)]
+pub(super) struct Settings {
+    /// Each setting that has been declared, by the name that diagnostics give it.
+    values: FxHashMap<&'static str, u32>,
+    /// The length of per-vertex inputs and of outputs, from a layout or else from the first array that has one.
+    vertices: [Option<u32>; 2],
+    /// Whether each of those comes from a layout.
+    is_declared: [bool; 2],
+}
+
+const MAX_GEOMETRY_INVOCATIONS: u32 = 32;
+
+impl<'a> Checker<'a> {
+    pub(super) fn default_layout(&mut self, list: &'a [Qualifier]) {
+        let (written, span) = (self.written(list), list[0].word.span);
+        let storage = self.storage(&written);
+        if !matches!(storage, Storage::Input | Storage::Output | Storage::Uniform | Storage::Buffer) {
+            return self.error(span, "these qualifiers declare nothing");
+        }
+        self.allow(&written, "a default layout", |keyword| {
+            matches!(keyword, QualifierKeyword::Layout | QualifierKeyword::Storage(_))
+        });
+        let items = self.layout_items(&written, Site::new(Place::Default, storage, &Type::Void));
+        for item in &items {
+            match storage {
+                Storage::Uniform => layout::apply(&mut self.state.uniform_defaults, item),
+                Storage::Buffer => layout::apply(&mut self.state.buffer_defaults, item),
+                _ => self.stage_setting(item, storage),
+            }
+        }
+        self.local_size(&items, span);
+    }
+
+    fn stage_setting(&mut self, item: &Item, storage: Storage) {
+        let limit = |name| variables::limit(name, &self.options.limits);
+        let (name, value, range) = match item.key {
+            Key::EarlyFragmentTests => return self.unit.layout.early_fragment_tests = true,
+            Key::Primitive(primitive) if storage == Storage::Input => {
+                ("input primitive", primitive as u32, 0..=u32::MAX)
+            }
+            Key::Primitive(primitive) => ("output primitive", primitive as u32, 0..=u32::MAX),
+            Key::Spacing(spacing) => ("spacing", spacing, 0..=u32::MAX),
+            Key::Winding(winding) => ("winding", winding, 0..=u32::MAX),
+            Key::MaxVertices => ("greatest number of vertices", item.value, 0..=limit("gl_MaxGeometryOutputVertices")),
+            Key::Invocations => ("number of invocations", item.value, 1..=MAX_GEOMETRY_INVOCATIONS),
+            Key::Vertices => ("number of vertices", item.value, 1..=limit("gl_MaxPatchVertices")),
+            Key::Stream => return self.check_range("stream", item, 0..=3),
+            Key::XfbBuffer => return self.check_range("transform feedback buffer", item, 0..=3),
+            _ => return,
+        };
+        self.check_range(name, item, range);
+        if self.state.stage_settings.values.insert(name, value).is_some_and(|earlier| earlier != value) {
+            return self.error(item.span, format!("the {name} has already been declared differently"));
+        }
+        let vertices = match item.key {
+            Key::Vertices => value.max(1),
+            _ if (self.language.stage, storage) != (Stage::Geometry, Storage::Input) => return,
+            Key::Primitive(Primitive::Points) => 1,
+            Key::Primitive(Primitive::Lines) => 2,
+            Key::Primitive(Primitive::Triangles) => 3,
+            Key::Primitive(Primitive::LinesAdjacency) => 4,
+            Key::Primitive(Primitive::TrianglesAdjacency) => 6,
+            _ => return,
+        };
+        self.declare_vertices(storage, vertices, item.span);
+    }
+
+    fn check_range(&mut self, name: &str, item: &Item, range: std::ops::RangeInclusive<u32>) {
+        if !range.contains(&item.value) {
+            self.error(item.span, format!("the {name} must be from {} to {}", range.start(), range.end()));
+        }
+    }
+
+    fn local_size(&mut self, items: &[Item], span: Span) {
+        let mut size = None;
+        for item in items {
+            let Key::LocalSize(axis) = item.key else { continue };
+            self.check_range("local size", item, 1..=self.options.limits.max_compute_work_group_size[axis]);
+            size.get_or_insert([1; 3])[axis] = item.value;
+        }
+        let Some(size) = size else { return };
+        let most = self.options.limits.max_compute_work_group_invocations;
+        let is_each_in_range =
+            size.iter().zip(self.options.limits.max_compute_work_group_size).all(|(size, most)| *size <= most);
+        if self.unit.layout.local_size.replace(size).is_some_and(|earlier| earlier != size) {
+            self.error(span, "the local size has already been declared differently");
+        } else if is_each_in_range && size.into_iter().map(u128::from).product::<u128>() > most.into() {
+            self.error(span, format!("a work group can have at most {most} invocations"));
+        }
+    }
+
+    /// Whether such a variable has one element for each vertex of a primitive or patch.
+    pub(super) fn is_per_vertex(&self, storage: Storage, is_patch: bool) -> bool {
+        use Stage::{Geometry, TessellationControl, TessellationEvaluation};
+        !is_patch
+            && matches!(
+                (self.language.stage, storage),
+                (Geometry | TessellationEvaluation | TessellationControl, Storage::Input)
+                    | (TessellationControl, Storage::Output)
+            )
+    }
+
+    fn expect_vertices(&mut self, storage: Storage, count: u32, span: Span) {
+        let known = *self.state.stage_settings.vertices[usize::from(storage == Storage::Output)].get_or_insert(count);
+        if known != count {
+            self.error(span, format!("this gives the primitive {count} vertices, but it already has {known}"));
+        }
+    }
+
+    fn declare_vertices(&mut self, storage: Storage, count: u32, span: Span) {
+        self.expect_vertices(storage, count, span);
+        if std::mem::replace(&mut self.state.stage_settings.is_declared[usize::from(storage == Storage::Output)], true)
+        {
+            return;
+        }
+        for id in self.unit.globals.clone() {
+            let variable = &self.unit[id];
+            if variable.storage == storage
+                && !variable.qualifiers.patch
+                && variable.ty.is_array()
+                && variable.ty.length().is_none()
+            {
+                self.give_length(id, count, span);
+            }
+        }
+    }
+
+    /// Checks the type of a per-vertex variable, and gives it its length if that is known.
+    pub(super) fn size_per_vertex(&mut self, ty: Type, storage: Storage, span: Span) -> Type {
+        let side = usize::from(storage == Storage::Output);
+        if self.language.stage != Stage::Geometry && storage == Storage::Input {
+            self.state.stage_settings.vertices[side] =
+                Some(variables::limit("gl_MaxPatchVertices", &self.options.limits));
+            self.state.stage_settings.is_declared[side] = true;
+        }
+        match &ty {
+            Type::Array(array) => match array.length {
+                Some(length) => self.expect_vertices(storage, length, span),
+                None if self.state.stage_settings.is_declared[side] => {
+                    return Type::array(array.element.clone(), self.state.stage_settings.vertices[side]);
+                }
+                None => {}
+            },
+            Type::Error => {}
+            _ => self.error(
+                span,
+                format!("in a {} shader this must be an array, with an element for each vertex", self.language.stage),
+            ),
+        }
+        ty
+    }
+}
