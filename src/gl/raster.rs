@@ -1,12 +1,145 @@
-//! Fixed-function state.
+//! Fixed-function state: what happens to a primitive outside the shaders.
+//!
+//! It is kept in the recorder's own types, so that a draw only copies what is dirty.
 
-use super::{Dirty, GlResult};
-use crate::vulkan::{Clear, Recorder, Rectangle};
+use super::{Context, Dirty, GlResult, ensure, invalid_value};
+use crate::vulkan::{
+    Blend, BlendEquation, BlendFactor, BlendOp, CompareOp, Cull, Depth, Multisample, Raster, Recorder, Rectangle,
+    Stencil, StencilFace, StencilOp, Viewport,
+};
 
-#[derive(Default)]
+gl_enum!(Capability, "a capability" {
+    Blend = BLEND,
+    CullFace = CULL_FACE,
+    DebugOutput = DEBUG_OUTPUT_KHR,
+    DebugOutputSynchronous = DEBUG_OUTPUT_SYNCHRONOUS_KHR,
+    DepthTest = DEPTH_TEST,
+    Dither = DITHER,
+    PolygonOffsetFill = POLYGON_OFFSET_FILL,
+    PrimitiveRestart = PRIMITIVE_RESTART_FIXED_INDEX,
+    RasterizerDiscard = RASTERIZER_DISCARD,
+    SampleAlphaToCoverage = SAMPLE_ALPHA_TO_COVERAGE,
+    SampleCoverage = SAMPLE_COVERAGE,
+    ScissorTest = SCISSOR_TEST,
+    StencilTest = STENCIL_TEST,
+});
+
+gl_enum!(Faces, "GL_FRONT, GL_BACK or GL_FRONT_AND_BACK" { Front = FRONT, Back = BACK, Both = FRONT_AND_BACK });
+gl_enum!(Winding, "GL_CW or GL_CCW" { Clockwise = CW, Counterclockwise = CCW });
+gl_enum!(Hint, "a hint's mode" { DontCare = DONT_CARE, Fastest = FASTEST, Nicest = NICEST });
+gl_enum!(HintTarget, "a hint's target" {
+    GenerateMipmap = GENERATE_MIPMAP_HINT,
+    Derivative = FRAGMENT_SHADER_DERIVATIVE_HINT,
+});
+
+gl_values!(CompareOp, "a comparison" {
+    Never = NEVER,
+    Less = LESS,
+    Equal = EQUAL,
+    LessOrEqual = LEQUAL,
+    Greater = GREATER,
+    NotEqual = NOTEQUAL,
+    GreaterOrEqual = GEQUAL,
+    Always = ALWAYS,
+});
+
+gl_values!(StencilOp, "a stencil operation" {
+    Keep = KEEP,
+    Zero = ZERO,
+    Replace = REPLACE,
+    IncrementAndClamp = INCR,
+    DecrementAndClamp = DECR,
+    Invert = INVERT,
+    IncrementAndWrap = INCR_WRAP,
+    DecrementAndWrap = DECR_WRAP,
+});
+
+gl_values!(BlendFactor, "a blend factor" {
+    Zero = ZERO,
+    One = ONE,
+    SourceColor = SRC_COLOR,
+    OneMinusSourceColor = ONE_MINUS_SRC_COLOR,
+    DestinationColor = DST_COLOR,
+    OneMinusDestinationColor = ONE_MINUS_DST_COLOR,
+    SourceAlpha = SRC_ALPHA,
+    OneMinusSourceAlpha = ONE_MINUS_SRC_ALPHA,
+    DestinationAlpha = DST_ALPHA,
+    OneMinusDestinationAlpha = ONE_MINUS_DST_ALPHA,
+    ConstantColor = CONSTANT_COLOR,
+    OneMinusConstantColor = ONE_MINUS_CONSTANT_COLOR,
+    ConstantAlpha = CONSTANT_ALPHA,
+    OneMinusConstantAlpha = ONE_MINUS_CONSTANT_ALPHA,
+    SourceAlphaSaturate = SRC_ALPHA_SATURATE,
+});
+
+gl_values!(BlendOp, "a blend equation" {
+    Add = FUNC_ADD,
+    Subtract = FUNC_SUBTRACT,
+    ReverseSubtract = FUNC_REVERSE_SUBTRACT,
+    Min = MIN,
+    Max = MAX,
+});
+
+/// The dirty bits that [`State::record`] answers.
+const RECORDED: Dirty = Dirty::VIEWPORT
+    .union(Dirty::SCISSOR)
+    .union(Dirty::BLEND)
+    .union(Dirty::BLEND_COLOR)
+    .union(Dirty::DEPTH)
+    .union(Dirty::STENCIL)
+    .union(Dirty::RASTER)
+    .union(Dirty::MULTISAMPLE);
+
 pub struct State {
     pub primitive_restart: bool,
     pub rasterizer_discard: bool,
+    pub(super) viewport: Viewport,
+    pub(super) scissor_box: Rectangle,
+    pub(super) blend: Blend,
+    pub(super) blend_color: [f32; 4],
+    pub(super) depth: Depth,
+    /// The front face, then the back.
+    pub(super) stencil: [StencilSide; 2],
+    pub(super) culled_faces: Faces,
+    pub(super) front_face: Winding,
+    /// The factor and the units.
+    pub(super) polygon_offset: [f32; 2],
+    pub(super) line_width: f32,
+    /// The value, and whether it is inverted.
+    pub(super) sample_coverage: (f32, bool),
+    /// By target. Vulkan has no use for them.
+    pub(super) hints: [Hint; 2],
+    clear_color: [f32; 4],
+    clear_depth: f32,
+    clear_stencil: i32,
+    alpha_to_coverage: bool,
+    covers_samples: bool,
+    culls: bool,
+    /// GL allows dithering that does nothing, and core Vulkan has no other kind.
+    dithers: bool,
+    offsets_polygons: bool,
+    scissor_test: bool,
+    stencil_test: bool,
+}
+
+/// The masks keep all 32 bits, for queries.
+#[derive(Clone, Copy, PartialEq)]
+pub struct StencilSide {
+    pub compare: CompareOp,
+    pub reference: u8,
+    pub compare_mask: u32,
+    pub write_mask: u32,
+    pub fail: StencilOp,
+    pub depth_fail: StencilOp,
+    pub pass: StencilOp,
+}
+
+impl StencilSide {
+    fn face(self) -> StencilFace {
+        let Self { compare, reference, compare_mask, write_mask, fail, depth_fail, pass } = self;
+        let (compare_mask, write_mask) = (compare_mask as u8, write_mask as u8);
+        StencilFace { fail, depth_fail, pass, compare, reference, compare_mask, write_mask }
+    }
 }
 
 /// What a clear or blit obeys.
@@ -18,36 +151,333 @@ pub struct WriteMasks {
     pub stencil: u8,
 }
 
+impl Default for State {
+    fn default() -> Self {
+        let replace = BlendEquation { source: BlendFactor::One, destination: BlendFactor::Zero, op: BlendOp::Add };
+        let stencil = StencilSide {
+            compare: CompareOp::Always,
+            reference: 0,
+            compare_mask: u32::MAX,
+            write_mask: u32::MAX,
+            fail: StencilOp::Keep,
+            depth_fail: StencilOp::Keep,
+            pass: StencilOp::Keep,
+        };
+        Self {
+            primitive_restart: false,
+            rasterizer_discard: false,
+            viewport: Viewport { area: Rectangle::default(), near: 0.0, far: 1.0 },
+            scissor_box: Rectangle::default(),
+            blend: Blend { enabled: false, color: replace, alpha: replace, write_mask: 0b1111 },
+            blend_color: [0.0; 4],
+            depth: Depth { test: false, write: true, compare: CompareOp::Less },
+            stencil: [stencil; 2],
+            culled_faces: Faces::Back,
+            front_face: Winding::Counterclockwise,
+            polygon_offset: [0.0; 2],
+            line_width: 1.0,
+            sample_coverage: (1.0, false),
+            hints: [Hint::DontCare; 2],
+            clear_color: [0.0; 4],
+            clear_depth: 1.0,
+            clear_stencil: 0,
+            alpha_to_coverage: false,
+            covers_samples: false,
+            culls: false,
+            dithers: true,
+            offsets_polygons: false,
+            scissor_test: false,
+            stencil_test: false,
+        }
+    }
+}
+
 impl State {
-    /// Validates and records each of VIEWPORT, SCISSOR, BLEND, BLEND_COLOR, DEPTH, STENCIL, RASTER and MULTISAMPLE that is in `dirty`.
+    /// Records the parts that `dirty` names.
     #[inline]
-    pub fn record(&self, _dirty: Dirty, _recorder: &mut Recorder) {}
+    pub fn record(&self, dirty: Dirty, recorder: &mut Recorder) {
+        if dirty.intersects(RECORDED) {
+            self.record_dirty(dirty, recorder);
+        }
+    }
+
+    fn record_dirty(&self, dirty: Dirty, recorder: &mut Recorder) {
+        if dirty.contains(Dirty::VIEWPORT) {
+            recorder.set_viewport(self.viewport);
+        }
+        if dirty.contains(Dirty::SCISSOR) {
+            recorder.set_scissor(self.scissor());
+        }
+        if dirty.contains(Dirty::BLEND) {
+            // Factors that are not in use must not tell one pipeline from another.
+            let unblended = Blend { write_mask: self.blend.write_mask, ..Blend::default() };
+            recorder.set_blend(if self.blend.enabled { self.blend } else { unblended });
+        }
+        if dirty.contains(Dirty::BLEND_COLOR) {
+            recorder.set_blend_color(self.blend_color);
+        }
+        if dirty.contains(Dirty::DEPTH) {
+            recorder.set_depth(self.depth);
+        }
+        if dirty.contains(Dirty::STENCIL) {
+            let [front, back] = self.stencil.map(StencilSide::face);
+            recorder.set_stencil(Stencil { test: self.stencil_test, front, back });
+        }
+        if dirty.contains(Dirty::RASTER) {
+            recorder.set_raster(self.raster());
+        }
+        if dirty.contains(Dirty::MULTISAMPLE) {
+            let coverage = self.covers_samples.then_some(self.sample_coverage);
+            recorder.set_multisample(Multisample { alpha_to_coverage: self.alpha_to_coverage, coverage });
+        }
+    }
+
+    fn raster(&self) -> Raster {
+        Raster {
+            cull: match self.culled_faces {
+                _ if !self.culls => Cull::None,
+                Faces::Front => Cull::Front,
+                Faces::Back => Cull::Back,
+                Faces::Both => Cull::FrontAndBack,
+            },
+            front_is_clockwise: self.front_face == Winding::Clockwise,
+            discard: self.rasterizer_discard,
+            depth_bias: self.offsets_polygons.then_some(self.polygon_offset),
+            line_width: self.line_width,
+        }
+    }
 
     /// The scissor box, if the test is on.
     pub fn scissor(&self) -> Option<Rectangle> {
-        None
+        self.scissor_test.then_some(self.scissor_box)
     }
 
     pub fn write_masks(&self) -> WriteMasks {
-        WriteMasks { color: 15, depth: true, stencil: 255 }
+        WriteMasks { color: self.blend.write_mask, depth: self.depth.write, stencil: self.stencil[0].write_mask as u8 }
     }
 
     /// The values of `glClearColor`, `glClearDepthf` and `glClearStencil`.
     pub fn clear_values(&self) -> ([f32; 4], f32, i32) {
-        ([0.0; 4], 1.0, 0)
+        (self.clear_color, self.clear_depth, self.clear_stencil)
     }
 
     /// The first surface sets the viewport and the scissor box.
-    pub fn fit_to_surface(&mut self, _size: [u32; 2]) {}
+    pub fn fit_to_surface(&mut self, [width, height]: [u32; 2]) {
+        self.scissor_box = Rectangle { x: 0, y: 0, width, height };
+        self.viewport.area = self.scissor_box;
+    }
 }
 
-gl_values!(crate::vulkan::CompareOp, "a comparison function" {
-    Never = NEVER,
-    Less = LESS,
-    Equal = EQUAL,
-    LessOrEqual = LEQUAL,
-    Greater = GREATER,
-    NotEqual = NOTEQUAL,
-    GreaterOrEqual = GEQUAL,
-    Always = ALWAYS,
-});
+/// Stores a value, and gives `dirty` if that changed anything.
+#[inline(always)]
+fn store<T: PartialEq>(state: &mut T, value: T, dirty: Dirty) -> Dirty {
+    let is_change = *state != value;
+    *state = value;
+    if is_change { dirty } else { Dirty::empty() }
+}
+
+/// Clamps to 0…1, and takes NaN as 0.
+fn saturate(value: f32) -> f32 {
+    if value > 0.0 { value.min(1.0) } else { 0.0 }
+}
+
+impl Context {
+    #[inline(always)]
+    fn switch(&mut self, capability: Capability) -> (&mut bool, Dirty) {
+        let raster = &mut self.raster;
+        match capability {
+            Capability::Blend => (&mut raster.blend.enabled, Dirty::BLEND),
+            Capability::CullFace => (&mut raster.culls, Dirty::RASTER),
+            Capability::DebugOutput => (&mut self.debug.is_enabled, Dirty::empty()),
+            Capability::DebugOutputSynchronous => (&mut self.debug.is_synchronous, Dirty::empty()),
+            Capability::DepthTest => (&mut raster.depth.test, Dirty::DEPTH),
+            Capability::Dither => (&mut raster.dithers, Dirty::empty()),
+            Capability::PolygonOffsetFill => (&mut raster.offsets_polygons, Dirty::RASTER),
+            Capability::PrimitiveRestart => (&mut raster.primitive_restart, Dirty::INDICES),
+            Capability::RasterizerDiscard => (&mut raster.rasterizer_discard, Dirty::RASTER),
+            Capability::SampleAlphaToCoverage => (&mut raster.alpha_to_coverage, Dirty::MULTISAMPLE),
+            Capability::SampleCoverage => (&mut raster.covers_samples, Dirty::MULTISAMPLE),
+            Capability::ScissorTest => (&mut raster.scissor_test, Dirty::SCISSOR),
+            Capability::StencilTest => (&mut raster.stencil_test, Dirty::STENCIL),
+        }
+    }
+
+    #[inline(always)]
+    fn set_enabled(&mut self, capability: Capability, enabled: bool) -> GlResult {
+        let (switch, dirty) = self.switch(capability);
+        let dirty = store(switch, enabled, dirty);
+        self.dirty |= dirty;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn enable(&mut self, capability: Capability) -> GlResult {
+        self.set_enabled(capability, true)
+    }
+
+    #[inline]
+    pub fn disable(&mut self, capability: Capability) -> GlResult {
+        self.set_enabled(capability, false)
+    }
+
+    pub fn is_enabled(&mut self, capability: Capability) -> GlResult<bool> {
+        Ok(*self.switch(capability).0)
+    }
+
+    /// `glViewport` (ES 3.0 §2.13.1).
+    pub fn viewport(&mut self, x: i32, y: i32, width: u32, height: u32) -> GlResult {
+        let [widest, tallest] = self.recorder.capabilities().limits.viewport_size;
+        let area = Rectangle { x, y, width: width.min(widest), height: height.min(tallest) };
+        self.dirty |= store(&mut self.raster.viewport.area, area, Dirty::VIEWPORT);
+        Ok(())
+    }
+
+    pub fn depth_rangef(&mut self, near: f32, far: f32) -> GlResult {
+        let viewport = Viewport { near: saturate(near), far: saturate(far), ..self.raster.viewport };
+        self.dirty |= store(&mut self.raster.viewport, viewport, Dirty::VIEWPORT);
+        Ok(())
+    }
+
+    /// `glLineWidth` (ES 3.0 §3.5).
+    pub fn line_width(&mut self, width: f32) -> GlResult {
+        ensure(width > 0.0, invalid_value("the width is not positive"))?;
+        self.dirty |= store(&mut self.raster.line_width, width, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn cull_face(&mut self, faces: Faces) -> GlResult {
+        self.dirty |= store(&mut self.raster.culled_faces, faces, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn front_face(&mut self, winding: Winding) -> GlResult {
+        self.dirty |= store(&mut self.raster.front_face, winding, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn polygon_offset(&mut self, factor: f32, units: f32) -> GlResult {
+        self.dirty |= store(&mut self.raster.polygon_offset, [factor, units], Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn scissor(&mut self, x: i32, y: i32, width: u32, height: u32) -> GlResult {
+        self.dirty |= store(&mut self.raster.scissor_box, Rectangle { x, y, width, height }, Dirty::SCISSOR);
+        Ok(())
+    }
+
+    pub fn sample_coverage(&mut self, value: f32, invert: bool) -> GlResult {
+        self.dirty |= store(&mut self.raster.sample_coverage, (saturate(value), invert), Dirty::MULTISAMPLE);
+        Ok(())
+    }
+
+    fn update_stencil(&mut self, faces: Faces, update: impl Fn(StencilSide) -> StencilSide) -> GlResult {
+        for (side, other) in self.raster.stencil.iter_mut().zip([Faces::Back, Faces::Front]) {
+            if faces != other {
+                self.dirty |= store(side, update(*side), Dirty::STENCIL);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn stencil_func(&mut self, compare: CompareOp, reference: i32, mask: u32) -> GlResult {
+        self.stencil_func_separate(Faces::Both, compare, reference, mask)
+    }
+
+    /// `glStencilFuncSeparate` (ES 3.0 §4.1.4). Every stencil buffer has eight bits, so the reference is clamped now.
+    pub fn stencil_func_separate(&mut self, faces: Faces, compare: CompareOp, reference: i32, mask: u32) -> GlResult {
+        let reference = reference.clamp(0, u8::MAX.into()) as u8;
+        self.update_stencil(faces, |side| StencilSide { compare, reference, compare_mask: mask, ..side })
+    }
+
+    pub fn stencil_op(&mut self, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) -> GlResult {
+        self.stencil_op_separate(Faces::Both, fail, depth_fail, pass)
+    }
+
+    pub fn stencil_op_separate(
+        &mut self,
+        faces: Faces,
+        fail: StencilOp,
+        depth_fail: StencilOp,
+        pass: StencilOp,
+    ) -> GlResult {
+        self.update_stencil(faces, |side| StencilSide { fail, depth_fail, pass, ..side })
+    }
+
+    pub fn stencil_mask(&mut self, write_mask: u32) -> GlResult {
+        self.stencil_mask_separate(Faces::Both, write_mask)
+    }
+
+    pub fn stencil_mask_separate(&mut self, faces: Faces, write_mask: u32) -> GlResult {
+        self.update_stencil(faces, |side| StencilSide { write_mask, ..side })
+    }
+
+    pub fn depth_func(&mut self, compare: CompareOp) -> GlResult {
+        self.dirty |= store(&mut self.raster.depth.compare, compare, Dirty::DEPTH);
+        Ok(())
+    }
+
+    pub fn depth_mask(&mut self, write: bool) -> GlResult {
+        self.dirty |= store(&mut self.raster.depth.write, write, Dirty::DEPTH);
+        Ok(())
+    }
+
+    pub fn blend_equation(&mut self, op: BlendOp) -> GlResult {
+        self.blend_equation_separate(op, op)
+    }
+
+    pub fn blend_equation_separate(&mut self, color: BlendOp, alpha: BlendOp) -> GlResult {
+        let blend = &mut self.raster.blend;
+        self.dirty |= store(&mut blend.color.op, color, Dirty::BLEND) | store(&mut blend.alpha.op, alpha, Dirty::BLEND);
+        Ok(())
+    }
+
+    pub fn blend_func(&mut self, source: BlendFactor, destination: BlendFactor) -> GlResult {
+        self.blend_func_separate(source, destination, source, destination)
+    }
+
+    pub fn blend_func_separate(
+        &mut self,
+        source: BlendFactor,
+        destination: BlendFactor,
+        source_alpha: BlendFactor,
+        destination_alpha: BlendFactor,
+    ) -> GlResult {
+        let blend = &mut self.raster.blend;
+        let color = BlendEquation { source, destination, op: blend.color.op };
+        let alpha = BlendEquation { source: source_alpha, destination: destination_alpha, op: blend.alpha.op };
+        self.dirty |= store(blend, Blend { color, alpha, ..*blend }, Dirty::BLEND);
+        Ok(())
+    }
+
+    /// `glBlendColor`. It is not clamped, since a floating-point target takes it whole (`EXT_color_buffer_float`).
+    pub fn blend_color(&mut self, red: f32, green: f32, blue: f32, alpha: f32) -> GlResult {
+        self.dirty |= store(&mut self.raster.blend_color, [red, green, blue, alpha], Dirty::BLEND_COLOR);
+        Ok(())
+    }
+
+    pub fn color_mask(&mut self, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {
+        let mask = u8::from(red) | u8::from(green) << 1 | u8::from(blue) << 2 | u8::from(alpha) << 3;
+        self.dirty |= store(&mut self.raster.blend.write_mask, mask, Dirty::BLEND);
+        Ok(())
+    }
+
+    pub fn clear_color(&mut self, red: f32, green: f32, blue: f32, alpha: f32) -> GlResult {
+        self.raster.clear_color = [red, green, blue, alpha];
+        Ok(())
+    }
+
+    pub fn clear_depthf(&mut self, depth: f32) -> GlResult {
+        self.raster.clear_depth = saturate(depth);
+        Ok(())
+    }
+
+    pub fn clear_stencil(&mut self, stencil: i32) -> GlResult {
+        self.raster.clear_stencil = stencil;
+        Ok(())
+    }
+
+    pub fn hint(&mut self, target: HintTarget, hint: Hint) -> GlResult {
+        self.raster.hints[target as usize] = hint;
+        Ok(())
+    }
+}

@@ -1,0 +1,225 @@
+//! Every piece of state that `glGet*` can name (ES 3.0 §6.2). Textures and framebuffers answer for their own.
+
+use super::{Scalar, Value};
+use crate::{
+    gl::{
+        Context, GlEnum, GlResult,
+        buffer::BufferTarget,
+        debug, invalid_enum,
+        program::BINARY_FORMATS,
+        raster::{Capability, HintTarget},
+    },
+    registry::gl,
+    vulkan::{Features, Rectangle},
+};
+
+fn integers<T: TryInto<i64>>(values: impl IntoIterator<Item = T>) -> Value {
+    values.into_iter().map(|value| Scalar::Integer(value.try_into().unwrap_or(i64::MAX))).collect()
+}
+
+fn integer(value: impl TryInto<i64>) -> Value {
+    integers([value])
+}
+
+fn enumerant(value: impl GlEnum) -> Value {
+    integer(value.to_gl())
+}
+
+fn bits(value: u32) -> Value {
+    Value::from_iter([Scalar::Bits(value)])
+}
+
+fn floats(values: &[f32]) -> Value {
+    values.iter().copied().map(Scalar::Float).collect()
+}
+
+fn normalized(values: &[f32]) -> Value {
+    values.iter().copied().map(Scalar::Normalized).collect()
+}
+
+fn rectangle(Rectangle { x, y, width, height }: Rectangle) -> Value {
+    integers::<i64>([x.into(), y.into(), width.into(), height.into()])
+}
+
+impl Context {
+    pub(super) fn state(&mut self, name: u32) -> GlResult<Value> {
+        let tables =
+            [Self::binding, Self::raster_state, Self::shader_limit, Self::implementation_value, Self::debug_state];
+        if let Some(value) = tables.iter().find_map(|table| table(self, name)) {
+            return Ok(value);
+        }
+        if let Some(value) = self.texture_state(name).or_else(|| self.pixel_store.get(name)) {
+            return Ok(integer(value));
+        }
+        if let Ok(capability) = Capability::from_gl(name) {
+            return self.is_enabled(capability).map(integer);
+        }
+        if name == gl::TIMESTAMP_EXT {
+            return self.read_timestamp().map(integer);
+        }
+        self.framebuffer_parameter(name).ok_or(invalid_enum("the value is not the name of any state"))?.map(integer)
+    }
+
+    fn binding(&self, name: u32) -> Option<Value> {
+        let buffer = |target| bits(self.bound_buffer(target).map_or(0, |buffer| buffer.name));
+        let feedback = self.transform_feedback.bound();
+        Some(match name {
+            gl::ARRAY_BUFFER_BINDING => buffer(BufferTarget::Array),
+            gl::COPY_READ_BUFFER_BINDING => buffer(BufferTarget::CopyRead),
+            gl::COPY_WRITE_BUFFER_BINDING => buffer(BufferTarget::CopyWrite),
+            gl::ELEMENT_ARRAY_BUFFER_BINDING => buffer(BufferTarget::ElementArray),
+            gl::PIXEL_PACK_BUFFER_BINDING => buffer(BufferTarget::PixelPack),
+            gl::PIXEL_UNPACK_BUFFER_BINDING => buffer(BufferTarget::PixelUnpack),
+            gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => buffer(BufferTarget::TransformFeedback),
+            gl::UNIFORM_BUFFER_BINDING => buffer(BufferTarget::Uniform),
+            gl::VERTEX_ARRAY_BINDING => integer(self.vertex_arrays.bound().name),
+            gl::CURRENT_PROGRAM => integer(self.programs.current_name()),
+            gl::TRANSFORM_FEEDBACK_BINDING => integer(feedback.name),
+            gl::TRANSFORM_FEEDBACK_ACTIVE => integer(feedback.capture.is_some()),
+            gl::TRANSFORM_FEEDBACK_PAUSED => {
+                integer(feedback.capture.as_ref().is_some_and(|capture| capture.is_paused))
+            }
+            _ => return None,
+        })
+    }
+
+    fn raster_state(&self, name: u32) -> Option<Value> {
+        let raster = &self.raster;
+        let (blend, [front, back]) = (&raster.blend, &raster.stencil);
+        let (clear_color, clear_depth, clear_stencil) = raster.clear_values();
+        Some(match name {
+            gl::VIEWPORT => rectangle(raster.viewport.area),
+            gl::DEPTH_RANGE => normalized(&[raster.viewport.near, raster.viewport.far]),
+            gl::LINE_WIDTH => floats(&[raster.line_width]),
+            gl::CULL_FACE_MODE => enumerant(raster.culled_faces),
+            gl::FRONT_FACE => enumerant(raster.front_face),
+            gl::POLYGON_OFFSET_FACTOR => floats(&raster.polygon_offset[..1]),
+            gl::POLYGON_OFFSET_UNITS => floats(&raster.polygon_offset[1..]),
+            gl::SAMPLE_COVERAGE_VALUE => floats(&[raster.sample_coverage.0]),
+            gl::SAMPLE_COVERAGE_INVERT => integer(raster.sample_coverage.1),
+            gl::SCISSOR_BOX => rectangle(raster.scissor_box),
+            gl::STENCIL_FUNC => enumerant(front.compare),
+            gl::STENCIL_REF => integer(front.reference),
+            gl::STENCIL_VALUE_MASK => bits(front.compare_mask),
+            gl::STENCIL_WRITEMASK => bits(front.write_mask),
+            gl::STENCIL_FAIL => enumerant(front.fail),
+            gl::STENCIL_PASS_DEPTH_FAIL => enumerant(front.depth_fail),
+            gl::STENCIL_PASS_DEPTH_PASS => enumerant(front.pass),
+            gl::STENCIL_BACK_FUNC => enumerant(back.compare),
+            gl::STENCIL_BACK_REF => integer(back.reference),
+            gl::STENCIL_BACK_VALUE_MASK => bits(back.compare_mask),
+            gl::STENCIL_BACK_WRITEMASK => bits(back.write_mask),
+            gl::STENCIL_BACK_FAIL => enumerant(back.fail),
+            gl::STENCIL_BACK_PASS_DEPTH_FAIL => enumerant(back.depth_fail),
+            gl::STENCIL_BACK_PASS_DEPTH_PASS => enumerant(back.pass),
+            gl::DEPTH_FUNC => enumerant(raster.depth.compare),
+            gl::DEPTH_WRITEMASK => integer(raster.depth.write),
+            gl::BLEND_SRC_RGB => enumerant(blend.color.source),
+            gl::BLEND_SRC_ALPHA => enumerant(blend.alpha.source),
+            gl::BLEND_DST_RGB => enumerant(blend.color.destination),
+            gl::BLEND_DST_ALPHA => enumerant(blend.alpha.destination),
+            gl::BLEND_EQUATION_RGB => enumerant(blend.color.op),
+            gl::BLEND_EQUATION_ALPHA => enumerant(blend.alpha.op),
+            gl::BLEND_COLOR => normalized(&raster.blend_color),
+            gl::COLOR_WRITEMASK => integers((0..4).map(|channel| blend.write_mask >> channel & 1)),
+            gl::COLOR_CLEAR_VALUE => normalized(&clear_color),
+            gl::DEPTH_CLEAR_VALUE => normalized(&[clear_depth]),
+            gl::STENCIL_CLEAR_VALUE => integer(clear_stencil),
+            _ => enumerant(raster.hints[HintTarget::from_gl(name).ok()? as usize]),
+        })
+    }
+
+    fn shader_limit(&self, name: u32) -> Option<Value> {
+        let limits = &self.limits.shaders;
+        let with_blocks = |vectors: u32, blocks: u32| 4 * vectors + blocks * (limits.max_uniform_block_size / 4);
+        Some(integer(match name {
+            gl::MAX_VERTEX_ATTRIBS => limits.max_vertex_attribs,
+            gl::MAX_VERTEX_UNIFORM_VECTORS => limits.max_vertex_uniform_vectors,
+            gl::MAX_VERTEX_UNIFORM_COMPONENTS => 4 * limits.max_vertex_uniform_vectors,
+            gl::MAX_VERTEX_UNIFORM_BLOCKS => limits.max_vertex_uniform_blocks,
+            gl::MAX_VERTEX_OUTPUT_COMPONENTS => 4 * limits.max_vertex_output_vectors,
+            gl::MAX_VERTEX_TEXTURE_IMAGE_UNITS => limits.max_vertex_texture_image_units,
+            gl::MAX_FRAGMENT_UNIFORM_VECTORS => limits.max_fragment_uniform_vectors,
+            gl::MAX_FRAGMENT_UNIFORM_COMPONENTS => 4 * limits.max_fragment_uniform_vectors,
+            gl::MAX_FRAGMENT_UNIFORM_BLOCKS => limits.max_fragment_uniform_blocks,
+            gl::MAX_FRAGMENT_INPUT_COMPONENTS => 4 * limits.max_fragment_input_vectors,
+            gl::MAX_TEXTURE_IMAGE_UNITS => limits.max_texture_image_units,
+            gl::MIN_PROGRAM_TEXEL_OFFSET => return Some(integer(limits.min_program_texel_offset)),
+            gl::MAX_PROGRAM_TEXEL_OFFSET => return Some(integer(limits.max_program_texel_offset)),
+            gl::MAX_UNIFORM_BUFFER_BINDINGS => limits.max_uniform_buffer_bindings,
+            gl::MAX_UNIFORM_BLOCK_SIZE => limits.max_uniform_block_size,
+            gl::MAX_COMBINED_UNIFORM_BLOCKS => limits.max_combined_uniform_blocks,
+            gl::MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS => {
+                with_blocks(limits.max_vertex_uniform_vectors, limits.max_vertex_uniform_blocks)
+            }
+            gl::MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS => {
+                with_blocks(limits.max_fragment_uniform_vectors, limits.max_fragment_uniform_blocks)
+            }
+            gl::MAX_VARYING_VECTORS => limits.max_varying_vectors,
+            gl::MAX_VARYING_COMPONENTS => 4 * limits.max_varying_vectors,
+            gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => limits.max_transform_feedback_interleaved_components,
+            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => limits.max_transform_feedback_separate_attribs,
+            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS => limits.max_transform_feedback_separate_components,
+            _ => return None,
+        }))
+    }
+
+    fn implementation_value(&self, name: u32) -> Option<Value> {
+        let capabilities = self.recorder.capabilities();
+        let device = &capabilities.limits;
+        Some(match name {
+            gl::MAJOR_VERSION => integer(3),
+            gl::MINOR_VERSION => integer(0),
+            gl::NUM_EXTENSIONS => integer(self.extensions.names.len()),
+            gl::SUBPIXEL_BITS => integer(device.subpixel_bits),
+            gl::MAX_VIEWPORT_DIMS => integers(device.viewport_size),
+            gl::ALIASED_POINT_SIZE_RANGE => floats(&device.point_sizes),
+            gl::ALIASED_LINE_WIDTH_RANGE => floats(&device.line_widths),
+            gl::MAX_ELEMENT_INDEX => integer(device.index_value),
+            // These two only advise, and no size of draw is slower than another.
+            gl::MAX_ELEMENTS_INDICES | gl::MAX_ELEMENTS_VERTICES => integer(1 << 24),
+            gl::MAX_TEXTURE_LOD_BIAS => floats(&[device.lod_bias]),
+            gl::MAX_TEXTURE_MAX_ANISOTROPY_EXT if capabilities.has(Features::ANISOTROPY) => {
+                floats(&[device.anisotropy])
+            }
+            gl::COMPRESSED_TEXTURE_FORMATS => integers(self.compressed_formats()),
+            gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => integer(self.limits.uniform_buffer_offset_alignment),
+            gl::SHADER_COMPILER => integer(true),
+            gl::MAX_SHADER_COMPILER_THREADS_KHR => bits(self.programs.compiler_threads()),
+            gl::NUM_SHADER_BINARY_FORMATS => integer(0),
+            gl::SHADER_BINARY_FORMATS => Value::new(),
+            gl::NUM_PROGRAM_BINARY_FORMATS => integer(BINARY_FORMATS.len()),
+            gl::PROGRAM_BINARY_FORMATS => integers(BINARY_FORMATS),
+            // The queue runs in order, so `glWaitSync` never has to wait.
+            gl::MAX_SERVER_WAIT_TIMEOUT => integer(0),
+            // Vulkan's clock runs at one rate, and does not tell of breaks.
+            gl::GPU_DISJOINT_EXT if capabilities.has(Features::TIMESTAMPS) => integer(false),
+            _ => return None,
+        })
+    }
+
+    fn debug_state(&self, name: u32) -> Option<Value> {
+        let options = &self.options;
+        let flags = [
+            (options.debug, gl::CONTEXT_FLAG_DEBUG_BIT),
+            (options.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT),
+            (options.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT_KHR),
+        ];
+        Some(match name {
+            gl::CONTEXT_FLAGS => integer(flags.iter().map(|&(is_set, bit)| u32::from(is_set) * bit).sum::<u32>()),
+            gl::CONTEXT_ROBUST_ACCESS_KHR => integer(options.robust_access),
+            gl::RESET_NOTIFICATION_STRATEGY_KHR if options.lose_context_on_reset => {
+                integer(gl::LOSE_CONTEXT_ON_RESET_KHR)
+            }
+            gl::RESET_NOTIFICATION_STRATEGY_KHR => integer(gl::NO_RESET_NOTIFICATION_KHR),
+            gl::DEBUG_LOGGED_MESSAGES_KHR => integer(self.debug.logged_messages()),
+            gl::DEBUG_NEXT_LOGGED_MESSAGE_LENGTH_KHR => integer(self.debug.next_message_length()),
+            gl::DEBUG_GROUP_STACK_DEPTH_KHR => integer(self.debug.group_depth()),
+            gl::MAX_DEBUG_MESSAGE_LENGTH_KHR => integer(debug::MAX_MESSAGE_LENGTH),
+            gl::MAX_DEBUG_LOGGED_MESSAGES_KHR => integer(debug::MAX_LOGGED_MESSAGES),
+            gl::MAX_DEBUG_GROUP_STACK_DEPTH_KHR => integer(debug::MAX_GROUP_DEPTH),
+            gl::MAX_LABEL_LENGTH_KHR => integer(debug::MAX_LABEL_LENGTH),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,238 @@
+//! Program objects: attaching, linking, validating, and saving and loading binaries (ES 3.0 §2.12.3, §2.12.4).
+
+use std::sync::Arc;
+
+use super::{
+    Executable,
+    binary::{self, Recipe},
+    compiler::{Compiled, LinkFailure, LinkSettings},
+};
+use crate::{
+    gl::{Context, Dirty, GlError, GlResult, Input, Output, ensure, invalid_enum, invalid_operation, invalid_value},
+    registry::gl,
+    vulkan::{MAX_ATTRIBUTES, MAX_CAPTURE_BUFFERS},
+};
+
+gl_enum!(CaptureMode, "GL_INTERLEAVED_ATTRIBS or GL_SEPARATE_ATTRIBS" {
+    Interleaved = INTERLEAVED_ATTRIBS,
+    Separate = SEPARATE_ATTRIBS,
+});
+
+#[derive(Default)]
+pub struct Program {
+    pub label: String,
+    pub(super) is_deleted: bool,
+    pub(super) shaders: Vec<u32>,
+    /// The last link, if it succeeded.
+    pub(super) link: Option<Link>,
+    pub(super) log: String,
+    pub(super) is_valid: bool,
+    /// What the next link will use.
+    settings: LinkSettings,
+    is_retrievable: bool,
+}
+
+pub struct Link {
+    pub executable: Arc<Executable>,
+    pub recipe: Recipe,
+    /// `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`. Only a query reads it, since every binary is retrievable.
+    pub is_retrievable: bool,
+    pub builds_in_background: bool,
+}
+
+const NOT_LINKED: GlError = invalid_operation("the program is not linked");
+
+impl Program {
+    pub(super) fn executable(&self) -> Option<&Arc<Executable>> {
+        Some(&self.link.as_ref()?.executable)
+    }
+
+    pub(super) fn linked(&self) -> GlResult<&Arc<Executable>> {
+        self.executable().ok_or(NOT_LINKED)
+    }
+
+    pub(super) fn retire_executable(&self) {
+        self.executable().inspect(|executable| executable.retire());
+    }
+
+    /// Shows the label to Vulkan's debuggers.
+    pub fn publish_label(&self) {
+        let variants =
+            self.executable().into_iter().flat_map(|built| built.capturing_shaders.iter().chain([&built.shaders]));
+        variants.for_each(|shaders| shaders.set_label(&self.label));
+    }
+
+    fn ensure_relinkable(&self) -> GlResult {
+        let is_claimed = self.executable().is_some_and(|executable| executable.is_claimed_for_capture());
+        ensure(!is_claimed, invalid_operation("an active transform feedback object uses the program"))
+    }
+}
+
+impl Context {
+    pub fn create_program(&mut self) -> GlResult<u32> {
+        Ok(self.shared.programs.lock().add_program())
+    }
+
+    pub fn is_program(&mut self, name: u32) -> GlResult<bool> {
+        Ok(self.shared.programs.lock().program(name).is_ok())
+    }
+
+    pub fn delete_program(&mut self, name: u32) -> GlResult {
+        if name != 0 {
+            self.shared.programs.lock().delete_program(name)?;
+            self.programs.forget(name);
+        }
+        Ok(())
+    }
+
+    pub fn attach_shader(&mut self, program: u32, shader: u32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let attached = objects.program(program)?.shaders.clone();
+        let kind = objects.shader(shader)?.kind;
+        ensure(!attached.contains(&shader), invalid_operation("the shader is already attached"))?;
+        let is_taken = attached.iter().any(|&other| objects.shader(other).is_ok_and(|other| other.kind == kind));
+        let has_room = !is_taken || self.programs.compiler.takes_desktop();
+        ensure(has_room, invalid_operation("a shader of the same type is already attached"))?;
+        objects.shader(shader)?.attachments += 1;
+        objects.program(program)?.shaders.push(shader);
+        Ok(())
+    }
+
+    pub fn detach_shader(&mut self, program: u32, shader: u32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let position = objects.program(program)?.shaders.iter().position(|&attached| attached == shader);
+        objects.shader(shader)?;
+        objects.program(program)?.shaders.remove(position.ok_or(invalid_operation("the shader is not attached"))?);
+        objects.release_shader(shader)
+    }
+
+    /// `glBindAttribLocation` (ES 3.0 §2.12.5).
+    pub fn bind_attrib_location(&mut self, program: u32, location: u32, name: &str) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let bindings = &mut objects.program(program)?.settings.attribute_bindings;
+        ensure((location as usize) < MAX_ATTRIBUTES, invalid_value("the index is not below GL_MAX_VERTEX_ATTRIBS"))?;
+        ensure(!name.starts_with("gl_"), invalid_operation("names that start with gl_ are reserved"))?;
+        bindings.retain(|(bound, _)| bound != name);
+        bindings.push((name.to_owned(), location));
+        Ok(())
+    }
+
+    /// `glTransformFeedbackVaryings` (ES 3.0 §2.12.8).
+    pub fn transform_feedback_varyings(&mut self, program: u32, names: &[&[u8]], mode: CaptureMode) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let settings = &mut objects.program(program)?.settings;
+        let fits = mode == CaptureMode::Interleaved || names.len() <= MAX_CAPTURE_BUFFERS;
+        ensure(fits, invalid_value("the count is above GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS"))?;
+        settings.captured_varyings = names.iter().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+        settings.separate_capture_buffers = mode == CaptureMode::Separate;
+        Ok(())
+    }
+
+    pub fn program_parameteri(&mut self, program: u32, parameter: u32, value: i32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(program)?;
+        let is_known = parameter == gl::PROGRAM_BINARY_RETRIEVABLE_HINT;
+        ensure(is_known, invalid_enum("the parameter is not GL_PROGRAM_BINARY_RETRIEVABLE_HINT"))?;
+        ensure(matches!(value, 0 | 1), invalid_value("the value is not GL_TRUE or GL_FALSE"))?;
+        program.is_retrievable = value == 1;
+        Ok(())
+    }
+
+    /// `glLinkProgram`. The lock is not held meanwhile, so that threads can link side by side.
+    pub fn link_program(&mut self, name: u32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        program.ensure_relinkable()?;
+        let (attached, settings) = (program.shaders.clone(), program.settings.clone());
+        let compiled = |shader: u32| {
+            let compiled = objects.shader(shader).ok().and_then(|shader| shader.compiled.clone());
+            compiled.ok_or_else(|| LinkFailure::because(&format!("shader {shader} is not compiled")))
+        };
+        let shaders: Result<Vec<_>, _> = attached.into_iter().map(compiled).collect();
+        drop(objects);
+        let result = shaders.and_then(|shaders| self.link_shaders(shaders, settings));
+        self.replace_link(name, result)
+    }
+
+    fn link_shaders(
+        &self,
+        shaders: Vec<Compiled>,
+        settings: LinkSettings,
+    ) -> Result<(Executable, Recipe), LinkFailure> {
+        let executable = self.programs.compiler.link(self.recorder.queue(), &shaders, &settings)?;
+        let recipe = Recipe::new(shaders, settings, executable.reflection());
+        Ok((executable, recipe))
+    }
+
+    /// Stores the outcome of a link. After a failure, an executable that is in use stays in use.
+    fn replace_link(&mut self, name: u32, result: Result<(Executable, Recipe), LinkFailure>) -> GlResult {
+        let (log, linked) = match result {
+            Ok((executable, recipe)) => {
+                (executable.linked.warnings().to_string(), Some((Arc::new(executable), recipe)))
+            }
+            Err(LinkFailure::Rejected(log)) => (log, None),
+            Err(LinkFailure::Device(error)) => return Err(error.into()),
+        };
+        self.report_compiler_log(&log, linked.is_some());
+        let (state, mut objects) = (&mut self.programs, self.shared.programs.lock());
+        let program = objects.program(name)?;
+        program.retire_executable();
+        let (is_retrievable, builds_in_background) = (program.is_retrievable, state.compiler.threads > 0);
+        program.link =
+            linked.map(|(executable, recipe)| Link { executable, recipe, is_retrievable, builds_in_background });
+        (program.log, program.is_valid) = (log, false);
+        program.publish_label();
+        if program.is_deleted {
+            program.retire_executable();
+        }
+        state.forget(name);
+        if name == state.current_name() && program.link.is_some() {
+            state.current = program.executable().cloned();
+            self.dirty |= Dirty::PROGRAM;
+        }
+        Ok(())
+    }
+
+    /// `glValidateProgram` (ES 3.0 §2.12.9.7).
+    pub fn validate_program(&mut self, name: u32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        let verdict = program.linked().and_then(|executable| executable.check_sampler_types());
+        program.is_valid = verdict.is_ok();
+        // The log of a failed link says more than we could.
+        if program.link.is_some() || program.log.is_empty() {
+            program.log = verdict.err().map(|error| format!("ERROR: {}\n", error.reason)).unwrap_or_default();
+        }
+        Ok(())
+    }
+
+    pub fn get_program_binary(
+        &mut self,
+        name: u32,
+        capacity: usize,
+        mut length: impl Output<i32>,
+        mut format: impl Output<u32>,
+        mut destination: impl Output<u8>,
+    ) -> GlResult {
+        let bytes = self.shared.programs.lock().program(name)?.link.as_ref().ok_or(NOT_LINKED)?.recipe.encode();
+        ensure(bytes.len() <= capacity, invalid_operation("the buffer is smaller than GL_PROGRAM_BINARY_LENGTH"))?;
+        destination.write(&bytes);
+        length.write(&[bytes.len() as i32]);
+        format.write(&[binary::FORMAT]);
+        Ok(())
+    }
+
+    pub fn program_binary(&mut self, name: u32, format: u32, bytes: impl Input<u8>, length: usize) -> GlResult {
+        self.shared.programs.lock().program(name)?.ensure_relinkable()?;
+        ensure(format == binary::FORMAT, invalid_enum("the format is not one of GL_PROGRAM_BINARY_FORMATS"))?;
+        let recipe = Recipe::decode(bytes.read(length).unwrap_or_default()).map_err(LinkFailure::because);
+        let result = recipe.and_then(|recipe| {
+            let compiler = self.programs.compiler.clone().with_desktop(recipe.is_desktop);
+            let shaders: Result<Vec<_>, _> =
+                recipe.sources.iter().map(|source| compiler.compile(source.clone())).collect();
+            let shaders = shaders.map_err(LinkFailure::Rejected)?;
+            Ok((compiler.link(self.recorder.queue(), &shaders, &recipe.settings)?, recipe))
+        });
+        self.replace_link(name, result)
+    }
+}

@@ -1,0 +1,223 @@
+//! Sets and reads the values of uniforms (ES 3.0 §2.12.6.1).
+//!
+//! A command whose type is exactly the uniform's is inlined into its entry point with its sizes as constants.
+//! Booleans, samplers, transposed matrices and errors go the longer way.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::{
+    Executable,
+    locations::{Component, Location, Shape},
+};
+use crate::gl::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_operation, invalid_value};
+
+const NO_PROGRAM: GlError = invalid_operation("no program is in use");
+const NO_SUCH_LOCATION: GlError = invalid_operation("the location is not that of a uniform of the program");
+const NOT_AN_ARRAY: GlError = invalid_operation("the count is more than 1, and the uniform is not an array");
+
+/// Stores `values` from the first of `words` on, and says whether any was different.
+#[inline(always)]
+fn store(words: &[AtomicU32], values: &[u32]) -> bool {
+    let differences = words[..values.len()].iter().zip(values).fold(0, |differences, (word, &value)| {
+        let previous = word.load(Relaxed);
+        word.store(value, Relaxed);
+        differences | (previous ^ value)
+    });
+    differences != 0
+}
+
+impl Location {
+    /// The index in the default block of each word, from this element to the end of its array, column by column.
+    fn words(self) -> impl Iterator<Item = usize> {
+        let starts = |first: usize, stride: usize, count: usize| (0..count).map(move |index| first + index * stride);
+        starts(self.start as usize, self.element_stride.into(), self.remaining as usize)
+            .flat_map(move |element| starts(element, self.column_stride.into(), self.shape.columns.into()))
+            .flat_map(move |column| starts(column, 1, self.shape.rows.into()))
+    }
+}
+
+/// Defines `glUniform*` for vectors, in its scalar and its array form.
+macro_rules! vector_commands {
+    ($($scalars:ident, $array:ident: $component:ident, $element:ty, $rows:literal, [$($value:ident),+];)+) => {$(
+        #[inline]
+        pub fn $scalars(&mut self, location: i32, $($value: $element),+) -> GlResult {
+            self.$array(location, &[$($value),+])
+        }
+
+        #[inline(always)]
+        pub fn $array(&mut self, location: i32, values: &[$element]) -> GlResult {
+            self.set_uniform::<1, $rows>(location, Component::$component, false, bytemuck::cast_slice(values))
+        }
+    )+};
+}
+
+macro_rules! matrix_commands {
+    ($($name:ident: $columns:literal x $rows:literal;)+) => {$(
+        #[inline]
+        pub fn $name(&mut self, location: i32, transpose: bool, values: &[f32]) -> GlResult {
+            self.set_uniform::<$columns, $rows>(location, Component::Float, transpose, bytemuck::cast_slice(values))
+        }
+    )+};
+}
+
+/// Defines `glGetUniform*` and `glGetnUniform*`.
+macro_rules! value_queries {
+    ($($unbounded:ident, $bounded:ident: $element:ty, $convert:expr;)+) => {$(
+        pub fn $unbounded(&mut self, program: u32, location: i32, values: impl Output<$element>) -> GlResult {
+            self.$bounded(program, location, i32::MAX, values)
+        }
+
+        pub fn $bounded(&mut self, program: u32, location: i32, bytes: i32, mut values: impl Output<$element>) -> GlResult {
+            let numbers = self.uniform_value(program, location, bytes)?;
+            values.write(&numbers.into_iter().map($convert).collect::<Vec<$element>>());
+            Ok(())
+        }
+    )+};
+}
+
+impl Context {
+    #[inline(always)]
+    fn set_uniform<const COLUMNS: usize, const ROWS: usize>(
+        &mut self,
+        location: i32,
+        component: Component,
+        transpose: bool,
+        values: &[u32],
+    ) -> GlResult {
+        let shape = Shape { component, columns: COLUMNS as u8, rows: ROWS as u16 };
+        let executable = self.programs.current().ok_or(NO_PROGRAM)?;
+        let Some(target) = executable.locations.get(location).filter(|target| target.shape == shape && !transpose)
+        else {
+            return self.set_converted_uniform(location, shape, transpose, values);
+        };
+        let store_element = |start: usize, element: &[u32]| {
+            (0..COLUMNS).fold(false, |is_change, column| {
+                let words = &executable.uniforms[start + column * usize::from(target.column_stride)..];
+                is_change | store(words, &element[column * ROWS..][..ROWS])
+            })
+        };
+        let is_change = if values.len() == COLUMNS * ROWS {
+            store_element(target.start as usize, values)
+        } else {
+            ensure(target.is_array || values.is_empty(), NOT_AN_ARRAY)?;
+            let elements = values.chunks_exact(COLUMNS * ROWS).zip(0..target.remaining);
+            elements.fold(false, |is_change, (element, index)| {
+                is_change | store_element((target.start + index * u32::from(target.element_stride)) as usize, element)
+            })
+        };
+        if is_change {
+            self.dirty |= Dirty::UNIFORMS;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn set_converted_uniform(&mut self, location: i32, given: Shape, transpose: bool, values: &[u32]) -> GlResult {
+        let executable = self.programs.current().ok_or(NO_PROGRAM)?;
+        let Some(&target) = executable.locations.get(location) else { return ensure(location == -1, NO_SUCH_LOCATION) };
+        let (columns, rows) = (usize::from(given.columns), usize::from(given.rows));
+        let is_same_size = Shape { component: given.component, ..target.shape } == given;
+        ensure(is_same_size, invalid_operation("the command's size is not the uniform's"))?;
+        let takes_component = match target.shape.component {
+            Component::Bool => true,
+            Component::Sampler => given.component == Component::Int,
+            component => component == given.component,
+        };
+        ensure(takes_component, invalid_operation("the command's type is not the uniform's"))?;
+        ensure(target.is_array || values.len() <= columns * rows, NOT_AN_ARRAY)?;
+
+        if target.shape.component == Component::Sampler {
+            self.dirty |= set_sampler_units(executable, target, values, self.limits.texture_units)?;
+            return Ok(());
+        }
+        for (word, index) in target.words().zip(0..values.len()) {
+            let (element, column, row) = (index - index % (columns * rows), index / rows % columns, index % rows);
+            let value = values[if transpose { element + row * columns + column } else { index }];
+            let value = match (target.shape.component, given.component) {
+                (Component::Bool, Component::Float) => (f32::from_bits(value) != 0.0).into(),
+                (Component::Bool, _) => (value != 0).into(),
+                _ => value,
+            };
+            if store(&executable.uniforms[word..], &[value]) {
+                self.dirty |= Dirty::UNIFORMS;
+            }
+        }
+        Ok(())
+    }
+
+    vector_commands! {
+        uniform1f, uniform1fv: Float, f32, 1, [x];
+        uniform2f, uniform2fv: Float, f32, 2, [x, y];
+        uniform3f, uniform3fv: Float, f32, 3, [x, y, z];
+        uniform4f, uniform4fv: Float, f32, 4, [x, y, z, w];
+        uniform1i, uniform1iv: Int, i32, 1, [x];
+        uniform2i, uniform2iv: Int, i32, 2, [x, y];
+        uniform3i, uniform3iv: Int, i32, 3, [x, y, z];
+        uniform4i, uniform4iv: Int, i32, 4, [x, y, z, w];
+        uniform1ui, uniform1uiv: Uint, u32, 1, [x];
+        uniform2ui, uniform2uiv: Uint, u32, 2, [x, y];
+        uniform3ui, uniform3uiv: Uint, u32, 3, [x, y, z];
+        uniform4ui, uniform4uiv: Uint, u32, 4, [x, y, z, w];
+    }
+
+    matrix_commands! {
+        uniform_matrix2fv: 2 x 2;
+        uniform_matrix2x3fv: 2 x 3;
+        uniform_matrix2x4fv: 2 x 4;
+        uniform_matrix3x2fv: 3 x 2;
+        uniform_matrix3fv: 3 x 3;
+        uniform_matrix3x4fv: 3 x 4;
+        uniform_matrix4x2fv: 4 x 2;
+        uniform_matrix4x3fv: 4 x 3;
+        uniform_matrix4fv: 4 x 4;
+    }
+
+    /// The components of one element, as doubles, which hold those of every type exactly.
+    fn uniform_value(&self, program: u32, location: i32, capacity_in_bytes: i32) -> GlResult<Vec<f64>> {
+        let mut objects = self.shared.programs.lock();
+        let executable = objects.program(program)?.linked()?;
+        let element = Location { remaining: 1, ..*executable.locations.get(location).ok_or(NO_SUCH_LOCATION)? };
+        let fits = 4 * element.words().count() as i32 <= capacity_in_bytes;
+        ensure(fits, invalid_operation("the buffer is too small for the uniform"))?;
+        let bits = |word: usize| executable.uniforms[word].load(Relaxed);
+        let number = |word: usize| match element.shape.component {
+            Component::Float => f32::from_bits(bits(word)).into(),
+            Component::Int => (bits(word) as i32).into(),
+            Component::Uint | Component::Bool => bits(word).into(),
+            Component::Sampler => f64::from(executable.samplers[word].unit.load(Relaxed)),
+        };
+        Ok(element.words().map(number).collect())
+    }
+
+    value_queries! {
+        get_uniformfv, getn_uniformfv: f32, |number| number as f32;
+        get_uniformiv, getn_uniformiv: i32, |number| number.round() as i32;
+        get_uniformuiv, getn_uniformuiv: u32, |number| number.round() as u32;
+    }
+
+    /// `glUniformBlockBinding` (ES 3.0 §2.12.6.5).
+    pub fn uniform_block_binding(&mut self, program: u32, index: usize, binding_point: usize) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        let (_, slot) = objects.program(program)?.uniform_block(index)?;
+        let exists = binding_point < self.limits.uniform_buffer_bindings;
+        ensure(exists, invalid_value("the binding point is not below GL_MAX_UNIFORM_BUFFER_BINDINGS"))?;
+        if slot.binding_point.swap(binding_point as u8, Relaxed) != binding_point as u8 {
+            self.dirty |= Dirty::UNIFORM_BUFFERS;
+        }
+        Ok(())
+    }
+}
+
+fn set_sampler_units(executable: &Executable, target: Location, units: &[u32], unit_count: usize) -> GlResult<Dirty> {
+    let units = &units[..units.len().min(target.remaining as usize)];
+    let all_exist = units.iter().all(|&unit| (unit as usize) < unit_count);
+    ensure(all_exist, invalid_value("a sampler's value is not a texture unit"))?;
+    let mut dirty = Dirty::empty();
+    for (sampler, &unit) in executable.samplers[target.start as usize..].iter().zip(units) {
+        if sampler.unit.load(Relaxed) != unit as u8 {
+            sampler.unit.store(unit as u8, Relaxed);
+            dirty = Dirty::TEXTURES;
+        }
+    }
+    Ok(dirty)
+}
