@@ -74,12 +74,14 @@ pub struct Attribute {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Varying {
-    /// The name of the variable, or of the block's member.
+    /// The name of the variable, or of the block.
     pub name: String,
     /// The location that holds its first component.
     pub location: u32,
     /// Where in that location it starts: not zero only if the varyings had to be packed.
     pub component: u32,
+    /// Whether it, or any member of it, takes the provoking vertex's value rather than being interpolated.
+    pub flat: bool,
 }
 
 /// A colour output of the fragment shader.

@@ -75,6 +75,11 @@ impl Interface {
         passed.find_map(|(&location, slot)| Some((location, slot.lanes.iter().position(|lane| *lane == first)? as u32)))
     }
 
+    pub(super) fn is_flat(&self, connection: usize) -> bool {
+        let flat = self.slots.values().filter(|slot| slot.class == Class::FLAT && !slot.only_captured);
+        flat.flat_map(|slot| slot.lanes.iter().flatten()).any(|lane| lane.connection == connection)
+    }
+
     /// Gives slots the lowest run of free locations.
     fn append(&mut self, slots: Vec<Slot>) {
         let count = slots.len() as u32;

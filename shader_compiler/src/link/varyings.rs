@@ -48,11 +48,8 @@ impl Linker<'_> {
         );
         for (index, connection) in connections.iter().enumerate().filter(|(_, connection)| connection.passed) {
             let Some((location, component)) = interface.start_of(index) else { continue };
-            self.reflection.varyings.push(Varying {
-                name: Key::of(connection.variable).name.into(),
-                location,
-                component,
-            });
+            let (name, flat) = (Key::of(connection.variable).name.into(), interface.is_flat(index));
+            self.reflection.varyings.push(Varying { name, location, component, flat });
         }
         interface
     }
