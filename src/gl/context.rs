@@ -113,11 +113,15 @@ impl Context {
         let device = queue.device();
         let limits = Limits::new(&device.capabilities);
         let setup = Setup { device, limits: &limits, options: &options };
+        let mut recorder = Recorder::new(queue)?;
+        if options.robust_access {
+            recorder.isolate_buffers();
+        }
         Ok(Box::new(Self {
             dirty: Dirty::all(),
             is_lost: false,
             error: None,
-            recorder: Recorder::new(queue)?,
+            recorder,
             draws: draw::State::default(),
             buffers: buffer::State::new(&setup),
             vertex_arrays: vertex_array::State::default(),

@@ -55,9 +55,9 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    /// A buffer with whatever its memory held before.
-    pub(super) fn new(device: &Arc<Device>, size: usize, memory: BufferMemory) -> Result<Arc<Self>> {
-        let (range, allocation) = device.allocate_range(size, memory)?;
+    /// A buffer with whatever its memory held before. An isolated one shares no slab with others.
+    pub(super) fn new(device: &Arc<Device>, size: usize, memory: BufferMemory, is_isolated: bool) -> Result<Arc<Self>> {
+        let (range, allocation) = device.allocate_range(size, memory, is_isolated)?;
         Ok(Arc::new(Self {
             range,
             usage: Usage::default(),

@@ -108,8 +108,9 @@ impl Device {
         &self,
         size: usize,
         memory: BufferMemory,
+        is_isolated: bool,
     ) -> Result<(BufferRange, Option<Allocation>)> {
-        let Some(class) = size_class(size) else {
+        let Some(class) = size_class(size).filter(|_| !is_isolated) else {
             return self.create_buffer(size, memory).map(|(range, allocation)| (range, Some(allocation)));
         };
         let mut slabs = self.memory.slabs.lock();
@@ -141,7 +142,8 @@ impl Device {
     fn create_buffer(&self, size: usize, memory: BufferMemory) -> Result<(BufferRange, Allocation)> {
         use vk::BufferUsageFlags as Usage;
         // Shaders read whole vectors. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
-        let capacity = size.checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
+        let capacity =
+            size.max(1).checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
         let captures = match self.capabilities.has(Features::TRANSFORM_FEEDBACK) {
             true => Usage::TRANSFORM_FEEDBACK_BUFFER_EXT,
             false => Usage::STORAGE_BUFFER,

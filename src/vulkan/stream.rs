@@ -34,7 +34,7 @@ pub(super) struct Chunk {
 
 impl Chunk {
     fn new(device: &Arc<Device>) -> Result<Arc<Self>> {
-        let buffer = Buffer::new(device, CHUNK_BYTES, BufferMemory::Upload)?;
+        let buffer = Buffer::new(device, CHUNK_BYTES, BufferMemory::Upload, false)?;
         let kind = vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC;
         let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: UNIFORM_RANGES as u32 }];
         let info = vk::DescriptorPoolCreateInfo::default().max_sets(UNIFORM_RANGES as u32).pool_sizes(&sizes);
@@ -132,9 +132,15 @@ impl Ring {
 pub(super) struct Spares {
     queues: [[VecDeque<Arc<Buffer>>; 32]; BufferMemory::COUNT],
     bytes: usize,
+    /// Whether each buffer must be a Vulkan buffer of its own size, since robust access may read anywhere in that.
+    isolates: bool,
 }
 
 impl Spares {
+    pub fn new(isolates: bool) -> Self {
+        Self { isolates, ..Self::default() }
+    }
+
     fn queue(&mut self, size: usize, memory: BufferMemory) -> Option<&mut VecDeque<Arc<Buffer>>> {
         self.queues[memory as usize].get_mut(size.max(256).checked_next_power_of_two()?.ilog2() as usize)
     }
@@ -146,12 +152,13 @@ impl Spares {
             && let Some(mut oldest) = queue.pop_front()
         {
             self.bytes -= oldest.range.capacity;
-            if let Some(buffer) = Arc::get_mut(&mut oldest).filter(|buffer| buffer.range.capacity >= size) {
+            let fits = if self.isolates { oldest.size == size } else { oldest.range.capacity >= size };
+            if let Some(buffer) = Arc::get_mut(&mut oldest).filter(|_| fits) {
                 buffer.renew(size);
                 return Ok(oldest);
             }
         }
-        Buffer::new(device, size, memory)
+        Buffer::new(device, size, memory, self.isolates)
     }
 
     pub fn give(&mut self, buffer: Arc<Buffer>) {

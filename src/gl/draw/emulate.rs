@@ -118,7 +118,7 @@ impl Context {
             }
         }
         for (location, layout, slice) in streams {
-            self.recorder.set_attribute(*location, *layout, &slice.buffer, slice.offset);
+            self.recorder.set_attribute(*location, *layout, &slice.buffer, slice.range());
         }
         Ok(())
     }
@@ -181,7 +181,7 @@ impl Context {
             }
         }
         if !elements.must_rewrite && offset.is_multiple_of(1 << index_type as u8) {
-            geometry.indices = Some((index_type, BufferSlice { buffer: storage, offset }));
+            geometry.indices = Some((index_type, BufferSlice { buffer: storage, offset, size: range.len() }));
             return Ok(());
         }
         let spell_out = |recorder: &mut Recorder, bytes: &[u8]| {
@@ -192,7 +192,7 @@ impl Context {
         if let Derived::Buffer(list) =
             buffer.derived(recorder, DerivedKey::Indices { offset, count, index_type, rewrite }, range, spell_out)?
         {
-            geometry.use_list(rewrite, list.size() / 4, BufferSlice { buffer: list, offset: 0 });
+            geometry.use_list(rewrite, list.size() / 4, BufferSlice { offset: 0, size: list.size(), buffer: list });
         }
         Ok(())
     }

@@ -100,7 +100,7 @@ impl Context {
                 }
             }
             let (layout, slice) = constant(recorder, kind, value)?;
-            recorder.set_attribute(location as u8, layout, &slice.buffer, slice.offset);
+            recorder.set_attribute(location as u8, layout, &slice.buffer, slice.range());
         }
         Ok(())
     }
@@ -176,12 +176,12 @@ fn record_array(
         return Ok(Placement::Streamed);
     }
     if attribute.is_readable(kind, recorder.capabilities()) && attribute.is_aligned(attribute.address) {
-        recorder.set_attribute(location, attribute.layout(), storage, first.start);
+        recorder.set_attribute(location, attribute.layout(), storage, first.start..storage.size());
     } else if buffer.is_static()
         && let Derived::Buffer(wide) = converted(recorder, &mut buffer, attribute)?
     {
         let layout = attribute.wide_layout(kind);
-        recorder.set_attribute(location, layout, &wide, shift * usize::from(layout.stride));
+        recorder.set_attribute(location, layout, &wide, shift * usize::from(layout.stride)..wide.size());
     } else {
         return Ok(Placement::Streamed);
     }

@@ -95,7 +95,7 @@ impl Encoder<'_> {
         unsafe {
             if storage.is_compressed() {
                 let size = storage.image_bytes(image.level(level).extent);
-                let zeros = Buffer::new(&image.device, size, BufferMemory::Upload)?;
+                let zeros = Buffer::new(&image.device, size, BufferMemory::Upload, false)?;
                 zeros.bytes_mut(0..size).fill(0);
                 let copies = planes(image, image.level(level), zeros.range.offset, [0; 2]);
                 device.cmd_copy_buffer_to_image(self.raw, zeros.range.raw, image.raw, layout, &copies);

@@ -19,6 +19,13 @@ const HOST_COPY_BYTES_IN_PASS: usize = 64 << 10;
 pub struct BufferSlice {
     pub buffer: Arc<Buffer>,
     pub offset: usize,
+    pub size: usize,
+}
+
+impl BufferSlice {
+    pub fn range(&self) -> Range<usize> {
+        self.offset..self.offset + self.size
+    }
 }
 
 impl Recorder {
@@ -160,10 +167,10 @@ impl Recorder {
         let slice = if size > CHUNK_BYTES / 2 {
             let buffer = self.spares.take(&self.device, size, BufferMemory::Upload)?;
             self.spares.give(Arc::clone(&buffer));
-            BufferSlice { buffer, offset: 0 }
+            BufferSlice { buffer, offset: 0, size }
         } else {
             let offset = self.ring.take(size, size.max(1), alignment)?;
-            BufferSlice { buffer: Arc::clone(&self.ring.current.buffer), offset }
+            BufferSlice { buffer: Arc::clone(&self.ring.current.buffer), offset, size }
         };
         // SAFETY: the range is ours alone until the slice is dropped and the GPU is done with it.
         fill(unsafe { slice.buffer.bytes_mut(slice.offset..slice.offset + size) });

@@ -57,6 +57,11 @@ impl Recorder {
         })
     }
 
+    /// Keeps a read past the end of any buffer made from now on from seeing another.
+    pub fn isolate_buffers(&mut self) {
+        self.spares = Spares::new(true);
+    }
+
     pub fn queue(&self) -> &Arc<Queue> {
         &self.queue
     }

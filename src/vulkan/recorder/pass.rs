@@ -3,7 +3,7 @@
 //! State does not outlast a pass, because each pass must hold the resources that it uses. Whenever `take_state_lost`
 //! says so, the caller sets all state again before it draws. Any transfer may end the pass, so do those first.
 
-use std::{mem, sync::Arc};
+use std::{mem, ops::Range, sync::Arc};
 
 use super::Recorder;
 use crate::vulkan::{
@@ -208,8 +208,8 @@ impl Recorder {
     }
 
     #[inline]
-    pub fn set_attribute(&mut self, location: u8, layout: AttributeLayout, buffer: &Arc<Buffer>, offset: usize) {
-        let size = (buffer.size - offset) as u32;
+    pub fn set_attribute(&mut self, location: u8, layout: AttributeLayout, buffer: &Arc<Buffer>, range: Range<usize>) {
+        let (offset, size) = (range.start, range.len() as u32);
         let (buffer, offset) = self.read(buffer, offset);
         self.push(Command::Attribute { location, layout, buffer, offset, size });
     }
