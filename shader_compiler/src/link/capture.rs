@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::Linker;
 use super::layout::{element_count, scalar_size};
 use super::slots::Connection;
-use super::stage::LinkedStage;
-use crate::tree::{BlockKind, Storage, Variable};
-use crate::types::{Contents, Type};
-use crate::{CapturedVarying, ValueType};
+use super::stage::{Global, LinkedStage};
+use crate::tree::{BlockKind, BuiltinVariable, Storage, Variable};
+use crate::types::{Contents, Scalar, Type};
+use crate::{CapturedVarying, Stage, ValueType};
 
 /// Consecutive 32-bit words of an output, and where in a buffer they go.
 #[derive(Clone, Debug)]
@@ -73,6 +73,36 @@ fn find<'a>(variable: &'a Variable, name: &str) -> Option<(&'a Type, u32)> {
 }
 
 impl Linker<'_> {
+    /// These outputs exist, and so can be captured, even if the shader never names them.
+    pub(super) fn add_captured_builtins(&self, stage: &mut LinkedStage) {
+        let always = [
+            ("gl_Position", BuiltinVariable::Position, Type::Vector(Scalar::Float, 4)),
+            ("gl_PointSize", BuiltinVariable::PointSize, Type::FLOAT),
+        ];
+        for (name, builtin, ty) in always {
+            let wanted =
+                stage.stage == Stage::Vertex && self.options.captured_varyings.iter().any(|captured| captured == name);
+            if wanted && stage.builtin(builtin).is_none() {
+                let (qualifiers, block, initializer, implicitly_sized, used, written, span) = Default::default();
+                let (name, storage, builtin) = (name.into(), Storage::Output, Some(builtin));
+                let variable = Variable {
+                    name,
+                    ty,
+                    storage,
+                    qualifiers,
+                    block,
+                    builtin,
+                    initializer,
+                    implicitly_sized,
+                    used,
+                    written,
+                    span,
+                };
+                stage.globals.push(Global::new(variable, 0));
+            }
+        }
+    }
+
     /// Adds a connection for each captured output that has none.
     pub(super) fn resolve_captures<'a>(
         &mut self,

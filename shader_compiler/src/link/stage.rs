@@ -134,6 +134,7 @@ impl Linker<'_> {
         };
         self.join_layouts(&mut linked);
         self.join_globals(&mut linked);
+        self.add_captured_builtins(&mut linked);
         if linked.shaders.len() > 1 {
             linked.definitions = self.join_functions(&linked);
         }
@@ -264,7 +265,7 @@ impl Linker<'_> {
 }
 
 impl Global {
-    fn new(variable: Variable, unit: usize) -> Self {
+    pub(super) fn new(variable: Variable, unit: usize) -> Self {
         Self {
             variable,
             unit,

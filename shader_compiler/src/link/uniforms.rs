@@ -249,7 +249,8 @@ impl Linker<'_> {
                     // Much ES 2.0 software has this fault in uniforms that one stage never reads, and drivers accept it.
                     let forgiven = stage.version() == Version::ES_100 && !used_by_both && !self.webgl;
                     let severity = if forgiven { Severity::Warning } else { Severity::Error };
-                    self.log.push(Diagnostic { severity, ..stage.error_at(global, message) });
+                    let hint = "the default precision of each stage applies to it, so write one in both declarations";
+                    self.log.push(Diagnostic { severity, ..stage.error_at(global, message).with_hint(hint) });
                 }
                 let at = if variable.initializer.is_some() { 0 } else { declared.declarations.len() };
                 declared.declarations.insert(at, (stage, index));

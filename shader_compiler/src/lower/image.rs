@@ -182,7 +182,7 @@ impl Lowerer<'_> {
                 }
                 (BuiltinFunction::ImageAtomic(operation), &[coordinate, ref operands @ ..]) => {
                     // naga discards the result, so its instruction serves only to find the texel.
-                    let fun = naga::AtomicFunction::Exchange { compare: None };
+                    let fun = naga::AtomicFunction::Add;
                     this.push(Statement::ImageAtomic { image, coordinate, array_index: None, fun, value: operands[0] });
                     this.atomic_instruction(
                         atomic_opcode(operation, texture.scalar == Scalar::Int),

@@ -33,12 +33,10 @@ pub(crate) fn emit(lowered: Lowered, stage: &LinkedStage, options: &SpirvOptions
         Diagnostic::error(format!("internal error in translating the {} shader: {}", stage.stage, causes.join(": ")))
     };
     with_stack_for(lowered, |Lowered { module, finishing, .. }| {
-        // Handles and types are always checked. naga's rules for expressions are WGSL's, which reject much that is
-        // sound SPIR-V, such as sampling an integer texture; those for statements reject only our image atomics.
-        let checks_statements = cfg!(debug_assertions) && finishing.image_types.iter().all(|image| image.format == 0);
-        let flags = if checks_statements { ValidationFlags::BLOCKS } else { ValidationFlags::empty() };
-        let info =
-            Validator::new(flags, Capabilities::all()).validate(&module).map_err(|error| fault(error.as_inner()))?;
+        // This checks handles, types and the entry point. The optional checks hold code to WGSL's rules, which reject
+        // much that is sound SPIR-V, such as sampling an integer texture. Our tests use `spirv-val` in their place.
+        let mut validator = Validator::new(ValidationFlags::empty(), Capabilities::all());
+        let info = validator.validate(&module).map_err(|error| fault(error.as_inner()))?;
         let source: String =
             stage.units().filter(|_| options.line_information).map(|unit| unit.source.text()).collect();
         let words = spv::write_vec(&module, &info, &writer_options(stage, options, &source), None)

@@ -1,0 +1,181 @@
+//! What the SPIR-V declares, and that it is valid for the features that no test device can run.
+
+use std::fmt::Write;
+
+use tachylite_glsl::{Capture, LinkOptions, Program, SpirvOptions, Stage, link};
+
+use super::{link_with, names, program, shader, spirv_tool, validate};
+
+/// The validated module, as text.
+#[track_caller]
+fn assembly(program: &Program, stage: Stage, choose: impl FnOnce(&mut SpirvOptions)) -> String {
+    let mut options = SpirvOptions::default();
+    choose(&mut options);
+    let words = program.spirv(stage, &options).unwrap_or_else(|log| panic!("{log}"));
+    assert_eq!(words, program.spirv(stage, &options).unwrap());
+    validate(&words).unwrap_or_else(|log| panic!("{log}"));
+    spirv_tool("spirv-dis", &["--no-header"], &words).unwrap()
+}
+
+#[track_caller]
+fn assert_emits(stage: Stage, source: &str, expected: &[&str]) {
+    let program = link([&shader(stage, &format!("#version 460 compatibility\n{source}"))], &LinkOptions::default())
+        .unwrap_or_else(|log| panic!("{log}"));
+    let text = assembly(&program, stage, |_| {});
+    expected.iter().for_each(|expected| assert!(text.contains(expected), "no {expected} in\n{text}"));
+}
+
+#[test]
+fn the_default_options_need_no_push_constant_and_no_capability() {
+    let program = program(
+        "void main() { gl_Position = vec4(gl_VertexID); }",
+        "out vec4 color; void main() { if (gl_FrontFacing) discard; color = vec4(dFdy(gl_FragCoord.y), gl_PointCoord, gl_DepthRange.far); }",
+    );
+    for stage in [Stage::Vertex, Stage::Fragment] {
+        let text = assembly(&program, stage, |_| {});
+        assert!(
+            text.matches("OpCapability").count() == 1
+                && ["PushConstant", "OpName", "OpLine"].iter().all(|word| !text.contains(word))
+        );
+        assert!(assembly(&program, stage, |options| options.driver_values = true).contains("PushConstant"));
+    }
+    assert!(assembly(&program, Stage::Vertex, |_| {}).contains("BuiltIn PointSize"));
+    assert!(
+        assembly(&program, Stage::Fragment, |options| options.demote_to_helper = true)
+            .contains("OpDemoteToHelperInvocation")
+    );
+    assert!(program.spirv(Stage::Compute, &SpirvOptions::default()).is_err());
+}
+
+#[test]
+fn names_and_lines_are_kept_on_request() {
+    let program = program("in vec4 place;\nvoid main() {\ngl_Position = place; }", "");
+    assert!(assembly(&program, Stage::Vertex, |options| options.debug_names = true).contains("\"place\""));
+    let text = assembly(&program, Stage::Vertex, |options| options.line_information = true);
+    assert!(text.lines().any(|line| line.contains("OpLine") && line.ends_with(" 5 1")), "{text}");
+}
+
+#[test]
+fn invariance_reaches_every_output() {
+    let count = |vertex| {
+        assembly(&program(vertex, "in mat2 v; void main() { v; }"), Stage::Vertex, |_| {}).matches("Invariant").count()
+    };
+    assert_eq!(count("out mat2 v;"), 0);
+    assert_eq!(count("invariant out mat2 v; invariant gl_Position;"), 3);
+    assert_eq!(count("#version 300 es\n#pragma STDGL invariant(all)\nout mat2 v;"), 4);
+}
+
+#[test]
+fn a_captured_varying_that_is_also_passed_on_takes_no_second_location() {
+    let program = link_with("out vec3 v; out float a, b;", "in vec3 v; void main() { v; }", |options| {
+        options.captured_varyings = names(["a", "b", "v"])
+    });
+    let program = program.unwrap();
+    let [vertex, fragment] = [Stage::Vertex, Stage::Fragment]
+        .map(|stage| assembly(&program, stage, |options| options.capture = Capture::Decorations));
+    assert_eq!(
+        [
+            vertex.matches("XfbStride 20").count(),
+            vertex.matches("Location").count(),
+            fragment.matches("Location").count()
+        ],
+        [2; 3]
+    );
+}
+
+#[test]
+fn large_and_deep_shaders_are_translated_on_a_small_stack() {
+    let mut source = String::from("uniform float u; float f0() { return u; }\n");
+    (1..2000).for_each(|index| writeln!(source, "float f{index}() {{ return f{}(); }}", index - 1).unwrap());
+    let branches: String = (0..400).map(|index| format!("if (u == {index}.0) x = u; else ")).collect();
+    let (sum, choices) = (["u"; 5000].join(" + "), "u > 0.0 ? sin(u) : ".repeat(300));
+    write!(
+        source,
+        "void main() {{ float x = {sum}; {branches} x = {choices} f1999(); {} gl_Position = vec4(x); }}",
+        "x += u;".repeat(20_000)
+    )
+    .unwrap();
+    let translate = move || program(&source, "").spirv(Stage::Vertex, &SpirvOptions::default()).unwrap();
+    let words = std::thread::Builder::new().stack_size(256 << 10).spawn(translate).unwrap().join().unwrap();
+    assert!(words.len() > 20_000 * 5);
+}
+
+#[test]
+fn desktop_textures_of_every_kind_are_valid() {
+    let source = "uniform sampler1DArray line; uniform sampler2DRect rectangle; uniform usamplerBuffer texels; uniform isampler2DMSArray samples;
+        uniform samplerCubeArrayShadow cubes; uniform sampler2DShadow depths; uniform sampler2D images[3]; uniform sampler1DShadow old;
+        in vec4 p; flat in ivec4 i; out vec4 color;
+        void main() {
+            color = texture(line, p.xy) + textureProj(rectangle, p) + textureGrad(rectangle, p.xy, p.yz, p.zw) + texelFetch(rectangle, i.xy);
+            color += texelFetch(texels, i.x) + texelFetch(samples, i.xyz, i.w) + texture(cubes, p, p.x) + shadow1DProj(old, p);
+            color += textureGather(cubes, p, p.x) + textureGatherOffset(depths, p.xy, p.z, i.xy) + textureGatherOffset(images[i.x], p.xy, i.xy, 2);
+            color += textureGatherOffsets(images[0], p.xy, ivec2[](ivec2(0), ivec2(1), ivec2(2), ivec2(3)));
+            color.xy += textureSize(line, 0) + textureSize(rectangle) + textureSize(texels) + textureSize(samples).yz + textureSamples(samples);
+            color.xy += textureQueryLod(depths, p.xy) + textureQueryLod(cubes, p.xyz) + textureQueryLevels(line);
+        }";
+    assert_emits(Stage::Fragment, source, &[" Buffer 0 0 0 1", "OpImageQueryLod", "ImageGatherExtended"]);
+}
+
+#[test]
+fn desktop_images_of_every_kind_are_valid() {
+    let source = "layout(local_size_x = 1) in;
+        writeonly uniform image2D any_format; layout(rg16_snorm) readonly uniform image2D rare; layout(r32f) uniform image3D floats;
+        layout(r32ui) uniform uimageBuffer texels; layout(rgba8i) uniform iimage2DMSArray samples; layout(r32ui) uniform uimageCubeArray cubes;
+        void main() {
+            imageStore(any_format, imageSize(rare), imageLoad(rare, ivec2(0)) + imageAtomicExchange(floats, ivec3(0), 1.0));
+            imageAtomicAdd(texels, imageSize(texels), imageAtomicMax(cubes, imageSize(cubes), 1u));
+            imageStore(samples, imageSize(samples), imageSamples(samples), imageLoad(samples, ivec3(0), 1));
+        }";
+    assert_emits(
+        Stage::Compute,
+        source,
+        &["2D 0 0 0 2 Unknown", "2 Rg16Snorm", "Buffer 0 0 0 2 R32ui", "2D 0 1 1 2 Rgba8i", "NonWritable"],
+    );
+}
+
+#[test]
+fn desktop_built_in_variables_and_qualifiers_are_declared() {
+    let vertex = "in dvec3 wide; layout(location = 4, component = 2) in vec2 half_used; layout(location = 3, component = 1) out float y;
+        out dmat2x3 doubles; sample out vec2 each;
+        void main() {
+            precise float exact = half_used.x * half_used.y + gl_BaseVertex + gl_BaseInstance + gl_DrawID;
+            doubles[1] = wide; gl_ClipDistance[1] = gl_CullDistance[0] = y = exact; gl_ClipVertex = gl_Vertex;
+        }";
+    assert_emits(
+        Stage::Vertex,
+        vertex,
+        &["NoContraction", "ClipDistance", "CullDistance", "DrawIndex", "Component 2", "Sample"],
+    );
+    let fragment = "layout(early_fragment_tests) in; layout(depth_greater) out float gl_FragDepth; in vec4 v[2]; flat in int i;
+        layout(location = 0, index = 1) out vec4 second; layout(location = 0) out vec4 first;
+        void main() {
+            first = interpolateAtCentroid(v[i]) + interpolateAtSample(v[0], gl_SampleID) + interpolateAtOffset(v[1], gl_SamplePosition);
+            second = vec4(gl_PrimitiveID, gl_Layer + gl_ViewportIndex, gl_HelperInvocation, gl_NumSamples);
+            gl_SampleMask[0] = gl_SampleMaskIn[0]; gl_FragDepth = dFdxFine(gl_ClipDistance[0]); memoryBarrier();
+        }";
+    assert_emits(
+        Stage::Fragment,
+        fragment,
+        &["EarlyFragmentTests", "DepthGreater", "Index 1", "InterpolateAtOffset", "OpMemoryBarrier"],
+    );
+}
+
+#[test]
+fn what_cannot_be_translated_is_refused_by_name() {
+    let refusal = |source: &str, options: &SpirvOptions| {
+        let program =
+            link([&shader(Stage::Fragment, &format!("#version 450\n{source}"))], &LinkOptions::default()).unwrap();
+        program.spirv(Stage::Fragment, options).unwrap_err().to_string()
+    };
+    let mut options = SpirvOptions::default();
+    let source = "layout(r32i) uniform iimage2DMS image;\nvoid main() { imageAtomicAdd(image, ivec2(0), 0, 1); }";
+    assert_eq!(
+        refusal(source, &options),
+        "ERROR: 0:3: an atomic operation on a multisampled image cannot be translated to SPIR-V\n"
+    );
+    options.driver_values = true;
+    assert!(
+        refusal("layout(origin_upper_left) in vec4 gl_FragCoord; void main() { gl_FragCoord; }", &options)
+            .contains("'origin_upper_left'")
+    );
+}

@@ -1,0 +1,3 @@
+//! The compiler's tests. They are one binary, because each binary is a link.
+
+mod linking;
