@@ -80,16 +80,6 @@ gl_values!(BlendOp, "a blend equation" {
     Max = MAX,
 });
 
-/// The dirty bits that [`State::record`] answers.
-const RECORDED: Dirty = Dirty::VIEWPORT
-    .union(Dirty::SCISSOR)
-    .union(Dirty::BLEND)
-    .union(Dirty::BLEND_COLOR)
-    .union(Dirty::DEPTH)
-    .union(Dirty::STENCIL)
-    .union(Dirty::RASTER)
-    .union(Dirty::MULTISAMPLE);
-
 pub struct State {
     pub primitive_restart: bool,
     pub rasterizer_discard: bool,
@@ -194,14 +184,7 @@ impl Default for State {
 
 impl State {
     /// Records the parts that `dirty` names.
-    #[inline]
     pub fn record(&self, dirty: Dirty, recorder: &mut Recorder) {
-        if dirty.intersects(RECORDED) {
-            self.record_dirty(dirty, recorder);
-        }
-    }
-
-    fn record_dirty(&self, dirty: Dirty, recorder: &mut Recorder) {
         if dirty.contains(Dirty::VIEWPORT) {
             recorder.set_viewport(self.viewport);
         }

@@ -86,7 +86,7 @@ impl Executable {
             attribute_kinds,
             attribute_mask: attribute_mask(reflection),
             output_masks,
-            has_flat_varyings: !reflection.varyings.is_empty(),
+            has_flat_varyings: reflection.varyings.iter().any(|varying| varying.flat),
             samplers: reflection.samplers.iter().map(sampler).collect(),
             blocks: reflection.uniform_blocks.iter().map(block).collect(),
             uniforms: words.map(AtomicU32::new).collect(),
