@@ -8,6 +8,8 @@ mod info;
 mod launch;
 mod libraries;
 mod manual;
+mod markup;
+mod picture;
 mod run;
 mod selftest;
 mod supervise;

@@ -68,6 +68,8 @@ pub struct Instance {
     pub has_debug_utils: bool,
     pub has_surface: bool,
     extensions: Vec<&'static CStr>,
+    /// Listed once, so that their numbers hold.
+    devices: Vec<vk::PhysicalDevice>,
 }
 
 impl Instance {
@@ -97,7 +99,16 @@ impl Instance {
             unsafe { debug_utils.create_debug_utils_messenger(&messenger_info(), None) }
                 .map_err(|_| StartError::NoValidationLayer)?;
         }
-        Ok(Self { entry, raw, has_debug_utils, has_surface: extensions.contains(&khr::surface::NAME), extensions })
+        // SAFETY: the instance is alive.
+        let devices = unsafe { raw.enumerate_physical_devices() }.unwrap_or_default();
+        Ok(Self {
+            entry,
+            raw,
+            has_debug_utils,
+            has_surface: extensions.contains(&khr::surface::NAME),
+            extensions,
+            devices,
+        })
     }
 
     pub fn has_extension(&self, name: &CStr) -> bool {
@@ -106,9 +117,7 @@ impl Instance {
 
     /// Every device, in the loader's order, whether or not it is usable.
     pub fn adapters(self: &Arc<Self>) -> Vec<Adapter> {
-        // SAFETY: the instance is alive.
-        let devices = unsafe { self.raw.enumerate_physical_devices() }.unwrap_or_default();
-        devices.into_iter().enumerate().map(|(index, raw)| Adapter::new(self.clone(), index, raw)).collect()
+        self.devices.iter().enumerate().map(|(index, &raw)| Adapter::new(self.clone(), index, raw)).collect()
     }
 }
 

@@ -18,7 +18,7 @@ use super::{
     tokens::*,
 };
 use crate::{
-    gl::{self, Drawable, SurfaceFormat, SurfaceImages},
+    gl::{self, Drawable, SurfaceFormat, SurfaceImages, texture::SurfaceTexture},
     vulkan::{self, Queue, Recorder},
 };
 
@@ -52,6 +52,7 @@ impl Default for Settings {
 #[derive(Default)]
 struct State {
     mipmap_level: i32,
+    texture: Option<SurfaceTexture>,
     is_destroyed: bool,
 }
 
@@ -179,12 +180,32 @@ fn find_texture_surface(display: Handle, surface: Handle, buffer: i32) -> EglRes
 
 /// `eglBindTexImage` (§3.6.1).
 pub fn bind_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
-    find_texture_surface(display, surface, buffer).and(fail(BAD_ACCESS, "the command is not built"))
+    let surface = find_texture_surface(display, surface, buffer)?;
+    let mut state = surface.state.lock();
+    ensure(
+        !state.texture.as_ref().is_some_and(SurfaceTexture::is_bound),
+        BAD_ACCESS,
+        "the pbuffer is a texture already",
+    )?;
+    let bind = |gl: &mut gl::Context| {
+        ensure(current::is_display(display), BAD_MATCH, "the current context is of another display")?;
+        surface.prepare(gl.recorder().queue());
+        let image = surface.buffers.lock().allocate()?;
+        let texture = gl.bind_surface_texture(image, surface.settings.texture_format == TEXTURE_RGBA);
+        state.texture = Some(texture.or_else(|error| fail(BAD_MATCH, error.reason))?);
+        Ok(gl.recorder().flush().map(drop)?)
+    };
+    with_current_gl(bind).unwrap_or(Ok(()))
 }
 
 /// `eglReleaseTexImage` (§3.6.2).
 pub fn release_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
-    find_texture_surface(display, surface, buffer).and(fail(BAD_ACCESS, "the command is not built"))
+    let mut texture = find_texture_surface(display, surface, buffer)?.state.lock().texture.take();
+    with_current_gl(|gl| texture.take().map(|texture| texture.release(Some(gl))));
+    if let Some(texture) = texture {
+        texture.release(None);
+    }
+    Ok(())
 }
 
 /// `eglSwapBuffers` (§3.10.1).

@@ -1,1 +1,40 @@
-//! EGL.
+//! EGL: displays, configs, contexts, surfaces and syncs. Sections (§) are those of EGL 1.5.
+
+mod configs;
+mod contexts;
+mod displays;
+mod misuse;
+mod pbuffers;
+mod rust_interface;
+mod syncs;
+mod windows;
+mod x11;
+
+use crate::support::*;
+
+/// Checks that a command failed, with `code`.
+#[track_caller]
+fn assert_fails<T: Default + PartialEq>(result: T, code: i32) {
+    let error = eglGetError();
+    assert!(error == code, "the EGL error is {error:#x}, not {code:#x}");
+    assert!(result == T::default(), "the command did not return its failure value");
+}
+
+/// `pairs`, with their end marked.
+fn list(pairs: &[i32]) -> Vec<i32> {
+    [pairs, &[EGL_NONE]].concat()
+}
+
+fn new_context(display: usize, config: usize, share: usize, pairs: &[i32]) -> usize {
+    let attributes = list(&[&[EGL_CONTEXT_MAJOR_VERSION, 3], pairs].concat());
+    unsafe { eglCreateContext(display, config, share, attributes.as_ptr()) }
+}
+
+fn new_pbuffer(display: usize, config: usize, pairs: &[i32]) -> usize {
+    unsafe { eglCreatePbufferSurface(display, config, list(pairs).as_ptr()) }
+}
+
+fn text(pointer: *const std::ffi::c_void) -> String {
+    assert!(!pointer.is_null(), "EGL error {:#x}", eglGetError());
+    unsafe { std::ffi::CStr::from_ptr(pointer.cast()) }.to_string_lossy().into_owned()
+}

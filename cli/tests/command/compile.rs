@@ -1,0 +1,1 @@
+//! `tachylite compile`.

@@ -1,0 +1,1 @@
+//! `tachylite selftest` and `tachylite diff`.

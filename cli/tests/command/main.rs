@@ -1,0 +1,16 @@
+//! Tests of the `tachylite` command, as a user runs it. They are one binary, because each binary is a link.
+
+mod compile;
+mod driver_testing;
+mod running;
+
+use std::process::Command;
+
+/// The command, with no disk cache and with no files left in the user's.
+fn tachylite() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tachylite"));
+    command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR")).env("TACHYLITE_CACHE_DIR", "");
+    // Vulkan's device-selection layer complains where this is not set.
+    command.env("XDG_RUNTIME_DIR", env!("CARGO_TARGET_TMPDIR"));
+    command
+}
