@@ -393,6 +393,7 @@ impl Context {
         data: &impl Input<u8>,
     ) -> GlResult {
         let format = self.compressed_format(format)?;
+        check_target(index.target, format)?;
         let level = self.level_to_update(index, origin, extent)?;
         ensure(level.shape.format == format, invalid_operation("the format is not the level's"))?;
         let is_aligned = format.block_extent().into_iter().enumerate().all(|(axis, block)| {

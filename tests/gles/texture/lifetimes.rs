@@ -1,0 +1,75 @@
+//! Names, deletion and share groups.
+
+use super::*;
+
+fn context() -> TestContext {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program(SAMPLE_TEXTURE);
+    gl
+}
+
+fn delete(texture: u32) {
+    unsafe { glDeleteTextures(1, &texture) };
+}
+
+#[test]
+fn a_name_becomes_a_texture_at_its_first_bind() {
+    let gl = context();
+    for name in [generate(glGenTextures), 77, u32::MAX] {
+        assert_eq!(glIsTexture(name), 0);
+        glBindTexture(GL_TEXTURE_2D, name);
+        solid(GL_TEXTURE_2D, 0, 1, GREEN);
+        assert_eq!((glIsTexture(name), drawn(&gl)), (1, GREEN));
+        glBindTexture(GL_TEXTURE_3D, name);
+        assert_error(GL_INVALID_OPERATION);
+        delete(name);
+        assert_eq!(glIsTexture(name), 0);
+    }
+}
+
+#[test]
+fn deleting_a_texture_binds_the_default_one_on_every_unit() {
+    let gl = context();
+    solid(GL_TEXTURE_2D, 0, 1, BLUE);
+    let texture = gl.bind_new_texture_2d(1, 1, RED);
+    assert_eq!(drawn(&gl), RED);
+    glActiveTexture(GL_TEXTURE5);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    delete(texture);
+    assert_eq!((gl.integer(GL_TEXTURE_BINDING_2D), drawn(&gl)), (0, BLUE));
+}
+
+#[test]
+fn a_texture_that_another_context_deletes_lives_while_it_is_bound() {
+    let gl = context();
+    let texture = gl.bind_new_texture_2d(1, 1, RED);
+    gl.on_sharing_thread(|_| {
+        delete(texture);
+        glBindTexture(GL_TEXTURE_2D, texture);
+        solid(GL_TEXTURE_2D, 0, 1, GREEN);
+    });
+    glBindTexture(GL_TEXTURE_3D, 0);
+    assert_eq!(drawn(&gl), RED);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    assert_eq!(drawn(&gl), GREEN, "the name now leads to the new texture");
+}
+
+#[test]
+fn another_contexts_changes_show_after_a_new_bind() {
+    let gl = context();
+    let texture = gl.bind_new_texture_2d(1, 1, RED);
+    assert_eq!(drawn(&gl), RED);
+    let changes: [(fn(), Color); 3] = [
+        (|| patch([0, 0, 1, 1], GREEN), GREEN),
+        (|| set(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_R, GL_ONE), YELLOW),
+        (|| solid(GL_TEXTURE_2D, 0, 2, WHITE), BLACK),
+    ];
+    for (change, expected) in changes {
+        gl.on_sharing_thread(|_| {
+            glBindTexture(GL_TEXTURE_2D, texture);
+            change();
+        });
+        glBindTexture(GL_TEXTURE_2D, texture);
+        assert_eq!(drawn(&gl), expected);
+    }
+}
