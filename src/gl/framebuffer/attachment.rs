@@ -168,15 +168,11 @@ impl Context {
     fn texture_attachment(&self, name: u32, kinds: &[TextureTarget], level: i32, layer: i32) -> GlResult<Attachment> {
         let texture = self.texture_by_name(name).ok_or(invalid_operation("no texture has the name"))?;
         ensure(kinds.contains(&texture.target()), invalid_operation("the texture is of another kind"))?;
-        let limits = &self.recorder.capabilities().limits;
-        let (size, layers) = match texture.target() {
-            TextureTarget::CubeMap => (limits.image_size_cube, 6),
-            TextureTarget::Texture3d => (limits.image_size_3d, limits.image_size_3d),
-            _ => (limits.image_size_2d, limits.image_layers),
-        };
+        let (kind, capabilities) = (texture.target(), self.recorder.capabilities());
+        let layers = if kind == TextureTarget::CubeMap { 6 } else { kind.greatest_extent(capabilities)[2] };
         // As unsigned numbers, negative ones are too large.
         let (level, layer) = (level as u32, layer as u32);
-        ensure(level <= size.ilog2(), invalid_value("no texture of this kind can have the level"))?;
+        ensure(level < kind.level_limit(capabilities), invalid_value("no texture of this kind can have the level"))?;
         ensure(layer < layers, invalid_value("no texture of this kind can have the layer"))?;
         Ok(Attachment::Texture { texture, level, layer })
     }
