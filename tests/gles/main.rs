@@ -4,8 +4,10 @@
 
 mod drawing;
 mod egl;
+mod faults;
 mod framebuffer;
 mod program;
+mod random_calls;
 mod robustness;
 mod shaders;
 mod state;

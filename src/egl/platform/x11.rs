@@ -91,8 +91,11 @@ library!(Xcb, "libxcb.so.1", {
     fn xcb_get_geometry_reply(usize, u32, *mut *mut c_void) -> *mut Geometry;
 });
 
-library!(Xlib, "libX11-xcb.so.1", {
+library!(XlibXcb, "libX11-xcb.so.1", {
     fn XGetXCBConnection(usize) -> usize;
+});
+
+library!(Xlib, "libX11.so.6", {
     fn XDefaultScreen(usize) -> c_int;
     fn XAddExtension(usize) -> *const c_int;
     fn XESetCloseDisplay(usize, c_int, extern "C" fn(usize, usize) -> c_int) -> usize;
@@ -151,7 +154,12 @@ impl X11 {
                 (xlib.XESetCloseDisplay)(display, extension, notice_closing);
             }
             let screen = screen.unwrap_or_else(|| (xlib.XDefaultScreen)(display));
-            Self::new(Connection { xcb, raw: (xlib.XGetXCBConnection)(display), screen, owner: Owner::Xlib })
+            Self::new(Connection {
+                xcb,
+                raw: (XlibXcb::load()?.XGetXCBConnection)(display),
+                screen,
+                owner: Owner::Xlib,
+            })
         }
     }
 
@@ -273,7 +281,7 @@ pub unsafe fn to_xcb(
 ) -> EglResult<(RawDisplayHandle, RawWindowHandle)> {
     let (raw, id) = display.display.zip(NonZeroU32::new(window.window as u32)).ok_or(NO_SUCH_WINDOW)?;
     // SAFETY: the caller vouches for the display.
-    let connection = unsafe { (Xlib::load()?.XGetXCBConnection)(raw.as_ptr() as usize) };
+    let connection = unsafe { (XlibXcb::load()?.XGetXCBConnection)(raw.as_ptr() as usize) };
     let display = XcbDisplayHandle::new(NonNull::new(connection as *mut c_void), display.screen);
     Ok((display.into(), XcbWindowHandle::new(id).into()))
 }

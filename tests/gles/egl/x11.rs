@@ -15,11 +15,18 @@ use crate::support::*;
 /// Calls a function of Xlib, whose parameters have the types of the arguments.
 macro_rules! xlib {
     ($name:ident($($argument:expr => $type:ty),*) -> $result:ty) => {
-        unsafe { XLIB.get::<unsafe extern "C" fn($($type),*) -> $result>(stringify!($name).as_bytes()).unwrap()($($argument),*) }
+        {
+            let function = find::<unsafe extern "C" fn($($type),*) -> $result>(stringify!($name));
+            unsafe { function($($argument),*) }
+        }
     };
 }
 
-static XLIB: LazyLock<Library> = LazyLock::new(|| unsafe { Library::new("libX11-xcb.so.1") }.unwrap());
+fn find<Function: Copy>(name: &str) -> Function {
+    static XLIB: LazyLock<[Library; 2]> =
+        LazyLock::new(|| ["libX11.so.6", "libX11-xcb.so.1"].map(|file| unsafe { Library::new(file) }.unwrap()));
+    *XLIB.iter().find_map(|library| unsafe { library.get(name.as_bytes()) }.ok()).unwrap()
+}
 
 /// One server with one window, which starts as large as a [`TestContext`]'s pbuffer.
 pub struct Desktop {
@@ -34,13 +41,13 @@ impl Desktop {
     pub fn new() -> Self {
         // The first call of EGL sets up the environment, which Xlib must not read meanwhile.
         eglGetError();
+        xlib!(XInitThreads() -> c_int);
         let mut command = Command::new("Xvfb");
         command.args(["-displayfd", "1", "-screen", "0", "128x128x24", "-nolisten", "tcp", "-terminate"]);
         let mut server = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb is installed");
         let number = BufReader::new(server.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
         let name = CString::new(format!(":{number}")).unwrap();
 
-        xlib!(XInitThreads() -> c_int);
         let native = xlib!(XOpenDisplay(name.as_ptr() => *const c_char) -> usize);
         let (root, size) = (xlib!(XDefaultRootWindow(native => usize) -> usize), TestContext::SIZE);
         let window = xlib!(XCreateSimpleWindow(
