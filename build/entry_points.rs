@@ -82,25 +82,6 @@ pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
     commands
 }
 
-/// Methods that stand behind `Context`'s own, and refuse a command that it lacks.
-pub fn unbuilt(registry: &Registry) -> String {
-    let mut methods = std::collections::BTreeMap::new();
-    for command in commands(registry) {
-        let parameters: String = arguments(&command)
-            .iter()
-            .map(|argument| {
-                let scalar = command.parameters.iter().find(|p| *argument == format!("unpack({})?", variable(p.name)));
-                format!(", _: {}", scalar.map_or("impl Sized".to_owned(), c_type))
-            })
-            .collect();
-        let (name, result) = (method_name(command.prototype.name), c_type(&command.prototype));
-        let body = "Err(crate::gl::invalid_operation(\"the command is not built\"))";
-        let method = format!("fn {name}(&mut self{parameters}) -> GlResult<{result}> {{ {body} }}\n");
-        methods.entry(name).or_insert(method);
-    }
-    format!("trait Unbuilt {{\n{}}}\nimpl Unbuilt for Context {{}}\n", methods.into_values().collect::<String>())
-}
-
 fn entry_point(command: &Command) -> String {
     let name = command.prototype.name;
     let method = method_name(name);

@@ -24,7 +24,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("gl_constants.rs"), constants::generate(&gl, "GL_", "u32"))?;
     fs::write(out.join("egl_constants.rs"), constants::generate(&egl, "EGL_", "i32"))?;
     fs::write(out.join("gl_entry_points.rs"), entry_points::generate(&gl))?;
-    fs::write(out.join("gl_unbuilt.rs"), entry_points::unbuilt(&gl))?;
     fs::write(out.join("egl_entry_points.rs"), egl_entry_points::generate(&egl))?;
     fs::write(out.join("egl_dispatch.rs"), egl_entry_points::generate_dispatch(&egl))?;
     let bindings = [

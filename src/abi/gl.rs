@@ -47,5 +47,4 @@ mod generated {
     use super::*;
 
     include!(concat!(env!("OUT_DIR"), "/gl_entry_points.rs"));
-    include!(concat!(env!("OUT_DIR"), "/gl_unbuilt.rs"));
 }

@@ -132,7 +132,7 @@ fn create(
 ) -> Result<vk::Pipeline> {
     let capabilities = &device.capabilities;
     let has = |part| library.is_none_or(|parts| parts.contains(part));
-    let dynamic_states = dynamic_states(capabilities);
+    let dynamic_states = dynamic_states(capabilities, key.input.attributes != 0);
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&dynamic_states);
     let mut info = vk::GraphicsPipelineCreateInfo::default().dynamic_state(&dynamic);
 
@@ -190,7 +190,7 @@ fn create(
     submit(device, info.push_next(&mut rendering))
 }
 
-fn dynamic_states(capabilities: &Capabilities) -> Vec<vk::DynamicState> {
+fn dynamic_states(capabilities: &Capabilities, has_attributes: bool) -> Vec<vk::DynamicState> {
     use vk::DynamicState as State;
     let mut states = vec![
         State::VIEWPORT,
@@ -213,10 +213,11 @@ fn dynamic_states(capabilities: &Capabilities) -> Vec<vk::DynamicState> {
         State::STENCIL_WRITE_MASK,
         State::STENCIL_REFERENCE,
     ];
-    states.push(match capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
-        true => State::VERTEX_INPUT_EXT,
-        false => State::VERTEX_INPUT_BINDING_STRIDE,
-    });
+    if capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
+        states.push(State::VERTEX_INPUT_EXT);
+    } else if has_attributes {
+        states.push(State::VERTEX_INPUT_BINDING_STRIDE);
+    }
     if capabilities.has(Features::DYNAMIC_BLEND) {
         states.extend([State::COLOR_BLEND_ENABLE_EXT, State::COLOR_BLEND_EQUATION_EXT, State::COLOR_WRITE_MASK_EXT]);
     }

@@ -360,6 +360,10 @@ impl<'a> Encoder<'a> {
     fn apply_vertex_layout(&mut self) {
         let state = &mut self.state;
         if !self.device.capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
+            // A pipeline with no attributes has static strides, so binding it forgets ours.
+            if state.key.input.attributes == 0 {
+                state.vertex_buffers.unbound |= state.attributes;
+            }
             let mut input = state.key.input;
             input.set_attributes(state.attributes, &state.attribute_layouts);
             return state.stale.update(&mut state.key.input, input, Stale::PIPELINE);
