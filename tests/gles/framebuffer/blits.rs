@@ -79,9 +79,9 @@ fn integers_reach_every_draw_buffer_unchanged() {
     glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
     blit([0, 0, 3, 3], WHOLE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
     glBindFramebuffer(GL_READ_FRAMEBUFFER, destination);
-    assert_eq!(first_pixel(GL_RGBA_INTEGER, GL_INT), [i32::MIN + 1, 77, 0, 1]);
+    assert_first_pixel(GL_RGBA_INTEGER, GL_INT, [i32::MIN + 1, 77, 0, 1]);
     glReadBuffer(GL_COLOR_ATTACHMENT1);
-    assert_eq!(first_pixel(GL_RGBA_INTEGER, GL_INT), [i32::MIN + 1, 0, 0, 1]);
+    assert_first_pixel(GL_RGBA_INTEGER, GL_INT, [i32::MIN + 1, 0, 0, 1]);
 }
 
 /// Gives the left quarter depth 0.75 and stencil 0xA5, and the rest 0.25 and 0x5A.

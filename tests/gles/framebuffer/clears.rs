@@ -84,9 +84,9 @@ fn each_draw_buffer_is_cleared_with_values_of_its_own_type() {
     clear([u32::MAX, 2, 3, 4], [-100_000, 6, 7, 8]);
     glColorMask(0, 1, 0, 0);
     clear([u32::MAX - 1; 4], [-5; 4]);
-    assert_eq!(first_pixel(GL_RGBA_INTEGER, GL_UNSIGNED_INT), [u32::MAX, u32::MAX - 1, 3, 4]);
+    assert_first_pixel(GL_RGBA_INTEGER, GL_UNSIGNED_INT, [u32::MAX, u32::MAX - 1, 3, 4]);
     glReadBuffer(GL_COLOR_ATTACHMENT1);
-    assert_eq!(first_pixel(GL_RGBA_INTEGER, GL_INT), [-32768, -5, 0, 1]);
+    assert_first_pixel(GL_RGBA_INTEGER, GL_INT, [-32768, -5, 0, 1]);
 }
 
 #[test]

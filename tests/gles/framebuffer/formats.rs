@@ -47,7 +47,7 @@ fn integer_formats_keep_their_values() {
         for (format, channels) in formats.into_iter().flat_map(|row| row.into_iter().zip([1, 2, 4])) {
             bind_new_color_framebuffer(format, 0);
             gl.draw();
-            assert_eq!(first_pixel(GL_RGBA_INTEGER, data_type), with_absent_channels([first, 9, 8, 3], channels));
+            assert_first_pixel(GL_RGBA_INTEGER, data_type, with_absent_channels([first, 9, 8, 3], channels));
         }
     }
 }
@@ -70,7 +70,7 @@ fn float_formats_blend_without_clamping() {
         bind_new_color_framebuffer(format, 0);
         glClear(GL_COLOR_BUFFER_BIT);
         gl.draw();
-        assert_eq!(first_pixel(GL_RGBA, GL_FLOAT), with_absent_channels([128.0_f32, 4.0, 2.25, -5.0], channels));
+        assert_first_pixel(GL_RGBA, GL_FLOAT, with_absent_channels([128.0_f32, 4.0, 2.25, -5.0], channels));
     }
 }
 
@@ -82,7 +82,7 @@ fn sixteen_bit_normalized_formats_keep_every_bit() {
     for (format, expected) in [(GL_R16_EXT, [1, 0, 0, 65535]), (GL_RGBA16_EXT, [1_u16, 258, 40001, 65534])] {
         bind_new_color_framebuffer(format, 0);
         gl.draw();
-        assert_eq!(first_pixel(GL_RGBA, GL_UNSIGNED_SHORT), expected);
+        assert_first_pixel(GL_RGBA, GL_UNSIGNED_SHORT, expected);
     }
 }
 

@@ -50,11 +50,15 @@ fn blit_to_surface(from: [i32; 4], to: [i32; 4], mask: u32, filter: u32) {
     glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
 }
 
-/// The bottom left pixel, as `COUNT` values of type `T`.
-fn first_pixel<T: Copy + Default, const COUNT: usize>(format: u32, data_type: u32) -> [T; COUNT] {
+/// Reads the bottom left pixel into values of the type of `expected`.
+#[track_caller]
+fn assert_first_pixel<T, const COUNT: usize>(format: u32, data_type: u32, expected: [T; COUNT])
+where
+    T: Copy + Default + PartialEq + std::fmt::Debug,
+{
     let mut pixel = [T::default(); COUNT];
     unsafe { glReadPixels(0, 0, 1, 1, format, data_type, pixel.as_mut_ptr().cast()) };
-    pixel
+    assert_eq!(pixel, expected);
 }
 
 fn status() -> u32 {

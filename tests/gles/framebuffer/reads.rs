@@ -84,11 +84,11 @@ fn the_preferred_format_is_the_buffers_own() {
     bind_new_color_framebuffer(GL_RGB565, 0);
     gl.clear([255, 0, 255, 255]);
     assert_eq!(preferred(), [GL_RGB, GL_UNSIGNED_SHORT_5_6_5]);
-    assert_eq!(first_pixel(GL_RGB, GL_UNSIGNED_SHORT_5_6_5), [0xF81F_u16]);
+    assert_first_pixel(GL_RGB, GL_UNSIGNED_SHORT_5_6_5, [0xF81F_u16]);
     bind_new_color_framebuffer(GL_RGB10_A2, 0);
     gl.clear(GREEN);
     assert_eq!(preferred(), [GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV]);
-    assert_eq!(first_pixel(GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV), [0xC00F_FC00_u32]);
+    assert_first_pixel(GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV, [0xC00F_FC00_u32]);
 }
 
 #[test]

@@ -43,15 +43,13 @@ impl Context {
     ) -> GlResult {
         let (unscaled, mirrored) = (mapping.unscaled_source(), mapping.mirrored());
         let to = destination.region(mapping.destination());
-        // Vulkan would carry a source's padding over as alpha.
-        let is_raw = source.format().has_alpha() || !destination.format().has_alpha();
+        let is_raw = suits_transfer(source.format(), destination.format(), aspects);
         let is_copy = is_raw && mirrored == [false; 2] && source.storage().vulkan() == destination.storage().vulkan();
         let can_blit = is_raw && source.image.support.blittable && destination.image.support.blittable;
-        let only = (aspects != COLOR).then_some(aspects);
         let transferred = match (unscaled, source.samples()) {
-            (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to, only),
+            (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to, None),
             (Some(from), 1) if can_blit => {
-                self.recorder.blit_image(source.region(from), to, only, Filter::Nearest, mirrored)
+                self.recorder.blit_image(source.region(from), to, None, Filter::Nearest, mirrored)
             }
             (_, 1) => return self.blit_by_drawing(source, destination, aspects, mapping, filter),
             (Some(from), _) if is_copy && aspects == COLOR => self.recorder.resolve_image(source.region(from), to),
@@ -168,6 +166,14 @@ impl Context {
         }
         Ok(())
     }
+}
+
+/// Whether a transfer, which moves all that the storage has, gives what GL asks for.
+fn suits_transfer(from: Format, to: Format, aspects: Attachments) -> bool {
+    // Vulkan would carry a source's padding over as alpha.
+    let keeps_alpha = from.has_alpha() || !to.has_alpha();
+    // lavapipe 22.3 writes both depth and stencil, whichever of them a copy or a blit names.
+    keeps_alpha && (aspects.depth, aspects.stencil) == (to.has_depth(), to.has_stencil())
 }
 
 /// Never flipped, because a `Mapping` is already in the image's own row order.
