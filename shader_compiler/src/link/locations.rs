@@ -23,6 +23,18 @@ impl Request {
     }
 }
 
+/// Where desktop drivers have long kept each fixed-function attribute.
+fn customary_location(name: &str) -> Option<u32> {
+    Some(match name.strip_prefix("gl_")? {
+        "Vertex" => 0,
+        "Normal" => 2,
+        "Color" => 3,
+        "SecondaryColor" => 4,
+        "FogCoord" => 5,
+        other => 8 + other.strip_prefix("MultiTexCoord")?.parse::<u32>().ok()?,
+    })
+}
+
 /// A column takes one location, or two if it has more than two doubles.
 fn location_count(ty: &Type) -> u32 {
     let (scalar, columns, rows) = match *ty.innermost() {
@@ -67,8 +79,6 @@ impl Linker<'_> {
             let bound =
                 || bindings.iter().rfind(|(name, _)| **name == *global.variable.name).map(|&(_, location)| location);
             let location = global.variable.qualifiers.layout.location.or_else(bound);
-            // Desktop GL makes generic attribute 0 the same as `gl_Vertex`.
-            let location = location.or((&*global.variable.name == "gl_Vertex").then_some(0));
             Request { global: index, count: location_count(&global.variable.ty), location }
         };
         let mut requests: Vec<_> = stage.declared(Storage::Input).map(request).collect();
@@ -79,6 +89,13 @@ impl Linker<'_> {
         requests.retain(|request| stage.globals[request.global].active);
         if self.webgl && stage.version() == Version::ES_100 {
             self.check_overlaps(stage, &requests);
+        }
+        for index in 0..requests.len() {
+            let name = &*stage.globals[requests[index].global].variable.name;
+            let is_free = |&location: &u32| {
+                location < self.limits.max_vertex_attribs && !requests.iter().any(|other| other.overlaps(location, 1))
+            };
+            requests[index].location = requests[index].location.or(customary_location(name).filter(is_free));
         }
         self.place(stage, &mut requests, "attribute locations", self.limits.max_vertex_attribs);
 

@@ -184,7 +184,7 @@ impl Linker<'_> {
         let mut global_indices = Vec::new();
         for (unit, tree) in linked.units().enumerate() {
             let mut indices = vec![None; tree.variables.len()];
-            for &id in tree.globals.iter().filter(|&&id| tree[id].storage != Storage::Constant) {
+            for &id in &tree.globals {
                 let variable = &tree[id];
                 let alone = linked.shaders.len() == 1;
                 let index =

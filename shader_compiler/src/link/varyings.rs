@@ -11,8 +11,11 @@ use crate::tree::{BuiltinVariable, Interpolation, Storage};
 use crate::types::Type;
 use crate::{Stage, ValueType, Varying, Version};
 
-/// The fixed-function inputs whose outputs have other names. Two-sided colour is off, as it is by default in GL.
-const RENAMED: [(&str, &str); 2] = [("gl_Color", "gl_FrontColor"), ("gl_SecondaryColor", "gl_FrontSecondaryColor")];
+/// Each fixed-function colour as an input, a front output and a back output. As by default in GL, the front one is used.
+const COLOURS: [[&str; 3]; 2] = [
+    ["gl_Color", "gl_FrontColor", "gl_BackColor"],
+    ["gl_SecondaryColor", "gl_FrontSecondaryColor", "gl_BackSecondaryColor"],
+];
 
 /// More than any device has. It keeps a huge array from being taken apart only to be refused.
 const MAX_COMPONENTS: u32 = 4096;
@@ -66,7 +69,7 @@ impl Linker<'_> {
             vertex.declared(Storage::Output).filter_map(|output| Some((place(output.1)?, output))).collect();
         let mut connections = Vec::new();
         for (target, input) in fragment.declared(Storage::Input) {
-            let wanted = RENAMED.iter().find(|(from, _)| *from == name(input)).map_or(name(input), |&(_, to)| to);
+            let wanted = COLOURS.iter().find(|names| names[0] == name(input)).map_or(name(input), |names| names[1]);
             let named = || by_name.get(wanted).filter(|(_, output)| place(output).is_none() || place(input).is_none());
             let source = place(input).and_then(|place| by_place.get(&place)).or_else(named);
             let fixed_function = wanted.starts_with("gl_");
@@ -87,7 +90,29 @@ impl Linker<'_> {
             }
         }
         self.check_builtin_invariance(vertex, fragment);
+        self.check_colour_interpolation(vertex, fragment);
+        let is_written =
+            vertex.builtin(BuiltinVariable::Position).is_some_and(|index| vertex.globals[index].variable.written);
+        if !is_written && !vertex.version().is_es() && vertex.units().all(|unit| unit.version.number() < 140) {
+            self.error("before GLSL 1.40, a vertex shader must write 'gl_Position'".into());
+        }
         connections
+    }
+
+    /// GLSL 1.30 §4.3.7.
+    fn check_colour_interpolation(&mut self, vertex: &LinkedStage, fragment: &LinkedStage) {
+        for names in COLOURS {
+            let varyings = vertex
+                .declared(Storage::Output)
+                .chain(fragment.declared(Storage::Input))
+                .map(|(_, global)| &global.variable);
+            let mut colours = varyings.filter(|variable| variable.used && names.contains(&&*variable.name));
+            let Some(first) = colours.next() else { continue };
+            if let Some(other) = colours.find(|other| other.qualifiers.interpolation != first.qualifiers.interpolation)
+            {
+                self.error(format!("'{}' and '{}' must have the same interpolation qualifier", first.name, other.name));
+            }
+        }
     }
 
     /// ES 1.00 §4.6.4.
@@ -147,11 +172,18 @@ fn mismatch(vertex: &LinkedStage, output: &Global, input: &Global) -> Option<Str
     if let Err(message) = matching::common_type(output, input) {
         return Some(message);
     }
+    if input.used && !output.written && !version.is_es() && version.number() < 130 {
+        return Some(format!(
+            "the fragment shader reads '{}', which {version} requires the vertex shader to write",
+            input.name
+        ));
+    }
+    let must_match_invariance = if version.is_es() { version == Version::ES_100 } else { version.number() < 420 };
     let [first, second] = [output, input].map(|variable| &variable.qualifiers);
     let interpolation = [first, second].map(|qualifiers| qualifiers.interpolation.unwrap_or(Interpolation::Smooth));
     let what = if interpolation[0] != interpolation[1] && version.number() < 430 {
         "interpolation"
-    } else if first.invariant != second.invariant && version == Version::ES_100 && !vertex.unit(0).all_invariant {
+    } else if first.invariant != second.invariant && must_match_invariance && !vertex.unit(0).all_invariant {
         "invariance"
     } else {
         return None;

@@ -24,8 +24,7 @@ fn equivalent(function: BuiltinFunction) -> Option<(MathFunction, bool)> {
     }
     table! {
         Radians Degrees Sin Cos Tan Asin Acos Atan Atan2 Sinh Cosh Tanh Asinh Acosh Atanh Pow Exp Log Exp2 Log2 Sqrt
-        InverseSqrt Abs Sign Floor Trunc Round Ceil Fract Fma Ldexp Length Distance Cross Normalize FaceForward Reflect
-        Refract Transpose Determinant Inverse;
+        InverseSqrt Abs Sign Floor Trunc Round Ceil Fract Fma Length Distance Cross Transpose Determinant Inverse;
         RoundEven => Round BitfieldReverse => ReverseBits
         PackSnorm2x16 => Pack2x16snorm PackUnorm2x16 => Pack2x16unorm PackHalf2x16 => Pack2x16float
         UnpackSnorm2x16 => Unpack2x16snorm UnpackUnorm2x16 => Unpack2x16unorm UnpackHalf2x16 => Unpack2x16float
@@ -33,6 +32,18 @@ fn equivalent(function: BuiltinFunction) -> Option<(MathFunction, bool)> {
         UnpackSnorm4x8 => Unpack4x8snorm UnpackUnorm4x8 => Unpack4x8unorm;
         Min Max Clamp Mix Step SmoothStep
     }
+}
+
+/// The instruction that does the same, where naga lacks the overloads for scalars or for doubles.
+fn extended(function: BuiltinFunction) -> Option<GlslStd450Op> {
+    Some(match function {
+        BuiltinFunction::Normalize => GlslStd450Op::Normalize,
+        BuiltinFunction::FaceForward => GlslStd450Op::FaceForward,
+        BuiltinFunction::Reflect => GlslStd450Op::Reflect,
+        BuiltinFunction::Refract => GlslStd450Op::Refract,
+        BuiltinFunction::Ldexp => GlslStd450Op::Ldexp,
+        _ => return None,
+    })
 }
 
 /// The operator that does the same by component.
@@ -85,6 +96,9 @@ impl Lowerer<'_> {
                 arguments.iter_mut().for_each(|argument| *argument = self.splat(*argument, ty.components() as u8));
             }
             return self.math(math, &arguments, ty);
+        }
+        if let Some(instruction) = extended(function) {
+            return self.intrinsic(Intrinsic::extended(instruction), &arguments, ty);
         }
         if let Some(operator) = operator(function) {
             return self.binary(operator, arguments[0], arguments[1]);

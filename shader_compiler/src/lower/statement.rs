@@ -9,6 +9,9 @@ use crate::spirv::Intrinsic;
 use crate::tree::{Case, ExpressionId, List, StatementId, StatementKind, VariableId};
 use crate::types::{Contents, Scalar, Type};
 
+/// The most `else if`s that are left nested. lavapipe 22.3 gives wrong results past 80 levels of nesting.
+const MAX_NESTED_CHAIN: usize = 24;
+
 impl Lowerer<'_> {
     /// Stops at a jump, since nothing after it can run. What a `case` declares is in scope in the cases after it.
     pub(super) fn statements(&mut self, list: List<StatementId>, is_case: bool) {
@@ -26,12 +29,7 @@ impl Lowerer<'_> {
         match *statement {
             StatementKind::Declare(variable, value) => self.declare(variable, value, is_case),
             StatementKind::Expression(expression) => drop(self.expression(expression)),
-            StatementKind::If { condition, accept, reject } => {
-                let (condition, span) = (self.expression(condition), self.body.span);
-                let [accept, reject] = [accept, reject].map(|list| self.block(|this| this.statements(list, false)));
-                self.body.span = span;
-                self.push(Statement::If { condition, accept, reject });
-            }
+            StatementKind::If { condition, accept, reject } => self.branch(condition, accept, reject),
             StatementKind::Loop { condition, test_first, step, body } => self.repeat(condition, test_first, step, body),
             StatementKind::Switch { selector, ref cases } => self.switch(selector, cases),
             StatementKind::Break => self.push(Statement::Break),
@@ -48,7 +46,7 @@ impl Lowerer<'_> {
     fn declare(&mut self, id: VariableId, initializer: Option<ExpressionId>, is_case: bool) {
         let variable = &self.tree()[id];
         // A variable is zero when its function starts, so one in a loop would keep the value of the pass before.
-        let zeroed = self.body.loops > 0 && self.tree().webgl;
+        let zeroed = self.body.loops > 0;
         let Some(value) =
             initializer.map(|value| self.expression(value)).or_else(|| zeroed.then(|| self.zero(&variable.ty)))
         else {
@@ -60,6 +58,42 @@ impl Lowerer<'_> {
         } else {
             self.body.variables.insert(id, Place::new(&variable.ty, Root::Value(value)));
         }
+    }
+
+    fn branch(&mut self, condition: ExpressionId, accept: List<StatementId>, reject: List<StatementId>) {
+        let (tree, span) = (self.tree(), self.body.span);
+        let (mut chain, mut otherwise) = (vec![(condition, accept)], reject);
+        while let [only] = tree[otherwise]
+            && let StatementKind::If { condition, accept, reject } = tree[only].kind
+        {
+            chain.push((condition, accept));
+            otherwise = reject;
+        }
+        if chain.len() > MAX_NESTED_CHAIN {
+            return self.flat_chain(&chain, otherwise);
+        }
+        let condition = self.expression(condition);
+        let [accept, reject] = [accept, reject].map(|list| self.block(|this| this.statements(list, false)));
+        self.body.span = span;
+        self.push(Statement::If { condition, accept, reject });
+    }
+
+    /// `if … else if …` as one statement after another, with a flag that says whether a branch is still to be taken.
+    fn flat_chain(&mut self, chain: &[(ExpressionId, List<StatementId>)], otherwise: List<StatementId>) {
+        let (is_open, always) = (self.temporary(&Type::BOOL), self.number(1.0, &Type::BOOL));
+        self.store_pointer(is_open, always);
+        for &(condition, accept) in chain {
+            let open = self.load_pointer(is_open);
+            self.when(open, |this| {
+                this.body.span = this.tree()[condition].span;
+                let condition = this.expression(condition);
+                let still_open = this.not(condition);
+                this.store_pointer(is_open, still_open);
+                this.when(condition, |this| this.statements(accept, false));
+            });
+        }
+        let open = self.load_pointer(is_open);
+        self.when(open, |this| this.statements(otherwise, false));
     }
 
     fn repeat(

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use tachylite_glsl::{Capture, LinkOptions, Program, SpirvOptions, Stage, link};
+use tachylite_glsl::{Capture, CompileOptions, LinkOptions, Program, SpirvOptions, Stage, link};
 
-use super::{link_with, names, program, shader, spirv_tool, validate};
+use super::{link_with, names, program, shader, shader_with, spirv_tool, validate};
 
 /// The validated module, as text.
 #[track_caller]
@@ -53,6 +53,22 @@ fn names_and_lines_are_kept_on_request() {
     assert!(assembly(&program, Stage::Vertex, |options| options.debug_names = true).contains("\"place\""));
     let text = assembly(&program, Stage::Vertex, |options| options.line_information = true);
     assert!(text.lines().any(|line| line.contains("OpLine") && line.ends_with(" 5 1")), "{text}");
+}
+
+#[test]
+fn only_webgl_zeroes_an_out_parameter() {
+    let zeroes = |webgl| {
+        let (mut options, mut link_options) = (CompileOptions::default(), LinkOptions::default());
+        (options.webgl, link_options.separable) = (webgl, true);
+        let source =
+            "void leave(out vec4 unwritten) {} in vec4 given; void main() { gl_Position = given; leave(gl_Position); }";
+        let program = link([&shader_with(Stage::Vertex, source, &options)], &link_options).unwrap();
+        let text = assembly(&program, Stage::Vertex, |_| {});
+        let result = |line: &str| line.split_whitespace().next().map(String::from);
+        let nulls: Vec<_> = text.lines().filter(|line| line.contains("OpConstantNull")).filter_map(result).collect();
+        text.lines().any(|line| line.contains("OpStore") && nulls.iter().any(|null| line.ends_with(null)))
+    };
+    assert_eq!([false, true].map(zeroes), [false, true]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod emission;
 mod errors;
+mod piglit;
 mod reflection;
 
 use std::io::Write;
