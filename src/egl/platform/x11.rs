@@ -53,6 +53,13 @@ struct Geometry {
     size: [u16; 2],
 }
 
+/// The start of `xcb_query_extension_reply_t`.
+#[repr(C)]
+struct Extension {
+    _before: [u32; 2],
+    is_present: u8,
+}
+
 /// Declares a table of a library's functions, which `load` fills once.
 macro_rules! library {
     ($table:ident, $file:literal, { $(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)* }) => {
@@ -87,8 +94,15 @@ library!(Xcb, "libxcb.so.1", {
     fn xcb_depth_next(*mut Cursor<u8>);
     fn xcb_depth_visuals(*const u8) -> *const VisualType;
     fn xcb_depth_visuals_length(*const u8) -> c_int;
+    fn xcb_query_extension(usize, u16, *const u8) -> u32;
+    fn xcb_query_extension_reply(usize, u32, *mut *mut c_void) -> *mut Extension;
+    fn xcb_discard_reply(usize, u32);
     fn xcb_get_geometry(usize, u32) -> u32;
     fn xcb_get_geometry_reply(usize, u32, *mut *mut c_void) -> *mut Geometry;
+});
+
+library!(Fixes, "libxcb-xfixes.so.0", {
+    fn xcb_xfixes_query_version(usize, u32, u32) -> u32;
 });
 
 library!(XlibXcb, "libX11-xcb.so.1", {
@@ -180,6 +194,7 @@ impl X11 {
         // SAFETY: the connection exists.
         let is_connected = unsafe { (connection.xcb.xcb_connection_has_error)(connection.raw) } == 0;
         ensure(is_connected, NOT_INITIALIZED, "the X server cannot be reached; check DISPLAY")?;
+        connection.enable_fixes();
         let visuals = connection.visuals().ok_or(EglError::new(NOT_INITIALIZED, "the X server has no such screen"))?;
         Ok(Self { has_wide_windows: connection.owner == Owner::Xlib, connection: Arc::new(connection), visuals })
     }
@@ -200,6 +215,22 @@ unsafe fn items<T>(
 }
 
 impl Connection {
+    /// Mesa's Vulkan drivers (22.3) enable XFIXES once for each address of a connection. On a new connection at the
+    /// address of a closed one, their first swapchain would be an X error, which ends an Xlib program.
+    fn enable_fixes(&self) {
+        const NAME: &[u8] = b"XFIXES";
+        let (Self { xcb, raw, .. }, Ok(fixes)) = (self, Fixes::load()) else { return };
+        // SAFETY: the connection works. The reply is null, or ours to free.
+        unsafe {
+            let request = (xcb.xcb_query_extension)(*raw, NAME.len() as u16, NAME.as_ptr());
+            let reply = (xcb.xcb_query_extension_reply)(*raw, request, ptr::null_mut());
+            if reply.as_ref().is_some_and(|extension| extension.is_present != 0) {
+                (xcb.xcb_discard_reply)(*raw, (fixes.xcb_xfixes_query_version)(*raw, 6, 0));
+            }
+            libc::free(reply.cast());
+        }
+    }
+
     /// A true-colour visual of depth 24, the root's if it is one, and another of depth 32.
     fn visuals(&self) -> Option<Vec<Visual>> {
         let xcb = self.xcb;
