@@ -24,6 +24,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Measures Tachylite beside ANGLE and Zink. scripts/benchmark installs them and runs this.
 #[derive(Parser)]
+#[command(args_override_self = true)]
 struct Options {
     /// The workloads or groups to run, with commas between [default: all]
     #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]

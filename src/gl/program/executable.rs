@@ -177,10 +177,15 @@ fn scalar_kind(ty: ValueType) -> ScalarKind {
     }
 }
 
+/// An attribute takes one location for each column.
+pub(super) fn locations_per_element(ty: ValueType) -> u32 {
+    if let ValueType::Numeric { columns, .. } = ty { columns.into() } else { 1 }
+}
+
 /// Each location that the vertex shader reads. Attributes that alias give theirs more than once.
 fn attribute_locations(reflection: &Reflection) -> impl Iterator<Item = (usize, ScalarKind)> {
     reflection.attributes.iter().flat_map(|attribute| {
-        let columns = if let ValueType::Numeric { columns, .. } = attribute.ty { columns.into() } else { 1 };
+        let columns = locations_per_element(attribute.ty);
         let locations =
             attribute.location.map_or(0..0, |first| first..first + columns * attribute.array_length.unwrap_or(1));
         locations.map(|location| (location as usize, scalar_kind(attribute.ty)))

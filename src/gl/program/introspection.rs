@@ -4,7 +4,10 @@ use std::sync::{LazyLock, atomic::Ordering::Relaxed};
 
 use tachylite_glsl::{Block, Reflection, ScalarKind, Stage, TextureDimension, TextureKind, Uniform, ValueType};
 
-use super::{executable::BlockSlot, link::Program};
+use super::{
+    executable::{BlockSlot, locations_per_element},
+    link::Program,
+};
 use crate::{
     gl::{
         Context, GlError, GlResult, Output,
@@ -129,26 +132,24 @@ impl Context {
         get_transform_feedback_varying: captured_varyings, |varying| varying.size;
     }
 
+    /// `glGetAttribLocation`. It also finds the built-in attributes of desktop GLSL, such as `gl_Vertex`.
     pub fn get_attrib_location(&mut self, program: u32, name: &str) -> GlResult<i32> {
         self.inspect_program(program, |program| {
-            let mut attributes = program.linked()?.reflection().attributes.iter();
-            Ok(reported_location(
-                name,
-                attributes.find_map(|attribute| {
-                    let columns =
-                        if let ValueType::Numeric { columns, .. } = attribute.ty { columns.into() } else { 1 };
-                    Some(attribute.location? + columns * element_named(name, &attribute.name, attribute.array_length)?)
-                }),
-            ))
+            let location = program.linked()?.reflection().attributes.iter().find_map(|attribute| {
+                let element = element_named(name, &attribute.name, attribute.array_length)?;
+                Some(attribute.location? + locations_per_element(attribute.ty) * element)
+            });
+            Ok(location.map_or(-1, |location| location as i32))
         })
     }
 
     pub fn get_frag_data_location(&mut self, program: u32, name: &str) -> GlResult<i32> {
         self.inspect_program(program, |program| {
-            let mut outputs = program.linked()?.reflection().outputs.iter();
+            let mut outputs =
+                program.linked()?.reflection().outputs.iter().filter(|output| !output.name.starts_with("gl_"));
             let location = outputs
                 .find_map(|output| Some(output.location + element_named(name, &output.name, output.array_length)?));
-            Ok(reported_location(name, location))
+            Ok(location.map_or(-1, |location| location as i32))
         })
     }
 
@@ -253,11 +254,6 @@ impl UniformParameter {
             Self::IsRowMajor => uniform.row_major.into(),
         }
     }
-}
-
-/// Built-in inputs and outputs have no location.
-fn reported_location(name: &str, location: Option<u32>) -> i32 {
-    location.filter(|_| !name.starts_with("gl_")).map_or(-1, |location| location as i32)
 }
 
 /// Which element of a variable `wanted` names, if any. `name` may end in `[0]` (ES 3.0 §2.12.3).
