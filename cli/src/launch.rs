@@ -16,6 +16,7 @@ const TOOLKIT_HINTS: &[(&str, &str)] = &[
     ("QT_XCB_GL_INTEGRATION", "xcb_egl"),
     ("SDL_VIDEO_FORCE_EGL", "1"),
     ("SDL_VIDEO_X11_FORCE_EGL", "1"),
+    ("WAFFLE_PLATFORM", "x11_egl"),
 ];
 
 /// One run of a program. Keep it until the program has ended.

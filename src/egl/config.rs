@@ -156,7 +156,9 @@ const CRITERIA: &[(i32, i32, Selection, &[i32])] = {
         (NATIVE_VISUAL_ID, 0, Ignored, &[]),
         (NATIVE_VISUAL_TYPE, DONT_CARE, Exact, &[]),
         (RED_SIZE, 0, AtLeast, &[]),
-        (RENDERABLE_TYPE, OPENGL_ES_BIT, Mask, &[]),
+        // The table's default is ES 1, which would match nothing. Programs that leave it out, such as GTK 4.8, go on to
+        // ask for ES 2, and get away with it on drivers that have both.
+        (RENDERABLE_TYPE, 0, Mask, &[]),
         (SAMPLES, 0, AtLeast, &[]),
         (SAMPLE_BUFFERS, 0, AtLeast, &[]),
         (STENCIL_SIZE, 0, AtLeast, &[]),

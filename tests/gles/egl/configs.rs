@@ -48,6 +48,13 @@ fn what_no_config_has_selects_none() {
 }
 
 #[test]
+fn a_request_that_names_no_api_finds_the_configs_of_es_3() {
+    let (attributes, mut count) = (list(&[EGL_SURFACE_TYPE, EGL_PBUFFER_BIT]), 0);
+    unsafe { eglChooseConfig(surfaceless_display(), attributes.as_ptr(), std::ptr::null_mut(), 0, &mut count) };
+    assert_eq!(count as usize, choose(&[]).len());
+}
+
+#[test]
 fn no_more_configs_are_written_than_there_is_room_for() {
     let (mut configs, mut count) = ([0; 3], 0);
     unsafe { eglGetConfigs(surfaceless_display(), configs.as_mut_ptr(), 2, &mut count) };
