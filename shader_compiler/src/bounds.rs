@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// One limit, with the words that name it in a diagnostic.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bound {
     pub most: usize,
     subject: &'static str,
@@ -17,6 +17,7 @@ const fn bound(subject: &'static str, most: usize, unit: &'static str) -> Bound 
 pub(crate) const SOURCE_SIZE: Bound = bound("source size", 8 << 20, "bytes");
 pub(crate) const TOKENS: Bound = bound("shader length", 1 << 21, "tokens");
 pub(crate) const IDENTIFIER_LENGTH: Bound = bound("identifier length", 1024, "characters");
+pub(crate) const OLD_IDENTIFIER_LENGTH: Bound = bound("identifier length", 32_768, "characters");
 pub(crate) const MACRO_EXPANSION: Bound = bound("macro expansion", 1 << 21, "tokens");
 pub(crate) const NESTING: Bound = bound("nesting", 1000, "levels");
 pub(crate) const EXPRESSION_DEPTH: Bound = bound("expression depth", 10_000, "operators");

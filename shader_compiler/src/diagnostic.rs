@@ -46,10 +46,6 @@ impl Diagnostic {
         Self { severity: Severity::Error, message: message.into(), hint: None, location: None, shader: None }
     }
 
-    pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
-    }
-
     pub(crate) fn at(self, location: Location) -> Self {
         Self { location: Some(location), ..self }
     }

@@ -102,8 +102,10 @@ fn after_preprocessing<T>(
     let source = source.trim_end_matches('\0');
     let (mut map, mut reporter) = (SourceMap::new(source), Reporter::new(options.strict || options.webgl));
     let text = Spliced::new(source);
-    let preprocessed = preprocess::preprocess(&text, stage, options, &mut map, &mut reporter);
-    let result = if reporter.has_errors() { None } else { rest(preprocessed, &mut reporter) };
+    let result = stack::recurse(|| {
+        let preprocessed = preprocess::preprocess(&text, stage, options, &mut map, &mut reporter);
+        if reporter.has_errors() { None } else { rest(preprocessed, &mut reporter) }
+    });
     let diagnostics = reporter.finish(&map);
     match result {
         Some(result) if !diagnostics.has_errors() => Ok((result, map, diagnostics)),

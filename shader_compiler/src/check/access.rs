@@ -140,7 +140,9 @@ impl Checker<'_> {
             && matches!(variable.storage, Storage::Uniform | Storage::Buffer);
         let is_color =
             (self.language.stage, variable.storage) == (Stage::Fragment, Storage::Output) && variable.builtin.is_none();
-        if is_of_blocks || ty.holds(Contents::SAMPLER | Contents::IMAGE) && self.has(feature::CONSTANT_SAMPLER_INDEX) {
+        if is_of_blocks
+            || matches!(ty.innermost(), Type::Sampler(_) | Type::Image(_)) && self.has(feature::CONSTANT_SAMPLER_INDEX)
+        {
             self.require(feature::DYNAMIC_OPAQUE_INDEX, span);
         } else if is_color {
             self.require(feature::DYNAMIC_OUTPUT_INDEX, span);

@@ -54,7 +54,7 @@ impl Checker<'_> {
                 self.fail(span, format!("'{name}' cannot be longer than {limit}"))
             }
             _ if array.element()?.components().saturating_mul(length.into()) > bounds::VARIABLE_SIZE.most as u64 => {
-                self.fail(span, bounds::VARIABLE_SIZE)
+                self.exceed(span, bounds::VARIABLE_SIZE)
             }
             _ => Some(()),
         }

@@ -21,6 +21,7 @@ pub(super) struct Declared {
     names: FxHashSet<(Storage, Symbol)>,
     /// The outputs that a redeclaration of `gl_PerVertex` left out.
     pub hidden_builtins: FxHashSet<Symbol>,
+    pub has_redeclared_outputs: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -103,8 +104,8 @@ impl<'a> Checker<'a> {
         let lacks_size = |ty: &Type| ty.is_array() && ty.length().is_none();
         let has_unsized_inner = std::iter::successors(ty.element(), Type::element).any(|inner| lacks_size(&inner));
         match () {
-            () if ty.components() > bound.most as u64 => self.fail(span, bound),
-            () if has_unsized_inner || lacks_size(&ty) && self.language.is_es() => {
+            () if ty.components() > bound.most as u64 => self.exceed(span, bound),
+            () if has_unsized_inner || lacks_size(&ty) && !self.is_varying(storage) => {
                 self.fail(span, "this array of blocks needs a size")
             }
             () if self.is_per_vertex(storage, is_patch) => Some(self.size_per_vertex(ty, storage, span)),
@@ -250,6 +251,7 @@ impl<'a> Checker<'a> {
         if symbols.iter().any(|symbol| self.state.builtins.contains_key(symbol)) {
             return self.fail(span, "'gl_PerVertex' must be redeclared before any other mention of its members");
         }
+        self.state.blocks.has_redeclared_outputs |= expected.is_none();
         for symbol in symbols {
             let member = members.iter().find(|member| *member.name == *self.text(symbol));
             if expected.is_none() && member.is_none() {

@@ -85,15 +85,18 @@ impl Checker<'_> {
         let Identifier { symbol, span } = declarator.name;
         let (name, old) = (self.text(symbol), self.unit[id].clone());
         let is_resized = old.ty.is_array() && old.ty.length().is_none();
-        if !self.has(redeclarable(name)) || !self.scopes.is_global() && !is_resized || declarator.initializer.is_some()
-        {
+        if !self.has(redeclarable(name)) || !self.scopes.is_global() || declarator.initializer.is_some() {
             return self.fail(span, format!("the built-in variable '{name}' cannot be redeclared"));
         }
         let is_same_type =
             ty == old.ty || ty.is_array() && ty.element() == old.ty.element() && (is_resized || ty.length().is_none());
-        if !is_same_type || storage != old.storage && !(is_resized && written.storage.is_none()) {
+        if !is_same_type || storage != old.storage {
             return self
                 .fail(span, format!("a redeclaration of '{name}' must keep its type, '{}', and its storage", old.ty));
+        }
+        if storage == Storage::Output && self.state.blocks.has_redeclared_outputs {
+            return self
+                .fail(span, format!("'{name}' cannot be redeclared outside 'gl_PerVertex', once that has been"));
         }
         let is_first = self.state.redeclared.insert(id);
         let items =

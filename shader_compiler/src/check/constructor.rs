@@ -30,7 +30,7 @@ impl Checker<'_> {
     pub(super) fn construct(&mut self, ty: Type, arguments: &[ExpressionId], span: Span) -> Option<ExpressionId> {
         let precision = self.highest_precision(arguments).filter(|_| !ty.holds(Contents::STRUCT));
         if ty.components() > bounds::VARIABLE_SIZE.most as u64 {
-            return self.fail(span, bounds::VARIABLE_SIZE);
+            return self.exceed(span, bounds::VARIABLE_SIZE);
         }
         if arguments.iter().all(|&argument| self.unit.constant(argument).is_some()) {
             self.spend(ty.components(), span)?;

@@ -40,12 +40,10 @@ impl Checker<'_> {
 
     /// Counts the scalars that folding is about to handle against its limit.
     pub(super) fn spend(&mut self, scalars: u64, span: Span) -> Option<()> {
-        let had_room = self.state.folded <= bounds::CONSTANT_FOLDING.most;
         self.state.folded = self.state.folded.saturating_add(scalars as usize);
         match self.state.folded <= bounds::CONSTANT_FOLDING.most {
             true => Some(()),
-            false if had_room => self.fail(span, bounds::CONSTANT_FOLDING),
-            false => None,
+            false => self.exceed(span, bounds::CONSTANT_FOLDING),
         }
     }
 
@@ -92,7 +90,7 @@ impl Checker<'_> {
         match () {
             () if is_block => self.fail(span, "a block is not a value: select one of its members"),
             () if ty.holds(Contents::UNSIZED_ARRAY) => self.fail(span, "an array without a size can only be indexed"),
-            () if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.fail(span, bounds::VARIABLE_SIZE),
+            () if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.exceed(span, bounds::VARIABLE_SIZE),
             () => Some(value),
         }
     }
@@ -101,7 +99,7 @@ impl Checker<'_> {
     pub(super) fn expression(&mut self, id: ast::ExpressionId) -> Option<ExpressionId> {
         let ast::Expression { kind, span } = self.ast.expressions[id];
         if self.state.expression_depth == bounds::EXPRESSION_DEPTH.most {
-            return self.fail(Span { end: span.start + 1, ..span }, bounds::EXPRESSION_DEPTH);
+            return self.exceed(span, bounds::EXPRESSION_DEPTH);
         }
         self.state.expression_depth += 1;
         let checked = stack::recurse(|| self.expression_kind(kind, span));

@@ -107,6 +107,9 @@ impl<'a> Checker<'a> {
         if direction != Direction::In && ty.holds(Contents::OPAQUE) || ty.holds(Contents::SUBROUTINE) {
             self.error(span, format!("such a parameter cannot have the type '{ty}'"));
         }
+        if direction != Direction::In && ty.is_array() && !self.language.is_es() {
+            self.require(feature::ARRAY_VALUES, span);
+        }
         let precision = self.precision(written.qualifiers.precision, &ty, parameter.ty.span);
         let qualifiers = Qualifiers { precision, read_only: written.is_const, ..written.qualifiers };
         let name = declarator.map_or("", |declarator| self.text(declarator.name.symbol));
@@ -151,7 +154,7 @@ impl<'a> Checker<'a> {
             span,
         });
         if is_crowded {
-            self.error(span, bounds::OVERLOADS);
+            self.exceed::<()>(span, bounds::OVERLOADS);
         } else if earlier.is_none() {
             self.state.overloads.entry(function.name.symbol).or_default().push(id);
         }

@@ -163,7 +163,7 @@ fn permission(key: Key, site: Site, stage: Stage) -> Option<Availability> {
         (Key::Location, Block | Member, Input | Output) | (Key::Component, Variable | Member, Input | Output) => {
             desktop(440)
         }
-        (Key::Index, Variable, Output) if is_api_facing => desktop(330),
+        (Key::Index, Variable, Output) if is_api_facing => desktop(330).or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION),
         (Key::Index, Subroutine, _) => desktop(430),
         (Key::Binding, Block, Uniform | Buffer) => BINDINGS,
         (Key::Binding, Variable, Uniform)
@@ -208,13 +208,16 @@ fn stage_permission(key: Key, storage: Storage, stage: Stage) -> Option<Availabi
 }
 
 impl Checker<'_> {
-    /// The layout qualifiers of a list that are valid at this site, in order.
+    /// The layout qualifiers of a list that are valid at this site, in order. Of one that is repeated, the last counts.
     pub(super) fn layout_items(&mut self, written: &Written, site: Site) -> Vec<Item> {
         let lists = written.list.iter().filter(|qualifier| qualifier.keyword == QualifierKeyword::Layout);
-        lists
-            .flat_map(|list| &list.arguments)
-            .filter_map(|&(name, value)| self.layout_item(name, value, site))
-            .collect()
+        let mut items: Vec<Item> = Vec::new();
+        for &(name, value) in lists.flat_map(|list| &list.arguments) {
+            let Some(item) = self.layout_item(name, value, site) else { continue };
+            items.retain(|earlier| earlier.key != item.key);
+            items.push(item);
+        }
+        items
     }
 
     fn layout_item(&mut self, name: Identifier, value: Option<ast::ExpressionId>, site: Site) -> Option<Item> {

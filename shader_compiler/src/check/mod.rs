@@ -29,6 +29,7 @@ use std::fmt::Display;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::CompileOptions;
+use crate::bounds::Bound;
 use crate::language::feature::Feature;
 use crate::language::vocabulary::{Names, Symbol};
 use crate::language::{Availability, Language};
@@ -70,6 +71,7 @@ struct State {
     redeclared: FxHashSet<VariableId>,
     /// The first fragment output that was written, which decides the kind of all the others.
     first_color_output: Option<VariableId>,
+    exceeded: FxHashSet<Bound>,
     has_write_only: bool,
     expression_depth: usize,
     /// How many scalars folding has read or made.
@@ -148,6 +150,11 @@ impl<'a> Checker<'a> {
     fn fail_with_hint<T>(&mut self, span: Span, message: impl Display, hint: Option<String>) -> Option<T> {
         self.reporter.error(span, message).maybe_hint(hint);
         None
+    }
+
+    /// Reports a limit the first time that it is passed: whatever is built on the culprit would pass it again.
+    fn exceed<T>(&mut self, span: Span, bound: Bound) -> Option<T> {
+        if self.state.exceeded.insert(bound) { self.fail(span, bound) } else { None }
     }
 
     /// Reports that this language lacks `subject`, with the way to get it.

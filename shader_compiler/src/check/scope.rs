@@ -3,13 +3,13 @@
 //! Each symbol indexes its innermost declaration directly, so a look-up neither hashes nor walks the scopes.
 
 use super::Checker;
-use crate::bounds;
 use crate::language::vocabulary::{self, Symbol, Word};
-use crate::language::{Availability, MODERN, variables};
+use crate::language::{Availability, MODERN, feature, variables};
 use crate::report::did_you_mean;
 use crate::syntax::ast::Identifier;
 use crate::tree::{Precision, VariableId};
 use crate::types::Type;
+use crate::{Stage, bounds};
 
 #[derive(Clone)]
 pub(super) enum Meaning {
@@ -112,8 +112,13 @@ impl Checker<'_> {
     /// Reports a name that a shader may not choose.
     pub(super) fn check_spelling(&mut self, name: Identifier) {
         let text = self.text(name.symbol);
-        if text.len() > bounds::IDENTIFIER_LENGTH.most {
-            self.error(name.span, bounds::IDENTIFIER_LENGTH);
+        let longest = if self.has(feature::SHORT_IDENTIFIERS) {
+            bounds::IDENTIFIER_LENGTH
+        } else {
+            bounds::OLD_IDENTIFIER_LENGTH
+        };
+        if text.len() > longest.most {
+            self.error(name.span, longest);
         } else if text.starts_with("gl_") {
             self.error(name.span, format!("'{text}' cannot be declared: names that begin with 'gl_' are reserved"));
         } else if self.options.webgl {
@@ -150,9 +155,18 @@ impl Checker<'_> {
             return None;
         }
         let text = self.text(name.symbol);
+        if text == variables::WORK_GROUP_SIZE && self.language.stage == Stage::Compute {
+            return self.fail(name.span, format!("'{text}' has no value until the local size has been declared"));
+        }
         let places = name.symbol.word().map_or_else(Vec::new, places_of);
         if places.iter().any(|place| self.has(*place)) {
-            return self.fail(name.span, format!("'{text}' cannot be used here"));
+            return self.fail(
+                name.span,
+                match text.starts_with("gl_") {
+                    true => format!("'{text}' was left out when 'gl_PerVertex' was redeclared"),
+                    false => format!("'{text}' is a built-in function, and can only be called"),
+                },
+            );
         }
         if let Some(place) = self.language.nearest(places) {
             let replacement = replacement(text).filter(|_| self.has(MODERN));

@@ -57,7 +57,7 @@ impl<'a> Checker<'a> {
             Type::Error => None,
             Type::Void => self.fail(dimension.span, "an array cannot hold 'void'"),
             Type::Array(_) if !self.require(feature::ARRAYS_OF_ARRAYS, dimension.span) => None,
-            _ if element.depth() as usize >= bounds::TYPE_DEPTH.most => self.fail(dimension.span, bounds::TYPE_DEPTH),
+            _ if element.depth() as usize >= bounds::TYPE_DEPTH.most => self.exceed(dimension.span, bounds::TYPE_DEPTH),
             _ => Some(Type::array(element, length)),
         }
     }
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
         match ty {
             Type::Void => self.fail(span, "only a function can have the type 'void'"),
             _ if ty.holds(Contents::UNSIZED_ARRAY) => self.fail(span, "this array needs a size"),
-            _ if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.fail(span, bounds::VARIABLE_SIZE),
+            _ if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.exceed(span, bounds::VARIABLE_SIZE),
             _ => Some(ty),
         }
         .unwrap_or(Type::Error)
@@ -104,6 +104,10 @@ impl<'a> Checker<'a> {
         }
         let ty = self.struct_type(name.map_or("", |name| self.text(name.symbol)), members, span);
         if let Some(name) = name {
+            // GLSL 1.10 keeps functions out of the scopes, yet a constructor cannot share its name with one.
+            if self.scopes.is_global() && self.state.overloads.contains_key(&name.symbol) {
+                self.error(name.span, format!("'{}' is already the name of a function", self.text(name.symbol)));
+            }
             self.declare(name, Meaning::Type(ty.clone()));
         }
         ty
@@ -121,8 +125,7 @@ impl<'a> Checker<'a> {
             }
             () => return ty,
         };
-        self.error(span, exceeded);
-        Type::Error
+        self.exceed(span, exceeded).unwrap_or(Type::Error)
     }
 
     pub(super) fn reject_definition(&mut self, specifier: &TypeSpecifier, place: &str) {

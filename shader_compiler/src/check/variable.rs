@@ -10,7 +10,8 @@ use crate::language::keywords::{QualifierKeyword, StorageKeyword};
 use crate::source::Span;
 use crate::syntax::ast;
 use crate::tree::{
-    ExpressionId, ImageFormat, Layout, Memory, Qualifiers, StatementId, StatementKind, Storage, Variable, VariableId,
+    ExpressionId, ExpressionKind, ImageFormat, Layout, Memory, Qualifiers, StatementId, StatementKind, Storage,
+    Variable, VariableId,
 };
 use crate::types::{Contents, Type};
 
@@ -61,7 +62,7 @@ impl<'a> Checker<'a> {
         }
         for declarator in &declaration.declarators {
             let ty = self.array_of(base.clone(), &declarator.dimensions);
-            if !self.redeclare(declarator, &written, storage, &ty) {
+            if !self.redeclare(declarator, &written, storage, &ty, statements) {
                 self.variable(declarator, &written, storage, ty, statements);
             }
         }
@@ -117,7 +118,14 @@ impl<'a> Checker<'a> {
     }
 
     /// Handles the declaration if it adds to a variable that exists, and returns whether it did.
-    fn redeclare(&mut self, declarator: &ast::Declarator, written: &Written, storage: Storage, ty: &Type) -> bool {
+    fn redeclare(
+        &mut self,
+        declarator: &ast::Declarator,
+        written: &Written,
+        storage: Storage,
+        ty: &Type,
+        statements: &mut Vec<StatementId>,
+    ) -> bool {
         let ast::Identifier { symbol, span } = declarator.name;
         if self.language.is_es() || *ty == Type::Error {
             return false;
@@ -133,11 +141,26 @@ impl<'a> Checker<'a> {
         if !is_sizing || old.storage != storage || old.block.is_some() {
             return false;
         }
-        let Some(length) = ty.length().filter(|_| declarator.initializer.is_none()) else { return false };
+        let initializer = declarator.initializer.and_then(|initializer| self.initializer(initializer, ty));
+        let Some(length) = initializer.map_or(ty, |value| &self.unit[value].ty).length() else { return true };
         if self.is_per_vertex(storage, written.qualifiers.patch) {
             self.size_per_vertex(ty.clone(), storage, span);
         }
         self.give_length(id, length, span);
+        let Some(value) = initializer else { return true };
+        self.check_initialized(storage, value);
+        if storage != Storage::Local {
+            self.unit.variables[id].initializer = initializer;
+        } else if let Some(target) = self.variable_value(id, span) {
+            self.unit.variables[id].written = true;
+            let assignment = self.add(
+                ExpressionKind::Assign { operator: None, target, value },
+                self.unit[value].ty.clone(),
+                None,
+                span,
+            );
+            statements.push(self.add_statement(StatementKind::Expression(assignment), span));
+        }
         true
     }
 

@@ -53,11 +53,7 @@ impl Checker<'_> {
                 (index, start)
             }
             _ => {
-                return self.fail_with_hint(
-                    Span { end: span.start + 1, ..span },
-                    "WebGL 1 allows only 'for' loops that declare one index",
-                    hint(),
-                );
+                return self.fail_with_hint(span, "WebGL 1 allows only 'for' loops that declare one index", hint());
             }
         };
         let is_index =

@@ -38,7 +38,7 @@ features! {
     UNIFORM_INITIALIZERS: desktop(120), "a uniform to have an initializer";
     RUN_TIME_GLOBAL_INITIALIZERS: desktop(110), "a global's initializer to be anything but a constant expression";
     RUN_TIME_CONST: desktop(420).or(PACK_420), "a const variable's initializer to be anything but a constant expression";
-    GLOBAL_IN_OUT: MODERN, "'in' and 'out' on global variables";
+    GLOBAL_IN_OUT: MODERN.or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extensions::ARB_SEPARATE_SHADER_OBJECTS), "'in' and 'out' on global variables";
     REPEATED_LAYOUT: since(310, 420).or(PACK_420), "more than one layout qualifier";
     LAYOUT_EXPRESSIONS: desktop(440), "a layout qualifier's value to be anything but a literal";
     UNIFORM_BLOCKS: since(300, 140).or(Extensions::ARB_UNIFORM_BUFFER_OBJECT), "uniform blocks";
@@ -65,6 +65,8 @@ pub(crate) const IMPLICIT_ARRAY_SIZES: Availability = desktop(110);
 pub(crate) const ANY_QUALIFIER_ORDER: Availability = since(310, 420).or(PACK_420);
 /// A literal that does not fit 32 bits is an error, where earlier versions left it undefined.
 pub(crate) const CHECKED_LITERALS: Availability = MODERN;
+/// An identifier has at most 1,024 characters, where earlier versions set no limit.
+pub(crate) const SHORT_IDENTIFIERS: Availability = since(100, 450);
 /// The comma operator never gives a constant expression.
 pub(crate) const RUN_TIME_SEQUENCE: Availability = since(300, 430);
 /// A built-in function of constants gives a constant expression.

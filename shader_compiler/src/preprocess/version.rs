@@ -57,6 +57,10 @@ impl Preprocessor<'_, '_> {
     }
 
     fn check_language(&mut self, span: Span) -> bool {
+        // Alone among extensions this one starts enabled, as it did before `#extension` existed.
+        if !self.output.language.is_es() {
+            self.output.language.extensions = self.options.extensions & Extensions::ARB_TEXTURE_RECTANGLE;
+        }
         let language = self.output.language;
         let stage = feature::stage(language.stage);
         if !self.is_accepted(language.version) {

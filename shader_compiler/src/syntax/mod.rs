@@ -203,7 +203,10 @@ impl Parser<'_> {
         match self.names.text(symbol) {
             "attribute" => Some("write 'in' instead".to_owned()),
             "varying" => Some("write 'out' in a vertex shader and 'in' in a fragment shader".to_owned()),
-            word => Some(format!("as for '{word}', {}", self.language.remedy(keyword_entry(symbol)?.available)?)),
+            word => {
+                let remedy = self.language.remedy(keyword_entry(symbol)?.available)?;
+                Some(format!("'{word}' is no keyword here; {remedy}"))
+            }
         }
     }
 
@@ -236,6 +239,7 @@ impl Parser<'_> {
         }
         let failure = std::mem::replace(&mut self.position, start);
         let is_for = self.keyword() == Some(Keyword::For);
+        let continuation = if self.keyword() == Some(Keyword::Do) { Keyword::While } else { Keyword::Else };
         let (mut braces, mut parentheses) = (0_usize, 0_usize);
         loop {
             let token = self.peek();
@@ -267,7 +271,7 @@ impl Parser<'_> {
                 }
                 _ => false,
             };
-            if ends && braces == 0 && is_past_failure && self.keyword() != Some(Keyword::Else) {
+            if ends && braces == 0 && is_past_failure && self.keyword() != Some(continuation) {
                 return;
             }
         }

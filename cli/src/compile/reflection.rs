@@ -1,0 +1,107 @@
+//! A program's interface as JSON, with the descriptor set of each binding written out.
+
+use serde_json::{Value, json};
+use tachylite_glsl::{Block, Program, Reflection, Stages, TextureBinding, Uniform, ValueType};
+
+use super::input::stage_words;
+
+const DEFAULT_BLOCK_SET: u32 = 0;
+const READ_ONLY_SET: u32 = 1;
+const STORAGE_SET: u32 = 2;
+
+pub fn to_json(program: &Program) -> Value {
+    let reflection = program.reflection();
+    let blocks = |blocks: &[Block], members: &[Uniform], set| list(blocks, |found| block(found, members, set));
+    json!({
+        "stages": stages(program.stages()),
+        "attributes": list(&reflection.attributes, |found| {
+            json!({ "name": found.name, "type": found.ty.to_string(), "array_length": found.array_length, "location": found.location })
+        }),
+        "varyings": list(&reflection.varyings, |found| json!({ "name": found.name, "location": found.location, "component": found.component })),
+        "outputs": list(&reflection.outputs, |found| {
+            json!({ "name": found.name, "type": found.ty.to_string(), "array_length": found.array_length, "location": found.location, "index": found.index })
+        }),
+        "default_block": default_block(reflection),
+        "samplers": textures(reflection, &reflection.samplers, READ_ONLY_SET, |ty| matches!(ty, ValueType::Sampler(_))),
+        "uniform_blocks": blocks(&reflection.uniform_blocks, &reflection.uniforms, READ_ONLY_SET),
+        "storage_blocks": blocks(&reflection.storage_blocks, &reflection.buffer_variables, STORAGE_SET),
+        "images": textures(reflection, &reflection.images, STORAGE_SET, |ty| matches!(ty, ValueType::Image(_))),
+        "counter_buffers": blocks(&reflection.counter_buffers, &reflection.uniforms, STORAGE_SET),
+        "subroutines": list(&reflection.subroutines, |found| json!({ "name": found.name, "stage": stage_words(found.stage).0, "index": found.index })),
+        "work_group_size": reflection.work_group_size,
+    })
+}
+
+fn list<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Value) -> Value {
+    items.into_iter().map(convert).collect()
+}
+
+fn stages(stages: Stages) -> Value {
+    list(stages.iter(), |stage| stage_words(stage).0.into())
+}
+
+fn member(uniform: &Uniform) -> Value {
+    json!({
+        "name": uniform.name,
+        "type": uniform.ty.to_string(),
+        "array_length": uniform.array_length,
+        "offset": uniform.offset,
+        "array_stride": uniform.array_stride,
+        "matrix_stride": uniform.matrix_stride,
+        "row_major": uniform.row_major,
+    })
+}
+
+fn default_block(reflection: &Reflection) -> Value {
+    let members = reflection
+        .uniforms
+        .iter()
+        .filter(|uniform| uniform.block.is_none() && matches!(uniform.ty, ValueType::Numeric { .. }));
+    match reflection.default_block_size {
+        0 => Value::Null,
+        size => json!({
+            "set": DEFAULT_BLOCK_SET,
+            "binding": 0,
+            "size": size,
+            "members": list(members, member),
+            "initial_bytes": Some(&reflection.default_block_data).filter(|bytes| !bytes.is_empty()),
+        }),
+    }
+}
+
+fn block(block: &Block, members: &[Uniform], set: u32) -> Value {
+    json!({
+        "name": block.name,
+        "set": set,
+        "binding": block.binding,
+        "gl_binding": block.initial_binding_point,
+        "size": block.size,
+        "stages": stages(block.stages),
+        "members": list(&block.members, |&index| member(&members[index])),
+    })
+}
+
+/// One entry for each descriptor, so an array of samplers has one for each element.
+fn textures(
+    reflection: &Reflection,
+    bindings: &[TextureBinding],
+    set: u32,
+    is_of_kind: fn(ValueType) -> bool,
+) -> Value {
+    let uniforms = reflection.uniforms.iter().filter(|uniform| is_of_kind(uniform.ty));
+    let elements = uniforms
+        .flat_map(|uniform| (0..uniform.array_length.unwrap_or(1) as usize).map(move |element| (uniform, element)));
+    let entry = |(uniform, element): (&Uniform, usize)| {
+        let binding = bindings.get(uniform.resource? + element)?;
+        let array = uniform.name.strip_suffix("[0]").filter(|_| uniform.array_length.is_some());
+        Some(json!({
+            "name": array.map_or_else(|| uniform.name.clone(), |array| format!("{array}[{element}]")),
+            "type": uniform.ty.to_string(),
+            "set": set,
+            "binding": binding.binding,
+            "gl_binding": binding.initial_unit,
+            "stages": stages(binding.stages),
+        }))
+    };
+    elements.filter_map(entry).collect()
+}

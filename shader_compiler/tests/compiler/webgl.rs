@@ -1,0 +1,73 @@
+//! What the WebGL profile forbids.
+
+use crate::verdict::Setting;
+
+/// Each case must be valid GLSL ES that WebGL alone rejects.
+#[track_caller]
+fn only_webgl_rejects(mut setting: Setting, cases: &[(&str, &str)]) {
+    setting.accepts(&cases.iter().map(|case| case.0).collect::<Vec<_>>());
+    setting.options.webgl = true;
+    setting.rejects(cases);
+}
+
+#[test]
+fn webgl_1_allows_the_loops_and_indices_of_appendix_a() {
+    let mut vertex = Setting::vertex("100");
+    vertex.options.webgl = true;
+    vertex.accepts(&[
+        "void f(vec4 v) { for (int i = 0; i < 2; i++) for (int j = 1; j >= 0; j -= 1) v[i * 2 + j] = 0.0; }",
+        "void f() { for (float x = 0.0; x != 1.0; x += 0.5) {} }",
+        "uniform vec4 u[4]; vec4 f(int i) { return u[i]; }",
+    ]);
+}
+
+#[test]
+fn webgl_1_rejects_other_loops_and_indices() {
+    only_webgl_rejects(
+        Setting::vertex("100"),
+        &[
+            ("void f() { while (true) {} }", "only 'for' loops"),
+            ("void f() { do {} while (true); }", "only 'for' loops"),
+            ("void f(int i) { for (i = 0; i < 2; i++) {} }", "declare one index"),
+            ("void f(int n) { for (int i = n; i < 2; i++) {} }", "start at"),
+            ("void f(int n) { for (int i = 0; i < n; i++) {} }", "be compared with"),
+            ("void f() { for (int i = 1; i < 9; i *= 2) {} }", "change by"),
+            ("void g(out int a); void f() { for (int i = 0; i < 2; i++) g(i); }", "loop's header"),
+            ("float f(vec4 v, int i) { return v[i]; }", "constants and loop indices"),
+            (
+                "uniform sampler2D s[2]; vec4 f(int i) { return texture2D(s[i], vec2(0)); }",
+                "constants and loop indices",
+            ),
+        ],
+    );
+    only_webgl_rejects(
+        Setting::fragment("100"),
+        &[("uniform int u[4]; int f(int i) { return u[i]; }", "constants and loop indices")],
+    );
+}
+
+#[test]
+fn webgl_reserves_names_and_has_limits() {
+    only_webgl_rejects(
+        Setting::vertex("100"),
+        &[
+            ("int webgl_a;", "reserves"),
+            ("struct S { int _webgl_a; };", "reserves"),
+            ("int a__b;", "reserves"),
+            (&format!("int {};", "a".repeat(257)), "256 characters"),
+            (
+                "struct A { int a; }; struct B { A a; }; struct C { B a; }; struct D { C a[2]; }; struct E { D a; };",
+                "4 levels",
+            ),
+        ],
+    );
+    only_webgl_rejects(
+        Setting::vertex("300 es"),
+        &[
+            ("layout(shared) uniform B { int a; };", "std140"),
+            ("void f(int a[2]) { a = true ? a : a; }", "'?:' on 'int[2]'"),
+            ("void g(); void f() { g(), 1; }", "',' on 'void'"),
+        ],
+    );
+    only_webgl_rejects(Setting::vertex("310 es"), &[("", "not supported")]);
+}
