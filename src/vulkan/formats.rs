@@ -171,3 +171,41 @@ fn renderable_sample_counts(
     }
     query(storage.vulkan(), usage).as_raw() | 1
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A device that can do everything with every format, but `lacks` some features of one.
+    fn table(format: vk::Format, lacks: Features, masks: &[&str]) -> FormatTable {
+        let properties = |asked| {
+            let features = Features::from_raw(!0) & !if asked == format { lacks } else { Features::empty() };
+            vk::FormatProperties::default().optimal_tiling_features(features)
+        };
+        FormatTable::new(properties, |_, _| vk::SampleCountFlags::TYPE_4, |mask| masks.contains(&mask))
+    }
+
+    #[test]
+    fn a_format_that_cannot_be_drawn_into_is_stored_as_one_that_can() {
+        let table = table(Format::Rgba4.vulkan(), Features::COLOR_ATTACHMENT, &[]);
+        let storages = [Format::Rgba4, Format::Rgb5A1].map(|format| table.get(format).unwrap().storage);
+        assert_eq!(storages, [Format::Rgba8, Format::Rgb5A1]);
+    }
+
+    #[test]
+    fn a_format_with_no_fallback_loses_only_what_the_device_lacks() {
+        let table = table(Format::R32F.vulkan(), Features::SAMPLED_IMAGE_FILTER_LINEAR, &[]);
+        let support = table.get(Format::R32F).unwrap();
+        assert_eq!((support.filterable, support.renderable, support.sample_counts), (false, true, 1 | 4));
+    }
+
+    #[test]
+    fn masks_take_away_only_the_formats_of_desktop_compression() {
+        let table = table(vk::Format::UNDEFINED, Features::empty(), MASKS);
+        for &format in Format::ALL.iter().filter(|format| !format.uses().is_empty()) {
+            let is_kept = matches!(format.compression(), None | Some(Compression::Etc | Compression::Astc));
+            let renderable = table.get(format).map(|support| support.renderable);
+            assert_eq!(renderable, is_kept.then(|| format.uses().contains(Uses::RENDER)), "{format:?}");
+        }
+    }
+}

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::slice::intersection;
 use crate::{
     format::ScalarKind,
     gl::{Context, Dirty, GlResult, program::Executable},
@@ -16,9 +17,10 @@ use crate::{
     },
 };
 
-/// One triangle that covers the viewport.
+/// A strip that covers the viewport exactly. The viewport stands in for the scissor box, whose left edge lavapipe 22.3
+/// misplaces by half a pixel when multisampling.
 const VERTEX_SHADER: &str = "#version 300 es
-void main() { gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0); }";
+void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0, 0.0, 1.0); }";
 
 /// A fragment shader. Each has at most one uniform beside its sampler, a vector of four words.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,6 +92,8 @@ impl Context {
     pub(super) fn draw_internally(&mut self, draw: &InternalDraw) -> GlResult {
         let program = self.internal_program(draw.shader)?;
         let Some([width, height]) = self.recorder.targets().map(|targets| targets.size) else { return Ok(()) };
+        let whole = Rectangle { x: 0, y: 0, width, height };
+        let Some(area) = intersection(whole, draw.area.unwrap_or(whole)) else { return Ok(()) };
         self.dirty = Dirty::all();
         let recorder = &mut self.recorder;
         recorder.set_program(&program.shaders);
@@ -102,8 +106,8 @@ impl Context {
             recorder.set_texture(0, view, sampler);
         }
         recorder.set_vertex_id_offset(0);
-        recorder.set_viewport(Viewport { area: Rectangle { x: 0, y: 0, width, height }, near: 0.0, far: 1.0 });
-        recorder.set_scissor(draw.area);
+        recorder.set_viewport(Viewport { area, near: 0.0, far: 1.0 });
+        recorder.set_scissor(None);
         recorder.set_raster(Raster::default());
         recorder.set_multisample(Multisample::default());
         recorder.set_outputs(draw.shader.outputs());
@@ -116,7 +120,7 @@ impl Context {
         recorder.set_stencil(Stencil { test: draw.stencil.is_some(), front: face, back: face });
 
         let query = recorder.set_occlusion_query(None);
-        let drawn = recorder.draw(Draw::vertices(Topology::Triangles, 0, 3));
+        let drawn = recorder.draw(Draw::vertices(Topology::TriangleStrip, 0, 4));
         recorder.set_occlusion_query(query);
         Ok(drawn?)
     }
