@@ -122,12 +122,11 @@ pub(super) struct Rows {
 /// A step outside any render pass, or a whole pass.
 pub(super) enum Operation {
     Pass(Pass),
+    /// The range is into `Batch::copies`.
     CopyBuffer {
         source: Held<Buffer>,
-        source_offset: usize,
         destination: Held<Buffer>,
-        destination_offset: usize,
-        size: usize,
+        copies: Range<usize>,
     },
     ZeroBuffer(Held<Buffer>),
     Upload(Rows, ImageBox),
@@ -163,6 +162,7 @@ pub(super) struct Batch {
     pub serial: Serial,
     pub operations: Vec<Operation>,
     pub commands: Vec<Command>,
+    pub copies: Vec<vk::BufferCopy>,
     pub clears: Vec<Clear>,
     pub markers: Vec<Marker>,
     pub programs: Vec<Arc<Program>>,
@@ -187,6 +187,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.operations.clear();
         self.commands.clear();
+        self.copies.clear();
         self.clears.clear();
         self.markers.clear();
         self.programs.clear();

@@ -98,6 +98,12 @@ impl Buffer {
         self.range.mapping.is_some() && (!self.written_by_device.load(Relaxed) || self.is_idle())
     }
 
+    /// Whether the host can write from `offset` on now, without changing what any command sees.
+    #[inline]
+    pub fn is_host_writable(&self, offset: usize) -> bool {
+        self.range.mapping.is_some() && (self.is_idle() || offset >= self.written_end.load(Relaxed))
+    }
+
     /// The host address of the first byte, if the memory is mapped. It holds for as long as the buffer lives.
     pub fn address(&self) -> Option<usize> {
         self.range.mapping.map(|start| start.as_ptr().expose_provenance())
@@ -108,11 +114,6 @@ impl Buffer {
         if end > self.written_end.load(Relaxed) {
             self.written_end.store(end, Relaxed);
         }
-    }
-
-    /// Whether nothing has been written at `offset` or after it.
-    pub fn is_unwritten_from(&self, offset: usize) -> bool {
-        offset >= self.written_end.load(Relaxed)
     }
 
     /// Keeps `Recorder::write_buffer` from ever moving the buffer.

@@ -67,7 +67,7 @@ impl Device {
             capabilities,
             raw,
         };
-        device.layouts = Layouts::new(&device.raw)?;
+        device.layouts.create_uniform_layouts(&device.raw)?;
         Ok(Arc::new(device))
     }
 

@@ -16,7 +16,7 @@ use super::{
     formats::FormatSupport,
     usage::{Resource, Usage},
 };
-use crate::format::{Format, IDENTITY_SWIZZLE, Swizzle};
+use crate::format::{Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle};
 
 /// No image may be so large that it has more levels.
 pub(super) const MAX_LEVELS: usize = 16;
@@ -98,6 +98,7 @@ pub(super) struct LevelState {
 pub struct Image {
     pub description: ImageDescription,
     pub support: FormatSupport,
+    pub scalar_kind: ScalarKind,
     /// Whether row 0 is the top, as in a swapchain. Draws and clears allow for that; transfers do not.
     pub is_flipped: bool,
     pub(super) raw: vk::Image,
@@ -158,6 +159,7 @@ impl Image {
         Self {
             description,
             support,
+            scalar_kind: support.storage.scalar_kind(),
             is_flipped: matches!(owner, Owner::Other { .. }),
             raw,
             usage: Usage::default(),

@@ -17,6 +17,10 @@ use super::{Device, Features, Queue, Result, pipeline::Pipelines};
 pub(super) const BOTH_STAGES: vk::ShaderStageFlags =
     vk::ShaderStageFlags::from_raw(vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw());
 
+/// The stages that set 0 can be visible to. A change of uniforms then costs the other stage nothing.
+pub(super) const UNIFORM_STAGES: [vk::ShaderStageFlags; 3] =
+    [BOTH_STAGES, vk::ShaderStageFlags::VERTEX, vk::ShaderStageFlags::FRAGMENT];
+
 /// The push constants, as the compiler's driver values lay them out.
 #[repr(C)]
 #[derive(Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -42,6 +46,8 @@ pub enum BindingKind {
     UniformBuffer,
     /// A transform feedback buffer that the vertex shader stores to. These come last.
     CaptureBuffer,
+    /// No binding of set 1, but the stages that read set 0, after all the others. Without it, both may.
+    DefaultBlock,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +55,17 @@ pub struct Binding {
     pub kind: BindingKind,
     pub vertex: bool,
     pub fragment: bool,
+}
+
+impl Binding {
+    fn stages(self) -> vk::ShaderStageFlags {
+        match (self.vertex, self.fragment) {
+            (true, true) => BOTH_STAGES,
+            (true, false) => vk::ShaderStageFlags::VERTEX,
+            (false, true) => vk::ShaderStageFlags::FRAGMENT,
+            (false, false) => vk::ShaderStageFlags::empty(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -161,33 +178,42 @@ pub(super) struct Layout {
     /// Null if set 1 is empty.
     pub template: vk::DescriptorUpdateTemplate,
     pub descriptors: u32,
+    /// An index into `UNIFORM_STAGES`.
+    pub uniform_stages: u8,
     pub is_pushed: bool,
     pub first_capture_binding: u8,
 }
 
 #[derive(Default)]
 pub(super) struct Layouts {
-    pub uniforms: vk::DescriptorSetLayout,
+    pub uniforms: [vk::DescriptorSetLayout; UNIFORM_STAGES.len()],
     known: Mutex<FxHashMap<Vec<Binding>, Layout>>,
 }
 
 impl Layouts {
-    pub fn new(device: &ash::Device) -> Result<Self> {
-        let bindings = [vk::DescriptorSetLayoutBinding::default()
-            .descriptor_type(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC)
-            .descriptor_count(1)
-            .stage_flags(BOTH_STAGES)];
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        // SAFETY: one dynamic uniform buffer is within every device's limits.
-        Ok(Self { uniforms: unsafe { device.create_descriptor_set_layout(&info, None) }?, known: Mutex::default() })
+    pub fn create_uniform_layouts(&mut self, device: &ash::Device) -> Result {
+        for (layout, stages) in self.uniforms.iter_mut().zip(UNIFORM_STAGES) {
+            let binding =
+                vk::DescriptorSetLayoutBinding::default().descriptor_type(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC);
+            let bindings = [binding.descriptor_count(1).stage_flags(stages)];
+            let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+            // SAFETY: one dynamic uniform buffer is within every device's limits.
+            *layout = unsafe { device.create_descriptor_set_layout(&info, None) }?;
+        }
+        Ok(())
     }
 
-    fn get(&self, device: &Device, bindings: &[Binding]) -> Result<Layout> {
+    fn get(&self, device: &Device, all: &[Binding]) -> Result<Layout> {
         let mut known = self.known.lock();
-        if let Some(&layout) = known.get(bindings) {
+        if let Some(&layout) = known.get(all) {
             return Ok(layout);
         }
+        let (bindings, uniform_stages) = match all {
+            [rest @ .., block] if block.kind == BindingKind::DefaultBlock => (rest, block.stages()),
+            _ => (all, BOTH_STAGES),
+        };
         let mut layout = Layout {
+            uniform_stages: UNIFORM_STAGES.iter().position(|&stages| stages == uniform_stages).unwrap_or(0) as u8,
             descriptors: bindings.len() as u32,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
             first_capture_binding: bindings
@@ -198,7 +224,7 @@ impl Layouts {
         };
         // SAFETY: nothing uses the unfinished layout.
         layout.create(device, bindings).inspect_err(|_| unsafe { layout.destroy(&device.raw) })?;
-        known.insert(bindings.to_vec(), layout);
+        known.insert(all.to_vec(), layout);
         Ok(layout)
     }
 
@@ -208,7 +234,7 @@ impl Layouts {
         // SAFETY: the caller's promise.
         unsafe {
             self.known.get_mut().values().for_each(|layout| layout.destroy(device));
-            device.destroy_descriptor_set_layout(self.uniforms, None);
+            self.uniforms.iter().for_each(|&layout| device.destroy_descriptor_set_layout(layout, None));
         }
     }
 }
@@ -230,7 +256,7 @@ impl Layout {
         unsafe {
             let info = vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&slots);
             self.set = device.raw.create_descriptor_set_layout(&info, None)?;
-            let sets = [device.layouts.uniforms, self.set];
+            let sets = [device.layouts.uniforms[usize::from(self.uniform_stages)], self.set];
             let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
             self.pipeline = device.raw.create_pipeline_layout(&info, None)?;
             if !bindings.is_empty() {
@@ -265,14 +291,8 @@ fn describe(
 ) -> (vk::DescriptorSetLayoutBinding<'static>, vk::DescriptorUpdateTemplateEntry) {
     let descriptor_type = match binding.kind {
         BindingKind::Texture => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
-        BindingKind::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
+        BindingKind::UniformBuffer | BindingKind::DefaultBlock => vk::DescriptorType::UNIFORM_BUFFER,
         BindingKind::CaptureBuffer => vk::DescriptorType::STORAGE_BUFFER,
-    };
-    let stages = match (binding.vertex, binding.fragment) {
-        (true, true) => BOTH_STAGES,
-        (true, false) => vk::ShaderStageFlags::VERTEX,
-        (false, true) => vk::ShaderStageFlags::FRAGMENT,
-        (false, false) => vk::ShaderStageFlags::empty(),
     };
     let slot = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(descriptor_type);
     let entry = vk::DescriptorUpdateTemplateEntry::default()
@@ -281,5 +301,5 @@ fn describe(
         .descriptor_type(descriptor_type)
         .offset(number as usize * size_of::<Descriptor>())
         .stride(size_of::<Descriptor>());
-    (slot.descriptor_count(1).stage_flags(stages), entry)
+    (slot.descriptor_count(1).stage_flags(binding.stages()), entry)
 }

@@ -10,6 +10,8 @@ use ash::vk;
 
 use super::{
     Buffer, BufferMemory, Device, Result,
+    prefetch::prefetch_for_write,
+    program::UNIFORM_STAGES,
     usage::{Resource, Usage},
 };
 
@@ -20,13 +22,14 @@ const KEPT_CHUNKS: usize = 32;
 const KEPT_SPARE_BYTES: usize = 16 << 20;
 const SMALLEST_UNIFORM_RANGE: usize = 16;
 const UNIFORM_RANGES: usize = 13;
+const UNIFORM_SETS: usize = UNIFORM_STAGES.len() * UNIFORM_RANGES;
 
 /// A piece of the ring.
 pub(super) struct Chunk {
     pub buffer: Arc<Buffer>,
-    /// Set 0 over this chunk, for each power of two of block size. Some drivers copy a descriptor's whole range at
+    /// Set 0 over this chunk, for each choice of stages and power of two of block size. Some drivers copy a descriptor's whole range at
     /// each draw (lavapipe 22.3 does), so one large range would not do.
-    sets: [vk::DescriptorSet; UNIFORM_RANGES],
+    sets: Vec<vk::DescriptorSet>,
     pool: vk::DescriptorPool,
     usage: Usage,
     device: Arc<Device>,
@@ -36,17 +39,18 @@ impl Chunk {
     fn new(device: &Arc<Device>) -> Result<Arc<Self>> {
         let buffer = Buffer::new(device, CHUNK_BYTES, BufferMemory::Upload, false)?;
         let kind = vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC;
-        let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: UNIFORM_RANGES as u32 }];
-        let info = vk::DescriptorPoolCreateInfo::default().max_sets(UNIFORM_RANGES as u32).pool_sizes(&sizes);
+        let sizes = [vk::DescriptorPoolSize { ty: kind, descriptor_count: UNIFORM_SETS as u32 }];
+        let info = vk::DescriptorPoolCreateInfo::default().max_sets(UNIFORM_SETS as u32).pool_sizes(&sizes);
         // SAFETY: the pool is sized for the sets, which are new, and each range is within the buffer and the limit.
         unsafe {
             let pool = device.raw.create_descriptor_pool(&info, None)?;
             let mut chunk =
                 Self { buffer, sets: Default::default(), pool, usage: Usage::default(), device: Arc::clone(device) };
-            let layouts = [device.layouts.uniforms; UNIFORM_RANGES];
-            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
-            chunk.sets.copy_from_slice(&device.raw.allocate_descriptor_sets(&info)?);
-            for (class, &set) in chunk.sets.iter().enumerate() {
+            let layouts = device.layouts.uniforms.map(|layout| [layout; UNIFORM_RANGES]);
+            let info =
+                vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(layouts.as_flattened());
+            chunk.sets = device.raw.allocate_descriptor_sets(&info)?;
+            for (class, &set) in (0..UNIFORM_RANGES).cycle().zip(&chunk.sets) {
                 let range =
                     (SMALLEST_UNIFORM_RANGE << class).min(device.capabilities.limits.uniform_buffer_size as usize);
                 let buffers =
@@ -65,8 +69,8 @@ impl Chunk {
     }
 
     #[inline]
-    pub fn uniform_set(&self, range: usize) -> vk::DescriptorSet {
-        self.sets[(range / SMALLEST_UNIFORM_RANGE).ilog2() as usize]
+    pub fn uniform_set(&self, stages: u8, range: usize) -> vk::DescriptorSet {
+        self.sets[usize::from(stages) * UNIFORM_RANGES + (range / SMALLEST_UNIFORM_RANGE).ilog2() as usize]
     }
 
     fn is_unused(self: &Arc<Self>) -> bool {
@@ -111,6 +115,7 @@ impl Ring {
             offset = 0;
         }
         self.used = offset + size;
+        prefetch_for_write(self.current.buffer.address().unwrap_or(0) + self.used);
         Ok(offset)
     }
 

@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use super::mapping::Mapping;
 use crate::{
     format::vertex::VertexFormat,
-    gl::{GlResult, draw::IndexRewrite, invalid_operation, invalid_value},
+    gl::{Dirty, GlResult, draw::IndexRewrite, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{self, BufferMemory, IndexType, Recorder},
 };
@@ -123,9 +123,23 @@ impl Buffer {
 
     /// Writes inside the buffer, without a wait. The caller sets `Dirty::BUFFERS`.
     pub fn write(&mut self, recorder: &mut Recorder, offset: usize, data: &[u8]) -> GlResult {
+        self.update(recorder, offset, data, &mut Dirty::empty())
+    }
+
+    /// As `write`, but adds to `dirty`, and only if draws must look at the buffer again.
+    #[inline]
+    pub(super) fn update(
+        &mut self,
+        recorder: &mut Recorder,
+        offset: usize,
+        data: &[u8],
+        dirty: &mut Dirty,
+    ) -> GlResult {
         let Some(storage) = self.storage.as_mut().filter(|_| !data.is_empty()) else { return Ok(()) };
-        recorder.write_buffer(storage, offset, data)?;
-        self.derived.clear();
+        if recorder.write_buffer(storage, offset, data)? || !self.derived.is_empty() {
+            self.derived.clear();
+            *dirty |= Dirty::BUFFERS;
+        }
         if let Some(copy) = &mut self.host_copy {
             copy[offset..][..data.len()].copy_from_slice(data);
         }

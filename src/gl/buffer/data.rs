@@ -86,8 +86,7 @@ impl Context {
             buffer.flags() & gl::DYNAMIC_STORAGE_BIT_EXT != 0,
             invalid_operation("the buffer's storage is not dynamic"),
         )?;
-        self.dirty |= Dirty::BUFFERS;
-        buffer.write(&mut self.recorder, offset, data.read(size).unwrap_or_default())
+        buffer.update(&mut self.recorder, offset, data.read(size).unwrap_or_default(), &mut self.dirty)
     }
 
     /// `glCopyBufferSubData` (ES 3.0 §2.10.5).

@@ -67,7 +67,7 @@ impl Buffer {
         };
         let discards_all =
             has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == storage.size());
-        if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_unwritten_from(range.start)) {
+        if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_host_writable(range.start)) {
             // No command depends on the range.
         } else if discards_all && self.flags() & gl::MAP_PERSISTENT_BIT_EXT == 0 {
             let fresh = recorder.create_buffer(storage.size(), self.memory(), None)?;
@@ -84,12 +84,12 @@ impl Buffer {
     }
 
     /// Stores a part of a mapping's copy.
-    fn write_back(&mut self, recorder: &mut Recorder, part: Range<usize>) -> GlResult {
+    fn write_back(&mut self, recorder: &mut Recorder, part: Range<usize>, dirty: &mut Dirty) -> GlResult {
         let Some(mapping) = self.mapping.take() else { return Ok(()) };
         let written = mapping
             .copy
             .as_ref()
-            .map_or(Ok(()), |copy| self.write(recorder, mapping.range.start + part.start, &copy[part]));
+            .map_or(Ok(()), |copy| self.update(recorder, mapping.range.start + part.start, &copy[part], dirty));
         self.mapping = Some(mapping);
         written
     }
@@ -141,8 +141,7 @@ impl Context {
         let mapping = buffer.mapping.as_ref().filter(|mapping| mapping.access & gl::MAP_FLUSH_EXPLICIT_BIT != 0);
         let mapping = mapping.ok_or(invalid_operation("the buffer is not mapped for explicit flushes"))?;
         ensure(offset + length <= mapping.range.len(), invalid_value("the range ends past the mapping"))?;
-        self.dirty |= Dirty::BUFFERS;
-        buffer.write_back(&mut self.recorder, offset..offset + length)
+        buffer.write_back(&mut self.recorder, offset..offset + length, &mut self.dirty)
     }
 
     /// `glUnmapBuffer` (ES 3.0 §2.10.3).
@@ -152,7 +151,7 @@ impl Context {
         self.dirty |= Dirty::BUFFERS;
         if mapping.access & (gl::MAP_WRITE_BIT | gl::MAP_FLUSH_EXPLICIT_BIT) == gl::MAP_WRITE_BIT {
             let whole = 0..mapping.range.len();
-            buffer.write_back(&mut self.recorder, whole)?;
+            buffer.write_back(&mut self.recorder, whole, &mut self.dirty)?;
         }
         buffer.mapping = None;
         Ok(true)

@@ -70,6 +70,8 @@ pub struct State {
     direct_modes: u8,
     /// One bit for each attribute that must be copied for each draw.
     streamed_attributes: u16,
+    /// The color targets that draws write, as recorded.
+    outputs: u8,
     /// The inputs of the program that the attributes were recorded for.
     attribute_signature: Option<(u16, [ScalarKind; MAX_ATTRIBUTES])>,
     /// The type that the element buffer is recorded with, and its number of indices.

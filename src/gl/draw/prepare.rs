@@ -5,7 +5,7 @@ use std::{mem, sync::atomic::Ordering::Relaxed};
 use super::Mode;
 use crate::{
     gl::{Context, Dirty, GlResult},
-    vulkan::Features,
+    vulkan::{Features, LostState},
 };
 
 const FIXED_FUNCTION: Dirty = Dirty::VIEWPORT
@@ -41,8 +41,10 @@ impl Context {
         if dirty.contains(Dirty::FRAMEBUFFER) {
             self.record_targets()?;
         }
-        if self.recorder.take_state_lost() {
-            dirty = Dirty::all();
+        match self.recorder.take_lost_state() {
+            LostState::None => {}
+            LostState::Resources => dirty |= Dirty::TEXTURES | Dirty::BUFFERS,
+            LostState::All => dirty = Dirty::all(),
         }
         if dirty.intersects(FIXED_FUNCTION) {
             self.raster.record(dirty, &mut self.recorder);
@@ -50,8 +52,11 @@ impl Context {
         if dirty.contains(Dirty::INDICES) {
             self.draws.elements = None;
         }
-        if dirty.intersects(Dirty::PROGRAM | Dirty::FRAMEBUFFER) {
+        if dirty.contains(Dirty::PROGRAM) {
             dirty |= self.record_program();
+        }
+        if dirty.intersects(Dirty::PROGRAM | Dirty::FRAMEBUFFER) {
+            self.record_outputs(dirty.contains(Dirty::BLEND));
         }
         if dirty.contains(Dirty::TEXTURES)
             && self.programs.current().is_some_and(|program| !program.samplers.is_empty())
@@ -75,25 +80,31 @@ impl Context {
 
     /// Returns what else the program needs recorded.
     fn record_program(&mut self) -> Dirty {
-        let (Some(program), Some(targets)) = (self.programs.current(), self.recorder.targets()) else {
+        let Some(program) = self.programs.current() else {
             self.draws.attribute_signature = None;
-            return Dirty::empty();
+            return Dirty::VERTICES;
         };
-        // An output of the wrong type gives undefined values in GL, but is invalid in Vulkan, so it is not written.
-        let mut outputs = 0;
-        for (slot, target) in targets.colors.iter().enumerate() {
-            if let Some(target) = target {
-                outputs |= program.output_masks[target.image.support.storage.scalar_kind() as usize] & 1 << slot;
-            }
-        }
         self.recorder.set_program(&program.shaders);
-        self.recorder.set_outputs(outputs);
         let signature = Some((program.attribute_mask, program.attribute_kinds));
         let is_new = mem::replace(&mut self.draws.attribute_signature, signature) != signature;
         Dirty::UNIFORMS
             | Dirty::TEXTURES
             | Dirty::UNIFORM_BUFFERS
             | if is_new { Dirty::VERTICES } else { Dirty::empty() }
+    }
+
+    /// An output of the wrong type gives undefined values in GL, so it is not written.
+    fn record_outputs(&mut self, even_if_same: bool) {
+        let written = self.programs.current().map_or([0; 3], |program| program.output_masks);
+        let mut outputs = 0;
+        for (slot, target) in self.recorder.targets().iter().flat_map(|targets| targets.colors.iter().enumerate()) {
+            if let Some(target) = target {
+                outputs |= written[target.image.scalar_kind as usize] & 1 << slot;
+            }
+        }
+        if mem::replace(&mut self.draws.outputs, outputs) != outputs || even_if_same {
+            self.recorder.set_outputs(outputs);
+        }
     }
 
     #[inline(always)]

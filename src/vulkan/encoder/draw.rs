@@ -209,6 +209,9 @@ impl<'a> Encoder<'a> {
         let state = &mut self.state;
         if !state.program.replace(program).is_some_and(|previous| std::ptr::eq(previous, program)) {
             state.stale |= Stale::PIPELINE;
+            if state.layout.uniform_stages != program.layout.uniform_stages {
+                state.uniforms = Default::default();
+            }
             state.stale.update(&mut state.layout, program.layout, Stale::DESCRIPTORS);
             state.stale.update(&mut state.attributes, program.attributes, Stale::VERTEX_LAYOUT | Stale::VERTEX_BUFFERS);
         }
@@ -319,7 +322,7 @@ impl<'a> Encoder<'a> {
             self.bind_vertex_buffers();
         }
         let (device, state, layout) = (&self.device.raw, &self.state, self.state.layout.pipeline);
-        // SAFETY: all layouts agree on set 0 and the push constants, so these outlast a change of program.
+        // SAFETY: the set was chosen for this layout. All layouts agree on the push constants, which so outlast them.
         unsafe {
             if let (set, offset) = state.uniforms
                 && stale.contains(Stale::UNIFORMS)

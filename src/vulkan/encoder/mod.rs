@@ -39,8 +39,8 @@ impl Encoder<'_> {
         for operation in &batch.operations {
             match operation {
                 Operation::Pass(pass) => self.pass(pass)?,
-                Operation::CopyBuffer { source, source_offset, destination, destination_offset, size } => {
-                    self.copy_buffer((source, *source_offset), (destination, *destination_offset), *size);
+                Operation::CopyBuffer { source, destination, copies } => {
+                    self.copy_buffer(source, destination, &batch.copies[copies.clone()]);
                 }
                 Operation::ZeroBuffer(buffer) => self.zero_buffer(buffer),
                 Operation::Upload(rows, destination) => self.upload(rows, destination)?,

@@ -134,21 +134,11 @@ impl Encoder<'_> {
         Ok(layouts)
     }
 
-    pub(super) fn copy_buffer(
-        &mut self,
-        (source, from): (&Buffer, usize),
-        (destination, to): (&Buffer, usize),
-        size: usize,
-    ) {
+    pub(super) fn copy_buffer(&mut self, source: &Buffer, destination: &Buffer, copies: &[vk::BufferCopy]) {
         self.barriers.buffers(iter::once(source), iter::once(destination));
         self.barriers.flush();
-        let copy = vk::BufferCopy {
-            src_offset: source.range.offset + from as u64,
-            dst_offset: destination.range.offset + to as u64,
-            size: size as u64,
-        };
         // SAFETY: see the module above.
-        unsafe { self.device.raw.cmd_copy_buffer(self.raw, source.range.raw, destination.range.raw, &[copy]) };
+        unsafe { self.device.raw.cmd_copy_buffer(self.raw, source.range.raw, destination.range.raw, copies) };
     }
 
     pub(super) fn zero_buffer(&mut self, buffer: &Buffer) {

@@ -3,11 +3,19 @@
 use std::{
     mem,
     ops::Range,
+    ptr,
     sync::{Arc, atomic::Ordering::Relaxed},
 };
 
+use ash::vk;
+
 use super::Recorder;
-use crate::vulkan::{Buffer, BufferMemory, Result, batch::Operation, stream::CHUNK_BYTES};
+use crate::vulkan::{
+    Buffer, BufferMemory, Result,
+    batch::{Batch, Operation},
+    stream::CHUNK_BYTES,
+    usage::Held,
+};
 
 /// A busy buffer up to this size is cheaper to copy on the host than to write with a barrier on the GPU.
 const HOST_COPY_BYTES: usize = 4 << 10;
@@ -26,6 +34,11 @@ impl BufferSlice {
     pub fn range(&self) -> Range<usize> {
         self.offset..self.offset + self.size
     }
+}
+
+fn copy_between(source: &Buffer, from: usize, destination: &Buffer, to: usize, size: usize) -> vk::BufferCopy {
+    let (src_offset, dst_offset) = (source.range.offset + from as u64, destination.range.offset + to as u64);
+    vk::BufferCopy { src_offset, dst_offset, size: size as u64 }
 }
 
 impl Recorder {
@@ -74,11 +87,16 @@ impl Recorder {
 
     /// Writes inside a buffer, so that earlier commands see the old contents. Returns whether `buffer` was replaced.
     pub fn write_buffer(&mut self, buffer: &mut Arc<Buffer>, offset: usize, data: &[u8]) -> Result<bool> {
-        let is_whole = data.len() == buffer.size;
-        let limit = if buffer.usage.may_be_in(self.pass.id) { HOST_COPY_BYTES_IN_PASS } else { HOST_COPY_BYTES };
-        let can_move = !buffer.is_pinned.load(Relaxed) && (is_whole || (buffer.size <= limit && buffer.is_readable()));
-        if buffer.is_idle() || buffer.is_unwritten_from(offset) || !can_move {
+        if buffer.is_host_writable(offset) {
             return self.write_in_place(buffer, offset, data).map(|()| false);
+        }
+        let is_whole = data.len() == buffer.size;
+        let can_copy = |limit| buffer.size <= limit && buffer.is_readable();
+        let should_move = is_whole
+            || can_copy(HOST_COPY_BYTES)
+            || (can_copy(HOST_COPY_BYTES_IN_PASS) && self.pass_may_read(buffer, offset..offset + data.len()));
+        if !should_move || buffer.is_idle() || buffer.is_pinned.load(Relaxed) {
+            return self.write_staged(buffer, offset, data).map(|()| false);
         }
         let fresh = self.spares.take(&self.device, buffer.size, buffer.memory)?;
         if !is_whole {
@@ -91,19 +109,59 @@ impl Recorder {
         Ok(true)
     }
 
+    #[inline]
     fn write_in_place(&mut self, buffer: &Arc<Buffer>, offset: usize, data: &[u8]) -> Result {
-        let is_idle = buffer.is_idle();
-        if buffer.range.mapping.is_some() && (is_idle || buffer.is_unwritten_from(offset)) {
-            // SAFETY: no command depends on these bytes, and the owner of the GL buffer keeps other threads out.
-            unsafe { buffer.bytes_mut(offset..offset + data.len()) }.copy_from_slice(data);
-            buffer.note_written(offset + data.len());
-            if is_idle {
-                buffer.written_by_device.store(false, Relaxed);
-            }
-            return Ok(());
+        if !buffer.is_host_writable(offset) {
+            return self.write_staged(buffer, offset, data);
         }
-        let staged = self.stream(data.len(), 4, |bytes| bytes.copy_from_slice(data))?;
-        self.copy_buffer(&staged.buffer, staged.offset, buffer, offset, data.len())
+        // SAFETY: no command depends on these bytes, and the owner of the GL buffer keeps other threads out.
+        unsafe { buffer.bytes_mut(offset..offset + data.len()) }.copy_from_slice(data);
+        buffer.note_written(offset + data.len());
+        if buffer.is_idle() {
+            buffer.written_by_device.store(false, Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Has the GPU write, ahead of the pass if that has not read the bytes. Writes that go up one buffer share one copy.
+    fn write_staged(&mut self, buffer: &Arc<Buffer>, offset: usize, data: &[u8]) -> Result {
+        let size = data.len();
+        if size > CHUNK_BYTES / 2 {
+            let staged = self.stream(size, 4, |bytes| bytes.copy_from_slice(data))?;
+            return self.copy_buffer(&staged.buffer, staged.offset, buffer, offset, size);
+        }
+        let staged = self.ring.take(size, size, 4)?;
+        // SAFETY: the ring hands each range out once, until the GPU is done with its chunk.
+        unsafe { self.ring.current.buffer.bytes_mut(staged..staged + size) }.copy_from_slice(data);
+        self.retained_bytes += size;
+        if self.pass_may_read(buffer, offset..offset + size) {
+            self.end_pass();
+        }
+        buffer.note_device_write();
+
+        let source = &self.ring.current.buffer;
+        let copy = copy_between(source, staged, buffer, offset, size);
+        let Batch { operations, copies, .. } = &mut *self.batch;
+        if let Some(Operation::CopyBuffer { source: from, destination: to, copies: range }) = operations.last_mut()
+            && ptr::eq(&**from, &**source)
+            && ptr::eq(&**to, &**buffer)
+            && let Some(last) = copies.last_mut().filter(|last| last.dst_offset + last.size <= copy.dst_offset)
+        {
+            if (last.src_offset + last.size, last.dst_offset + last.size) == (copy.src_offset, copy.dst_offset) {
+                last.size += copy.size;
+            } else {
+                copies.push(copy);
+                range.end += 1;
+            }
+            return self.flush_if_full();
+        }
+        self.record_copy(source.into(), buffer.into(), copy)
+    }
+
+    fn record_copy(&mut self, source: Held<Buffer>, destination: Held<Buffer>, copy: vk::BufferCopy) -> Result {
+        let index = self.batch.copies.len();
+        self.batch.copies.push(copy);
+        self.record(Operation::CopyBuffer { source, destination, copies: index..index + 1 })
     }
 
     /// Copies on the GPU. The ranges must be inside their buffers, and must not overlap.
@@ -119,8 +177,8 @@ impl Recorder {
             return Ok(());
         }
         self.prepare_device_write(destination);
-        let (source, destination) = (source.into(), destination.into());
-        self.record(Operation::CopyBuffer { source, source_offset, destination, destination_offset, size })
+        let copy = copy_between(source, source_offset, destination, destination_offset, size);
+        self.record_copy(source.into(), destination.into(), copy)
     }
 
     pub(super) fn prepare_device_write(&mut self, buffer: &Buffer) {

@@ -6,6 +6,7 @@
 mod buffers;
 mod images;
 mod pass;
+mod reads;
 
 use std::{collections::VecDeque, ffi::CString, mem, sync::Arc, time::Duration};
 
@@ -13,6 +14,7 @@ use ash::vk;
 
 pub use buffers::BufferSlice;
 pub use images::BufferRows;
+pub use pass::LostState;
 
 use super::{
     Capabilities, Device, Present, Query, Queue, Result, Serial,
@@ -91,10 +93,11 @@ impl Recorder {
     fn submit(&mut self) -> Result<Serial> {
         if self.batch.is_empty() {
             self.batch.clear();
+            self.pass.restart(&self.batch, LostState::All);
             return self.queue.last_serial();
         }
         let batch = mem::replace(&mut self.batch, self.queue.empty_batch());
-        self.pass.restart(&self.batch);
+        self.pass.restart(&self.batch, LostState::All);
         self.retained_bytes = 0;
         for group in self.groups.clone() {
             self.mark(Marker::PushGroup(group));

@@ -1,18 +1,28 @@
 //! Records the open render pass: its targets, state changes, draws and clears.
 //!
-//! State does not outlast a pass, because each pass must hold the resources that it uses. Whenever `take_state_lost`
-//! says so, the caller sets all state again before it draws. Any transfer may end the pass, so do those first.
+//! Each pass must hold the resources that it uses, and each batch starts with no state at all. The caller sets again
+//! what `take_lost_state` says before it draws. Any transfer may end the pass, so do those first.
 
 use std::{mem, ops::Range, sync::Arc};
 
-use super::Recorder;
+use super::{Recorder, reads::PassReads};
 use crate::vulkan::{
     Attachments, AttributeLayout, Blend, Buffer, Clear, Depth, Draw, Image, IndexType, Multisample, Program, Query,
     Raster, Rectangle, Result, SampledView, Sampler, Stencil, Targets, Viewport,
     batch::{Batch, Command, Operation, Pass},
+    prefetch::prefetch_for_write,
     stream::Chunk,
     usage::{Held, PassId, Resource},
 };
+
+/// What must be set again before the next draw.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LostState {
+    None,
+    /// Textures, uniform buffers, attributes and indices.
+    Resources,
+    All,
+}
 
 pub(super) struct OpenPass {
     pub id: PassId,
@@ -21,7 +31,9 @@ pub(super) struct OpenPass {
     discarded: Attachments,
     /// Whether anything but the initial clear has touched the targets.
     has_drawn: bool,
-    is_state_lost: bool,
+    lost: LostState,
+    uniform_stages: u8,
+    pub reads: PassReads,
     occlusion_query: Option<Arc<Query>>,
     /// The batch's slot that counts for `occlusion_query` in this pass.
     running_query: Option<u32>,
@@ -47,7 +59,9 @@ impl OpenPass {
             initial_clear: None,
             discarded: Attachments::default(),
             has_drawn: false,
-            is_state_lost: true,
+            lost: LostState::All,
+            uniform_stages: 0,
+            reads: PassReads::default(),
             occlusion_query: None,
             running_query: None,
             needs_preamble: true,
@@ -60,12 +74,13 @@ impl OpenPass {
     }
 
     /// Begins an empty pass on the same targets, at the end of `batch`.
-    pub fn restart(&mut self, batch: &Batch) {
+    pub fn restart(&mut self, batch: &Batch, lost: LostState) {
         self.id = self.id.next();
         self.initial_clear = None;
         self.discarded = Attachments::default();
         self.has_drawn = false;
-        self.is_state_lost = true;
+        self.lost = self.lost.max(lost);
+        self.reads.clear();
         self.needs_preamble = true;
         self.starts = Starts {
             commands: batch.commands.len(),
@@ -84,15 +99,13 @@ impl Recorder {
     /// Chooses where later draws and clears go. Choosing the same targets again keeps the pass open.
     pub fn set_targets(&mut self, targets: &Arc<Targets>) {
         if !self.pass.targets.as_ref().is_some_and(|current| Arc::ptr_eq(current, targets) || current == targets) {
-            self.end_pass();
-            self.pass.targets = Some(Arc::clone(targets));
+            self.switch_targets(Some(Arc::clone(targets)));
         }
     }
 
     /// Ends the pass and lets go of its targets, so that they can be freed.
     pub fn release_targets(&mut self) {
-        self.end_pass();
-        self.pass.targets = None;
+        self.switch_targets(None);
     }
 
     #[inline]
@@ -100,39 +113,52 @@ impl Recorder {
         self.pass.targets.as_ref()
     }
 
-    /// Whether a new pass has begun since the last `take_state_lost`.
+    /// Whether a new pass has begun since the last `take_lost_state`.
     #[inline]
     pub fn is_state_lost(&self) -> bool {
-        self.pass.is_state_lost
+        self.pass.lost != LostState::None
     }
 
     #[inline]
-    pub fn take_state_lost(&mut self) -> bool {
-        mem::take(&mut self.pass.is_state_lost)
+    pub fn take_lost_state(&mut self) -> LostState {
+        mem::replace(&mut self.pass.lost, LostState::None)
     }
 
     pub fn end_pass(&mut self) {
+        self.switch_targets(self.pass.targets.clone());
+    }
+
+    /// Ends the pass, and begins one on `next`.
+    fn switch_targets(&mut self, next: Option<Arc<Targets>>) {
         self.stop_query();
         let (pass, batch) = (&mut self.pass, &mut *self.batch);
-        let starts = &pass.starts;
-        match &pass.targets {
-            Some(targets) if pass.has_work() => batch.operations.push(Operation::Pass(Pass {
-                targets: Arc::clone(targets),
-                initial_clear: pass.initial_clear,
-                discarded: pass.discarded,
-                commands: starts.commands..batch.commands.len(),
-                read_buffers: starts.read_buffers..batch.read_buffers.len(),
-                captured_buffers: starts.captured_buffers..batch.captured_buffers.len(),
-                sampled_images: starts.sampled_images..batch.sampled_images.len(),
-            })),
-            _ => {
-                batch.commands.truncate(starts.commands);
-                batch.read_buffers.truncate(starts.read_buffers);
-                batch.captured_buffers.truncate(starts.captured_buffers);
-                batch.sampled_images.truncate(starts.sampled_images);
-            }
-        }
-        pass.restart(batch);
+        let (targets, starts) = (mem::replace(&mut pass.targets, next), &pass.starts);
+        let Some(targets) = targets.filter(|_| pass.has_work()) else {
+            let lost = if batch.commands.len() > starts.commands { LostState::All } else { LostState::Resources };
+            batch.commands.truncate(starts.commands);
+            batch.read_buffers.truncate(starts.read_buffers);
+            batch.captured_buffers.truncate(starts.captured_buffers);
+            batch.sampled_images.truncate(starts.sampled_images);
+            return pass.restart(batch, lost);
+        };
+        batch.operations.push(Operation::Pass(Pass {
+            targets,
+            initial_clear: pass.initial_clear,
+            discarded: pass.discarded,
+            commands: starts.commands..batch.commands.len(),
+            read_buffers: starts.read_buffers..batch.read_buffers.len(),
+            captured_buffers: starts.captured_buffers..batch.captured_buffers.len(),
+            sampled_images: starts.sampled_images..batch.sampled_images.len(),
+        }));
+        prefetch_for_write(batch.operations.as_ptr_range().end.addr());
+        pass.restart(batch, LostState::Resources);
+    }
+
+    /// Whether a write to `bytes` of a buffer has to come after the pass.
+    #[inline]
+    pub(super) fn pass_may_read(&mut self, buffer: &Buffer, bytes: Range<usize>) -> bool {
+        let commands = &self.batch.commands[self.pass.starts.commands..];
+        buffer.usage.may_be_in(self.pass.id) && self.pass.reads.may_include(commands, buffer, bytes)
     }
 
     /// Ends the pass if a transfer could not move ahead of it.
@@ -146,6 +172,7 @@ impl Recorder {
     #[inline]
     fn push(&mut self, command: Command) {
         self.batch.commands.push(command);
+        prefetch_for_write(self.batch.commands.as_ptr_range().end.addr());
     }
 
     /// Holds a buffer for the pass, and returns its handle and the offset of `offset` in that.
@@ -159,6 +186,7 @@ impl Recorder {
 
     #[inline]
     pub fn set_program(&mut self, program: &Arc<Program>) {
+        self.pass.uniform_stages = program.layout.uniform_stages;
         let programs = &mut self.batch.programs;
         let recent = programs.iter().enumerate().rev().take(8).find(|(_, other)| Arc::ptr_eq(other, program));
         let index = recent.map(|(index, _)| index).unwrap_or_else(|| {
@@ -180,7 +208,10 @@ impl Recorder {
         // SAFETY: the ring hands each range out once, until the GPU is done with its chunk.
         fill(unsafe { chunk.buffer.bytes_mut(offset..offset + size) });
         self.retained_bytes += size;
-        self.push(Command::Uniforms { set: self.ring.current.uniform_set(range), offset: offset as u32 });
+        self.push(Command::Uniforms {
+            set: self.ring.current.uniform_set(self.pass.uniform_stages, range),
+            offset: offset as u32,
+        });
         Ok(())
     }
 

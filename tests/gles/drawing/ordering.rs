@@ -113,3 +113,41 @@ fn objects_deleted_after_a_draw_still_serve_it() {
     gl.bind_new_buffer(GL_UNIFORM_BUFFER, &[0.0_f32; 4]);
     gl.assert_pixels(|_, _| [255, 255, 0, 255]);
 }
+
+#[test]
+fn a_large_buffer_can_be_written_before_each_draw_that_reads_it() {
+    let gl = TestContext::es3();
+    use_point_program(&gl, "vec4", "value");
+    gl.bind_new_buffer(GL_ARRAY_BUFFER, &vec![WHITE; 1 << 16]);
+    set_color_array(offset(0));
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    // Writes that follow one another, skip ahead, go back, and hit what a draw has read.
+    for vertex in [0, 1, 2, 9, 5, 1, 12, 12] {
+        write(GL_ARRAY_BUFFER, 4 * vertex, &[[10_u8, 0, 0, 0]]);
+        glDrawArrays(GL_POINTS, vertex as i32, 1);
+        write(GL_ARRAY_BUFFER, 4 * vertex + 1, &[99_u8]);
+    }
+    unsafe { glDrawElements(GL_POINTS, 1, GL_UNSIGNED_SHORT, [15_u16].as_ptr().cast()) };
+    write(GL_ARRAY_BUFFER, 4 * 15, &[BLUE]);
+    let reds: Vec<u8> = first_row(&gl, 15).iter().map(|color| color[0] + color[1]).collect();
+    assert_eq!(reds, [10, 20, 10, 0, 0, 10, 0, 0, 0, 10, 0, 0, 20, 0, 0]);
+    assert_eq!(gl.pixel(15, 0), WHITE);
+}
+
+#[test]
+fn large_uniform_and_index_buffers_can_be_written_before_each_draw() {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program("layout(std140) uniform Block { vec4 paint; }; void main() { color = paint; }");
+    let block = gl.bind_new_buffer(GL_UNIFORM_BUFFER, &vec![0_u32; 1 << 16]);
+    gl.bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, &vec![0_u16; 1 << 17]);
+    for index in 0..256 {
+        let (block_start, index_start) = (index % 7 * 256, index % 5 * 6);
+        select_pixel(index as i32);
+        write(GL_UNIFORM_BUFFER, block_start, &[index as f32 / 255.0, 0.0, 0.0, 1.0]);
+        write(GL_ELEMENT_ARRAY_BUFFER, index_start, &[0_u16, 1, if index % 3 == 0 { 1 } else { 2 }]);
+        glBindBufferRange(GL_UNIFORM_BUFFER, 0, block, block_start as isize, 16);
+        unsafe { glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_SHORT, offset(index_start)) };
+    }
+    gl.assert_pixels(|x, y| if (x + 16 * y) % 3 == 0 { TRANSPARENT } else { [(x + 16 * y) as u8, 0, 0, 255] });
+}

@@ -4,11 +4,13 @@
 //! semaphore and lets go of what each finished batch held, so neither the worker nor a program ever polls. A third
 //! translates programs ahead of their first draw.
 
+mod exit;
+
 use std::{
     collections::VecDeque,
     panic::{self, AssertUnwindSafe},
     sync::{
-        Arc, Once, Weak,
+        Arc, Weak,
         atomic::{AtomicBool, AtomicU64, Ordering},
     },
     thread::{self, JoinHandle},
@@ -73,6 +75,8 @@ struct Shared {
     completed: AtomicU64,
     is_lost: AtomicBool,
     timeline: vk::Semaphore,
+    /// The process that the threads run in.
+    process: u32,
     /// Locked by whoever calls Vulkan with it.
     raw: Mutex<vk::Queue>,
     device: Arc<Device>,
@@ -82,9 +86,6 @@ pub struct Queue {
     shared: Arc<Shared>,
     threads: Vec<JoinHandle<()>>,
 }
-
-/// Every queue of the process, for `drain_at_exit`.
-static QUEUES: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
 
 impl Queue {
     pub fn open(adapter: &Adapter) -> Result<Arc<Self>> {
@@ -107,6 +108,7 @@ impl Queue {
             completed: AtomicU64::new(0),
             is_lost: AtomicBool::new(false),
             timeline,
+            process: std::process::id(),
             raw: Mutex::new(raw),
             device,
         });
@@ -115,10 +117,7 @@ impl Queue {
         queue.spawn("tachylite-wait", Shared::retire_batches)?;
         queue.spawn("tachylite-build", Shared::build_programs)?;
 
-        let mut queues = QUEUES.lock();
-        queues.retain(|queue| queue.strong_count() > 0);
-        queues.push(Arc::downgrade(&queue.shared));
-        watch_exit();
+        exit::watch(&queue.shared);
         Ok(Arc::new(queue))
     }
 
@@ -179,6 +178,10 @@ impl Queue {
     }
 
     pub(super) fn submit(&self, mut batch: Box<Batch>) -> Result<Serial> {
+        let process = exit::state();
+        if process == exit::State::EndingOnAnotherThread {
+            return Err(Error::DeviceLost);
+        }
         let mut work = self.shared.work.lock();
         work.last_serial += 1;
         let serial = work.last_serial;
@@ -186,17 +189,23 @@ impl Queue {
         work.recorded.push_back(batch);
         drop(work);
         self.shared.has_recorded.notify_one();
+        if process == exit::State::EndingOnThisThread {
+            self.wait(serial, exit::PATIENCE)?;
+        }
         self.unless_lost(serial)
     }
 
     pub(super) fn build_in_background(&self, program: &Arc<Program>) {
-        self.shared.work.lock().unbuilt.push_back(Arc::downgrade(program));
-        self.shared.has_unbuilt.notify_one();
+        if exit::state() == exit::State::Running {
+            self.shared.work.lock().unbuilt.push_back(Arc::downgrade(program));
+            self.shared.has_unbuilt.notify_one();
+        }
     }
 }
 
 impl Drop for Queue {
     fn drop(&mut self) {
+        self.shared.work.lock().unbuilt.clear();
         self.shared.drain(Duration::MAX);
         self.shared.work.lock().is_closing = true;
         for signal in [&self.shared.has_recorded, &self.shared.has_submitted, &self.shared.has_unbuilt] {
@@ -240,11 +249,7 @@ impl Shared {
 
     /// Waits until the threads are out of the Vulkan driver, and saves what it has learnt.
     fn drain(&self, timeout: Duration) {
-        let last = {
-            let mut work = self.work.lock();
-            work.unbuilt.clear();
-            work.last_serial
-        };
+        let last = self.work.lock().last_serial;
         self.wait_until(timeout, |work| !work.is_building && self.completed.load(Ordering::Acquire) >= last);
         self.device.pipeline_cache.save(&self.device);
     }
@@ -300,6 +305,7 @@ impl Shared {
                 frame = None;
             }
             batch.clear();
+            exit::note_progress();
 
             let mut work = self.work.lock();
             self.completed.store(values[0], Ordering::Release);
@@ -312,8 +318,9 @@ impl Shared {
     fn build_programs(&self) {
         let take = |work: &mut Work| work.unbuilt.pop_front().inspect(|_| work.is_building = true);
         while let Some(program) = self.next(&self.has_unbuilt, take) {
-            if let Some(program) = program.upgrade() {
+            if let Some(program) = program.upgrade().filter(|_| !exit::has_begun()) {
                 program.build();
+                exit::note_progress();
             }
             let mut work = self.work.lock();
             work.is_building = false;
@@ -330,17 +337,4 @@ impl Drop for Shared {
             self.device.raw.destroy_semaphore(self.timeline, None);
         }
     }
-}
-
-/// Few programs terminate EGL, and a driver's exit handlers free what our threads may still be using.
-fn watch_exit() {
-    static REGISTER: Once = Once::new();
-    extern "C" fn drain_at_exit() {
-        let queues: Vec<_> = QUEUES.lock().iter().filter_map(Weak::upgrade).collect();
-        for queue in queues {
-            queue.drain(Duration::from_secs(5));
-        }
-    }
-    // SAFETY: the library is linked so that it is never unloaded.
-    REGISTER.call_once(|| _ = unsafe { libc::atexit(drain_at_exit) });
 }
