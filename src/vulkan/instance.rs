@@ -8,13 +8,19 @@ use std::{
     env,
     ffi::{CStr, c_void},
     fmt,
-    io::{self, Write},
     sync::{Arc, OnceLock},
 };
 
 use ash::{ext, khr, vk};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
+
+/// Messages of the layer (1.3.239) about what Vulkan allows.
+const EXEMPT_MESSAGES: &[&CStr] = &[
+    // A warning for a fragment output that has no attachment, or one of another type whose write mask is 0. By the
+    // section "Fragment Output Interface" the first is discarded, and the second has undefined values, which are masked.
+    c"UNASSIGNED-CoreValidation-Shader-InterfaceTypeMismatch",
+];
 
 /// Instance extensions that are enabled where the loader has them.
 const OPTIONAL_EXTENSIONS: &[&CStr] = &[
@@ -152,9 +158,12 @@ unsafe extern "system" fn report_validation_message(
     _: *mut c_void,
 ) -> vk::Bool32 {
     // SAFETY: the layer passes a valid structure, whose strings are terminated.
-    let message = unsafe { (*data).message_as_c_str() }.unwrap_or_default().to_string_lossy();
-    let _ = writeln!(io::stderr(), "tachylite: validation: {message}");
-    log::error!(target: "tachylite::validation", "{message}");
+    let (id, message) = unsafe { ((*data).message_id_name_as_c_str(), (*data).message_as_c_str()) };
+    if !id.is_some_and(|id| EXEMPT_MESSAGES.contains(&id)) {
+        let message = message.unwrap_or_default().to_string_lossy();
+        crate::logging::announce(format_args!("validation: {message}"));
+        log::error!(target: "tachylite::validation", "{message}");
+    }
     vk::FALSE
 }
 

@@ -8,7 +8,7 @@ mod pbuffers;
 mod rust_interface;
 mod syncs;
 mod windows;
-mod x11;
+pub mod x11;
 
 use crate::support::*;
 
