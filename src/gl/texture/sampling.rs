@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     format::{Channel, Format, ScalarKind},
-    gl::{Context, Dirty, GlResult, ensure, invalid_operation},
+    gl::{Context, Dirty, GlResult},
     vulkan::{self, CompareOp, ImageKind, Recorder, SampledView, SamplerDescription, ViewDescription},
 };
 
@@ -80,19 +80,10 @@ impl Context {
     #[inline]
     pub(in crate::gl) fn record_textures(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
+        program.check_sampler_types()?;
         let textures = &mut self.textures;
-        let mut used_units = 0_u32;
         for (binding, slot) in program.samplers.iter().enumerate() {
-            let number = usize::from(slot.unit.load(Relaxed)) % UNITS;
-            if used_units & (1 << number) != 0 {
-                let mut earlier = program.samplers[..binding].iter();
-                let agrees =
-                    earlier.all(|other| usize::from(other.unit.load(Relaxed)) != number || other.kind == slot.kind);
-                ensure(agrees, invalid_operation("samplers of different types use the same texture unit"))?;
-            }
-            used_units |= 1 << number;
-
-            let unit = &textures.units[number];
+            let unit = &textures.units[usize::from(slot.unit.load(Relaxed)) % UNITS];
             let entry = &mut textures.table[unit.textures[target_of(slot.kind) as usize] as usize];
             let sampler = unit.sampler.as_deref();
             let key = Key {
