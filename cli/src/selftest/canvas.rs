@@ -34,6 +34,7 @@ pub struct Canvas {
 /// Makes a safe method of each GL command that reads no memory beyond its arguments.
 macro_rules! commands {
     ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+        #[expect(clippy::too_many_arguments, reason = "they are the commands' own")]
         impl Canvas {$(
             pub fn $name(&self, $($argument: $type),*) $(-> $result)? {
                 // SAFETY: the context is current, and every offset is into a buffer object.

@@ -55,6 +55,7 @@ impl Context {
         match kind {
             ObjectKind::Buffer => self.shared.buffers.lock().get(name)?.lock().storage()?.set_label(label),
             ObjectKind::Program => self.shared.programs.lock().program(name).ok()?.publish_label(),
+            ObjectKind::Renderbuffer => self.renderbuffer_by_name(name)?.lock().image()?.set_label(label),
             ObjectKind::Texture => self.texture_by_name(name)?.set_label(label),
             _ => return None,
         }

@@ -29,6 +29,12 @@ pub struct Renderbuffer {
     pub(super) generation: u64,
 }
 
+impl Renderbuffer {
+    pub fn image(&self) -> Option<&Arc<Image>> {
+        self.slice.as_ref().map(|slice| &slice.image)
+    }
+}
+
 impl Context {
     pub fn gen_renderbuffers(&mut self, names: &mut [u32]) -> GlResult {
         self.shared.renderbuffers.lock().generate(names);

@@ -27,36 +27,55 @@ fn source_of([x, y]: [i32; 2], from: [i32; 4], to: [i32; 4]) -> Option<(i32, i32
 
 #[test]
 fn a_nearest_blit_writes_exactly_the_pixels_that_have_a_source() {
-    let gl = TestContext::es3();
-    for (format, alpha) in [(GL_RGBA8, 99), (GL_BGRA8_EXT, 99), (GL_RGB8, 255)] {
-        let source = bind_new_color_framebuffer(format, 0);
-        gl.draw_fullscreen(COORDINATES);
-        for &(from, to) in BOUNDS {
-            glBindFramebuffer(GL_FRAMEBUFFER, 0);
-            gl.clear(WHITE);
-            glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
-            blit_to_surface(from, to, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-            gl.assert_pixels(|x, y| source_of([x, y], from, to).map_or(WHITE, |(x, y)| [x as u8, y as u8, 7, alpha]));
+    on_pbuffer_and_window(Options::default(), |gl| {
+        for (format, alpha) in [(GL_RGBA8, 99), (GL_BGRA8_EXT, 99), (GL_RGB8, 255)] {
+            let source = bind_new_color_framebuffer(format, 0);
+            gl.draw_fullscreen(COORDINATES);
+            for &(from, to) in BOUNDS {
+                glBindFramebuffer(GL_FRAMEBUFFER, 0);
+                gl.clear(WHITE);
+                glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
+                blit_to_surface(from, to, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+                gl.assert_pixels(|x, y| {
+                    source_of([x, y], from, to).map_or(WHITE, |(x, y)| [x as u8, y as u8, 7, alpha])
+                });
+            }
         }
-    }
+    });
+}
+
+#[test]
+fn a_surface_is_blitted_from_right_side_up() {
+    on_pbuffer_and_window(Options::default(), |gl| {
+        gl.draw_fullscreen(COORDINATES);
+        let destination = bind_new_color_framebuffer(GL_RGBA8, 0);
+        for &(from, to) in BOUNDS {
+            gl.clear(WHITE);
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
+            blit(from, to, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, destination);
+            gl.assert_pixels(|x, y| source_of([x, y], from, to).map_or(WHITE, |(x, y)| coordinates(x, y)));
+        }
+    });
 }
 
 #[test]
 fn a_blit_obeys_the_scissor_box_and_no_other_state() {
-    let gl = TestContext::es3();
-    gl.clear(WHITE);
-    bind_new_color_framebuffer(GL_RGBA8, 0);
-    gl.draw_fullscreen(COORDINATES);
-    for capability in [GL_SCISSOR_TEST, GL_BLEND, GL_CULL_FACE, GL_DEPTH_TEST] {
-        glEnable(capability);
-    }
-    glScissor(3, 0, 5, SIZE);
-    glBlendFunc(GL_ZERO, GL_ZERO);
-    glCullFace(GL_FRONT_AND_BACK);
-    glDepthFunc(GL_NEVER);
-    glColorMask(0, 0, 0, 0);
-    blit_to_surface([0, 0, SIZE / 2, SIZE / 2], WHOLE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-    gl.assert_pixels(|x, y| if (3..8).contains(&x) { coordinates(x / 2, y / 2) } else { WHITE });
+    on_pbuffer_and_window(Options::default(), |gl| {
+        gl.clear(WHITE);
+        bind_new_color_framebuffer(GL_RGBA8, 0);
+        gl.draw_fullscreen(COORDINATES);
+        for capability in [GL_SCISSOR_TEST, GL_BLEND, GL_CULL_FACE, GL_DEPTH_TEST] {
+            glEnable(capability);
+        }
+        glScissor(3, 0, 5, SIZE);
+        glBlendFunc(GL_ZERO, GL_ZERO);
+        glCullFace(GL_FRONT_AND_BACK);
+        glDepthFunc(GL_NEVER);
+        glColorMask(0, 0, 0, 0);
+        blit_to_surface([0, 0, SIZE / 2, SIZE / 2], WHOLE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        gl.assert_pixels(|x, y| if (3..8).contains(&x) { coordinates(x / 2, y / 2) } else { WHITE });
+    });
 }
 
 #[test]
@@ -84,13 +103,13 @@ fn integers_reach_every_draw_buffer_unchanged() {
     assert_first_pixel(GL_RGBA_INTEGER, GL_INT, [i32::MIN + 1, 0, 0, 1]);
 }
 
-/// Gives the left quarter depth 0.75 and stencil 0xA5, and the rest 0.25 and 0x5A.
+/// Gives a corner, 4 by 12, depth 0.75 and stencil 0xA5, and the rest 0.25 and 0x5A.
 fn bind_new_depth_stencil_source(samples: i32) -> u32 {
     let framebuffer = bind_new_framebuffer();
     attach_new_renderbuffer(GL_DEPTH_STENCIL_ATTACHMENT, GL_DEPTH24_STENCIL8, samples);
     glClearBufferfi(GL_DEPTH_STENCIL, 0, 0.25, 0x5A);
     glEnable(GL_SCISSOR_TEST);
-    glScissor(0, 0, SIZE / 4, SIZE);
+    glScissor(0, 0, 4, 12);
     glClearBufferfi(GL_DEPTH_STENCIL, 0, 0.75, 0xA5);
     glDisable(GL_SCISSOR_TEST);
     framebuffer
@@ -111,37 +130,41 @@ fn show_depth_and_stencil(gl: &TestContext) {
 
 #[test]
 fn depth_and_stencil_are_blitted_together_or_alone() {
-    let gl = TestContext::es3();
-    let (depth, stencil) = (GL_DEPTH_BUFFER_BIT, GL_STENCIL_BUFFER_BIT);
-    let cases = [(0, WHOLE, 0..4), (0, [SIZE, 0, 0, SIZE], 12..16), (0, [0, 0, SIZE / 2, 3], 0..8), (4, WHOLE, 0..4)];
-    for (samples, from, columns) in cases {
-        let source = bind_new_depth_stencil_source(samples);
-        for mask in [depth, stencil, depth | stencil] {
-            glBindFramebuffer(GL_FRAMEBUFFER, 0);
-            glClearBufferfi(GL_DEPTH_STENCIL, 0, 0.0, 0xFF);
-            glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
-            blit_to_surface(from, WHOLE, mask, GL_NEAREST);
-            show_depth_and_stencil(&gl);
-            let shown = |bit: u32, x: i32| if mask & bit != 0 && columns.contains(&x) { 255 } else { 0 };
-            gl.assert_pixels(|x, _| [shown(depth, x), shown(stencil, x), 0, 255]);
+    on_pbuffer_and_window(Options::default(), |gl| {
+        let (depth, stencil) = (GL_DEPTH_BUFFER_BIT, GL_STENCIL_BUFFER_BIT);
+        let cases =
+            [(0, WHOLE, 0..4), (0, [SIZE, 0, 0, SIZE], 12..16), (0, [0, 0, SIZE / 2, SIZE], 0..8), (4, WHOLE, 0..4)];
+        for (samples, from, columns) in cases {
+            let source = bind_new_depth_stencil_source(samples);
+            for mask in [depth, stencil, depth | stencil] {
+                glBindFramebuffer(GL_FRAMEBUFFER, 0);
+                glClearBufferfi(GL_DEPTH_STENCIL, 0, 0.0, 0xFF);
+                glBindFramebuffer(GL_READ_FRAMEBUFFER, source);
+                blit_to_surface(from, WHOLE, mask, GL_NEAREST);
+                show_depth_and_stencil(gl);
+                let shown =
+                    |bit: u32, x: i32, y: i32| if mask & bit != 0 && columns.contains(&x) && y < 12 { 255 } else { 0 };
+                gl.assert_pixels(|x, y| [shown(depth, x, y), shown(stencil, x, y), 0, 255]);
+            }
         }
-    }
+    });
 }
 
 #[test]
 fn a_resolve_averages_the_samples_of_its_rectangle() {
-    let gl = TestContext::es3();
-    for format in [GL_RGBA8, GL_BGRA8_EXT] {
-        gl.clear(BLUE);
-        bind_new_color_framebuffer(format, 4);
-        gl.clear(BLACK);
-        glEnable(GL_SAMPLE_COVERAGE);
-        glSampleCoverage(0.5, 0);
-        gl.draw_color([200, 100, 0, 255]);
-        blit_to_surface([4, 0, 99, 99], [4, 0, 99, 99], GL_COLOR_BUFFER_BIT, GL_NEAREST);
-        assert_eq!(gl.pixel(3, 9), BLUE);
-        assert_near(gl.pixel(4, 9), [100, 50, 0, 255], 1);
-    }
+    on_pbuffer_and_window(Options::default(), |gl| {
+        for format in [GL_RGBA8, GL_BGRA8_EXT] {
+            gl.clear(BLUE);
+            bind_new_color_framebuffer(format, 4);
+            gl.clear(BLACK);
+            glEnable(GL_SAMPLE_COVERAGE);
+            glSampleCoverage(0.5, 0);
+            gl.draw_color([200, 100, 0, 255]);
+            blit_to_surface([4, 9, 99, 99], [4, 9, 99, 99], GL_COLOR_BUFFER_BIT, GL_NEAREST);
+            assert_eq!([gl.pixel(3, 9), gl.pixel(4, 8)], [BLUE; 2]);
+            assert_near(gl.pixel(4, 9), [100, 50, 0, 255], 1);
+        }
+    });
 }
 
 #[test]

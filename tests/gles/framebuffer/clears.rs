@@ -5,17 +5,18 @@ use super::*;
 #[test]
 fn a_clear_obeys_the_scissor_box_and_the_color_mask() {
     for samples in [0, 4] {
-        let gl = TestContext::with(Options { samples, ..Options::default() });
-        gl.clear(BLUE);
-        glEnable(GL_SCISSOR_TEST);
-        glScissor(2, -3, 4, 8);
-        gl.clear(TRANSPARENT);
-        glScissor(4, 0, 100, 100);
-        glColorMask(1, 0, 0, 0);
-        gl.clear([9; 4]);
-        gl.assert_pixels(|x, y| {
-            let [_, green, blue, alpha] = if (2..6).contains(&x) && y < 5 { TRANSPARENT } else { BLUE };
-            [if x >= 4 { 9 } else { 0 }, green, blue, alpha]
+        on_pbuffer_and_window(Options { samples, ..Options::default() }, |gl| {
+            gl.clear(BLUE);
+            glEnable(GL_SCISSOR_TEST);
+            glScissor(2, -3, 4, 8);
+            gl.clear(TRANSPARENT);
+            glScissor(4, 3, 100, 100);
+            glColorMask(1, 0, 0, 0);
+            gl.clear([9; 4]);
+            gl.assert_pixels(|x, y| {
+                let [_, green, blue, alpha] = if (2..6).contains(&x) && y < 5 { TRANSPARENT } else { BLUE };
+                [if x >= 4 && y >= 3 { 9 } else { 0 }, green, blue, alpha]
+            });
         });
     }
 }

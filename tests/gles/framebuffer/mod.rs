@@ -2,11 +2,12 @@
 
 mod blits;
 mod clears;
+mod decoding;
 mod formats;
 mod objects;
 mod reads;
 
-use crate::support::*;
+use crate::{egl::x11::Desktop, support::*};
 
 const SIZE: i32 = TestContext::SIZE;
 const WHOLE: [i32; 4] = [0, 0, SIZE, SIZE];
@@ -16,6 +17,12 @@ const COORDINATES: &str = "void main() { color = vec4(floor(gl_FragCoord.xy), 7,
 
 fn coordinates(x: i32, y: i32) -> Color {
     [x as u8, y as u8, 7, 99]
+}
+
+/// A window's rows, and often its channels, lie in another order than a pbuffer's.
+fn on_pbuffer_and_window(options: Options, test: impl Fn(&TestContext)) {
+    test(&TestContext::with(options));
+    test(&Desktop::new().context(options));
 }
 
 fn bind_new_framebuffer() -> u32 {

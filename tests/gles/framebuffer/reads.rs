@@ -55,14 +55,15 @@ fn pack_state_places_pixels_and_other_bytes_are_untouched() {
 }
 
 #[test]
-fn a_multisampled_surface_is_resolved_for_a_read() {
-    let gl = TestContext::with(Options { samples: 4, ..Options::default() });
-    gl.draw_fullscreen(COORDINATES);
-    for uses_buffer in [false, true] {
-        assert_eq!(
-            read(&gl, [5, 6, 1, 2], GL_RGBA, 0, uses_buffer)[..8],
-            [coordinates(5, 6), coordinates(5, 7)].concat()
-        );
+fn a_surface_is_read_resolved_and_bottom_row_first() {
+    for samples in [0, 4] {
+        on_pbuffer_and_window(Options { samples, ..Options::default() }, |gl| {
+            gl.draw_fullscreen(COORDINATES);
+            for uses_buffer in [false, true] {
+                let bytes = read(gl, [5, 2, 1, 2], GL_RGBA, 0, uses_buffer);
+                assert_eq!(bytes[..8], [coordinates(5, 2), coordinates(5, 3)].concat());
+            }
+        });
     }
 }
 
