@@ -61,11 +61,6 @@ impl Program {
             self.executable().into_iter().flat_map(|built| built.capturing_shaders.iter().chain([&built.shaders]));
         variants.for_each(|shaders| shaders.set_label(&self.label));
     }
-
-    fn ensure_relinkable(&self) -> GlResult {
-        let is_claimed = self.executable().is_some_and(|executable| executable.is_claimed_for_capture());
-        ensure(!is_claimed, invalid_operation("an active transform feedback object uses the program"))
-    }
 }
 
 impl Context {
@@ -138,11 +133,20 @@ impl Context {
         Ok(())
     }
 
+    fn ensure_relinkable(&self, name: u32) -> GlResult {
+        let mut objects = self.shared.programs.lock();
+        // After a failed link the program has no executable, but its earlier one may still be in use.
+        let in_use = self.programs.current().filter(|_| name == self.programs.current_name());
+        let mut executables = objects.program(name)?.executable().into_iter().chain(in_use);
+        let is_claimed = executables.any(|executable| executable.is_claimed_for_capture());
+        ensure(!is_claimed, invalid_operation("an active transform feedback object uses the program"))
+    }
+
     /// `glLinkProgram`. The lock is not held meanwhile, so that threads can link side by side.
     pub fn link_program(&mut self, name: u32) -> GlResult {
+        self.ensure_relinkable(name)?;
         let mut objects = self.shared.programs.lock();
         let program = objects.program(name)?;
-        program.ensure_relinkable()?;
         let (attached, settings) = (program.shaders.clone(), program.settings.clone());
         let compiled = |shader: u32| {
             let compiled = objects.shader(shader).ok().and_then(|shader| shader.compiled.clone());
@@ -223,7 +227,7 @@ impl Context {
     }
 
     pub fn program_binary(&mut self, name: u32, format: u32, bytes: impl Input<u8>, length: usize) -> GlResult {
-        self.shared.programs.lock().program(name)?.ensure_relinkable()?;
+        self.ensure_relinkable(name)?;
         ensure(format == binary::FORMAT, invalid_enum("the format is not one of GL_PROGRAM_BINARY_FORMATS"))?;
         let recipe = Recipe::decode(bytes.read(length).unwrap_or_default()).map_err(LinkFailure::because);
         let result = recipe.and_then(|recipe| {

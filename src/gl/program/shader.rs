@@ -51,8 +51,11 @@ impl Context {
         if name == 0 { Ok(()) } else { self.shared.programs.lock().delete_shader(name) }
     }
 
+    /// `glShaderSource`. Some programs count each string's terminator in its length, so that is left out.
     pub fn shader_source(&mut self, name: u32, strings: &[&[u8]]) -> GlResult {
-        self.shared.programs.lock().shader(name)?.text = strings.concat().into();
+        let length = |string: &[u8]| string.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let pieces: Vec<_> = strings.iter().map(|string| &string[..length(string)]).collect();
+        self.shared.programs.lock().shader(name)?.text = pieces.concat().into();
         Ok(())
     }
 

@@ -8,8 +8,9 @@ use super::*;
 fn source_is_joined_by_its_lengths_and_read_back_cut_to_the_buffer() {
     let _gl = TestContext::es3();
     let shader = glCreateShader(GL_VERTEX_SHADER);
-    let strings = [c"void main()ignored".as_ptr(), c" {}".as_ptr()];
-    unsafe { glShaderSource(shader, 2, strings.as_ptr(), [11, -1].as_ptr()) };
+    let strings = [c"void main()ignored".as_ptr(), c" {".as_ptr(), c"}".as_ptr()];
+    // The second length counts the terminator, as `sizeof` does.
+    unsafe { glShaderSource(shader, 3, strings.as_ptr(), [11, 3, -1].as_ptr()) };
     assert_eq!(parameter(glGetShaderiv, shader, GL_SHADER_SOURCE_LENGTH), 15);
     let (mut text, mut length) = ([b'#'; 8], 0);
     unsafe { glGetShaderSource(shader, 5, &mut length, text.as_mut_ptr().cast()) };

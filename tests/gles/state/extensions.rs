@@ -17,6 +17,40 @@ fn both_forms_of_the_list_agree() {
 }
 
 #[test]
+fn the_manual_lists_every_extension() {
+    let manual = include_str!("../../../docs/gl.md");
+    for name in TestContext::es3().string(GL_EXTENSIONS).split(' ') {
+        assert!(manual.contains(&format!("`{}`", name.trim_start_matches("GL_"))), "{name}");
+    }
+}
+
+#[test]
+fn the_names_of_es_2_extensions_reach_the_features_of_es_3() {
+    const HALF_ONE: u16 = 0x3C00;
+    let gl = TestContext::es3();
+    gl.use_new_program(
+        "#version 100\nattribute vec4 position; varying vec4 shade;
+        void main() { gl_Position = vec4(0.0625, 0.0625, 0, 1); gl_PointSize = 1.0; shade = position; }",
+        "#version 100\nvarying mediump vec4 shade; void main() { gl_FragColor = shade; }",
+    );
+    glBindVertexArrayOES(generate(glGenVertexArraysOES));
+    gl.bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, &[0_u32]);
+    gl.bind_new_buffer(GL_ARRAY_BUFFER, &[0_u16; 4]);
+    unsafe { glMapBufferOES(GL_ARRAY_BUFFER, GL_WRITE_ONLY_OES).cast::<[u16; 4]>().write([HALF_ONE, 0, 0, HALF_ONE]) };
+    assert_eq!(glUnmapBufferOES(GL_ARRAY_BUFFER), 1);
+    unsafe { glVertexAttribPointer(0, 2, GL_HALF_FLOAT_OES, 0, 0, std::ptr::null()) };
+    glEnableVertexAttribArray(0);
+    glVertexAttribDivisorANGLE(0, 1);
+
+    let (query, mut has_passed) = (generate(glGenQueriesEXT), 0);
+    glBeginQueryEXT(GL_ANY_SAMPLES_PASSED_EXT, query);
+    unsafe { glDrawElementsInstancedEXT(GL_POINTS, 1, GL_UNSIGNED_INT, std::ptr::null(), 2) };
+    glEndQueryEXT(GL_ANY_SAMPLES_PASSED_EXT);
+    unsafe { glGetQueryObjectuivEXT(query, GL_QUERY_RESULT_EXT, &mut has_passed) };
+    assert_eq!((gl.pixel(8, 8), has_passed), (GREEN, 1));
+}
+
+#[test]
 fn what_the_device_lacks_is_neither_advertised_nor_accepted() {
     in_own_process(&[("TACHYLITE_DISABLE", "all")], || {
         let gl = TestContext::es3();

@@ -81,3 +81,19 @@ fn an_active_object_holds_on_to_its_program_even_when_it_is_not_bound() {
     unsafe { glDeleteTransformFeedbacks(1, &object) };
     assert_eq!((glIsTransformFeedback(object), gl.integer(GL_TRANSFORM_FEEDBACK_BINDING)), (0, 0));
 }
+
+#[test]
+fn an_executable_that_outlived_a_failed_link_cannot_be_replaced_while_it_captures() {
+    let gl = TestContext::es3();
+    let program = use_capturing_program(&gl);
+    let (_, buffer) = bind_new_object(&gl);
+    unsafe { glTransformFeedbackVaryings(program, 1, &c"missing".as_ptr(), GL_INTERLEAVED_ATTRIBS) };
+    glLinkProgram(program);
+    glBeginTransformFeedback(GL_POINTS);
+    unsafe { glTransformFeedbackVaryings(program, 0, std::ptr::null(), GL_INTERLEAVED_ATTRIBS) };
+    glLinkProgram(program);
+    assert_error(GL_INVALID_OPERATION);
+    glDrawArrays(GL_POINTS, 5, 1);
+    glEndTransformFeedback();
+    assert_eq!(contents(buffer), [5, -1, -1, -1]);
+}

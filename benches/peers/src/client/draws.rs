@@ -1,6 +1,6 @@
 //! The cost of a draw: frames of thousands of one-pixel draws, with one kind of change between them.
 
-use std::sync::Barrier;
+use std::sync::mpsc;
 use std::time::Duration;
 use std::{array, ptr, thread};
 
@@ -244,27 +244,29 @@ pub fn game_mix(client: &Client) -> Result<Sample> {
 pub fn two_threads(client: &Client) -> Result<Sample> {
     const FRAMES: usize = 8;
     const DRAWS: usize = 2 * FRAMES * DRAWS_PER_FRAME;
-    let ready = Barrier::new(2);
-    let work = || {
-        let change = tinted();
+    let work = |meet: &dyn Fn() -> bool| {
+        let change = tinted()?;
         let mut frame = || {
             clear();
             for index in 0..DRAWS_PER_FRAME {
-                change.iter().for_each(|change| change(index));
+                change(index);
                 draw(index);
             }
         };
         let mut frames = Frames::warm_up(&mut frame);
-        ready.wait();
+        meet().then_some(()).ok_or("the other thread has failed")?;
         let stopwatch = Stopwatch::start();
         (0..FRAMES).for_each(|_| frames.run(&mut frame));
         unsafe { gl::Finish() };
         let sample = stopwatch.per_item(DRAWS);
-        change.and_then(|_| check(0..DRAWS_PER_FRAME, |index| colour(index % 16))).map(|()| sample)
+        check(0..DRAWS_PER_FRAME, |index| colour(index % 16)).map(|()| sample)
     };
+    // Unlike a barrier, a channel lets one thread go on if the other has failed.
+    let (sender, receiver) = mpsc::sync_channel(0);
     let (first, second) = thread::scope(|scope| {
-        let other = scope.spawn(|| client.in_new_context(work));
-        (work(), other.join())
+        let other = scope.spawn(move || client.in_new_context(|| work(&|| sender.send(()).is_ok())));
+        let first = work(&move || receiver.recv().is_ok());
+        (first, other.join())
     });
     let samples = [first?, second.map_err(|_| "the second thread panicked")??];
     let both_threads = samples.iter().filter_map(|sample| sample.get(Metric::CallingThread)).sum();
