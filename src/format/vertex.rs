@@ -56,6 +56,7 @@ impl VertexType {
     };
 
     /// The size of the unit that is loaded, which is also the alignment that Vulkan asks of it.
+    #[inline]
     pub fn bytes(self) -> usize {
         match self {
             Self::Byte | Self::UnsignedByte => 1,
@@ -64,6 +65,7 @@ impl VertexType {
         }
     }
 
+    #[inline]
     pub fn is_packed(self) -> bool {
         matches!(self, Self::Int2101010 | Self::UnsignedInt2101010)
     }
@@ -87,6 +89,7 @@ impl VertexFormat {
     }
 
     /// A dense number for the format, for tables and keys.
+    #[inline]
     pub fn index(self) -> u8 {
         self.component as u8 * 12 + self.mode as u8 * 4 + (self.count - 1)
     }
@@ -96,10 +99,12 @@ impl VertexFormat {
         Self { component: VertexType::ALL[usize::from(index / 12)], count: index % 4 + 1, mode }
     }
 
+    #[inline]
     pub fn bytes(self) -> usize {
         if self.component.is_packed() { 4 } else { self.component.bytes() * usize::from(self.count) }
     }
 
+    #[inline]
     pub fn kind(self) -> ScalarKind {
         match (self.mode, self.component.is_signed()) {
             (VertexMode::Integer, true) => ScalarKind::Int,

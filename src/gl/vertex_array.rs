@@ -119,11 +119,17 @@ impl State {
         Some(self.named.get_mut(name)?.as_mut().unwrap_or(&mut self.bound))
     }
 
-    fn slot(&mut self, name: u32) -> &mut Option<Box<VertexArray>> {
-        match name {
-            0 => &mut self.default,
-            _ => self.named.get_or_create(name, || Some(Box::new(VertexArray { name, ..VertexArray::default() }))),
-        }
+    /// Where an object is kept while it is not bound. One that has only been generated has no slot.
+    #[inline]
+    fn slot(&mut self, name: u32) -> Option<&mut Option<Box<VertexArray>>> {
+        if name == 0 { Some(&mut self.default) } else { self.named.get_mut(name) }
+    }
+
+    #[cold]
+    fn create(&mut self, name: u32) -> GlResult<Box<VertexArray>> {
+        ensure(self.named.is_reserved(name), invalid_operation("the name is not from glGenVertexArrays"))?;
+        self.named.get_or_create(name, || None);
+        Ok(Box::new(VertexArray { name, ..VertexArray::default() }))
     }
 }
 

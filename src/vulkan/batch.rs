@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::{
     Attachments, AttributeLayout, Blend, Buffer, Clear, Depth, Draw, Filter, Image, IndexType, Multisample, Program,
-    Query, Raster, Rectangle, Region, Serial, Stencil, Targets, Viewport,
+    Query, Raster, Rectangle, Region, Serial, Stencil, Targets,
     usage::{Held, Resource},
 };
 
@@ -54,7 +54,8 @@ pub(super) enum Command {
         offset: u32,
     },
     VertexIdOffset(i32),
-    Viewport(Viewport),
+    Viewport(Rectangle),
+    DepthRange([f32; 2]),
     Scissor(Option<Rectangle>),
     Blend(Blend),
     BlendColor([f32; 4]),
@@ -84,7 +85,7 @@ pub(super) enum Command {
     Marker(u32),
 }
 
-const _: () = assert!(size_of::<Command>() <= 32, "two commands fit a cache line");
+const _: () = assert!(size_of::<Command>() == 24, "writing commands is most of what a draw costs");
 
 pub(super) enum Marker {
     PushGroup(CString),

@@ -4,7 +4,10 @@
 //! makes up the difference. A level reads as zero until it is written: the worker clears it at its first use, unless
 //! that use overwrites all of it.
 
-use std::sync::Arc;
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
 
 use ash::vk;
 use gpu_allocator::{MemoryLocation, vulkan::Allocation};
@@ -16,7 +19,7 @@ use super::{
     formats::FormatSupport,
     usage::{Resource, Usage},
 };
-use crate::format::{Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle};
+use crate::format::{Format, IDENTITY_SWIZZLE, Swizzle};
 
 /// No image may be so large that it has more levels.
 pub(super) const MAX_LEVELS: usize = 16;
@@ -98,13 +101,13 @@ pub(super) struct LevelState {
 pub struct Image {
     pub description: ImageDescription,
     pub support: FormatSupport,
-    pub scalar_kind: ScalarKind,
     /// Whether row 0 is the top, as in a swapchain. Draws and clears allow for that; transfers do not.
     pub is_flipped: bool,
     pub(super) raw: vk::Image,
     pub(super) usage: Usage,
     pub(super) levels: Mutex<[LevelState; MAX_LEVELS]>,
     views: Mutex<FxHashMap<ViewKey, vk::ImageView>>,
+    is_ever_target: AtomicBool,
     owner: Owner,
     pub(super) device: Arc<Device>,
 }
@@ -159,12 +162,12 @@ impl Image {
         Self {
             description,
             support,
-            scalar_kind: support.storage.scalar_kind(),
             is_flipped: matches!(owner, Owner::Other { .. }),
             raw,
             usage: Usage::default(),
             levels: Mutex::default(),
             views: Mutex::default(),
+            is_ever_target: AtomicBool::new(false),
             owner,
             device: Arc::clone(device),
         }
@@ -215,6 +218,7 @@ impl Image {
 
     /// One layer, face or slice of a level, to draw into. The format must be renderable.
     pub fn render_target(self: &Arc<Self>, level: u32, layer: u32) -> Result<RenderTarget> {
+        self.is_ever_target.store(true, Ordering::Relaxed);
         let range = vk::ImageSubresourceRange { base_array_layer: layer, layer_count: 1, ..self.subresources(level) };
         let info = vk::ImageViewCreateInfo::default()
             .view_type(vk::ImageViewType::TYPE_2D)
@@ -238,6 +242,11 @@ impl Image {
         let view = unsafe { self.device.raw.create_image_view(&info.image(self.raw), None) }?;
         views.insert(key, view);
         Ok(view)
+    }
+
+    #[inline]
+    pub(super) fn is_ever_target(&self) -> bool {
+        self.is_ever_target.load(Ordering::Relaxed)
     }
 
     pub(super) fn aspects(&self) -> vk::ImageAspectFlags {

@@ -59,6 +59,17 @@ impl Targets {
         self.colors.iter().chain([&self.depth_stencil]).flatten()
     }
 
+    /// For each `ScalarKind`, one bit for each color target that holds it.
+    pub fn colors_by_kind(&self) -> [u8; 3] {
+        let mut masks = [0; 3];
+        for (slot, target) in self.colors.iter().enumerate() {
+            if let Some(target) = target {
+                masks[target.image.support.storage.scalar_kind() as usize] |= 1 << slot;
+            }
+        }
+        masks
+    }
+
     /// The color targets up to the last that is present.
     pub(super) fn color_slots(&self) -> &[Option<RenderTarget>] {
         &self.colors[..self.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)]

@@ -70,6 +70,8 @@ pub struct State {
     direct_modes: u8,
     /// One bit for each attribute that must be copied for each draw.
     streamed_attributes: u16,
+    /// For each `ScalarKind`, one bit for each color target that holds it.
+    target_kinds: [u8; 3],
     /// The color targets that draws write, as recorded.
     outputs: u8,
     /// The inputs of the program that the attributes were recorded for.

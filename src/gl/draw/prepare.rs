@@ -40,6 +40,7 @@ impl Context {
     fn record(&mut self, mut dirty: Dirty) -> GlResult {
         if dirty.contains(Dirty::FRAMEBUFFER) {
             self.record_targets()?;
+            self.draws.target_kinds = self.recorder.targets().map_or([0; 3], |targets| targets.colors_by_kind());
         }
         match self.recorder.take_lost_state() {
             LostState::None => {}
@@ -66,7 +67,9 @@ impl Context {
         if dirty.contains(Dirty::UNIFORMS) {
             self.record_uniforms()?;
         }
-        if dirty.contains(Dirty::UNIFORM_BUFFERS) {
+        if dirty.contains(Dirty::UNIFORM_BUFFERS)
+            && self.programs.current().is_some_and(|program| !program.blocks.is_empty())
+        {
             self.record_uniform_buffers()?;
         }
         if dirty.contains(Dirty::VERTICES) {
@@ -79,6 +82,7 @@ impl Context {
     }
 
     /// Returns what else the program needs recorded.
+    #[inline(always)]
     fn record_program(&mut self) -> Dirty {
         let Some(program) = self.programs.current() else {
             self.draws.attribute_signature = None;
@@ -94,14 +98,13 @@ impl Context {
     }
 
     /// An output of the wrong type gives undefined values in GL, so it is not written.
+    #[inline(always)]
     fn record_outputs(&mut self, even_if_same: bool) {
         let written = self.programs.current().map_or([0; 3], |program| program.output_masks);
-        let mut outputs = 0;
-        for (slot, target) in self.recorder.targets().iter().flat_map(|targets| targets.colors.iter().enumerate()) {
-            if let Some(target) = target {
-                outputs |= written[target.image.scalar_kind as usize] & 1 << slot;
-            }
-        }
+        let outputs = written
+            .iter()
+            .zip(self.draws.target_kinds)
+            .fold(0, |outputs, (written, targets)| outputs | written & targets);
         if mem::replace(&mut self.draws.outputs, outputs) != outputs || even_if_same {
             self.recorder.set_outputs(outputs);
         }

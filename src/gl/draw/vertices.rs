@@ -3,15 +3,16 @@
 //! That is the array's own buffer if possible. A static buffer in a layout that the device lacks is converted once.
 //! Client arrays, and other buffers of that kind, are streamed for each draw, and only the range that it uses.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use arrayvec::ArrayVec;
+use parking_lot::MutexGuard;
 
 use crate::{
     format::{ScalarKind, vertex::VertexFormat},
     gl::{
         ClientMemory, Context, GlResult,
-        buffer::{Buffer, Derived, DerivedKey},
+        buffer::{Buffer, BufferObject, Derived, DerivedKey},
         invalid_operation,
         vertex_array::Attribute,
     },
@@ -64,11 +65,13 @@ impl Attribute {
 }
 
 /// An attribute that has the same value at every vertex.
+#[inline(never)]
 fn constant(recorder: &mut Recorder, kind: ScalarKind, bits: [u32; 4]) -> GlResult<(AttributeLayout, BufferSlice)> {
     let slice = recorder.stream(16, 4, |bytes| bytes.copy_from_slice(bytemuck::bytes_of(&bits)))?;
     Ok((AttributeLayout { format: VertexFormat::wide(kind, 4), divisor: 0, stride: 0 }, slice))
 }
 
+#[cold]
 fn converted(recorder: &mut Recorder, buffer: &mut Buffer, attribute: &Attribute) -> GlResult<Derived> {
     let key = DerivedKey::Vertices { offset: attribute.address, stride: attribute.stride, format: attribute.format };
     let elements = 0..attribute.elements_in(buffer.size());
@@ -86,11 +89,21 @@ impl Context {
         self.draws.streamed_attributes = 0;
         let Some(program) = self.programs.current() else { return Ok(()) };
         let (array, recorder) = (self.vertex_arrays.bound(), &mut self.recorder);
+        // Attributes are mostly interleaved in one buffer, which is then locked only once.
+        let mut locked: Option<(&Arc<BufferObject>, MutexGuard<Buffer>)> = None;
         for location in locations(program.attribute_mask) {
             let (attribute, kind) = (&array.attributes[location], program.attribute_kinds[location]);
             let mut value = self.vertex_arrays.current[location].bits;
             if array.enabled >> location & 1 != 0 {
-                match record_array(recorder, location as u8, attribute, kind, shift)? {
+                let placement = match &attribute.buffer {
+                    None => Placement::Streamed,
+                    Some(buffer) => {
+                        locked.take_if(|(other, _)| !Arc::ptr_eq(other, buffer));
+                        let (_, buffer) = locked.get_or_insert_with(|| (buffer, buffer.lock()));
+                        record_array(recorder, location as u8, attribute, buffer, kind, shift)?
+                    }
+                };
+                match placement {
                     Placement::Recorded => continue,
                     Placement::Streamed => {
                         self.draws.streamed_attributes |= 1 << location;
@@ -156,16 +169,15 @@ enum Placement {
     Empty,
 }
 
-#[inline]
+#[inline(always)]
 fn record_array(
     recorder: &mut Recorder,
     location: u8,
     attribute: &Attribute,
+    buffer: &mut Buffer,
     kind: ScalarKind,
     shift: usize,
 ) -> GlResult<Placement> {
-    let Some(buffer) = &attribute.buffer else { return Ok(Placement::Streamed) };
-    let mut buffer = buffer.lock();
     buffer.ensure_unmapped()?;
     let shift = if attribute.divisor == 0 { shift } else { 0 };
     let first = attribute.span(&(shift..shift + 1));
@@ -178,7 +190,7 @@ fn record_array(
     if attribute.is_readable(kind, recorder.capabilities()) && attribute.is_aligned(attribute.address) {
         recorder.set_attribute(location, attribute.layout(), storage, first.start..storage.size());
     } else if buffer.is_static()
-        && let Derived::Buffer(wide) = converted(recorder, &mut buffer, attribute)?
+        && let Derived::Buffer(wide) = converted(recorder, buffer, attribute)?
     {
         let layout = attribute.wide_layout(kind);
         recorder.set_attribute(location, layout, &wide, shift * usize::from(layout.stride)..wide.size());

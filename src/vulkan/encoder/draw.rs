@@ -178,6 +178,7 @@ impl<'a> Encoder<'a> {
                 stale.update(&mut state.values.vertex_id_offset, offset, Stale::DRIVER_VALUES)
             }
             Command::Viewport(viewport) => stale.update(&mut fixed.viewport, viewport, Stale::VIEWPORT),
+            Command::DepthRange(range) => stale.update(&mut fixed.depth_range, range, Stale::VIEWPORT),
             Command::Scissor(scissor) => stale.update(&mut fixed.scissor, scissor, Stale::VIEWPORT),
             Command::Blend(blend) => stale.update(&mut fixed.blend, blend, Stale::BLEND),
             Command::BlendColor(color) => stale.update(&mut fixed.blend_color, color, Stale::BLEND_COLOR),

@@ -8,14 +8,15 @@ use super::{
     draw::{DrawState, Stale},
 };
 use crate::vulkan::{
-    Blend, Depth, Features, MAX_COLOR_TARGETS, Multisample, Raster, Rectangle, Stencil, Targets, Viewport, convert,
+    Blend, Depth, Features, MAX_COLOR_TARGETS, Multisample, Raster, Rectangle, Stencil, Targets, convert,
     pipeline_key::{BlendKey, OutputKey, TargetMasks},
 };
 
 /// The state that is wanted, and what it depends on in the targets.
 #[derive(Default)]
 pub(super) struct FixedState {
-    pub viewport: Viewport,
+    pub viewport: Rectangle,
+    pub depth_range: [f32; 2],
     pub scissor: Option<Rectangle>,
     pub blend: Blend,
     pub blend_color: [f32; 4],
@@ -78,7 +79,7 @@ impl Encoder<'_> {
     fn apply_viewport(&mut self, targets: &Targets) {
         let state = &mut self.state;
         let limits = &self.device.capabilities.properties.limits;
-        let Viewport { area, near, far } = state.fixed.viewport;
+        let (area, [near, far]) = (state.fixed.viewport, state.fixed.depth_range);
         let [width, height] =
             [0, 1].map(|axis| [area.width, area.height][axis].clamp(1, limits.max_viewport_dimensions[axis]) as f32);
         let (y_sign, y_offset) = if targets.is_flipped { (-1.0, targets.size[1] as f32) } else { (1.0, 0.0) };

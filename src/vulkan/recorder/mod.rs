@@ -25,7 +25,7 @@ use pass::OpenPass;
 
 /// A batch is submitted at this many commands, so that the worker starts while the program goes on.
 const BATCH_COMMANDS: usize = 8192;
-const BATCH_OPERATIONS: usize = 512;
+const BATCH_OPERATIONS: usize = 2048;
 /// A batch is also submitted once it keeps this much staged or replaced memory from being reused.
 const BATCH_BYTES: usize = 16 << 20;
 /// A program that runs further ahead of the GPU than this is made to wait, which bounds memory and latency.

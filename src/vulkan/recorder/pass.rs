@@ -169,14 +169,14 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, command: Command) {
         self.batch.commands.push(command);
         prefetch_for_write(self.batch.commands.as_ptr_range().end.addr());
     }
 
     /// Holds a buffer for the pass, and returns its handle and the offset of `offset` in that.
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, buffer: &Arc<Buffer>, offset: usize) -> (ash::vk::Buffer, u32) {
         if buffer.usage.claim(self.pass.id) {
             self.batch.read_buffers.push(buffer.into());
@@ -215,7 +215,7 @@ impl Recorder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_texture(&mut self, binding: u8, view: &SampledView, sampler: &Arc<Sampler>) {
         if view.image.usage.claim(self.pass.id) {
             self.batch.sampled_images.push((&view.image).into());
@@ -225,27 +225,27 @@ impl Recorder {
         }
         self.push(Command::Texture {
             binding,
-            is_also_target: self.pass.draws_into(&view.image),
+            is_also_target: view.image.is_ever_target() && self.pass.draws_into(&view.image),
             view: view.raw,
             sampler: sampler.raw,
         });
     }
 
     /// The range must be aligned, not empty, and inside the buffer; so must those of the setters below.
-    #[inline]
+    #[inline(always)]
     pub fn set_uniform_buffer(&mut self, binding: u8, buffer: &Arc<Buffer>, offset: usize, size: usize) {
         let (buffer, offset) = self.read(buffer, offset);
         self.push(Command::UniformBuffer { binding, buffer, offset, size: size as u32 });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_attribute(&mut self, location: u8, layout: AttributeLayout, buffer: &Arc<Buffer>, range: Range<usize>) {
         let (offset, size) = (range.start, range.len() as u32);
         let (buffer, offset) = self.read(buffer, offset);
         self.push(Command::Attribute { location, layout, buffer, offset, size });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_indices(&mut self, index_type: IndexType, buffer: &Arc<Buffer>, offset: usize) {
         let (buffer, offset) = self.read(buffer, offset);
         self.push(Command::Indices { index_type, buffer, offset });
@@ -257,13 +257,16 @@ impl Recorder {
     }
 
     pub fn set_viewport(&mut self, viewport: Viewport) {
-        self.push(Command::Viewport(viewport));
+        self.push(Command::Viewport(viewport.area));
+        self.push(Command::DepthRange([viewport.near, viewport.far]));
     }
 
+    #[inline]
     pub fn set_scissor(&mut self, scissor: Option<Rectangle>) {
         self.push(Command::Scissor(scissor));
     }
 
+    #[inline]
     pub fn set_blend(&mut self, blend: Blend) {
         self.push(Command::Blend(blend));
     }
@@ -273,18 +276,22 @@ impl Recorder {
     }
 
     /// One bit for each color target that the program writes with values of its type. The others are left alone.
+    #[inline]
     pub fn set_outputs(&mut self, outputs: u8) {
         self.push(Command::Outputs(outputs));
     }
 
+    #[inline]
     pub fn set_depth(&mut self, depth: Depth) {
         self.push(Command::Depth(depth));
     }
 
+    #[inline]
     pub fn set_stencil(&mut self, stencil: Stencil) {
         self.push(Command::Stencil(stencil));
     }
 
+    #[inline]
     pub fn set_raster(&mut self, raster: Raster) {
         self.push(Command::Raster(raster));
     }
@@ -316,13 +323,13 @@ impl Recorder {
     }
 
     /// Draws with the state that is set. The pass may end afterwards.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&mut self, draw: Draw) -> Result {
         self.append_draw(draw);
         self.flush_if_full()
     }
 
-    #[inline]
+    #[inline(always)]
     fn append_draw(&mut self, draw: Draw) {
         if self.pass.needs_preamble {
             self.record_preamble();
