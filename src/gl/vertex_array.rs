@@ -187,14 +187,12 @@ impl Context {
     /// `glBindVertexArray` (ES 3.0 §2.11).
     pub fn bind_vertex_array(&mut self, name: u32) -> GlResult {
         let state = &mut self.vertex_arrays;
-        ensure(
-            name == 0 || state.named.is_reserved(name),
-            invalid_operation("the name is not from glGenVertexArrays"),
-        )?;
-        if let Some(array) = state.slot(name).take() {
+        if name != state.bound.name {
+            let array = state.slot(name).and_then(Option::take).map_or_else(|| state.create(name), Ok)?;
             let previous = mem::replace(&mut state.bound, array);
-            let slot = state.slot(previous.name);
-            *slot = Some(previous);
+            if let Some(slot) = state.slot(previous.name) {
+                *slot = Some(previous);
+            }
         } else if !self.shared.is_shared() {
             return Ok(());
         }
