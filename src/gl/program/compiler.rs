@@ -272,8 +272,11 @@ fn describe(reflection: &Reflection, capture: Capture, in_background: bool) -> P
     let stored = if capture == Capture::Stores { reflection.capture_strides.len() } else { 0 };
     let stores =
         std::iter::repeat_n(Binding { kind: BindingKind::CaptureBuffer, vertex: true, fragment: false }, stored);
+    let loose = reflection.uniforms.iter().filter(|uniform| uniform.block.is_none() && uniform.resource.is_none());
+    let readers: Stages = loose.flat_map(|uniform| uniform.stages.iter()).collect();
+    let default_block = (!readers.is_empty()).then(|| binding(BindingKind::DefaultBlock, readers));
     ProgramDescription {
-        bindings: textures.chain(blocks).chain(stores).collect(),
+        bindings: textures.chain(blocks).chain(stores).chain(default_block).collect(),
         attributes: super::executable::attribute_mask(reflection),
         build_early: in_background && capture == Capture::None,
     }
