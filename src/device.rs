@@ -1,7 +1,5 @@
 //! What the Rust interface tells of Vulkan's devices.
 
-use ash::vk;
-
 use crate::{
     Error,
     vulkan::{Capabilities, instance::Adapter},
@@ -28,7 +26,7 @@ pub fn devices() -> Result<Vec<Device>, Error> {
     let chosen = Adapter::choose().map_err(Error::start)?;
     let describe = |adapter: Adapter| Device {
         vulkan_version: adapter.version(),
-        is_gpu: adapter.kind != vk::PhysicalDeviceType::CPU,
+        is_gpu: adapter.is_gpu(),
         is_usable: adapter.is_usable(),
         is_chosen: adapter.index == chosen.index,
         name: adapter.name,

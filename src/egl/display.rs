@@ -115,7 +115,11 @@ impl Session {
             Queue::open(&adapter).map_err(|error| cannot_start(format!("cannot open {}: {error}", adapter.name)))?;
         observe::queue_opened(&queue);
         log::info!("{platform:x?} draws on Vulkan device {adapter}");
-        let visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
+        let mut visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
+        if !adapter.is_gpu() {
+            // lavapipe (Mesa 22.3) shows nothing in an X11 window of depth 32, which GTK takes if it is offered.
+            visuals.truncate(1);
+        }
         Ok(Self {
             configs: Config::all(&visuals, adapter.max_surface_size),
             adapter,

@@ -209,6 +209,10 @@ impl Adapter {
         best.ok_or(StartError::NoSuchDevice { wanted, found })
     }
 
+    pub fn is_gpu(&self) -> bool {
+        self.kind != vk::PhysicalDeviceType::CPU
+    }
+
     pub fn is_usable(&self) -> bool {
         self.api_version >= vk::API_VERSION_1_3
     }
