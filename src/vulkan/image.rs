@@ -120,8 +120,15 @@ enum Owner {
 impl Image {
     pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
         let support = support(device, description.format)?;
+        let mut info = create_info(&description, &support)?;
+        // Told which other format its views use, a GPU can keep the image compressed.
+        let formats = [info.format, convert::without_srgb(info.format).unwrap_or(info.format)];
+        let mut view_formats = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+        if formats[0] != formats[1] {
+            info = info.flags(info.flags | vk::ImageCreateFlags::MUTABLE_FORMAT).push_next(&mut view_formats);
+        }
         // SAFETY: GL's limits are the device's, and the format table allows the usage.
-        let raw = unsafe { device.raw.create_image(&create_info(&description, &support)?, None) }?;
+        let raw = unsafe { device.raw.create_image(&info, None) }?;
         let mut image = Self::with_owner(device, raw, description, support, Owner::Ourselves(None));
         // SAFETY: the image is new, and is bound once, to memory that meets its requirements.
         unsafe {
@@ -131,6 +138,7 @@ impl Image {
                 false,
             )?;
             let bound = device.raw.bind_image_memory(raw, allocation.memory(), allocation.offset());
+            device.counters.image_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
             image.owner = Owner::Ourselves(Some(allocation));
             bound?;
         }
@@ -313,14 +321,11 @@ fn create_info(description: &ImageDescription, support: &FormatSupport) -> Resul
         let is_color = convert::aspects(storage) == vk::ImageAspectFlags::COLOR;
         usage |= if is_color { Usage::COLOR_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT };
     }
-    let mut flags = match description.kind {
+    let flags = match description.kind {
         ImageKind::Cube => Flags::CUBE_COMPATIBLE,
         ImageKind::Volume if support.renderable => Flags::TYPE_2D_ARRAY_COMPATIBLE,
         _ => Flags::empty(),
     };
-    if convert::without_srgb(storage.vulkan()).is_some() {
-        flags |= Flags::MUTABLE_FORMAT;
-    }
     let is_volume = description.kind == ImageKind::Volume;
     Ok(vk::ImageCreateInfo::default()
         .flags(flags)

@@ -58,7 +58,14 @@ fn stream_copy(recorder: &mut Recorder, bytes: &[u8]) -> GlResult<BufferSlice> {
 
 impl Context {
     #[inline(never)]
-    pub(super) fn emulate_draw(&mut self, mut call: Call, memory: impl ClientMemory) -> GlResult {
+    pub(super) fn emulate_draw(&mut self, call: Call, memory: impl ClientMemory) -> GlResult {
+        let drawn = self.draw_if_possible(call, memory);
+        // Even a draw that came to nothing may have recorded state, which must not pile up.
+        drawn.and(self.recorder.flush_if_full().map_err(Into::into))
+    }
+
+    #[inline]
+    fn draw_if_possible(&mut self, mut call: Call, memory: impl ClientMemory) -> GlResult {
         let is_captured = self.active_capture().is_some();
         if is_captured {
             call.count = self.validate_capture(call)?;

@@ -29,7 +29,12 @@ impl Context {
     fn record_dirty_state(&mut self) -> GlResult {
         loop {
             let dirty = mem::replace(&mut self.dirty, Dirty::empty());
-            self.record(dirty).inspect_err(|_| self.dirty = Dirty::all())?;
+            if let Err(error) = self.record(dirty) {
+                self.dirty = Dirty::all();
+                // What was recorded must not pile up.
+                self.recorder.flush_if_full()?;
+                return Err(error);
+            }
             if self.dirty.is_empty() && !self.recorder.is_state_lost() {
                 return Ok(());
             }

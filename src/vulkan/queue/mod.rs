@@ -28,6 +28,8 @@ pub type Serial = u64;
 /// Drivers compile shaders recursively, on the thread that asks.
 const THREAD_STACK_BYTES: usize = 64 << 20;
 
+const SAVE_INTERVAL: Duration = Duration::from_secs(30);
+
 /// Totals since the device was opened.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Statistics {
@@ -44,6 +46,8 @@ pub(super) struct Counters {
     pub draws: AtomicU64,
     pub passes: AtomicU64,
     pub pipelines: AtomicU64,
+    /// The memory of every image ever made.
+    pub image_bytes: AtomicU64,
     stalls: AtomicU64,
 }
 
@@ -163,7 +167,7 @@ impl Queue {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Counters { draws, passes, pipelines, stalls } = &self.device().counters;
+        let Counters { draws, passes, pipelines, stalls, .. } = &self.device().counters;
         let [draws, passes, pipelines, stalls] =
             [draws, passes, pipelines, stalls].map(|count| count.load(Ordering::Relaxed));
         Statistics { draws, passes, pipelines, stalls, submissions: self.shared.work.lock().last_serial }
@@ -315,16 +319,25 @@ impl Shared {
         }
     }
 
+    /// Between programs, this thread also saves the pipeline cache, since a process may be killed at any time.
     fn build_programs(&self) {
-        let take = |work: &mut Work| work.unbuilt.pop_front().inspect(|_| work.is_building = true);
-        while let Some(program) = self.next(&self.has_unbuilt, take) {
-            if let Some(program) = program.upgrade().filter(|_| !exit::has_begun()) {
-                program.build();
-                exit::note_progress();
+        let mut work = self.work.lock();
+        while !work.is_closing {
+            let program = work.unbuilt.pop_front();
+            let was_woken = program.is_none() && !self.has_unbuilt.wait_for(&mut work, SAVE_INTERVAL).timed_out();
+            if was_woken || exit::has_begun() {
+                continue;
             }
-            let mut work = self.work.lock();
+            work.is_building = true;
+            MutexGuard::unlocked(&mut work, || match program {
+                Some(program) => program.upgrade().into_iter().for_each(|program| {
+                    program.build();
+                    exit::note_progress();
+                }),
+                None => self.device.pipeline_cache.save(&self.device),
+            });
             work.is_building = false;
-            self.announce(work, &self.has_progressed);
+            self.has_progressed.notify_all();
         }
     }
 }

@@ -8,7 +8,13 @@ mod images;
 mod pass;
 mod reads;
 
-use std::{collections::VecDeque, ffi::CString, mem, sync::Arc, time::Duration};
+use std::{
+    collections::VecDeque,
+    ffi::CString,
+    mem,
+    sync::{Arc, atomic::Ordering},
+    time::Duration,
+};
 
 use ash::vk;
 
@@ -37,6 +43,8 @@ pub struct Recorder {
     ring: Ring,
     spares: Spares,
     retained_bytes: usize,
+    /// The device's count of image memory, when it was last added to `retained_bytes`.
+    image_bytes: u64,
     in_flight: VecDeque<Serial>,
     /// The debug groups that are open. Each batch opens them anew, since other contexts' batches come between.
     groups: Vec<CString>,
@@ -52,6 +60,7 @@ impl Recorder {
             ring: Ring::new(queue.device())?,
             spares: Spares::default(),
             retained_bytes: 0,
+            image_bytes: 0,
             in_flight: VecDeque::with_capacity(BATCHES_IN_FLIGHT + 1),
             groups: Vec::new(),
             device: Arc::clone(queue.device()),
@@ -114,7 +123,7 @@ impl Recorder {
 
     /// Call between GL commands, when no state waits for its draw.
     #[inline]
-    fn flush_if_full(&mut self) -> Result {
+    pub fn flush_if_full(&mut self) -> Result {
         if self.batch.commands.len() >= BATCH_COMMANDS
             || self.batch.operations.len() >= BATCH_OPERATIONS
             || self.retained_bytes >= BATCH_BYTES
@@ -124,8 +133,17 @@ impl Recorder {
         Ok(())
     }
 
+    /// A program may make, use and delete images without ever flushing, and the batch would keep them all. Most new
+    /// images are there to stay, though, so they count for less than staged bytes.
+    #[inline]
+    fn count_new_images(&mut self) {
+        let total = self.device.counters.image_bytes.load(Ordering::Relaxed);
+        self.retained_bytes += ((total - mem::replace(&mut self.image_bytes, total)) / 4) as usize;
+    }
+
     fn record(&mut self, operation: Operation) -> Result {
         self.batch.operations.push(operation);
+        self.count_new_images();
         self.flush_if_full()
     }
 
@@ -184,6 +202,8 @@ impl Recorder {
             true => self.batch.commands.push(Command::Marker(index)),
             false => self.batch.operations.push(Operation::Marker(index)),
         }
+        // A lost device is reported by the next command that can fail.
+        let _ = self.flush_if_full();
     }
 }
 

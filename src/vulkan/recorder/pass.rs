@@ -339,6 +339,7 @@ impl Recorder {
 
     #[cold]
     fn record_preamble(&mut self) {
+        self.count_new_images();
         self.pass.needs_preamble = false;
         self.pass.has_drawn = true;
         self.pass.discarded = Attachments::default();
@@ -390,6 +391,7 @@ impl Recorder {
                 self.pass.has_drawn = true;
             }
         }
+        self.count_new_images();
         self.flush_if_full()
     }
 
