@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Linker;
-use super::layout::{Layout, Rules, element_count, part_count, part_type, round_up};
+use super::layout::{Layout, Rules, Shape, element_count, part_count, part_type, round_up};
 use super::matching::Key;
 use super::uniforms::{Declared, Home, Leaves, Position, Resource};
 use crate::tree::{BlockKind, Packing, Storage};
@@ -12,10 +12,41 @@ use crate::{Block, Stage, Uniform};
 
 /// The least that `maxStorageBufferRange` can be.
 const MAX_STORAGE_BLOCK_SIZE: u32 = 1 << 27;
-/// The most elements that an array of blocks may have.
-const MAX_BLOCK_ELEMENTS: u32 = 1024;
+/// The most buffers, and the most members as GL lists them, that the blocks of a program may have between them.
+const MAX_BUFFERS: u32 = 1024;
+const MAX_MEMBERS: u32 = 1 << 16;
+
+/// Counts the members that GL lists for a value, giving up once there are too many.
+fn count_members(ty: &Type, copies: u64, count: &mut u64) {
+    match ty {
+        _ if *count > MAX_MEMBERS.into() => {}
+        Type::Struct(structure) => structure.members.iter().for_each(|member| count_members(&member.ty, copies, count)),
+        Type::Array(array) if array.element.depth() > 0 => {
+            count_members(&array.element, copies * u64::from(part_count(ty)), count)
+        }
+        _ => *count += copies,
+    }
+}
 
 impl Linker<'_> {
+    /// Whether the blocks are few and small enough to lay out.
+    pub(super) fn check_block_totals(&mut self, blocks: &[&Declared<'_>]) -> bool {
+        let (mut buffers, mut members) = (0, 0);
+        for variable in blocks.iter().map(|declared| &declared.variable) {
+            buffers += u64::from(element_count(&variable.ty));
+            let block = variable.ty.innermost();
+            for member in (0..part_count(block)).map(|index| part_type(block, index)) {
+                let first_only = variable.storage == Storage::Buffer && member.is_array();
+                count_members(&if first_only { part_type(&member, 0) } else { member }, 1, &mut members);
+            }
+        }
+        self.check_limit(format_args!("the program"), buffers, "buffers for its blocks", MAX_BUFFERS);
+        if members > MAX_MEMBERS.into() {
+            self.error(format!("the program's blocks have more than the limit of {MAX_MEMBERS} members"));
+        }
+        buffers <= MAX_BUFFERS.into() && members <= MAX_MEMBERS.into()
+    }
+
     /// Adds a block and its members to the reflection, if it is active and within the limits.
     pub(super) fn lay_out_block(&mut self, declared: &Declared<'_>) -> Option<Resource> {
         let (variable, stages) = (&declared.variable, declared.stages());
@@ -29,12 +60,9 @@ impl Linker<'_> {
         let size = if storage { layout.size } else { round_up(layout.size, 16) };
         let size_limit = if storage { MAX_STORAGE_BLOCK_SIZE } else { self.limits.max_uniform_block_size };
         let elements = element_count(&variable.ty);
-        for (needed, noun, limit) in [(size, "bytes", size_limit), (elements, "buffers", MAX_BLOCK_ELEMENTS)] {
-            if needed > limit {
-                self.log
-                    .push(declared.error(format!("block '{name}' needs {needed} {noun}, but the limit is {limit}")));
-                return None;
-            }
+        if size > size_limit {
+            self.log.push(declared.error(format!("block '{name}' needs {size} bytes, but the limit is {size_limit}")));
+            return None;
         }
 
         let leaves = members(variable.ty.innermost(), &layout, variable.block == Some(BlockKind::Named), storage);
@@ -83,12 +111,26 @@ impl Linker<'_> {
 
 /// Every member of a block is active. Of a storage block's array of structs or arrays, GL lists the first element only.
 fn members(block: &Type, layout: &Layout, qualified: bool, storage: bool) -> Leaves {
-    let mut leaves = Leaves { name: if qualified { block.to_string() } else { String::new() }, found: Vec::new() };
-    let path = |member| [Some(member), (storage && part_type(block, member).is_array()).then_some(0)];
-    let paths: Vec<_> = (0..part_count(block)).filter(|_| storage).map(path).collect();
-    let mut uses: Vec<_> = paths.iter().map(|path| (Stage::Vertex, &path[..])).collect();
-    uses.extend((!storage).then_some((Stage::Vertex, &[][..])));
-    leaves.add(block, layout, Position::at(0), &uses);
+    let mut leaves = Leaves { name: String::new(), found: Vec::new() };
+    let Type::Struct(structure) = block else { return leaves };
+    let prefix = if qualified { format!("{block}.") } else { String::new() };
+    for (member, index) in structure.members.iter().zip(0..) {
+        let ((offset, layout), listed) = (layout.part(index), leaves.found.len());
+        let outer_stride = match layout.shape {
+            Shape::Array { stride, .. } if storage && member.ty.depth() > 1 => Some(stride),
+            _ => None,
+        };
+        leaves.name = [&*prefix, &*member.name, outer_stride.map_or("", |_| "[0]")].concat();
+        let (ty, layout) = if outer_stride.is_some() {
+            (part_type(&member.ty, 0), layout.part(0).1)
+        } else {
+            (member.ty.clone(), layout)
+        };
+        leaves.add(&ty, layout, Position::at(offset), &[(Stage::Vertex, &[])]);
+        leaves.found[listed..]
+            .iter_mut()
+            .for_each(|leaf| leaf.uniform.top_level_array_stride = outer_stride.unwrap_or(0));
+    }
     leaves
 }
 

@@ -5,7 +5,7 @@
 use crate::types::{Scalar, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Rules {
+pub(crate) enum Rules {
     Std140,
     /// Like `std140`, without rounding arrays and structs up to 16 bytes.
     Std430,
@@ -16,7 +16,7 @@ pub(super) enum Rules {
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub size: u32,
-    pub(super) alignment: u32,
+    pub alignment: u32,
     pub shape: Shape,
 }
 
@@ -46,7 +46,7 @@ pub(super) fn round_up(value: u32, alignment: u32) -> u32 {
 }
 
 impl Layout {
-    pub(super) fn new(ty: &Type, rules: Rules, row_major: bool) -> Self {
+    pub fn new(ty: &Type, rules: Rules, row_major: bool) -> Self {
         let aggregate = |alignment: u32| if rules == Rules::Std140 { alignment.max(16) } else { alignment };
         match *ty {
             Type::Scalar(scalar) => Self::vector(scalar, 1, rules),

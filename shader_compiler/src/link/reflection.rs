@@ -118,6 +118,9 @@ pub struct Uniform {
     pub offset: u32,
     /// Bytes from one element to the next. Zero if it is no array.
     pub array_stride: u32,
+    /// For a part of a storage block's array of structs or arrays, bytes from one element of that array to the next: only
+    /// the first element is listed. Otherwise zero.
+    pub top_level_array_stride: u32,
     /// Bytes from one column to the next, or one row if it is row major. Zero if it is no matrix.
     pub matrix_stride: u32,
     /// Whether it is a matrix that is stored by rows. Never so in the default block.

@@ -14,8 +14,8 @@ use crate::{Block, Diagnostic, Severity, Stage, Stages, TextureBinding, Uniform,
 
 /// The most that the default block may take, in bytes: what every desktop GPU can bind.
 const MAX_DEFAULT_BLOCK_SIZE: u32 = 1 << 16;
-/// The most samplers and images that one program may declare, used or not.
-const MAX_DECLARED_TEXTURES: u32 = 1 << 16;
+/// The most scalars, samplers and images that the active loose uniforms may have: a bound on the work of laying them out.
+const MAX_LOOSE_COMPONENTS: u32 = 1 << 16;
 
 /// An active uniform or block of the program.
 #[derive(Debug)]
@@ -135,9 +135,6 @@ impl Leaves {
             let (part, (offset, part_layout)) = (part_type(ty, index), layout.part(index));
             if !uses.is_empty() {
                 let _ = match ty {
-                    Type::Struct(structure) if length == 0 => {
-                        self.name.write_str(&structure.members[index as usize].name)
-                    }
                     Type::Struct(structure) => write!(self.name, ".{}", structure.members[index as usize].name),
                     _ => write!(self.name, "[{index}]"),
                 };
@@ -170,6 +167,7 @@ impl Leaves {
             block: None,
             offset: if layout.size == 0 { 0 } else { position.offset },
             array_stride,
+            top_level_array_stride: 0,
             matrix_stride,
             row_major,
             resource: None,
@@ -202,7 +200,9 @@ impl Linker<'_> {
             active.partition(|declared| declared.variable.ty.holds(Contents::ATOMIC_COUNTER));
         let mut resources = self.lay_out_default_block(&loose);
         resources.extend(counters.into_iter().map(|declared| (declared, self.lay_out_counters(declared))));
-        resources.extend(blocks.into_iter().filter_map(|declared| Some((declared, self.lay_out_block(declared)?))));
+        if self.check_block_totals(&blocks) {
+            resources.extend(blocks.into_iter().filter_map(|declared| Some((declared, self.lay_out_block(declared)?))));
+        }
         self.check_member_names(&declared);
         self.number_bindings();
         stages.iter().for_each(|stage| self.check_stage_limits(stage.stage));
@@ -261,6 +261,11 @@ impl Linker<'_> {
 
     /// The block has the layout of a `std430` struct, unless only leaving out the padding makes it fit.
     fn lay_out_default_block<'a, 'b>(&mut self, uniforms: &[&'a Declared<'b>]) -> Vec<(&'a Declared<'b>, Resource)> {
+        let components = uniforms.iter().map(|declared| declared.variable.ty.components()).sum();
+        self.check_limit(format_args!("the default uniform block"), components, "components", MAX_LOOSE_COMPONENTS);
+        if components > MAX_LOOSE_COMPONENTS.into() {
+            return Vec::new();
+        }
         let place = |rules| {
             let mut end = 0;
             let placed = uniforms.iter().map(|declared| {
@@ -274,10 +279,8 @@ impl Linker<'_> {
         let (placed, size) = Some(place(Rules::Std430))
             .filter(|(_, size)| *size <= MAX_DEFAULT_BLOCK_SIZE)
             .unwrap_or_else(|| place(Rules::Tight));
-        let textures = uniforms.iter().map(|declared| u64::from(texture_count(&declared.variable.ty))).sum();
         self.check_limit(format_args!("the default uniform block"), size.into(), "bytes", MAX_DEFAULT_BLOCK_SIZE);
-        self.check_limit(format_args!("the program"), textures, "samplers and images", MAX_DECLARED_TEXTURES);
-        if size > MAX_DEFAULT_BLOCK_SIZE || textures > MAX_DECLARED_TEXTURES.into() {
+        if size > MAX_DEFAULT_BLOCK_SIZE {
             return Vec::new();
         }
         self.reflection.default_block_size = size;

@@ -1,4 +1,7 @@
-//! Reads and writes buffers. A uniform buffer is an array of `uvec4` rows, and a storage buffer an array of `uint`.
+//! Reads and writes buffers.
+//!
+//! A storage buffer is an array of `uint`. A uniform buffer is an array of rows: `vec4` if it holds only floats, and
+//! otherwise `uvec4`, because a device may change the bits of what it takes for a float.
 
 use naga::{AddressSpace, Expression, MathFunction, StorageAccess, TypeInner};
 use smallvec::SmallVec;
@@ -9,18 +12,31 @@ use super::{GlobalHandle, GlobalKey, Lowerer, Value};
 use crate::link::layout::{Layout, Shape, element_count, part_count, part_type, scalar_size};
 use crate::link::uniforms::{Home, Resource};
 use crate::tree::{BinaryOperator, Memory};
-use crate::types::{Scalar, Type};
+use crate::types::{Contents, Scalar, Type};
 
-const ROW: Type = Type::Vector(Scalar::Uint, 4);
+/// The type of the words of a uniform buffer that holds these resources.
+pub(super) fn word_type<'a>(resources: impl IntoIterator<Item = &'a Resource>) -> Scalar {
+    let others = Contents::BOOL | Contents::INTEGER | Contents::DOUBLE | Contents::SUBROUTINE;
+    if resources.into_iter().any(|resource| resource.ty.holds(others)) { Scalar::Uint } else { Scalar::Float }
+}
 
-/// A buffer descriptor, by its index in the reflection's list.
+/// A buffer descriptor, by its index in the reflection's list. A uniform buffer has the type of its words.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Buffer {
-    DefaultBlock,
-    Uniform(u32),
+    DefaultBlock(Scalar),
+    Uniform(u32, Scalar),
     Storage(u32),
     Counters(u32),
     Capture(u32),
+}
+
+impl Buffer {
+    fn element(self) -> Type {
+        match self {
+            Self::DefaultBlock(word) | Self::Uniform(_, word) => Type::Vector(word, 4),
+            _ => Type::UINT,
+        }
+    }
 }
 
 /// Where a value lies in a block.
@@ -78,9 +94,8 @@ impl<'a> Lowerer<'a> {
     /// A pointer to a buffer's array.
     pub(super) fn buffer(&mut self, buffer: Buffer) -> Value {
         let handle = self.buffer_global(buffer);
-        let element = if let Buffer::DefaultBlock | Buffer::Uniform(_) = buffer { ROW } else { Type::UINT };
         // Only elements are ever taken from it, so its own type need not be exact.
-        self.reference(handle, &element)
+        self.reference(handle, &buffer.element())
     }
 
     fn buffer_global(&mut self, buffer: Buffer) -> GlobalHandle {
@@ -91,14 +106,14 @@ impl<'a> Lowerer<'a> {
                 (block.name.as_str(), (set, block.binding), block.size)
             };
             let (name, binding, size) = match buffer {
-                Buffer::DefaultBlock => ("uniforms", (0, 0), reflection.default_block_size),
-                Buffer::Uniform(index) => listed(&reflection.uniform_blocks, 1, index),
+                Buffer::DefaultBlock(_) => ("uniforms", (0, 0), reflection.default_block_size),
+                Buffer::Uniform(index, _) => listed(&reflection.uniform_blocks, 1, index),
                 Buffer::Storage(index) => listed(&reflection.storage_blocks, 2, index),
                 Buffer::Counters(index) => listed(&reflection.counter_buffers, 2, index),
                 Buffer::Capture(index) => ("capture", (1, reflection.first_capture_binding() + index), 0),
             };
-            if let Buffer::DefaultBlock | Buffer::Uniform(_) = buffer {
-                let ty = this.naga_type(&Type::array(ROW, Some(size / 16)));
+            if let Buffer::DefaultBlock(_) | Buffer::Uniform(..) = buffer {
+                let ty = this.naga_type(&Type::array(buffer.element(), Some(size / 16)));
                 return this.declare_global(name, ty, AddressSpace::Uniform, Some(binding));
             }
             let base = this.naga_type(&Type::UINT);
@@ -127,9 +142,9 @@ impl<'a> Lowerer<'a> {
     ) -> Value {
         self.choose(&address.block, ty, &mut |this, element| {
             let buffer = match address.resource.home {
-                Home::UniformBlock(first) => Buffer::Uniform(first + element),
+                Home::UniformBlock(first) => Buffer::Uniform(first + element, word_type([address.resource])),
                 Home::StorageBlock(first) => Buffer::Storage(first + element),
-                _ => Buffer::DefaultBlock,
+                _ => Buffer::DefaultBlock(this.default_block_word),
             };
             if address.is_storage() {
                 let handle = this.buffer_global(buffer);
@@ -256,7 +271,7 @@ impl<'a> Lowerer<'a> {
 
     fn row_pointer(&mut self, buffer: Buffer, dynamic: Option<Value>, known: u32) -> Value {
         let (base, index) = (self.buffer(buffer), self.offset_by(dynamic, known));
-        self.add(Expression::Access { base, index }, ROW)
+        self.add(Expression::Access { base, index }, buffer.element())
     }
 
     fn word_pointer(&mut self, address: &Address<'a>, buffer: Buffer, offset: u32, writes: bool) -> Value {
@@ -276,6 +291,6 @@ impl<'a> Lowerer<'a> {
         let row = self.binary_with(BinaryOperator::ShiftRight, word, 2);
         let row = self.add_scaled(address.rows, row, 1);
         let (base, index) = (self.row_pointer(buffer, Some(row), 0), self.binary_with(BinaryOperator::BitAnd, word, 3));
-        self.add(Expression::Access { base, index }, Type::UINT)
+        self.add(Expression::Access { base, index }, part_type(&buffer.element(), 0))
     }
 }

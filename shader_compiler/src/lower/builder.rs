@@ -1,14 +1,18 @@
 //! Appends expressions and statements to a function, and keeps the GLSL type of every expression.
 
 use naga::{Block, Expression, Handle, Statement};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::place::Place;
-use super::{GlobalHandle, Lowerer, Value};
+use super::{GlobalHandle, Lowerer, TYPICAL_COUNT, Value};
 use crate::source::Span;
 use crate::spirv::Intrinsic;
 use crate::tree::VariableId;
 use crate::types::Type;
+
+/// The most expressions that a module may have. A short shader can ask for far more by copying or comparing large
+/// arrays, or by passing many textures down many calls.
+const MAX_SIZE: usize = 1 << 22;
 
 /// A function under construction.
 pub(super) struct Body<'a> {
@@ -46,8 +50,8 @@ impl Body<'_> {
             variables: FxHashMap::default(),
             tables: FxHashMap::default(),
             loops: 0,
-            types: Vec::new(),
-            shared: FxHashMap::default(),
+            types: Vec::with_capacity(2 * TYPICAL_COUNT),
+            shared: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
             pending: 0,
             depth: 0,
         }
@@ -65,6 +69,10 @@ impl Lowerer<'_> {
         if needs_no_emit {
             self.flush();
             self.body.pending += 1;
+        }
+        self.size += 1;
+        if self.size == MAX_SIZE {
+            self.refuse(&format!("a shader of more than {MAX_SIZE} operations"));
         }
         self.body.types.push(ty);
         self.body.function.expressions.append(expression, naga::Span::UNDEFINED)

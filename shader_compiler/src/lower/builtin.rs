@@ -24,7 +24,7 @@ fn equivalent(function: BuiltinFunction) -> Option<(MathFunction, bool)> {
     }
     table! {
         Radians Degrees Sin Cos Tan Asin Acos Atan Atan2 Sinh Cosh Tanh Asinh Acosh Atanh Pow Exp Log Exp2 Log2 Sqrt
-        InverseSqrt Abs Sign Floor Trunc Round Ceil Fract Fma Length Distance Cross Transpose Determinant Inverse;
+        InverseSqrt Abs Sign Floor Trunc Round Ceil Fract Fma Length Distance Cross Normalize Reflect Transpose Determinant Inverse;
         RoundEven => Round BitfieldReverse => ReverseBits
         PackSnorm2x16 => Pack2x16snorm PackUnorm2x16 => Pack2x16unorm PackHalf2x16 => Pack2x16float
         UnpackSnorm2x16 => Unpack2x16snorm UnpackUnorm2x16 => Unpack2x16unorm UnpackHalf2x16 => Unpack2x16float
@@ -34,12 +34,12 @@ fn equivalent(function: BuiltinFunction) -> Option<(MathFunction, bool)> {
     }
 }
 
-/// The instruction that does the same, where naga lacks the overloads for scalars or for doubles.
-fn extended(function: BuiltinFunction) -> Option<GlslStd450Op> {
+/// The instruction that does the same, where naga lacks an overload for scalars or for doubles.
+fn extended(function: BuiltinFunction, ty: &Type) -> Option<GlslStd450Op> {
     Some(match function {
-        BuiltinFunction::Normalize => GlslStd450Op::Normalize,
+        BuiltinFunction::Normalize if ty.components() == 1 => GlslStd450Op::Normalize,
         BuiltinFunction::FaceForward => GlslStd450Op::FaceForward,
-        BuiltinFunction::Reflect => GlslStd450Op::Reflect,
+        BuiltinFunction::Reflect if ty.components() == 1 => GlslStd450Op::Reflect,
         BuiltinFunction::Refract => GlslStd450Op::Refract,
         BuiltinFunction::Ldexp => GlslStd450Op::Ldexp,
         _ => return None,
@@ -91,15 +91,16 @@ impl Lowerer<'_> {
 
     fn compute(&mut self, function: BuiltinFunction, mut arguments: Values, ty: &Type) -> Value {
         use BuiltinFunction::*;
+        if let Some(instruction) = extended(function, ty) {
+            return self.intrinsic(Intrinsic::extended(instruction), &arguments, ty);
+        }
         if let Some((math, widens)) = equivalent(function) {
             if widens {
                 arguments.iter_mut().for_each(|argument| *argument = self.splat(*argument, ty.components() as u8));
             }
             return self.math(math, &arguments, ty);
         }
-        if let Some(instruction) = extended(function) {
-            return self.intrinsic(Intrinsic::extended(instruction), &arguments, ty);
-        }
+
         if let Some(operator) = operator(function) {
             return self.binary(operator, arguments[0], arguments[1]);
         }

@@ -10,9 +10,6 @@ use crate::link::stage::FunctionRef;
 use crate::tree::{Direction, ExpressionId, FunctionId, Storage};
 use crate::types::Type;
 
-/// The most functions that a module may have, once each is copied for every set of textures that it is given.
-const MAX_INSTANCES: usize = 1 << 16;
-
 /// A function, with the samplers and images of all its arguments in order.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Instance {
@@ -105,9 +102,6 @@ impl<'a> Lowerer<'a> {
         next: usize,
     ) -> Value {
         let result = &self.stage.function(function).result;
-        if self.functions.len() > MAX_INSTANCES || self.body.function.expressions.len() > MAX_INSTANCES << 8 {
-            self.refuse(&format!("a shader whose calls need more than {MAX_INSTANCES} copies of functions"));
-        }
         if self.refusal.is_some() {
             return self.zero(result);
         }

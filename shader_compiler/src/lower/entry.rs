@@ -96,6 +96,7 @@ impl<'a> Lowerer<'a> {
         self.write_builtins();
         let naga_stage = match stage {
             Stage::Vertex => {
+                self.refuse_written_captures();
                 self.write_varyings();
                 self.return_position();
                 naga::ShaderStage::Vertex
@@ -139,7 +140,20 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn set_global(&mut self, index: usize, value: Value) {
+    /// Gives an input its value. If that is one variable of the interface as it stands, the shader reads it there.
+    pub(super) fn set_input(&mut self, index: usize, value: Value) {
+        let expressions = &self.body.function.expressions;
+        if let naga::Expression::Load { pointer } = expressions[value]
+            && let naga::Expression::GlobalVariable(input) = expressions[pointer]
+            && !self.type_of(value).is_array()
+        {
+            self.direct_inputs.insert(index, input);
+        } else {
+            self.set_global(index, value);
+        }
+    }
+
+    fn set_global(&mut self, index: usize, value: Value) {
         let pointer = self.global_pointer(index);
         self.store_pointer(pointer, value);
     }
@@ -215,7 +229,7 @@ impl<'a> Lowerer<'a> {
                 }
                 _ => continue,
             };
-            self.set_global(index, value);
+            self.set_input(index, value);
         }
     }
 
@@ -297,7 +311,7 @@ impl<'a> Lowerer<'a> {
             });
             let mut vectors = vectors.into_iter();
             let value = self.build(&variable.ty, &mut |this, ty| vectors.next().unwrap_or_else(|| this.zero(ty)));
-            self.set_global(index, value);
+            self.set_input(index, value);
         }
     }
 

@@ -44,6 +44,7 @@ impl Lowerer<'_> {
         let tree = self.tree();
         let ty = &tree[id].ty;
         match tree[id].kind {
+            _ if self.refusal.is_some() => self.zero(ty),
             Constant(constant) => self.folded(constant, ty),
             Variable(_) | Index { .. } | Field { .. } | Swizzle { .. } => {
                 let place = self.place(id);

@@ -26,18 +26,25 @@ mod types;
 mod varyings;
 
 use naga::Handle;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::link::stage::LinkedStage;
+use crate::link::uniforms::Home;
 use crate::spirv::{Finishing, Intrinsic};
 use crate::tree::{Constant, Unit};
-use crate::types::Type;
+use crate::types::{Scalar, Type};
 use crate::{Diagnostic, Program, SpirvOptions};
 use builder::Body;
+
+/// The room that a table starts with, so that a small shader never has to grow it.
+const TYPICAL_COUNT: usize = 28;
 
 /// An expression of the function that is being built.
 type Value = Handle<naga::Expression>;
 type GlobalHandle = Handle<naga::GlobalVariable>;
+
+/// An instruction, with the types of its operands and of its result.
+type IntrinsicKey = (Intrinsic, Vec<Handle<naga::Type>>, Type);
 
 /// One stage, ready for naga.
 pub(crate) struct Lowered {
@@ -75,11 +82,16 @@ struct Lowerer<'a> {
     constants: FxHashMap<(usize, Constant, Type), Handle<naga::Constant>>,
     globals: FxHashMap<GlobalKey, GlobalHandle>,
     functions: FxHashMap<call::Instance, Handle<naga::Function>>,
-    intrinsics: FxHashMap<(Intrinsic, Vec<Handle<naga::Type>>, Type), Handle<naga::Function>>,
+    intrinsics: FxHashMap<IntrinsicKey, Handle<naga::Function>>,
     storage_image_types: Vec<image::StorageImageType>,
+    default_block_word: Scalar,
+    /// The inputs of the stage that need no copy, since a variable of the interface holds just their value.
+    direct_inputs: FxHashMap<usize, GlobalHandle>,
+    /// How many expressions the module has.
+    size: usize,
     body: Body<'a>,
     depth: usize,
-    /// The first feature that could not be translated. Lowering goes on with a zero in its place.
+    /// The first feature that could not be translated. From then on, lowering only unwinds.
     refusal: Option<Diagnostic>,
 }
 
@@ -91,12 +103,17 @@ pub(crate) fn lower(program: &Program, stage: &LinkedStage, options: &SpirvOptio
         module: naga::Module::default(),
         finishing: Finishing::default(),
         layouter: naga::proc::Layouter::default(),
-        types: FxHashMap::default(),
+        types: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
         constants: FxHashMap::default(),
-        globals: FxHashMap::default(),
+        globals: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
         functions: FxHashMap::default(),
         intrinsics: FxHashMap::default(),
         storage_image_types: Vec::new(),
+        default_block_word: buffer::word_type(
+            program.resources.iter().filter(|resource| matches!(resource.home, Home::DefaultBlock { .. })),
+        ),
+        direct_inputs: FxHashMap::default(),
+        size: 0,
         body: Body::new(0),
         depth: 0,
         refusal: None,

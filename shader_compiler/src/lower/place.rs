@@ -107,9 +107,13 @@ impl<'a> Lowerer<'a> {
         if let Some(place) = self.body.variables.get(&id) {
             return place.clone();
         }
+        let (variable, global) = (&self.tree()[id], self.stage.global_index(self.body.unit, id));
+        if let Some(&input) = global.and_then(|global| self.direct_inputs.get(&global)) {
+            let pointer = self.reference(input, &variable.ty);
+            return Place::new(&variable.ty, Root::Value(self.load_pointer(pointer)));
+        }
         // A local is made when it is first named, since a `switch` can jump over its declaration.
-        let variable = &self.tree()[id];
-        let place = match self.stage.global_index(self.body.unit, id) {
+        let place = match global {
             Some(index) => self.global_place(index),
             None => Place::new(&variable.ty, Root::Pointer(self.local(&variable.name, &variable.ty, None))),
         };

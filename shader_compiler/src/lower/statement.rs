@@ -19,7 +19,7 @@ impl Lowerer<'_> {
         for &id in &tree[list] {
             self.body.span = tree[id].span;
             self.statement(&tree[id].kind, is_case);
-            if self.body.function.body.last().is_some_and(Statement::is_terminator) {
+            if self.body.function.body.last().is_some_and(Statement::is_terminator) || self.refusal.is_some() {
                 return;
             }
         }

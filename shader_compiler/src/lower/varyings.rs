@@ -67,6 +67,19 @@ impl<'a> Lowerer<'a> {
         self.reference(handle, &ty)
     }
 
+    /// Only `LinkOptions` says what is captured, so a shader that says it itself would silently record nothing.
+    pub(super) fn refuse_written_captures(&mut self) {
+        for global in &self.stage.globals {
+            let members =
+                if let Type::Struct(block) = global.variable.ty.innermost() { &block.members[..] } else { &[] };
+            let mut qualifiers = members.iter().map(|member| &member.qualifiers).chain([&global.variable.qualifiers]);
+            if qualifiers.any(|qualifiers| qualifiers.layout.xfb_offset.is_some()) {
+                (self.body.unit, self.body.span) = (global.unit, global.variable.span);
+                self.refuse("the layout qualifier 'xfb_offset'");
+            }
+        }
+    }
+
     pub(super) fn write_varyings(&mut self) {
         let interface = &self.program.interface;
         let words = interface.connections.iter().map(|&(source, _)| {
@@ -138,7 +151,7 @@ impl<'a> Lowerer<'a> {
                 let value = self.varying(connection, &self.stage.globals[target].variable.ty, &|this, pointer, _| {
                     this.load_pointer(pointer)
                 });
-                self.set_global(target, value);
+                self.set_input(target, value);
             }
         }
     }
@@ -196,8 +209,8 @@ impl<'a> Lowerer<'a> {
             _ => GlslStd450Op::InterpolateAtCentroid,
         };
         self.finishing.require(Capability::InterpolationFunction);
-        let plain = self.variable(variable);
-        let value = self.varying(connection, &plain.ty, &|this, pointer, slot| match slot.class.interpolation {
+        let ty = self.variable(variable).ty;
+        let value = self.varying(connection, &ty, &|this, pointer, slot| match slot.class.interpolation {
             Interpolation::Flat => this.load_pointer(pointer),
             _ => this.intrinsic(
                 Intrinsic::extended(instruction),
@@ -205,9 +218,9 @@ impl<'a> Lowerer<'a> {
                 &this.type_of(pointer),
             ),
         });
-        self.body.variables.insert(variable, Place::new(&plain.ty, Root::Value(value)));
+        self.body.variables.insert(variable, Place::new(&ty, Root::Value(value)));
         let result = self.expression(arguments[0]);
-        self.body.variables.insert(variable, plain);
+        self.body.variables.remove(&variable);
         result
     }
 }

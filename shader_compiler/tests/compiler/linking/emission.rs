@@ -189,6 +189,17 @@ fn what_cannot_be_translated_is_refused_by_name() {
         refusal(source, &options),
         "ERROR: 0:3: an atomic operation on a multisampled image cannot be translated to SPIR-V\n"
     );
+    let source = "#version 450\nlayout(xfb_offset = 4) out float recorded;";
+    let capturing = link([&shader(Stage::Vertex, source)], &LinkOptions::default()).unwrap();
+    assert!(
+        capturing
+            .spirv(Stage::Vertex, &options)
+            .unwrap_err()
+            .to_string()
+            .contains("0:2: the layout qualifier 'xfb_offset'")
+    );
+    let comparisons = format!("vec4 a[60000], b[60000]; void main() {{ {} }}", "a == b;".repeat(1000));
+    assert!(refusal(&comparisons, &options).contains("more than 4194304 operations"));
     options.driver_values = true;
     assert!(
         refusal("layout(origin_upper_left) in vec4 gl_FragCoord; void main() { gl_FragCoord; }", &options)

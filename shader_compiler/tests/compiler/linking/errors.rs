@@ -115,6 +115,15 @@ fn each_limit_holds_up_to_its_last_unit() {
 }
 
 #[test]
+fn a_few_lines_cannot_declare_millions_of_uniforms() {
+    let doubling: String = (1..20).map(|level| format!("struct S{level} {{ S{} a, b; }};", level - 1)).collect();
+    let structs = format!("struct S0 {{ float f; }}; {doubling}");
+    assert_fails(&using(&format!("{structs} uniform S19 u;"), "u"), "", "524288 components");
+    assert_fails(&format!("{structs} uniform B {{ S19 u; }};"), "", "limit of 65536 members");
+    assert_fails("uniform B { float f; } blocks[2000];", "", "2000 buffers");
+}
+
+#[test]
 fn webgl_rejects_what_the_packing_rules_cannot_place() {
     let mut options = CompileOptions::default();
     options.webgl = true;

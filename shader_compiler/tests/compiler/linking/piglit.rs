@@ -3,7 +3,7 @@
 //! One execution test in sixteen is tried, or one in `TACHYLITE_PIGLIT_STRIDE`.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
 
 use tachylite_glsl::{
@@ -20,33 +20,14 @@ struct Case {
     links: bool,
 }
 
-fn find_tests(folder: &Path, found: &mut Vec<PathBuf>) {
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        match path.extension() {
-            _ if path.is_dir() => find_tests(&path, found),
-            Some(extension) if extension == "shader_test" => found.push(path),
-            _ => {}
-        }
-    }
-}
-
-/// The tests of the language versions themselves, in a fixed order.
-fn paths() -> Vec<PathBuf> {
-    let installed =
-        fs::read_dir("/usr/lib").unwrap().map(|entry| entry.unwrap().path().join("piglit")).find(|path| path.is_dir());
-    let root = installed.expect("the package piglit is installed");
-    let mut paths = Vec::new();
-    find_tests(&root.join("tests/shaders"), &mut paths);
-    for entry in
-        ["tests/spec", "generated_tests/spec"].into_iter().flat_map(|folder| fs::read_dir(root.join(folder)).unwrap())
-    {
-        let entry = entry.unwrap();
-        if entry.file_name().to_string_lossy().starts_with("glsl-") {
-            find_tests(&entry.path(), &mut paths);
-        }
-    }
-    paths.sort();
-    paths
+/// The tests of the language versions themselves.
+fn paths() -> impl Iterator<Item = PathBuf> {
+    let is_of_version =
+        |path: &PathBuf| ["/spec/glsl-", "/tests/shaders/"].iter().any(|part| path.to_string_lossy().contains(part));
+    crate::piglit::files()
+        .into_iter()
+        .filter(|path| path.extension() == Some("shader_test".as_ref()))
+        .filter(is_of_version)
 }
 
 impl Case {
@@ -108,7 +89,7 @@ fn assert_mostly(
 fn the_shaders_of_execution_tests_give_valid_spirv() {
     let stride = env::var("TACHYLITE_PIGLIT_STRIDE").map_or(16, |stride| stride.parse().unwrap());
     let mut validated = HashSet::new();
-    assert_mostly(98, paths().into_iter().step_by(stride).filter_map(Case::read).filter(|case| case.links), |case| {
+    assert_mostly(98, paths().step_by(stride).filter_map(Case::read).filter(|case| case.links), |case| {
         let program = case.link().map_err(|log| log.to_string())?;
         for stage in program.stages().iter() {
             let words = program.spirv(stage, &SpirvOptions::default()).map_err(|log| log.to_string());
@@ -129,7 +110,7 @@ fn the_shaders_of_execution_tests_give_valid_spirv() {
 
 #[test]
 fn programs_that_must_not_link_do_not() {
-    let linker_tests = paths().into_iter().filter(|path| path.iter().any(|folder| folder == "linker"));
+    let linker_tests = paths().filter(|path| path.iter().any(|folder| folder == "linker"));
     assert_mostly(97, linker_tests.filter_map(Case::read).filter(|case| !case.links), |case| {
         case.link().map_or(Ok(()), |_| Err("it links".into()))
     });

@@ -177,6 +177,10 @@ fn storage_resources_are_numbered_in_set_two() {
         listed(&reflection.buffer_variables),
         [("first", 0, 0, 0), ("items[0].v", 8, 0, 0), ("items[0].f[0]", 16, 4, 0)]
     );
+    assert_eq!(
+        reflection.buffer_variables.iter().map(|variable| variable.top_level_array_stride).collect::<Vec<_>>(),
+        [0, 24, 24]
+    );
     let buffers = [&reflection.storage_blocks[0], &reflection.counter_buffers[0]];
     assert_eq!(
         buffers.map(|buffer| (buffer.binding, buffer.initial_binding_point, buffer.size)),

@@ -1,0 +1,48 @@
+// Prints the least time, in microseconds, that glslang takes to turn standard input into unoptimized SPIR-V.
+// The first argument is the stage. Taking the least of many runs leaves out start-up and the tables of built-ins.
+
+#include <glslang/Public/ResourceLimits.h>
+#include <glslang/Public/ShaderLang.h>
+#include <glslang/SPIRV/GlslangToSpv.h>
+
+#include <algorithm>
+#include <chrono>
+#include <iostream>
+#include <iterator>
+#include <string>
+#include <vector>
+
+using Clock = std::chrono::steady_clock;
+
+static bool translate(const char *source, EShLanguage stage) {
+    const EShMessages rules = EShMessages(EShMsgSpvRules | EShMsgVulkanRules);
+    glslang::TShader shader(stage);
+    glslang::TProgram program;
+    shader.setStrings(&source, 1);
+    shader.setEnvInput(glslang::EShSourceGlsl, stage, glslang::EShClientVulkan, 100);
+    shader.setEnvClient(glslang::EShClientVulkan, glslang::EShTargetVulkan_1_0);
+    shader.setEnvTarget(glslang::EShTargetSpv, glslang::EShTargetSpv_1_0);
+    program.addShader(&shader);
+    if (!shader.parse(GetDefaultResources(), 100, false, rules) || !program.link(rules)) {
+        std::cerr << shader.getInfoLog() << program.getInfoLog();
+        return false;
+    }
+    std::vector<unsigned> words;
+    glslang::GlslangToSpv(*program.getIntermediate(stage), words);
+    return !words.empty();
+}
+
+int main(int count, char **arguments) {
+    const std::string name = count > 1 ? arguments[1] : "";
+    const EShLanguage stage = name == "vertex" ? EShLangVertex : name == "fragment" ? EShLangFragment : EShLangCompute;
+    const std::string source(std::istreambuf_iterator<char>(std::cin), {});
+    glslang::InitializeProcess();
+    if (!translate(source.c_str(), stage)) return 1;
+    Clock::duration least = Clock::duration::max();
+    for (const Clock::time_point end = Clock::now() + std::chrono::milliseconds(500); Clock::now() < end;) {
+        const Clock::time_point start = Clock::now();
+        translate(source.c_str(), stage);
+        least = std::min(least, Clock::now() - start);
+    }
+    std::cout << std::chrono::duration<double, std::micro>(least).count();
+}
