@@ -93,7 +93,14 @@ impl Texture {
     /// Sets the label, and gives it to the texture's images for debuggers to show.
     pub fn set_label(&self, label: &str) {
         label.clone_into(&mut self.label.lock());
-        self.lock().levels.images().for_each(|image| image.set_label(label));
+        self.label_images();
+    }
+
+    fn label_images(&self) {
+        let label = self.label.lock().clone();
+        if !label.is_empty() {
+            self.lock().levels.images().for_each(|image| image.set_label(&label));
+        }
     }
 
     /// The image at a level and a layer or face; `None` unless it is attachment complete (ES 3.0 §4.4.4.1).
@@ -155,6 +162,8 @@ impl Context {
         // Even a change that fails may have moved levels.
         let result = change(self, &mut contents);
         texture.advance_generation();
+        drop(contents);
+        texture.label_images();
         self.textures.drop_views(target);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
         result

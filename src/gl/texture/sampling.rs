@@ -95,7 +95,8 @@ impl Context {
                 Some(sampled) => &sampled.descriptor,
                 None => {
                     let (recorder, dirty, stand_ins) = (&mut self.recorder, &mut self.dirty, &mut textures.stand_ins);
-                    Preparation { recorder, dirty, stand_ins }.prepare(entry, sampler, key)?
+                    let is_shared = self.shared.is_shared();
+                    Preparation { recorder, dirty, stand_ins, is_shared }.prepare(entry, sampler, key)?
                 }
             };
             self.recorder.set_texture(binding as u8, &descriptor.view, &descriptor.sampler);
@@ -109,6 +110,7 @@ struct Preparation<'a> {
     recorder: &'a mut Recorder,
     dirty: &'a mut Dirty,
     stand_ins: &'a mut Vec<StandIn>,
+    is_shared: bool,
 }
 
 impl Preparation<'_> {
@@ -131,6 +133,10 @@ impl Preparation<'_> {
                     texture.advance_generation();
                     *self.dirty |= Dirty::FRAMEBUFFER | Dirty::TEXTURES;
                     contents.levels.gather_mipmap(self.recorder, base, last)?;
+                    // To the program this draw only reads, so another context may sample the new image at once.
+                    if self.is_shared {
+                        self.recorder.flush()?;
+                    }
                 }
                 let (descriptor, is_snapshot) = self.describe(&contents, last - base + 1, &sampling, key.kind)?;
                 entry.is_snapshot = is_snapshot;

@@ -6,8 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use super::{workload::*, *};
 
-/// Slack for what is in flight at the moment of measuring, which the driver bounds.
-const HEAP_SLACK: i64 = 24 << 20;
+/// Room for what is in flight at the moment of measuring, which the driver bounds.
 const OBJECT_SLACK: i64 = 200;
 
 /// Bytes of the C heap, which has the driver's own and Vulkan's; bytes of device memory; and Vulkan objects.
@@ -16,8 +15,9 @@ fn in_use(control: &Control) -> [i64; 3] {
     [(heap.uordblks + heap.hblkhd) as i64, control.live_bytes.load(SeqCst), control.live_objects.load(SeqCst)]
 }
 
-/// Repeats `step`, and compares the peak of the later four fifths with that of the first.
-fn assert_flat(control: &Control, steps: u32, mut step: impl FnMut(u32)) {
+/// Repeats `step`, and compares the peak of the later four fifths with that of the first. The heap may differ by
+/// `heap_slack`: as much as the commands of the batches in flight can take.
+fn assert_flat(control: &Control, steps: u32, heap_slack: i64, mut step: impl FnMut(u32)) {
     let mut peaks = [[0; 3]; 2];
     for index in 0..steps {
         step(index);
@@ -29,7 +29,7 @@ fn assert_flat(control: &Control, steps: u32, mut step: impl FnMut(u32)) {
     assert_eq!((first_pixel(), glGetError()), (GREEN, GL_NO_ERROR));
     let [early, late] = peaks;
     eprintln!("over {steps} steps, heap bytes, device bytes and objects peaked at {early:?}, then at {late:?}");
-    assert!(late[0] <= early[0] + HEAP_SLACK && late[1] <= early[1] && late[2] <= early[2] + OBJECT_SLACK);
+    assert!(late[0] <= early[0] + heap_slack && late[1] <= early[1] && late[2] <= early[2] + OBJECT_SLACK);
 }
 
 /// The validation layer remembers too much for the heap to be flat under it.
@@ -41,7 +41,7 @@ fn frames_that_create_and_delete_objects() {
         let session = Session::start().unwrap();
         let mut program = use_new_program();
         let frames = env::var("TACHYLITE_TEST_FRAMES").map_or(2000, |frames| frames.parse().unwrap());
-        assert_flat(control, frames, |frame| {
+        assert_flat(control, frames, 8 << 20, |frame| {
             if frame % 200 == 0 {
                 glDeleteProgram(std::mem::replace(&mut program, use_new_program()));
             }
@@ -85,7 +85,7 @@ fn draws_with_no_flush() {
         let shift = unsafe { glGetUniformLocation(use_new_program(), c"shift".as_ptr()) };
         bind_new_triangle();
         bind_new_texture(1, GREEN);
-        assert_flat(control, 1_000_000, |draw| {
+        assert_flat(control, 1_000_000, 128 << 20, |draw| {
             glUniform4f(shift, 0.0, (draw / 16 % 2) as f32, 0.0, 0.0);
             glDrawArrays(GL_TRIANGLES, 0, 3);
         });

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `TACHYLITE_TEST_SEED` | the first seed |
 //! | `TACHYLITE_TEST_SECONDS` | goes on to further seeds for this long; run no other test with it |
-//! | `TACHYLITE_TEST_TRACE` | prints each call before it is made |
+//! | `TACHYLITE_TEST_TRACE` | prints each call before it is made; if `finish`, also waits for the GPU after it |
 
 mod arguments;
 mod egl_calls;
@@ -85,6 +85,7 @@ fn make_gl_call(dice: &Dice) {
 }
 
 fn run_sequence(dice: &Dice) {
+    let finishes = env::var_os("TACHYLITE_TEST_TRACE").is_some_and(|trace| trace == "finish");
     dice.handles.start_context(dice);
     for _ in 0..CALLS_PER_SEQUENCE {
         match dice.below(100) {
@@ -92,6 +93,9 @@ fn run_sequence(dice: &Dice) {
             2..10 if eglGetCurrentContext() == 0 => dice.handles.start_context(dice),
             2..10 => scene::arrange(dice),
             _ => make_gl_call(dice),
+        }
+        if finishes {
+            glFinish();
         }
         CALLS_MADE.fetch_add(1, Relaxed);
     }

@@ -73,3 +73,20 @@ fn another_contexts_changes_show_after_a_new_bind() {
         assert_eq!(drawn(&gl), expected);
     }
 }
+
+#[test]
+fn levels_that_one_contexts_draw_gathers_are_there_for_another() {
+    let gl = context();
+    let texture = bind_new(GL_TEXTURE_2D);
+    solid(GL_TEXTURE_2D, 1, 1, GREEN);
+    solid(GL_TEXTURE_2D, 0, 2, RED);
+    gl.on_sharing_thread(|_| ());
+    glFinish();
+    gl.draw();
+    let shown = gl.on_sharing_thread(|other| {
+        use_level_lookup(other);
+        glBindTexture(GL_TEXTURE_2D, texture);
+        levels_shown(other)
+    });
+    assert_eq!(shown, [RED, GREEN]);
+}
