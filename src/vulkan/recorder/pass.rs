@@ -37,6 +37,8 @@ pub(super) struct OpenPass {
     occlusion_query: Option<Arc<Query>>,
     /// The batch's slot that counts for `occlusion_query` in this pass.
     running_query: Option<u32>,
+    /// Whether rasterizer discard is on.
+    discards: bool,
     /// Whether the next draw must do more than append itself.
     needs_preamble: bool,
     starts: Starts,
@@ -64,6 +66,7 @@ impl OpenPass {
             reads: PassReads::default(),
             occlusion_query: None,
             running_query: None,
+            discards: false,
             needs_preamble: true,
             starts: Starts::default(),
         }
@@ -293,6 +296,11 @@ impl Recorder {
 
     #[inline]
     pub fn set_raster(&mut self, raster: Raster) {
+        // Such draws have no samples, and inside a query they hang SwiftShader (Chromium 156).
+        if mem::replace(&mut self.pass.discards, raster.discard) != raster.discard {
+            self.stop_query();
+            self.pass.needs_preamble = true;
+        }
         self.push(Command::Raster(raster));
     }
 
@@ -343,7 +351,7 @@ impl Recorder {
         self.pass.needs_preamble = false;
         self.pass.has_drawn = true;
         self.pass.discarded = Attachments::default();
-        if let (Some(query), None) = (&self.pass.occlusion_query, self.pass.running_query) {
+        if let (Some(query), None, false) = (&self.pass.occlusion_query, self.pass.running_query, self.pass.discards) {
             let slot = self.batch.occlusion_queries.len() as u32;
             self.batch.occlusion_queries.push(query.into());
             self.pass.running_query = Some(slot);
