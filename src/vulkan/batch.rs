@@ -54,6 +54,7 @@ pub(super) enum Command {
         offset: u32,
     },
     VertexIdOffset(i32),
+    ClipDistances(u32),
     Viewport(Rectangle),
     DepthRange([f32; 2]),
     Scissor(Option<Rectangle>),

@@ -39,6 +39,8 @@ bitflags::bitflags! {
         const FINE_ALIGNMENT = 1 << 17;
         /// Vertex formats that Vulkan does not require: scaled ones, and three small components.
         const OPTIONAL_VERTEX_FORMATS = 1 << 18;
+        /// Eight clip and cull distances, in all.
+        const CLIP_DISTANCE = 1 << 19;
     }
 }
 
@@ -247,6 +249,8 @@ impl<'a> Probe<'a> {
         features.set(Features::UNIFIED_MEMORY, shares_memory.contains(&self.properties.device_type));
         features.set(Features::PUSH_DESCRIPTOR, self.has(khr::push_descriptor::NAME));
         features.set(Features::ANISOTROPY, self.core.sampler_anisotropy == vk::TRUE);
+        features
+            .set(Features::CLIP_DISTANCE, self.core.shader_clip_distance & self.core.shader_cull_distance == vk::TRUE);
         features.set(Features::WIDE_LINES, self.core.wide_lines == vk::TRUE);
         features.set(Features::TIMESTAMPS, self.timestamp_bits > 0);
         features

@@ -104,6 +104,7 @@ fn create_device(adapter: &Adapter, capabilities: &Capabilities) -> Result<ash::
         wide_lines: supported.wide_lines,
         sampler_anisotropy: supported.sampler_anisotropy,
         shader_clip_distance: supported.shader_clip_distance,
+        shader_cull_distance: supported.shader_cull_distance,
         vertex_pipeline_stores_and_atomics: supported.vertex_pipeline_stores_and_atomics,
         texture_compression_etc2: supported.texture_compression_etc2,
         texture_compression_astc_ldr: supported.texture_compression_astc_ldr,

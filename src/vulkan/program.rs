@@ -32,6 +32,8 @@ pub(super) struct DriverValues {
     pub capture_first_vertex: i32,
     pub capture_vertices_per_instance: u32,
     pub capture_word_offsets: [u32; 4],
+    pub clip_distances: u32,
+    padding: [u32; 3],
 }
 
 /// One descriptor as update templates read it: a sampler, view and layout, or a buffer, offset and range.

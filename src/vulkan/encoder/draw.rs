@@ -177,6 +177,9 @@ impl<'a> Encoder<'a> {
             Command::VertexIdOffset(offset) => {
                 stale.update(&mut state.values.vertex_id_offset, offset, Stale::DRIVER_VALUES)
             }
+            Command::ClipDistances(enabled) => {
+                stale.update(&mut state.values.clip_distances, enabled, Stale::DRIVER_VALUES)
+            }
             Command::Viewport(viewport) => stale.update(&mut fixed.viewport, viewport, Stale::VIEWPORT),
             Command::DepthRange(range) => stale.update(&mut fixed.depth_range, range, Stale::VIEWPORT),
             Command::Scissor(scissor) => stale.update(&mut fixed.scissor, scissor, Stale::VIEWPORT),

@@ -259,6 +259,11 @@ impl Recorder {
         self.push(Command::VertexIdOffset(offset));
     }
 
+    /// One bit for each clip distance that is enabled; none in a new batch.
+    pub fn set_clip_distances(&mut self, enabled: u8) {
+        self.push(Command::ClipDistances(enabled.into()));
+    }
+
     pub fn set_viewport(&mut self, viewport: Viewport) {
         self.push(Command::Viewport(viewport.area));
         self.push(Command::DepthRange([viewport.near, viewport.far]));
