@@ -17,7 +17,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => decode_utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, 1..=0x7F, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, 0, 1..=0x7F, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes),
+        _ => str::from_utf8(bytes).map_or_else(|_| decode_legacy(bytes), Cow::Borrowed),
     };
     match text {
         Cow::Borrowed(text) => Cow::Borrowed(trim(text)),
@@ -28,6 +28,17 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 /// Drops byte-order marks, and the NUL or DOS end-of-file mark that some tools append.
 fn trim(text: &str) -> &str {
     text.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\u{1A}'])
+}
+
+/// In Shift JIS, GBK and Big5 a character's second byte can be that of a backslash, which must not continue a comment.
+fn decode_legacy(bytes: &[u8]) -> Cow<'static, str> {
+    let previous = std::iter::once(&0).chain(bytes);
+    let masked: Vec<u8> = bytes
+        .iter()
+        .zip(previous)
+        .map(|(&byte, before)| if byte == b'\\' && !before.is_ascii() { 0xFF } else { byte })
+        .collect();
+    String::from_utf8_lossy(&masked).into_owned().into()
 }
 
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {

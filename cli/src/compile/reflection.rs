@@ -47,6 +47,7 @@ fn member(uniform: &Uniform) -> Value {
         "array_length": uniform.array_length,
         "offset": uniform.offset,
         "array_stride": uniform.array_stride,
+        "top_level_array_stride": uniform.top_level_array_stride,
         "matrix_stride": uniform.matrix_stride,
         "row_major": uniform.row_major,
     })

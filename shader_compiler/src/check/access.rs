@@ -2,13 +2,15 @@
 
 use super::Checker;
 use super::fold::Values;
-use crate::Stage;
-use crate::language::feature;
+use crate::language::{extension, feature};
 use crate::report::did_you_mean;
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
-use crate::tree::{Expression, ExpressionId, ExpressionKind, Memory, Storage, Swizzle, Value, VariableId};
+use crate::tree::{
+    BuiltinVariable, Expression, ExpressionId, ExpressionKind, Memory, Storage, Swizzle, Value, VariableId,
+};
 use crate::types::{Contents, Member, Scalar, Type};
+use crate::{Extensions, Stage};
 
 impl Checker<'_> {
     /// The expression, what it is a part of, what that is a part of, and so on.
@@ -113,7 +115,15 @@ impl Checker<'_> {
         let position = self.unit.constant(index).map(|values| values[0].to_i64());
         match (position, ty.length()) {
             (Some(position), length) if position < 0 || length.is_some_and(|length| position >= length.into()) => {
-                return self.fail(index_span, format!("the index {position} is out of range for '{ty}'"));
+                let is_frag_data = matches!(kind, ExpressionKind::Variable(id) if self.unit[id].builtin == Some(BuiltinVariable::FragData));
+                let hint = (is_frag_data && length == Some(1))
+                    .then(|| self.language.remedy(extension(Extensions::EXT_DRAW_BUFFERS)))
+                    .flatten();
+                return self.fail_with_hint(
+                    index_span,
+                    format!("the index {position} is out of range for '{ty}'"),
+                    hint,
+                );
             }
             (_, None) => self.index_unsized(base, position.map(|position| position as u32), index_span)?,
             (None, _) => self.check_dynamic_index(base, index),
@@ -235,7 +245,7 @@ impl Checker<'_> {
         }
         self.require(if ty.is_array() { feature::ARRAY_LENGTH } else { feature::VECTOR_LENGTH }, name.span);
         let Some(length) = ty.length() else {
-            return match self.is_sized_at_run_time(base) {
+            return match self.is_sized_at_run_time(base) || self.has(feature::LENGTH_OF_IMPLICIT_ARRAYS) {
                 true => Some(self.add(ExpressionKind::ArrayLength(base), Type::INT, None, span)),
                 false => self.fail(span, "this array has no size yet"),
             };

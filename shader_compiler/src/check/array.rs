@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use crate::language::variables;
 use crate::source::Span;
-use crate::tree::{ExpressionId, ExpressionKind, Storage, VariableId};
+use crate::tree::{ExpressionId, ExpressionKind, Storage, Value, VariableId};
 use crate::types::{Contents, StructType, Type};
 use crate::{Stage, bounds};
 
@@ -88,6 +88,9 @@ impl Checker<'_> {
         }
         // Operands precede the expressions that use them, so one pass carries each new type outwards.
         for id in self.unit.expressions.ids() {
+            if let ExpressionKind::ArrayLength(array) = self.unit[id].kind {
+                self.settle_length(id, array);
+            }
             if !self.unit[id].ty.holds(Contents::UNSIZED_ARRAY) {
                 continue;
             }
@@ -101,6 +104,15 @@ impl Checker<'_> {
                 self.unit.expressions[id].ty = ty;
             }
         }
+    }
+
+    /// Folds the `length` of an array that has just been sized. That size is then final, even for other shaders.
+    fn settle_length(&mut self, id: ExpressionId, array: ExpressionId) -> Option<()> {
+        let (length, variable) = (self.unit[array].ty.length()?, self.root(array)?);
+        self.unit.expressions[id].kind =
+            ExpressionKind::Constant(self.unit.values.add_all([Value::Int(length as i32)]));
+        self.unit.variables[variable].implicitly_sized = false;
+        Some(())
     }
 
     fn settled(&self, id: VariableId, member: Option<u32>, ty: &Type) -> Type {

@@ -48,6 +48,8 @@ impl<'a> Checker<'a> {
         }
         let ty = self.struct_type(name, members, span);
         let ty = self.block_type(reshape(&shape, ty), storage, qualifiers.patch, span);
+        self.check_member_offsets(ty.innermost(), qualifiers.layout.packing);
+        self.check_feedback(&qualifiers.layout, &ty, span);
         let Some(instance) = &block.instance else {
             let id = self.add_global(Variable {
                 block: Some(BlockKind::Anonymous),
@@ -89,10 +91,11 @@ impl<'a> Checker<'a> {
         storage
     }
 
-    fn inherited_layout(&self, storage: Storage) -> Layout {
+    pub(super) fn inherited_layout(&self, storage: Storage) -> Layout {
         let defaults = match storage {
             Storage::Uniform => &self.state.uniform_defaults,
             Storage::Buffer => &self.state.buffer_defaults,
+            Storage::Output => return self.state.output_defaults.clone(),
             _ => return Layout::default(),
         };
         let packing = if self.options.webgl { Packing::Std140 } else { Packing::Shared };
@@ -140,11 +143,15 @@ impl<'a> Checker<'a> {
                 } else if matches!(storage, Storage::Input | Storage::Output) && ty != Type::Error {
                     self.check_interface(&ty, storage, &qualifiers, span);
                 }
+                self.check_feedback(&qualifiers.layout, &ty, span);
                 members.push(Member { name: name.into(), ty, qualifiers: qualifiers.clone(), span });
             }
         }
         let located = members.iter().filter(|member| member.qualifiers.layout.location.is_some()).count();
-        if outer.layout.location.is_none() && located > 0 && located < count {
+        let dimensions = block.instance.as_ref().map_or(0, |instance| instance.dimensions.len());
+        if located > 0 && dimensions > self.is_per_vertex(storage, outer.patch).into() {
+            self.error(block.name.span, "in an array of blocks, only the block can have a 'location'");
+        } else if outer.layout.location.is_none() && located > 0 && located < count {
             self.error(
                 block.name.span,
                 "either the block or all of its members need a 'location', if any member has one",
@@ -174,7 +181,8 @@ impl<'a> Checker<'a> {
         let Layout { packing, row_major, align, stream, xfb_buffer, .. } = outer.layout;
         let inherited = Layout { packing, row_major, align, stream, xfb_buffer, ..Layout::default() };
         let layout = self.layout(&written, Site::new(Place::Member, storage, ty), inherited);
-        if stream.is_some() && layout.stream != stream || xfb_buffer.is_some() && layout.xfb_buffer != xfb_buffer {
+        let differs = |own: Option<u32>, outer: Option<u32>| own.unwrap_or(0) != outer.unwrap_or(0);
+        if differs(layout.stream, stream) || differs(layout.xfb_buffer, xfb_buffer) {
             self.error(declaration.ty.span, "a member's 'stream' and 'xfb_buffer' must be those of its block");
         }
         let own = written.qualifiers;
@@ -236,6 +244,7 @@ impl<'a> Checker<'a> {
             self.is_per_vertex(storage, false).then_some(if storage == Storage::Input { "gl_in" } else { "gl_out" });
         if block.instance.as_ref().map(|instance| self.text(instance.name.symbol)) != expected
             || self.language.stage == Stage::Fragment
+            || shape.depth() > 1
         {
             return self.fail(
                 span,

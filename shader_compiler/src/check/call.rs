@@ -1,6 +1,7 @@
 //! Calls: finds what is called, chooses among its overloads, and passes the arguments (ES 3.00 §6.1).
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::Checker;
 use super::expression::Arguments;
@@ -195,17 +196,19 @@ impl Checker<'_> {
         let cost = |given: &Type, (ty, direction): (&Type, Direction)| {
             let (from, to) = if direction == Direction::Out { (ty, given) } else { (given, ty) };
             match (from.scalar(), to.scalar()) {
-                _ if from == to => 0,
-                (Some(Scalar::Float), _) => 1,
-                (_, Some(Scalar::Uint)) => 2,
-                (_, Some(Scalar::Float)) => 3,
-                _ => 4,
+                _ if from == to => 0..1,
+                (Some(Scalar::Float), _) => 1..2,
+                // It is neither better nor worse than the two below.
+                (_, Some(Scalar::Uint)) => 2..4,
+                (_, Some(Scalar::Float)) => 2..3,
+                _ => 3..4,
             }
         };
+        let order = |first: Range<u8>, second: Range<u8>| (second.end <= first.start).cmp(&(first.end <= second.start));
         let pairs = self.parameters(first).zip(self.parameters(second)).zip(arguments);
         let orders: Vec<Ordering> = pairs
             .map(|((first, second), &argument)| {
-                cost(&self.unit[argument].ty, first).cmp(&cost(&self.unit[argument].ty, second))
+                order(cost(&self.unit[argument].ty, first), cost(&self.unit[argument].ty, second))
             })
             .collect();
         orders.contains(&Ordering::Less) && !orders.contains(&Ordering::Greater)
@@ -243,12 +246,16 @@ impl Checker<'_> {
 
     /// Lists overloads for a hint, those most like the call first.
     fn list_overloads(&self, name: &str, mut candidates: Vec<Candidate>, arguments: &[ExpressionId]) -> String {
+        let distance = |((ty, _), &argument): ((&Type, Direction), &ExpressionId)| {
+            let given = &self.unit[argument].ty;
+            let has_same_shape = ty.scalar().is_some_and(|scalar| given.with_scalar(scalar) == *ty);
+            // A constant is more often mistyped than a variable.
+            let weight = if self.unit.constant(argument).is_some() { 1 } else { 3 };
+            weight * (usize::from(given != ty) + usize::from(given != ty && !has_same_shape))
+        };
         candidates.sort_by_key(|&candidate| {
-            let differing = self
-                .parameters(candidate)
-                .zip(arguments)
-                .filter(|((ty, _), argument)| **ty != self.unit[**argument].ty);
-            differing.count() + self.parameters(candidate).len().abs_diff(arguments.len())
+            let miscount = self.parameters(candidate).len().abs_diff(arguments.len());
+            self.parameters(candidate).zip(arguments).map(distance).sum::<usize>() + 2 * miscount
         });
         let spell = |&candidate: &Candidate| {
             let result = match candidate {

@@ -43,7 +43,16 @@ impl<'a> Checker<'a> {
                 .layout(&written, Site::new(Place::Subroutine, Storage::Private, &Type::Void), Layout::default())
                 .index;
         }
-        let Some(body) = &function.body else { return };
+        let overloads = self.state.overloads.get(&function.name.symbol).filter(|overloads| overloads.len() > 1);
+        if overloads.is_some_and(|overloads| overloads.iter().any(|&id| !self.unit[id].subroutine_types.is_empty())) {
+            self.error(function.name.span, "a subroutine function cannot be overloaded");
+        }
+        let Some(body) = &function.body else {
+            if written.subroutine.is_some() {
+                self.error(function.name.span, "only the definition of a function can name its subroutine types");
+            }
+            return;
+        };
         self.scoped(|this| {
             for (parameter, &variable) in function.parameters.iter().zip(&signature.parameters) {
                 if let Some(declarator) = parameter.declarators.first() {

@@ -15,6 +15,7 @@ mod fold;
 mod function;
 mod interface;
 mod layout;
+mod offsets;
 mod operator;
 mod qualifier;
 mod scope;
@@ -66,6 +67,8 @@ struct State {
     stage_settings: stage_layout::Settings,
     uniform_defaults: Layout,
     buffer_defaults: Layout,
+    output_defaults: Layout,
+    feedback_buffers: offsets::FeedbackBuffers,
     /// For each binding, the offset of the next atomic counter.
     counter_offsets: FxHashMap<u32, u32>,
     redeclared: FxHashSet<VariableId>,

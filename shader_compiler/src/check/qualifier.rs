@@ -154,6 +154,9 @@ impl<'a> Checker<'a> {
                 return self.fail(name.span, format!("'{text}' must be declared invariant before it is used"));
             }
         }
+        if variable.builtin.is_none() && self.scopes.find_here(name.symbol).is_none() && !self.scopes.is_global() {
+            return self.fail(name.span, format!("'{text}' can be qualified only in the scope that declares it"));
+        }
         let qualifiers = &mut self.unit.variables[id].qualifiers;
         qualifiers.invariant |= added.invariant;
         qualifiers.precise |= added.precise;

@@ -43,6 +43,11 @@ impl<'a> Checker<'a> {
             }
         }
         self.local_size(&items, span);
+        if storage == Storage::Output {
+            items.iter().for_each(|item| layout::apply(&mut self.state.output_defaults, item));
+            self.check_feedback(&self.state.output_defaults.clone(), &Type::Void, span);
+            self.state.output_defaults.xfb_stride = None;
+        }
     }
 
     fn stage_setting(&mut self, item: &Item, storage: Storage) {

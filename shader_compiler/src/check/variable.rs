@@ -178,7 +178,9 @@ impl<'a> Checker<'a> {
             ty = initializer.map_or(Type::Error, |value| self.unit[value].ty.clone());
         }
         let mut qualifiers = written.qualifiers.clone();
-        qualifiers.layout = self.layout(written, Site::new(Place::Variable, storage, &ty), Layout::default());
+        let inherited = if storage == Storage::Output { self.inherited_layout(storage) } else { Layout::default() };
+        qualifiers.layout = self.layout(written, Site::new(Place::Variable, storage, &ty), inherited);
+        self.check_feedback(&qualifiers.layout, &ty, span);
         if self.is_per_vertex(storage, qualifiers.patch) {
             ty = self.size_per_vertex(ty, storage, span);
         }

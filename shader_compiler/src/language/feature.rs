@@ -58,6 +58,8 @@ features! {
 pub(crate) const CONVERSION_TO_FLOAT: Availability = desktop(120);
 /// `int` becomes `uint`, every number becomes `double`, and overloads are ranked by their conversions.
 pub(crate) const RANKED_CONVERSIONS: Availability = desktop(400);
+/// An array that has no size yet has a `length`, though not a constant one.
+pub(crate) const LENGTH_OF_IMPLICIT_ARRAYS: Availability = desktop(430);
 pub(crate) const RETURN_CONVERSION: Availability = desktop(420).or(PACK_420);
 /// Arrays of samplers need a constant index, where earlier versions left any other to the driver.
 pub(crate) const CONSTANT_SAMPLER_INDEX: Availability = MODERN;

@@ -94,6 +94,12 @@ pub(crate) struct Names<'s> {
 }
 
 impl<'s> Names<'s> {
+    /// Room for the spellings of an ordinary shader, so that the table seldom grows.
+    pub fn roomy() -> Self {
+        const ROOM: usize = 100;
+        Self { symbols: FxHashMap::with_capacity_and_hasher(ROOM, Default::default()), texts: Vec::with_capacity(ROOM) }
+    }
+
     pub fn intern(&mut self, text: Cow<'s, str>) -> Symbol {
         self.find(&text).unwrap_or_else(|| {
             let symbol = Symbol(self.count() as u32);

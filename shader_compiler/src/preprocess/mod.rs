@@ -80,7 +80,7 @@ pub(crate) fn preprocess<'s>(
         reporter,
         output: Preprocessed {
             tokens,
-            names: Names::default(),
+            names: Names::roomy(),
             language,
             all_invariant: false,
             kept_directives: Vec::new(),

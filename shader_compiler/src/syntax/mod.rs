@@ -205,7 +205,8 @@ impl Parser<'_> {
             "varying" => Some("write 'out' in a vertex shader and 'in' in a fragment shader".to_owned()),
             word => {
                 let remedy = self.language.remedy(keyword_entry(symbol)?.available)?;
-                Some(format!("'{word}' is no keyword here; {remedy}"))
+                let is_named = matches!(self.peek().kind, TokenKind::Keyword(_, found) if found == symbol);
+                Some(if is_named { remedy } else { format!("'{word}' is no keyword here; {remedy}") })
             }
         }
     }

@@ -47,6 +47,7 @@ fn no_error_echoes_another() {
 
 #[test]
 fn hints_teach() {
+    Setting::fragment("100").rejects(&[("void f() { gl_FragData[1] = vec4(0); }", "GL_EXT_draw_buffers")]);
     Setting::fragment("300 es").rejects(&[
         ("int color; int f() { return colour; }", "did you mean 'color'?"),
         ("void f() { normalise(vec2(1)); }", "did you mean 'normalize'?"),

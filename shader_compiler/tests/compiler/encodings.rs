@@ -17,6 +17,8 @@ fn encodings_and_line_ends_do_not_matter() {
     let (before, after) = CLEAN.split_once("note").unwrap();
     let commented = |note: &[u8]| [before.as_bytes(), note, after.as_bytes()].concat();
     let mut variants = vec![commented(b"caf\xE9"), commented("注释 🦀".as_bytes()), commented(b"\x93\xFA\x96\x7B")];
+    // Shift JIS for a character whose second byte is that of a backslash.
+    variants.push(commented(b"\x95\x5C"));
     let marked = format!("\u{FEFF}{CLEAN}");
     let texts = [CLEAN.replace('\n', "\r\n"), CLEAN.replace('\n', "\r"), CLEAN.trim_end().into(), format!("{CLEAN}\0")];
     for text in texts.into_iter().chain([marked, format!("\n/* licence */\n{CLEAN}"), format!("{CLEAN}\x1A")]) {

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
-use tachylite_glsl::{CompileOptions, compile, decode, preprocess};
+use tachylite_glsl::{CompileOptions, LinkOptions, Shader, SpirvOptions, compile, decode, link, preprocess};
 
 use crate::corpus::SHADERS;
 
@@ -77,6 +77,17 @@ fn mutate(text: &mut Vec<&str>, edit: u8, place: Index, choice: Index) {
     }
 }
 
+/// Takes an accepted shader as far towards SPIR-V as it goes. It may be refused, but not for a fault of ours.
+fn translate(shader: &Shader) {
+    let mut options = LinkOptions::default();
+    options.separable = true;
+    if let Err(log) =
+        link([shader], &options).and_then(|program| program.spirv(shader.stage(), &SpirvOptions::default()))
+    {
+        assert!(log.has_errors() && !log.to_string().contains("internal"), "{log}");
+    }
+}
+
 fn configuration() -> ProptestConfig {
     let mut configuration = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if configuration.rng_seed == RngSeed::Random {
@@ -101,7 +112,9 @@ proptest! {
         }
         let (source, mut options) = (text.concat(), CompileOptions::default());
         options.webgl = webgl;
-        let outcome = std::panic::catch_unwind(|| (compile(&source, stage, &options), preprocess(&source, stage, &options)));
+        let outcome = std::panic::catch_unwind(|| {
+            (compile(&source, stage, &options).inspect(translate), preprocess(&source, stage, &options))
+        });
         let Ok((compiled, preprocessed)) = outcome else { return Err(TestCaseError::fail(source)) };
         match compiled {
             Ok(_) => prop_assert!(preprocessed.is_ok(), "{source}"),

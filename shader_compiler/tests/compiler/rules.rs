@@ -200,6 +200,7 @@ fn desktop_overloads_are_ranked_from_400_on() {
     let code = "int f(float a, int b); bool f(float a, float b); int g() { return f(1, 1); }";
     Setting::vertex("330").rejects(&[(code, "ambiguous")]);
     Setting::vertex("400").accepts(&[code, "int f(float a); bool f(double a); int g() { return f(1); }"]);
+    Setting::vertex("400").rejects(&[("void f(uint a); void f(float a); void g() { f(1); }", "ambiguous")]);
     Setting::vertex("120")
         .rejects(&[("float sin(int a, int b); float f() { return sin(1.0); }", "no function matches")]);
     Setting::vertex("150").rejects(&[("vec4 f() { return gl_Vertex; }", "compatibility profile")]);
@@ -222,6 +223,22 @@ fn memory_qualifiers_and_atomics_are_checked() {
 }
 
 #[test]
+fn explicit_offsets_must_fit() {
+    let vertex = Setting::vertex("440");
+    vertex.accepts(&[
+        "layout(std430) buffer B { float a[3]; layout(offset = 12) int b; };",
+        "layout(xfb_stride = 16, xfb_offset = 0) out vec4 a;",
+    ]);
+    vertex.rejects(&[
+        ("layout(std140) buffer B { float a[3]; layout(offset = 12) int b; };", "ends at 48"),
+        ("layout(std140) uniform B { layout(offset = 8) vec4 a; };", "multiple of 16"),
+        ("layout(xfb_stride = 16) out; layout(xfb_stride = 32) out vec4 a;", "already has the stride 16"),
+        ("layout(xfb_offset = 4) out vec4 a; layout(xfb_stride = 16) out;", "does not fit in 16 bytes"),
+        ("layout(xfb_buffer = 1) out; out B { layout(xfb_buffer = 0) vec4 a; };", "those of its block"),
+    ]);
+}
+
+#[test]
 fn per_vertex_arrays_agree_with_their_layout() {
     Setting::new(Stage::Geometry, "150")
         .rejects(&[("in float a[2]; layout(triangles) in;", "already has 2"), ("in float a;", "must be an array")]);
@@ -229,4 +246,21 @@ fn per_vertex_arrays_agree_with_their_layout() {
         ("out float a[]; void main() { a[0] = 1; }", "gl_InvocationID"),
         ("void f() { barrier(); }", "from 'main'"),
     ]);
+}
+
+#[test]
+fn forgiven_faults_are_warnings_unless_strict() {
+    for (version, code, words) in [
+        ("100", "int a = \\\n1;", "line continuation"),
+        ("300 es", "void f() {};", "stray ';'"),
+        ("100", "int a = 4294967296;", "32 bits"),
+        ("100", "void f(lowp int a); void f(highp int a) {}", "other precisions"),
+        ("100", "struct S { int a[2]; }; void f(S s) { s = s; }", "holds an array"),
+        ("120", "int a;\n#extension all : warn", "before all code"),
+    ] {
+        let mut setting = Setting::vertex(version);
+        assert!(setting.compile(code).unwrap().to_string().contains(words), "{code}");
+        setting.options.strict = true;
+        setting.rejects(&[(code, words)]);
+    }
 }

@@ -1,0 +1,80 @@
+//! The layout qualifiers that place things by hand: `offset` in a block, and those of transform feedback (GLSL 4.40).
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::link::layout::{self, Rules, Shape};
+use crate::source::Span;
+use crate::tree::{Layout, Packing};
+use crate::types::{Contents, Type};
+
+/// What the shader has said so far of each transform feedback buffer.
+pub(super) type FeedbackBuffers = FxHashMap<u32, FeedbackBuffer>;
+
+#[derive(Default)]
+pub(super) struct FeedbackBuffer {
+    stride: Option<u32>,
+    /// Where the last captured byte ends.
+    end: u32,
+}
+
+impl Checker<'_> {
+    /// Checks that each explicit offset in a uniform or storage block is aligned, and past the member before it.
+    pub(super) fn check_member_offsets(&mut self, block: &Type, packing: Option<Packing>) {
+        let Type::Struct(structure) = block else { return };
+        if structure.members.iter().all(|member| member.qualifiers.layout.offset.is_none()) {
+            return;
+        }
+        let rules = if packing == Some(Packing::Std430) { Rules::Std430 } else { Rules::Std140 };
+        let Shape::Struct(placed) = layout::Layout::new(block, rules, false).shape else { return };
+        let mut end = 0;
+        for (member, (actual, layout)) in structure.members.iter().zip(placed) {
+            match member.qualifiers.layout.offset {
+                Some(offset) if offset < end => {
+                    self.error(
+                        member.span,
+                        format!("offset {offset} is not past the member before, which ends at {end}"),
+                    );
+                }
+                Some(offset) if !offset.is_multiple_of(layout.alignment) => {
+                    self.error(
+                        member.span,
+                        format!("the offset of '{}' must be a multiple of {}", member.ty, layout.alignment),
+                    );
+                }
+                _ => {}
+            }
+            end = actual.saturating_add(layout.size);
+        }
+    }
+
+    /// Checks the transform feedback qualifiers of an output, a block, a member or a default against the others.
+    pub(super) fn check_feedback(&mut self, layout: &Layout, ty: &Type, span: Span) {
+        if layout.xfb_offset.is_none() && layout.xfb_stride.is_none() {
+            return;
+        }
+        let most = self.options.limits.max_transform_feedback_interleaved_components.saturating_mul(4);
+        let buffer = self.state.feedback_buffers.entry(layout.xfb_buffer.unwrap_or(0)).or_default();
+        let had_room = buffer.end <= buffer.stride.unwrap_or(most);
+        if let Some(offset) = layout.xfb_offset.filter(|_| ty.components() <= most.into()) {
+            buffer.end = buffer.end.max(offset.saturating_add(layout::Layout::new(ty, Rules::Tight, false).size));
+        }
+        buffer.stride = buffer.stride.or(layout.xfb_stride);
+        let is_captured = layout.xfb_offset.is_some();
+        let problem = match (layout.xfb_stride, buffer.stride) {
+            (Some(new), Some(old)) if new != old => format!("this buffer already has the stride {old}"),
+            (Some(new), _) if new > most => format!("a stride can be at most {most} bytes"),
+            _ if is_captured && ty.holds(Contents::UNSIZED_ARRAY) => "an array needs a size to be captured".to_owned(),
+            _ if ty.holds(Contents::DOUBLE) && layout.xfb_offset.is_some_and(|offset| !offset.is_multiple_of(8)) => {
+                "doubles must be captured at a multiple of 8 bytes".to_owned()
+            }
+            (_, stride)
+                if had_room && buffer.end > stride.unwrap_or(most) || is_captured && ty.components() > most.into() =>
+            {
+                format!("what this buffer captures does not fit in {} bytes", stride.unwrap_or(most))
+            }
+            _ => return,
+        };
+        self.error(span, problem);
+    }
+}
