@@ -40,6 +40,8 @@ bitflags::bitflags! {
         const ARB_SHADING_LANGUAGE_420PACK = 1 << 14;
         /// Locations on uniforms before GLSL 4.30.
         const ARB_EXPLICIT_UNIFORM_LOCATION = 1 << 15;
+        /// `gl_ClipDistance` and `gl_CullDistance` in GLSL ES 3.00 and later.
+        const EXT_CLIP_CULL_DISTANCE = 1 << 16;
     }
 }
 
@@ -47,9 +49,10 @@ bitflags::bitflags! {
 type Scope = (bool, RangeInclusive<u16>);
 
 const ES_100: Scope = (true, 100..=100);
+const ES_3: Scope = (true, 300..=310);
 const DESKTOP: Scope = (false, 110..=460);
 
-const EXTENSIONS: [(Extensions, &str, Scope); 16] = [
+const EXTENSIONS: [(Extensions, &str, Scope); 17] = [
     (Extensions::OES_STANDARD_DERIVATIVES, "GL_OES_standard_derivatives", ES_100),
     (Extensions::EXT_SHADER_TEXTURE_LOD, "GL_EXT_shader_texture_lod", ES_100),
     (Extensions::EXT_FRAG_DEPTH, "GL_EXT_frag_depth", ES_100),
@@ -57,7 +60,8 @@ const EXTENSIONS: [(Extensions, &str, Scope); 16] = [
     (Extensions::EXT_SHADOW_SAMPLERS, "GL_EXT_shadow_samplers", ES_100),
     (Extensions::OES_TEXTURE_3D, "GL_OES_texture_3D", ES_100),
     (Extensions::OES_EGL_IMAGE_EXTERNAL, "GL_OES_EGL_image_external", ES_100),
-    (Extensions::OES_EGL_IMAGE_EXTERNAL_ESSL3, "GL_OES_EGL_image_external_essl3", (true, 300..=310)),
+    (Extensions::OES_EGL_IMAGE_EXTERNAL_ESSL3, "GL_OES_EGL_image_external_essl3", ES_3),
+    (Extensions::EXT_CLIP_CULL_DISTANCE, "GL_EXT_clip_cull_distance", ES_3),
     (Extensions::ARB_TEXTURE_RECTANGLE, "GL_ARB_texture_rectangle", DESKTOP),
     (Extensions::ARB_DRAW_BUFFERS, "GL_ARB_draw_buffers", DESKTOP),
     (Extensions::ARB_SHADER_TEXTURE_LOD, "GL_ARB_shader_texture_lod", DESKTOP),

@@ -1,4 +1,6 @@
-//! Desktop GLSL's arrays without a size, which take one from the greatest index that the shader uses.
+//! Arrays without a size, which take one from the greatest index that the shader uses.
+//!
+//! Desktop GLSL allows them anywhere. In GLSL ES they are only the clip and cull distances.
 
 use std::sync::Arc;
 
@@ -7,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use crate::language::variables;
 use crate::source::Span;
-use crate::tree::{ExpressionId, ExpressionKind, Storage, Value, VariableId};
+use crate::tree::{BuiltinVariable, ExpressionId, ExpressionKind, Storage, Value, Variable, VariableId};
 use crate::types::{Contents, StructType, Type};
 use crate::{Stage, bounds};
 
@@ -75,7 +77,9 @@ impl Checker<'_> {
 
     /// Gives every array that still lacks a size its own, in the variables and in the expressions that name them.
     pub(super) fn settle_array_sizes(&mut self) {
-        if self.language.is_es() || self.reporter.has_errors() {
+        let lacks_size = |(_, variable): (_, &Variable)| variable.ty.holds(Contents::UNSIZED_ARRAY);
+        let is_settled = self.state.arrays.is_empty() && !self.unit.variables.iter().any(lacks_size);
+        if is_settled || self.reporter.has_errors() {
             return;
         }
         for id in self.unit.variables.ids() {
@@ -86,6 +90,7 @@ impl Checker<'_> {
                 (self.unit.variables[id].ty, self.unit.variables[id].implicitly_sized) = (ty, is_implicit);
             }
         }
+        self.check_distance_count();
         // Operands precede the expressions that use them, so one pass carries each new type outwards.
         for id in self.unit.expressions.ids() {
             if let ExpressionKind::ArrayLength(array) = self.unit[id].kind {
@@ -103,6 +108,21 @@ impl Checker<'_> {
             if let Some(ty) = ty {
                 self.unit.expressions[id].ty = ty;
             }
+        }
+    }
+
+    fn check_distance_count(&mut self) {
+        const LIMIT: &str = "gl_MaxCombinedClipAndCullDistances";
+        let is_distance = |variable: &&Variable| {
+            variable.used
+                && matches!(variable.builtin, Some(BuiltinVariable::ClipDistance | BuiltinVariable::CullDistance))
+        };
+        let distances: Vec<&Variable> =
+            self.unit.globals.iter().map(|&id| &self.unit[id]).filter(is_distance).collect();
+        if let [first, second] = distances[..]
+            && first.ty.components() + second.ty.components() > variables::limit(LIMIT, &self.options.limits).into()
+        {
+            self.error(second.span, format!("together, the clip and cull distances cannot be more than {LIMIT}"));
         }
     }
 

@@ -6,7 +6,7 @@ use super::qualifier::Written;
 use super::scope::Meaning;
 use crate::Extensions;
 use crate::language::vocabulary::Symbol;
-use crate::language::{Availability, NEVER, desktop, variables};
+use crate::language::{Availability, EVERYWHERE, NOWHERE, desktop, variables};
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
 use crate::tree::{BlockKind, BuiltinVariable, Precision, Qualifiers, Storage, Value, Variable, VariableId};
@@ -133,16 +133,16 @@ impl Checker<'_> {
 }
 
 fn redeclarable(name: &str) -> Availability {
-    desktop(match name {
-        "gl_TexCoord" | "gl_ClipDistance" | "gl_CullDistance" | "gl_SampleMask" | "gl_SampleMaskIn" => 110,
+    match name {
+        "gl_TexCoord" | "gl_ClipDistance" | "gl_CullDistance" | "gl_SampleMask" | "gl_SampleMaskIn" => EVERYWHERE,
         "gl_FrontColor"
         | "gl_BackColor"
         | "gl_FrontSecondaryColor"
         | "gl_BackSecondaryColor"
         | "gl_Color"
-        | "gl_SecondaryColor" => 130,
-        "gl_FragCoord" => 150,
-        "gl_FragDepth" => 420,
-        _ => NEVER,
-    })
+        | "gl_SecondaryColor" => desktop(130),
+        "gl_FragCoord" => desktop(150),
+        "gl_FragDepth" => desktop(420),
+        _ => NOWHERE,
+    }
 }

@@ -127,7 +127,7 @@ impl<'a> Checker<'a> {
         statements: &mut Vec<StatementId>,
     ) -> bool {
         let ast::Identifier { symbol, span } = declarator.name;
-        if self.language.is_es() || *ty == Type::Error {
+        if *ty == Type::Error {
             return false;
         }
         if let Some(Meaning::Variable(id)) = symbol.word().and_then(|_| self.builtin(symbol)) {

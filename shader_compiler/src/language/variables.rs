@@ -49,6 +49,8 @@ const CONTROL: Stages = Stages::of(&[TessellationControl]);
 const EVALUATION: Stages = Stages::of(&[TessellationEvaluation]);
 const TESSELLATION: Stages = Stages::of(&[TessellationControl, TessellationEvaluation]);
 const PRIMITIVE: Stages = Stages::of(&[TessellationControl, TessellationEvaluation, Geometry]);
+const CLIP_DISTANCES: Availability = desktop(130).or(Extensions::EXT_CLIP_CULL_DISTANCE);
+const CULL_DISTANCES: Availability = desktop(450).or(Extensions::EXT_CLIP_CULL_DISTANCE);
 const WORK_GROUP: Availability = since(310, 430).only(COMPUTE);
 
 /// The first entry that a language has is the one that counts.
@@ -59,8 +61,8 @@ const VARIABLES: &[VariableEntry] = {
     &[
         special("gl_Position", "vec4", Output, Position, EVERYWHERE.only(EMITTING)),
         special("gl_PointSize", "float", Output, PointSize, EVERYWHERE.only(EMITTING)),
-        special("gl_ClipDistance", "float[]", Output, ClipDistance, desktop(130).only(EMITTING)),
-        special("gl_CullDistance", "float[]", Output, CullDistance, desktop(450).only(EMITTING)),
+        special("gl_ClipDistance", "float[]", Output, ClipDistance, CLIP_DISTANCES.only(EMITTING)),
+        special("gl_CullDistance", "float[]", Output, CullDistance, CULL_DISTANCES.only(EMITTING)),
         special("gl_ClipVertex", "vec4", Output, ClipVertex, FIXED_FUNCTION.only(EMITTING)),
         special("gl_VertexID", "int", Input, VertexId, MODERN.only(VERTEX)),
         special("gl_InstanceID", "int", Input, InstanceId, since(300, 140).only(VERTEX)),
@@ -76,8 +78,8 @@ const VARIABLES: &[VariableEntry] = {
         special("gl_FragData", "mediump vec4[1]", Output, FragData, DEPRECATED.only(FRAGMENT)),
         special("gl_FragDepth", "float", Output, FragDepth, since(300, 110).only(FRAGMENT)),
         special("gl_FragDepthEXT", "float", Output, FragDepth, extension(Extensions::EXT_FRAG_DEPTH).only(FRAGMENT)),
-        special("gl_ClipDistance", "float[]", Input, ClipDistance, desktop(130).only(FRAGMENT)),
-        special("gl_CullDistance", "float[]", Input, CullDistance, desktop(450).only(FRAGMENT)),
+        special("gl_ClipDistance", "float[]", Input, ClipDistance, CLIP_DISTANCES.only(FRAGMENT)),
+        special("gl_CullDistance", "float[]", Input, CullDistance, CULL_DISTANCES.only(FRAGMENT)),
         special("gl_PrimitiveID", "int", Input, PrimitiveId, desktop(150).only(FRAGMENT)),
         special("gl_Layer", "int", Input, Layer, desktop(430).only(FRAGMENT)),
         special("gl_ViewportIndex", "int", Input, ViewportIndex, desktop(430).only(FRAGMENT)),
@@ -198,8 +200,8 @@ const CONSTANTS: &[(&str, Availability, Amount)] = {
         ("gl_MaxVertexOutputComponents", desktop(150), Device(|limits| limits.max_vertex_output_vectors.saturating_mul(4))),
         ("gl_MaxFragmentInputComponents", desktop(150), Device(|limits| limits.max_fragment_input_vectors.saturating_mul(4))),
         ("gl_MaxLights gl_MaxClipPlanes gl_MaxTextureUnits gl_MaxTextureCoords", FIXED_FUNCTION, Fixed(8)),
-        ("gl_MaxClipDistances", desktop(130), Fixed(8)),
-        ("gl_MaxCullDistances gl_MaxCombinedClipAndCullDistances", desktop(450), Fixed(8)),
+        ("gl_MaxClipDistances", CLIP_DISTANCES, Fixed(8)),
+        ("gl_MaxCullDistances gl_MaxCombinedClipAndCullDistances", CULL_DISTANCES, Fixed(8)),
         ("gl_MaxGeometryInputComponents gl_MaxGeometryVaryingComponents", desktop(150), Fixed(64)),
         ("gl_MaxGeometryOutputComponents", desktop(150), Fixed(128)),
         ("gl_MaxGeometryTextureImageUnits", desktop(150), Fixed(16)),

@@ -175,6 +175,26 @@ fn an_extension_works_only_where_it_is_supported_and_enabled() {
 }
 
 #[test]
+fn es_has_clip_and_cull_distances_by_extension() {
+    let (vertex, fragment) = (Setting::vertex("300 es"), Setting::fragment("300 es"));
+    let with = |code: &str| format!("#extension GL_EXT_clip_cull_distance : require\n{code}");
+    vertex.accepts(&[
+        &with("void f() { gl_ClipDistance[3] = gl_CullDistance[3] = 1.0; }"),
+        &with("out highp float gl_ClipDistance[gl_MaxClipDistances]; void f(int i) { gl_ClipDistance[i] = 1.0; }"),
+    ]);
+    fragment
+        .accepts(&[&with("in highp float gl_CullDistance[2]; highp float f(int i) { return gl_CullDistance[i]; }")]);
+    vertex.rejects(&[
+        ("void f() { gl_ClipDistance[0] = 1.0; }", "GL_EXT_clip_cull_distance"),
+        (&with("void f(int i) { gl_ClipDistance[i] = 1.0; }"), "needs a size"),
+        (&with("out float gl_CullDistance[9];"), "gl_MaxCullDistances"),
+        (&with("void f() { gl_ClipDistance[4] = gl_CullDistance[3] = 1.0; }"), "gl_MaxCombinedClipAndCullDistances"),
+        (&with("out vec4 gl_Position;"), "cannot be redeclared"),
+        (&with("float a[]; void f() { a[0] = 1.0; }"), "needs a size"),
+    ]);
+}
+
+#[test]
 fn the_caller_chooses_the_versions() {
     for version in ["300 es", "120"] {
         let mut setting = Setting::vertex(version);
