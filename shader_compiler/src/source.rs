@@ -1,6 +1,7 @@
 //! Turns bytes into source text, and positions in that text into line numbers.
 //!
-//! Tokens and tree nodes carry only byte offsets. Lines are counted when somebody asks, which a clean compile never does.
+//! Tokens and tree nodes carry only byte offsets. Lines are counted when somebody asks, which a clean compile never
+//! does.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;

@@ -148,7 +148,8 @@ bitflags::bitflags! {
         const ATOMIC_COUNTER = 1 << 9;
         const SUBROUTINE = 1 << 10;
         const ERROR = 1 << 11;
-        const OPAQUE = Self::SAMPLER.bits() | Self::IMAGE.bits() | Self::ATOMIC_COUNTER.bits() | Self::SUBROUTINE.bits();
+        const OPAQUE =
+            Self::SAMPLER.bits() | Self::IMAGE.bits() | Self::ATOMIC_COUNTER.bits() | Self::SUBROUTINE.bits();
     }
 }
 

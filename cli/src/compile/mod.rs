@@ -31,8 +31,8 @@ pub struct Arguments {
     files: Vec<PathBuf>,
     /// The file or directory to write; `-` is standard output
     ///
-    /// With several stages, `out.spv` becomes `out.vert.spv` and `out.frag.spv`. By default SPIR-V goes to FILE.spv, and
-    /// text to standard output.
+    /// With several stages, `out.spv` becomes `out.vert.spv` and `out.frag.spv`. By default SPIR-V goes to FILE.spv,
+    /// and text to standard output.
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The stage of a single file, or of those whose extension (.vert, .frag, ...) gives none

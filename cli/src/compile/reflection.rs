@@ -1,7 +1,9 @@
 //! A program's interface as JSON, with the descriptor set of each binding written out.
 
 use serde_json::{Value, json};
-use tachylite_glsl::{Block, Program, Reflection, Stages, TextureBinding, Uniform, ValueType};
+use tachylite_glsl::{
+    Attribute, Block, Output, Program, Reflection, Stages, Subroutine, TextureBinding, Uniform, ValueType, Varying,
+};
 
 use super::input::stage_words;
 
@@ -14,20 +16,16 @@ pub fn to_json(program: &Program) -> Value {
     let blocks = |blocks: &[Block], members: &[Uniform], set| list(blocks, |found| block(found, members, set));
     json!({
         "stages": stages(program.stages()),
-        "attributes": list(&reflection.attributes, |found| {
-            json!({ "name": found.name, "type": found.ty.to_string(), "array_length": found.array_length, "location": found.location })
-        }),
-        "varyings": list(&reflection.varyings, |found| json!({ "name": found.name, "location": found.location, "component": found.component })),
-        "outputs": list(&reflection.outputs, |found| {
-            json!({ "name": found.name, "type": found.ty.to_string(), "array_length": found.array_length, "location": found.location, "index": found.index })
-        }),
+        "attributes": list(&reflection.attributes, attribute),
+        "varyings": list(&reflection.varyings, varying),
+        "outputs": list(&reflection.outputs, output),
         "default_block": default_block(reflection),
         "samplers": textures(reflection, &reflection.samplers, READ_ONLY_SET, |ty| matches!(ty, ValueType::Sampler(_))),
         "uniform_blocks": blocks(&reflection.uniform_blocks, &reflection.uniforms, READ_ONLY_SET),
         "storage_blocks": blocks(&reflection.storage_blocks, &reflection.buffer_variables, STORAGE_SET),
         "images": textures(reflection, &reflection.images, STORAGE_SET, |ty| matches!(ty, ValueType::Image(_))),
         "counter_buffers": blocks(&reflection.counter_buffers, &reflection.uniforms, STORAGE_SET),
-        "subroutines": list(&reflection.subroutines, |found| json!({ "name": found.name, "stage": stage_words(found.stage).0, "index": found.index })),
+        "subroutines": list(&reflection.subroutines, subroutine),
         "work_group_size": reflection.work_group_size,
     })
 }
@@ -38,6 +36,22 @@ fn list<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Value) 
 
 fn stages(stages: Stages) -> Value {
     list(stages.iter(), |stage| stage_words(stage).0.into())
+}
+
+fn attribute(Attribute { name, ty, array_length, location, .. }: &Attribute) -> Value {
+    json!({ "name": name, "type": ty.to_string(), "array_length": array_length, "location": location })
+}
+
+fn varying(Varying { name, location, component, .. }: &Varying) -> Value {
+    json!({ "name": name, "location": location, "component": component })
+}
+
+fn output(Output { name, ty, array_length, location, index, .. }: &Output) -> Value {
+    json!({ "name": name, "type": ty.to_string(), "array_length": array_length, "location": location, "index": index })
+}
+
+fn subroutine(Subroutine { name, stage, index, .. }: &Subroutine) -> Value {
+    json!({ "name": name, "stage": stage_words(*stage).0, "index": index })
 }
 
 fn member(uniform: &Uniform) -> Value {

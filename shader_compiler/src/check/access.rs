@@ -84,10 +84,16 @@ impl Checker<'_> {
 
     /// A tessellation control shader may write only its own element of a per-vertex output.
     fn writes_own_vertex(&self, target: ExpressionId, id: VariableId) -> bool {
-        let is_invocation = |index: ExpressionId| matches!(self.unit[index].kind, ExpressionKind::Variable(id) if &*self.unit[id].name == "gl_InvocationID");
+        let is_invocation = |index: ExpressionId| match self.unit[index].kind {
+            ExpressionKind::Variable(id) => &*self.unit[id].name == "gl_InvocationID",
+            _ => false,
+        };
         let is_outermost = |base: ExpressionId| matches!(self.unit[base].kind, ExpressionKind::Variable(_));
         !self.is_per_vertex(Storage::Output, self.unit[id].qualifiers.patch)
-            || self.path(target).any(|kind| matches!(kind, ExpressionKind::Index { base, index } if is_outermost(base) && is_invocation(index)))
+            || self.path(target).any(|kind| match kind {
+                ExpressionKind::Index { base, index } => is_outermost(base) && is_invocation(index),
+                _ => false,
+            })
     }
 
     pub(super) fn index(
@@ -115,7 +121,8 @@ impl Checker<'_> {
         let position = self.unit.constant(index).map(|values| values[0].to_i64());
         match (position, ty.length()) {
             (Some(position), length) if position < 0 || length.is_some_and(|length| position >= length.into()) => {
-                let is_frag_data = matches!(kind, ExpressionKind::Variable(id) if self.unit[id].builtin == Some(BuiltinVariable::FragData));
+                let is_frag_data =
+                    self.root(base).and_then(|id| self.unit[id].builtin) == Some(BuiltinVariable::FragData);
                 let hint = (is_frag_data && length == Some(1))
                     .then(|| self.language.remedy(extension(Extensions::EXT_DRAW_BUFFERS)))
                     .flatten();

@@ -37,8 +37,10 @@ features! {
     INITIALIZER_LISTS: desktop(420).or(PACK_420), "initializer lists";
     UNIFORM_INITIALIZERS: desktop(120), "a uniform to have an initializer";
     RUN_TIME_GLOBAL_INITIALIZERS: desktop(110), "a global's initializer to be anything but a constant expression";
-    RUN_TIME_CONST: desktop(420).or(PACK_420), "a const variable's initializer to be anything but a constant expression";
-    GLOBAL_IN_OUT: MODERN.or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extensions::ARB_SEPARATE_SHADER_OBJECTS), "'in' and 'out' on global variables";
+    RUN_TIME_CONST: desktop(420).or(PACK_420),
+        "a const variable's initializer to be anything but a constant expression";
+    GLOBAL_IN_OUT: MODERN.or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extensions::ARB_SEPARATE_SHADER_OBJECTS),
+        "'in' and 'out' on global variables";
     REPEATED_LAYOUT: since(310, 420).or(PACK_420), "more than one layout qualifier";
     LAYOUT_EXPRESSIONS: desktop(440), "a layout qualifier's value to be anything but a literal";
     UNIFORM_BLOCKS: since(300, 140).or(Extensions::ARB_UNIFORM_BUFFER_OBJECT), "uniform blocks";

@@ -1,8 +1,8 @@
 //! The built-in functions, other than those of textures and images.
 //!
 //! Signatures are written much as the specifications write them. `genF`, `genD`, `genI`, `genU` and `genB` stand for a
-//! scalar or vector; `vec`, `dvec`, `ivec`, `uvec` and `bvec` for a vector; `mat` and `dmat` for any matrix, with `matT`
-//! its transpose and `column` and `row` its vectors. Within one signature they all have the same size.
+//! scalar or vector; `vec`, `dvec`, `ivec`, `uvec` and `bvec` for a vector; `mat` and `dmat` for any matrix, with
+//! `matT` its transpose and `column` and `row` its vectors. Within one signature they all have the same size.
 
 use super::vocabulary::builtin_type;
 use super::{
@@ -123,7 +123,8 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
             (DOUBLES, "genD(genD, genD, genB)"),
             (since(310, 450), "genI(genI, genI, genB); genU(genU, genU, genB); genB(genB, genB, genB)"),
         ]),
-        ("step", Step, &[(EVERYWHERE, "genF(genF, genF); vec(float, vec)"), (DOUBLES, "genD(genD, genD); dvec(double, dvec)")]),
+        ("step", Step,
+            &[(EVERYWHERE, "genF(genF, genF); vec(float, vec)"), (DOUBLES, "genD(genD, genD); dvec(double, dvec)")]),
         ("smoothstep", SmoothStep, &[
             (EVERYWHERE, "genF(genF, genF, genF); vec(float, float, vec)"),
             (DOUBLES, "genD(genD, genD, genD); dvec(double, double, dvec)"),
@@ -222,7 +223,8 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
         ("atomicCounterOr", AtomicCounterUpdate(Operation::Or), COUNTER_UPDATE),
         ("atomicCounterXor", AtomicCounterUpdate(Operation::Xor), COUNTER_UPDATE),
         ("atomicCounterExchange", AtomicCounterUpdate(Operation::Exchange), COUNTER_UPDATE),
-        ("atomicCounterCompSwap", AtomicCounterUpdate(Operation::CompareSwap), &[(desktop(460), "uint(atomic_uint, uint, uint)")]),
+        ("atomicCounterCompSwap", AtomicCounterUpdate(Operation::CompareSwap),
+            &[(desktop(460), "uint(atomic_uint, uint, uint)")]),
         ("barrier", Barrier, &[(BIT_FIELDS.only(Stages::of(&[Stage::TessellationControl, Stage::Compute])), "void()")]),
         ("memoryBarrier", MemoryBarrier, &[(since(310, 420), "void()")]),
         ("memoryBarrierAtomicCounter", MemoryBarrierAtomicCounter, &[(MEMORY, "void()")]),

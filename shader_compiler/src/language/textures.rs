@@ -39,7 +39,8 @@ const LEGACY: &[(&str, Dimension, TextureAccess, &[Availability])] = &[
     ("texture2DLod texture2DProjLod", D2, Lod, &[DEPRECATED.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("textureCubeLod", Cube, Lod, &[DEPRECATED.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("texture3DLod texture3DProjLod", D3, Lod, &[OLD_3D.only(VERTEX), OLD_LOD_ANYWHERE]),
-    ("texture1DLod texture1DProjLod shadow1DLod shadow1DProjLod", D1, Lod, &[OLD_DESKTOP.only(VERTEX), OLD_LOD_ANYWHERE]),
+    ("texture1DLod texture1DProjLod shadow1DLod shadow1DProjLod", D1, Lod,
+        &[OLD_DESKTOP.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("shadow2DLod shadow2DProjLod", D2, Lod, &[OLD_DESKTOP.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("texture2DRect texture2DRectProj shadow2DRect shadow2DRectProj", Rectangle, Sample, &[OLD_RECTANGLE]),
     ("texture2D texture2DProj", External, Sample, &[extension(Extensions::OES_EGL_IMAGE_EXTERNAL)]),
@@ -52,7 +53,8 @@ const LEGACY: &[(&str, Dimension, TextureAccess, &[Availability])] = &[
     ("texture2DGradARB texture2DProjGradARB shadow2DGradARB shadow2DProjGradARB", D2, Gradient, &[ARB_LOD]),
     ("texture3DGradARB texture3DProjGradARB", D3, Gradient, &[ARB_LOD]),
     ("textureCubeGradARB", Cube, Gradient, &[ARB_LOD]),
-    ("texture2DRectGradARB texture2DRectProjGradARB shadow2DRectGradARB shadow2DRectProjGradARB", Rectangle, Gradient, &[ARB_LOD]),
+    ("texture2DRectGradARB texture2DRectProjGradARB shadow2DRectGradARB shadow2DRectProjGradARB", Rectangle,
+        Gradient, &[ARB_LOD]),
 ];
 
 const QUERIES: &[(&str, BuiltinFunction, Availability)] = &[

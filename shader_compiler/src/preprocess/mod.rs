@@ -1,7 +1,7 @@
 //! The preprocessor (ES 3.00 §3.5): from source text to the tokens that the parser reads.
 //!
-//! It is our own because GLSL departs from C: an undefined name in `#if` is an error, `#version` and `#extension` change
-//! the language, and there are no strings.
+//! It is our own because GLSL departs from C: an undefined name in `#if` is an error, `#version` and `#extension`
+//! change the language, and there are no strings.
 
 mod condition;
 mod directive;

@@ -8,7 +8,8 @@ use crate::version::{DESKTOP_VERSIONS, ES_VERSIONS};
 use crate::{Extensions, Profile, Version};
 
 impl Preprocessor<'_, '_> {
-    /// Reads the `#version` line, if that is how the shader starts. Returns whether the language is one that we can read.
+    /// Reads the `#version` line, if that is how the shader starts. Returns whether the language is one that we can
+    /// read.
     pub(super) fn read_version(&mut self) -> bool {
         let mut ahead = self.lexer.clone();
         let mut hash = ahead.next(&mut self.output.names);

@@ -1,7 +1,7 @@
 //! Gives piglit's verdict on its compiler tests, from Debian's `piglit` package.
 //!
-//! A test is a shader whose leading comment says whether it must compile. Those that need an extension, or GLSL ES 3.20,
-//! are left out. `docs/compiler.md` lists each remaining difference with the rule that we follow.
+//! A test is a shader whose leading comment says whether it must compile. Those that need an extension, or GLSL ES
+//! 3.20, are left out. `docs/compiler.md` lists each remaining difference with the rule that we follow.
 
 use std::collections::BTreeMap;
 use std::fs;
