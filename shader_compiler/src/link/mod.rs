@@ -153,6 +153,9 @@ impl Linker<'_> {
             self.assign_locations(stage);
             self.reflection.uses_discard |= stage.features.discards;
         }
+        if let [vertex, fragment] = &mut stages[..] {
+            self.match_distances(vertex, fragment);
+        }
         let resources = self.link_resources(&mut stages);
         let find = |stage| stages.iter().find(|linked| linked.stage == stage);
         let interface = self.link_varyings(find(Stage::Vertex), find(Stage::Fragment));

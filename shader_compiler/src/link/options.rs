@@ -25,8 +25,8 @@ pub struct LinkOptions {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SpirvOptions {
-    /// Whether `gl_DepthRange`, `gl_FragCoord`, `gl_PointCoord`, `dFdy` and `gl_VertexID` follow the values in a block of
-    /// push constants, as a GL driver needs. Otherwise the depth range is 0 to 1, and the rest are Vulkan's own.
+    /// Whether `gl_DepthRange`, `gl_FragCoord`, `gl_PointCoord`, `dFdy`, `gl_VertexID` and `gl_ClipDistance` follow a
+    /// block of push constants, as a GL driver needs. Otherwise the depth range is 0 to 1, and the rest are Vulkan's own.
     pub driver_values: bool,
     /// Whether the vertex shader maps GL's clip depth, −w to w, onto Vulkan's, 0 to w. On by default.
     pub remap_clip_depth: bool,

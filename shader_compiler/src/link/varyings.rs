@@ -17,6 +17,9 @@ const COLOURS: [[&str; 3]; 2] = [
     ["gl_SecondaryColor", "gl_FrontSecondaryColor", "gl_BackSecondaryColor"],
 ];
 
+/// `gl_MaxCombinedClipAndCullDistances`.
+const MAX_DISTANCES: u32 = 8;
+
 /// More than any device has. It keeps a huge array from being taken apart only to be refused.
 const MAX_COMPONENTS: u32 = 4096;
 
@@ -97,6 +100,28 @@ impl Linker<'_> {
             self.error("before GLSL 1.40, a vertex shader must write 'gl_Position'".into());
         }
         connections
+    }
+
+    /// Gives `gl_ClipDistance` one length in both stages, and `gl_CullDistance` too.
+    pub(super) fn match_distances(&mut self, vertex: &mut LinkedStage, fragment: &mut LinkedStage) {
+        for builtin in [BuiltinVariable::ClipDistance, BuiltinVariable::CullDistance] {
+            let Some((output, input)) = vertex.builtin(builtin).zip(fragment.builtin(builtin)) else { continue };
+            let (output, declared) = (&mut vertex.globals[output].variable, &fragment.globals[input]);
+            match matching::common_type(output, &declared.variable) {
+                Ok(ty) => (output.ty, fragment.globals[input].variable.ty) = (ty.clone(), ty),
+                Err(message) if declared.variable.used => self.log.push(fragment.error_at(declared, message)),
+                Err(_) => {}
+            }
+        }
+        let lengths = [BuiltinVariable::ClipDistance, BuiltinVariable::CullDistance]
+            .into_iter()
+            .filter_map(|builtin| vertex.globals[vertex.builtin(builtin)?].variable.ty.length());
+        self.check_limit(
+            format_args!("the program"),
+            lengths.map(u64::from).sum(),
+            "clip and cull distances",
+            MAX_DISTANCES,
+        );
     }
 
     /// GLSL 1.30 §4.3.7.

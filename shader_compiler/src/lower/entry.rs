@@ -27,9 +27,10 @@ pub(super) enum DriverValue {
     CaptureFirstVertex,
     CaptureVerticesPerInstance,
     CaptureOffsets,
+    EnabledClipDistances,
 }
 
-const DRIVER_VALUES: [(&str, Type); 9] = [
+const DRIVER_VALUES: [(&str, Type); 10] = [
     ("depth_near", Type::FLOAT),
     ("depth_far", Type::FLOAT),
     ("depth_difference", Type::FLOAT),
@@ -39,6 +40,7 @@ const DRIVER_VALUES: [(&str, Type); 9] = [
     ("capture_first_vertex", Type::INT),
     ("capture_vertices_per_instance", Type::UINT),
     ("capture_offsets", Type::Vector(Scalar::Uint, 4)),
+    ("enabled_clip_distances", Type::UINT),
 ];
 
 /// The variable of SPIR-V's that serves for one of GLSL's, with the capability that it needs.
@@ -329,6 +331,9 @@ impl<'a> Lowerer<'a> {
                 point_size = Some(value);
                 continue;
             }
+            if builtin == BuiltIn::ClipDistance && self.options.driver_values {
+                value = self.enabled_clip_distances(value);
+            }
             if builtin == BuiltIn::FragDepth {
                 self.finishing.modes.push(ExecutionMode::DepthReplacing);
                 self.finishing.modes.extend(match self.stage.layout.depth {
@@ -350,6 +355,18 @@ impl<'a> Lowerer<'a> {
             let decorations = [(Decoration::BuiltIn, Some(BuiltIn::PointSize as u32)), (Decoration::Invariant, None)];
             self.write_output("", size, &decorations[..1 + usize::from(self.is_invariant(BuiltinVariable::PointSize))]);
         }
+    }
+
+    /// Vulkan clips by every distance that is written, so one that GL has disabled is put on the inside.
+    fn enabled_clip_distances(&mut self, distances: Value) -> Value {
+        let (enabled, inside) = (self.driver_value(DriverValue::EnabledClipDistances), self.number(1.0, &Type::FLOAT));
+        let mut elements = self.parts(distances);
+        for (element, plane) in elements.iter_mut().zip(0..u32::BITS) {
+            let bit = self.binary_with(BinaryOperator::BitAnd, enabled, 1_u32 << plane);
+            let is_enabled = self.convert(bit, Some(Scalar::Bool));
+            *element = self.select(is_enabled, *element, inside);
+        }
+        self.compose(&self.type_of(distances), &elements)
     }
 
     fn is_invariant(&self, builtin: BuiltinVariable) -> bool {

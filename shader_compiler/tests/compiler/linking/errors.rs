@@ -1,6 +1,6 @@
 //! Each reason for which linking fails, and the near misses for which it must not.
 
-use tachylite_glsl::{CompileOptions, Diagnostics, LinkOptions, Program, Severity, Stage, link};
+use tachylite_glsl::{CompileOptions, Diagnostics, LinkOptions, Program, Severity, SpirvOptions, Stage, link};
 
 use super::{link_with, names, program, shader, shader_with};
 
@@ -59,6 +59,24 @@ fn varyings_must_match() {
     assert_fails(&es_100("invariant varying float v;"), &es_100("varying float v;"), "invariance of 'v'");
     assert_fails(&es_100(""), &es_100("invariant gl_FragCoord;"), "only if 'gl_Position' is");
     program("invariant centroid out highp float v; out float extra;", &using("in lowp float v; in float unread;", "v"));
+}
+
+#[test]
+fn clip_and_cull_distances_have_one_length_in_both_stages() {
+    let source = |declarations: &str, used| {
+        using(&format!("#version 300 es\n#extension GL_EXT_clip_cull_distance : require\n{declarations}"), used)
+    };
+    let vertex = source("out highp float gl_ClipDistance[3];", "gl_ClipDistance[0] = gl_CullDistance[1] = 1.0");
+    assert_fails(
+        &vertex,
+        &source("in highp float gl_ClipDistance[2];", "gl_ClipDistance[0]"),
+        "'float[3]' in one shader",
+    );
+    assert_fails(&vertex, &source("", "gl_CullDistance[5]"), "9 clip and cull distances");
+    let program = program(&vertex, &source("", "gl_ClipDistance[0], gl_CullDistance[2]"));
+    let mut options = SpirvOptions::default();
+    options.driver_values = true;
+    program.stages().iter().for_each(|stage| super::validate(&program.spirv(stage, &options).unwrap()).unwrap());
 }
 
 #[test]
