@@ -61,7 +61,11 @@ impl Drop for ReleaseOnDrop {
     fn drop(&mut self) {
         // SAFETY: neither call has preconditions.
         let is_main_thread = unsafe { libc::gettid() == libc::getpid() };
-        if !is_main_thread {
+        if is_main_thread {
+            // The process is exiting. The program's exit handlers may still use the context, but those of the Vulkan
+            // driver may come first, so nothing is left for them to draw.
+            with_current_gl(gl::Context::finish);
+        } else {
             release(None);
         }
     }
