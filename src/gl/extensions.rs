@@ -34,6 +34,7 @@ const EXTENSIONS: &[(&CStr, Needs)] = &[
     (c"GL_APPLE_texture_max_level", Nothing),
     (c"GL_EXT_blend_minmax", Nothing),
     (c"GL_EXT_buffer_storage", Nothing),
+    (c"GL_EXT_clip_cull_distance", Feature(Features::CLIP_DISTANCE)),
     (c"GL_EXT_color_buffer_float", Rendering(&[R16F, Rg16F, Rgba16F, R32F, Rg32F, Rgba32F, R11G11B10F])),
     (c"GL_EXT_color_buffer_half_float", Rendering(&[R16F, Rg16F, Rgba16F])),
     (c"GL_EXT_compressed_ETC1_RGB8_sub_texture", Nothing),

@@ -2,13 +2,22 @@
 //!
 //! It is kept in the recorder's own types, so that a draw only copies what is dirty.
 
-use super::{Context, Dirty, GlResult, ensure, invalid_value};
+use super::{Context, Dirty, GlResult, ensure, invalid_enum, invalid_value};
 use crate::vulkan::{
-    Blend, BlendEquation, BlendFactor, BlendOp, CompareOp, Cull, Depth, Multisample, Raster, Recorder, Rectangle,
-    Stencil, StencilFace, StencilOp, Viewport,
+    Blend, BlendEquation, BlendFactor, BlendOp, CompareOp, Cull, Depth, Features, Multisample, Raster, Recorder,
+    Rectangle, Stencil, StencilFace, StencilOp, Viewport,
 };
 
+// The clip distances come first, so that their numbers are their indices.
 gl_enum!(Capability, "a capability" {
+    ClipDistance0 = CLIP_DISTANCE0_EXT,
+    ClipDistance1 = CLIP_DISTANCE1_EXT,
+    ClipDistance2 = CLIP_DISTANCE2_EXT,
+    ClipDistance3 = CLIP_DISTANCE3_EXT,
+    ClipDistance4 = CLIP_DISTANCE4_EXT,
+    ClipDistance5 = CLIP_DISTANCE5_EXT,
+    ClipDistance6 = CLIP_DISTANCE6_EXT,
+    ClipDistance7 = CLIP_DISTANCE7_EXT,
     Blend = BLEND,
     CullFace = CULL_FACE,
     DebugOutput = DEBUG_OUTPUT_KHR,
@@ -23,6 +32,9 @@ gl_enum!(Capability, "a capability" {
     ScissorTest = SCISSOR_TEST,
     StencilTest = STENCIL_TEST,
 });
+
+/// How many clip and cull distances a shader may have together: the least that Vulkan allows, if it has any.
+pub const CLIP_DISTANCES: usize = Capability::ClipDistance7 as usize + 1;
 
 gl_enum!(Faces, "GL_FRONT, GL_BACK or GL_FRONT_AND_BACK" { Front = FRONT, Back = BACK, Both = FRONT_AND_BACK });
 gl_enum!(Winding, "GL_CW or GL_CCW" { Clockwise = CW, Counterclockwise = CCW });
@@ -103,6 +115,7 @@ pub struct State {
     clear_depth: f32,
     clear_stencil: i32,
     alpha_to_coverage: bool,
+    clip_distances: [bool; CLIP_DISTANCES],
     covers_samples: bool,
     culls: bool,
     /// GL allows dithering that does nothing, and core Vulkan has no other kind.
@@ -172,6 +185,7 @@ impl Default for State {
             clear_depth: 1.0,
             clear_stencil: 0,
             alpha_to_coverage: false,
+            clip_distances: [false; CLIP_DISTANCES],
             covers_samples: false,
             culls: false,
             dithers: true,
@@ -208,6 +222,8 @@ impl State {
         }
         if dirty.contains(Dirty::RASTER) {
             recorder.set_raster(self.raster());
+            recorder
+                .set_clip_distances(self.clip_distances.iter().rfold(0, |mask, &is_on| mask << 1 | u8::from(is_on)));
         }
         if dirty.contains(Dirty::MULTISAMPLE) {
             let coverage = self.covers_samples.then_some(self.sample_coverage);
@@ -266,9 +282,9 @@ fn saturate(value: f32) -> f32 {
 
 impl Context {
     #[inline(always)]
-    fn switch(&mut self, capability: Capability) -> (&mut bool, Dirty) {
+    fn switch(&mut self, capability: Capability) -> GlResult<(&mut bool, Dirty)> {
         let raster = &mut self.raster;
-        match capability {
+        Ok(match capability {
             Capability::Blend => (&mut raster.blend.enabled, Dirty::BLEND),
             Capability::CullFace => (&mut raster.culls, Dirty::RASTER),
             Capability::DebugOutput => (&mut self.debug.is_enabled, Dirty::empty()),
@@ -282,12 +298,17 @@ impl Context {
             Capability::SampleCoverage => (&mut raster.covers_samples, Dirty::MULTISAMPLE),
             Capability::ScissorTest => (&mut raster.scissor_test, Dirty::SCISSOR),
             Capability::StencilTest => (&mut raster.stencil_test, Dirty::STENCIL),
-        }
+            clip_distance => {
+                let is_supported = self.recorder.capabilities().has(Features::CLIP_DISTANCE);
+                ensure(is_supported, invalid_enum("the device has no clip distances"))?;
+                (&mut raster.clip_distances[clip_distance as usize], Dirty::RASTER)
+            }
+        })
     }
 
     #[inline(always)]
     fn set_enabled(&mut self, capability: Capability, enabled: bool) -> GlResult {
-        let (switch, dirty) = self.switch(capability);
+        let (switch, dirty) = self.switch(capability)?;
         let dirty = store(switch, enabled, dirty);
         self.dirty |= dirty;
         Ok(())
@@ -304,7 +325,7 @@ impl Context {
     }
 
     pub fn is_enabled(&mut self, capability: Capability) -> GlResult<bool> {
-        Ok(*self.switch(capability).0)
+        Ok(*self.switch(capability)?.0)
     }
 
     /// `glViewport` (ES 3.0 §2.13.1).

@@ -7,7 +7,7 @@ use crate::{
         buffer::BufferTarget,
         debug, invalid_enum,
         program::BINARY_FORMATS,
-        raster::{Capability, HintTarget},
+        raster::{CLIP_DISTANCES, Capability, HintTarget},
     },
     registry::gl,
     vulkan::{Features, Rectangle},
@@ -57,7 +57,11 @@ impl Context {
         if name == gl::TIMESTAMP_EXT {
             return self.read_timestamp().map(integer);
         }
-        self.framebuffer_parameter(name).ok_or(invalid_enum("the value is not the name of any state"))?.map(integer)
+        let Some(value) = self.framebuffer_parameter(name) else {
+            log::info!("no state has the name {name:#06X}");
+            return Err(invalid_enum("the value is not the name of any state"));
+        };
+        value.map(integer)
     }
 
     fn binding(&self, name: u32) -> Option<Value> {
@@ -175,6 +179,11 @@ impl Context {
             gl::MAX_VIEWPORT_DIMS => integers(device.viewport_size),
             gl::ALIASED_POINT_SIZE_RANGE => floats(&device.point_sizes),
             gl::ALIASED_LINE_WIDTH_RANGE => floats(&device.line_widths),
+            gl::MAX_CLIP_DISTANCES_EXT | gl::MAX_CULL_DISTANCES_EXT | gl::MAX_COMBINED_CLIP_AND_CULL_DISTANCES_EXT
+                if capabilities.has(Features::CLIP_DISTANCE) =>
+            {
+                integer(CLIP_DISTANCES)
+            }
             gl::MAX_ELEMENT_INDEX => integer(device.index_value),
             // These two only advise, and no size of draw is slower than another.
             gl::MAX_ELEMENTS_INDICES | gl::MAX_ELEMENTS_VERTICES => integer(1 << 24),

@@ -11,7 +11,10 @@ use tachylite_glsl::{
 };
 
 use super::{dump::Dump, executable::Executable, locations::Locations, shader::ShaderType};
-use crate::vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue};
+use crate::{
+    gl::Setup,
+    vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue},
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Source {
@@ -70,10 +73,13 @@ impl Compiler {
         Self { options, threads: u32::MAX, keeps_names: false }
     }
 
-    pub fn for_context(limits: &glsl::Limits, is_debug: bool) -> Self {
+    pub fn for_context(setup: &Setup) -> Self {
         let wants_desktop =
             env::var_os("TACHYLITE_DESKTOP_GLSL").is_some_and(|value| !value.is_empty() && value != "0");
-        Self { keeps_names: is_debug, ..Self::new(limits) }.with_desktop(wants_desktop)
+        let mut compiler = Self { keeps_names: setup.options.debug, ..Self::new(&setup.limits.shaders) };
+        let has_clip_distances = setup.device.capabilities.has(Features::CLIP_DISTANCE);
+        compiler.options.extensions.set(glsl::Extensions::EXT_CLIP_CULL_DISTANCE, has_clip_distances);
+        compiler.with_desktop(wants_desktop)
     }
 
     pub fn with_desktop(mut self, desktop: bool) -> Self {
@@ -142,7 +148,7 @@ impl Compiler {
             let early = (is_desktop || dump.is_some()).then(|| translate(&linked, &options)).transpose()?;
             if let Some(modules) = &early {
                 dump.inspect(|dump| dump.spirv(modules, capture != Capture::None));
-                modules.iter().try_for_each(|words| ensure_capabilities(words))?;
+                modules.iter().try_for_each(|words| ensure_capabilities(words, queue))?;
             }
             let description = describe(reflection, capture, self.threads > 0);
             let report = |error: &Diagnostics| log::error!("a program cannot be translated: {error}");
@@ -239,26 +245,22 @@ fn has_target(kind: TextureKind) -> bool {
 }
 
 /// Refuses a module that needs a feature which the device is not opened with.
-fn ensure_capabilities(words: &[u32]) -> Result<(), LinkFailure> {
+fn ensure_capabilities(words: &[u32], queue: &Queue) -> Result<(), LinkFailure> {
     const HEADER_WORDS: usize = 5;
     const OP_CAPABILITY: u32 = 2 << 16 | 17;
-    const ENABLED: [(u32, &str); 7] = [
-        (0, "Matrix"),
-        (1, "Shader"),
-        (32, "ClipDistance"),
-        (50, "ImageQuery"),
-        (51, "DerivativeControl"),
-        (53, "TransformFeedback"),
-        (5379, "DemoteToHelperInvocation"),
-    ];
     let declared = words[HEADER_WORDS..].chunks_exact(2).take_while(|instruction| instruction[0] == OP_CAPABILITY);
-    match declared.map(|instruction| instruction[1]).find(|&wanted| ENABLED.iter().all(|&(known, _)| known != wanted)) {
-        None => Ok(()),
-        Some(10) => Err(LinkFailure::because("OpenGL ES 3.0 has no double precision")),
-        Some(other) => {
+    declared.map(|instruction| instruction[1]).try_for_each(|capability| match capability {
+        // Matrix, Shader, ImageQuery, DerivativeControl, TransformFeedback and DemoteToHelperInvocation.
+        0 | 1 | 50 | 51 | 53 | 5379 => Ok(()),
+        // ClipDistance and CullDistance.
+        32 | 33 if queue.device().capabilities.has(Features::CLIP_DISTANCE) => Ok(()),
+        32 | 33 => Err(LinkFailure::because("the device has no clip or cull distances")),
+        // Float64.
+        10 => Err(LinkFailure::because("OpenGL ES 3.0 has no double precision")),
+        other => {
             Err(LinkFailure::because(&format!("the program needs SPIR-V capability {other}, which is past ES 3.0")))
         }
-    }
+    })
 }
 
 fn describe(reflection: &Reflection, capture: Capture, in_background: bool) -> ProgramDescription {

@@ -42,7 +42,7 @@ pub struct State {
 
 impl State {
     pub fn new(setup: &Setup) -> Self {
-        let compiler = Compiler::for_context(&setup.limits.shaders, setup.options.debug);
+        let compiler = Compiler::for_context(setup);
         Self { current: None, current_name: Arc::default(), used: Vec::new(), compiler }
     }
 

@@ -60,10 +60,15 @@ fn what_the_device_lacks_is_neither_advertised_nor_accepted() {
             assert!(!gl.has_extension(&format!("GL_EXT_{name}")), "{name}");
         }
         assert!(gl.has_extension("GL_KHR_texture_compression_astc_ldr"));
-        for name in [GL_TIMESTAMP_EXT, GL_GPU_DISJOINT_EXT, GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT] {
+        for name in
+            [GL_MAX_CLIP_DISTANCES_EXT, GL_TIMESTAMP_EXT, GL_GPU_DISJOINT_EXT, GL_MAX_TEXTURE_MAX_ANISOTROPY_EXT]
+        {
             state::<_, 0>(glGetIntegerv, name);
             assert_error(GL_INVALID_ENUM);
         }
+        glEnable(GL_CLIP_DISTANCE0_EXT);
+        assert_error(GL_INVALID_ENUM);
+        assert!(gl.try_shader(GL_VERTEX_SHADER, &with_distances("void main() {}")).is_err());
         glBeginQuery(GL_TIME_ELAPSED_EXT, generate(glGenQueries));
         assert_error(GL_INVALID_ENUM);
     });
@@ -150,4 +155,53 @@ fn draw_buffers_lets_frag_data_reach_each_attachment() {
             gl.assert_pixels(|_, _| expected);
         }
     }
+}
+
+fn with_distances(source: &str) -> String {
+    format!("#version 300 es\n#extension GL_EXT_clip_cull_distance : require\nprecision highp float;\n{source}")
+}
+
+/// Covers the viewport, and runs `statements` with the clip position in `corner`.
+fn cover_with_distances(statements: &str) -> String {
+    with_distances(&format!(
+        "uniform float bias; void main() {{
+            vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0;
+            gl_Position = vec4(corner, 0, 1);
+            {statements}
+        }}"
+    ))
+}
+
+#[test]
+fn only_the_clip_distances_that_are_enabled_clip() {
+    let gl = TestContext::es3();
+    if !gl.has_extension("GL_EXT_clip_cull_distance") {
+        return;
+    }
+    assert_eq!(gl.integer(GL_MAX_CLIP_DISTANCES_EXT), 8);
+    let distances = "gl_ClipDistance[0] = corner.x; gl_ClipDistance[1] = -1.0; gl_ClipDistance[7] = corner.y;";
+    gl.use_new_program(&cover_with_distances(distances), "out vec4 color; void main() { color = vec4(0, 1, 0, 1); }");
+    for (clips_left, clips_bottom) in [(false, false), (true, false), (true, true), (false, true)] {
+        [glDisable, glEnable][usize::from(clips_left)](GL_CLIP_DISTANCE0_EXT);
+        [glDisable, glEnable][usize::from(clips_bottom)](GL_CLIP_DISTANCE7_EXT);
+        assert_eq!(glIsEnabled(GL_CLIP_DISTANCE7_EXT), u8::from(clips_bottom));
+        gl.clear(BLACK);
+        gl.draw();
+        gl.assert_pixels(|x, y| if (clips_left && x < 8) || (clips_bottom && y < 8) { BLACK } else { GREEN });
+    }
+}
+
+#[test]
+fn a_cull_distance_drops_only_whole_triangles_and_reaches_the_fragment_shader() {
+    let gl = TestContext::es3();
+    if !gl.has_extension("GL_EXT_clip_cull_distance") {
+        return;
+    }
+    let fragment =
+        "out vec4 color; void main() { color = gl_CullDistance[0] < 0.0 ? vec4(0, 0, 1, 1) : vec4(0, 1, 0, 1); }";
+    gl.use_new_program(&cover_with_distances("gl_CullDistance[0] = corner.x + bias;"), &with_distances(fragment));
+    gl.draw();
+    glUniform1f(gl.uniform("bias"), -4.0);
+    gl.draw();
+    gl.assert_pixels(|x, _| if x < 8 { BLUE } else { GREEN });
 }
