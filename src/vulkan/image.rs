@@ -189,11 +189,6 @@ impl Image {
         Region { level, origin: [0; 3], extent: [shrink(width), shrink(height), depth] }
     }
 
-    /// Whether no recorded or running command uses the image.
-    pub fn is_idle(&self) -> bool {
-        self.usage.is_idle()
-    }
-
     pub fn set_label(&self, label: &str) {
         self.device.set_label(self.raw, label);
     }
@@ -232,12 +227,7 @@ impl Image {
             .view_type(vk::ImageViewType::TYPE_2D)
             .format(self.support.storage.vulkan())
             .subresource_range(range);
-        Ok(RenderTarget {
-            image: Arc::clone(self),
-            level,
-            layer,
-            raw: self.view(ViewKey::Target { level, layer }, info)?,
-        })
+        Ok(RenderTarget { image: Arc::clone(self), level, raw: self.view(ViewKey::Target { level, layer }, info)? })
     }
 
     /// Views live as long as the image, so that holding the image holds them all.

@@ -11,7 +11,6 @@ use super::{Image, MAX_COLOR_TARGETS, Rectangle};
 pub struct RenderTarget {
     pub image: Arc<Image>,
     pub level: u32,
-    pub layer: u32,
     pub(super) raw: vk::ImageView,
 }
 

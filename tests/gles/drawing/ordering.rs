@@ -151,3 +151,24 @@ fn large_uniform_and_index_buffers_can_be_written_before_each_draw() {
     }
     gl.assert_pixels(|x, y| if (x + 16 * y) % 3 == 0 { TRANSPARENT } else { [(x + 16 * y) as u8, 0, 0, 255] });
 }
+
+#[test]
+fn a_query_counts_the_draws_around_one_that_is_discarded() {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program("void main() { color = vec4(1.0); }");
+    for (discards, expected) in [([true, true], 0), ([true, false], 1), ([false, true], 1)] {
+        let (query, mut passed) = (generate(glGenQueries), 7);
+        glBeginQuery(GL_ANY_SAMPLES_PASSED, query);
+        for discard in discards {
+            if discard {
+                glEnable(GL_RASTERIZER_DISCARD)
+            } else {
+                glDisable(GL_RASTERIZER_DISCARD)
+            }
+            gl.draw();
+        }
+        glEndQuery(GL_ANY_SAMPLES_PASSED);
+        unsafe { glGetQueryObjectuiv(query, GL_QUERY_RESULT, &mut passed) };
+        assert_eq!(passed, expected, "{discards:?}");
+    }
+}
