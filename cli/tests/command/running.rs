@@ -56,7 +56,10 @@ fn a_c_program_draws_through_glvnd_with_no_validation_message() {
 
 #[test]
 fn a_program_runs_even_where_no_cache_can_be_written() {
-    assert_drew_triangle(succeed(tachylite().env("XDG_CACHE_HOME", &*TRIANGLE).arg("run").arg(&*TRIANGLE)));
+    // Mesa would complain of its own cache.
+    let mut command = tachylite();
+    command.env("XDG_CACHE_HOME", &*TRIANGLE).env("MESA_SHADER_CACHE_DISABLE", "true");
+    assert_drew_triangle(succeed(command.arg("run").arg(&*TRIANGLE)));
 }
 
 #[test]

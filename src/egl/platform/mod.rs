@@ -135,8 +135,8 @@ impl Platform {
     /// The native display is open, and stays so until the result is dropped or `on_close` is called.
     pub unsafe fn connect(self, on_close: fn(Self)) -> EglResult<Option<Box<dyn WindowSystem>>> {
         Ok(match self {
-            // SAFETY: the caller vouches for the display.
             Self::Xlib { display, screen } => {
+                // SAFETY: the caller vouches for the display.
                 Some(Box::new(unsafe { x11::X11::from_xlib(display, screen, on_close) }?))
             }
             // SAFETY: as above.

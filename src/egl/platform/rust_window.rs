@@ -24,8 +24,8 @@ impl RustWindow {
     /// The handles stay valid until the surface that is made for the result has been destroyed.
     pub unsafe fn new(handles: (RawDisplayHandle, RawWindowHandle), size: [u32; 2]) -> EglResult<Self> {
         let handles = match handles {
-            // SAFETY: the caller vouches for the display.
             (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) => {
+                // SAFETY: the caller vouches for the display.
                 unsafe { x11::to_xcb(display, window) }?
             }
             (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(_)) if display.connection.is_some() => handles,
