@@ -94,7 +94,7 @@ impl Context {
         let (index, extent) = (target.at(level), [width, height, 1]);
         index.target.check_extent(self.recorder.capabilities(), level, extent)?;
         check_border(border)?;
-        ensure(format::is_internal_format(internal_format), invalid_enum("the value is not an internal format"))?;
+        ensure(self.knows_internal_format(internal_format), invalid_enum("the value is not an internal format"))?;
         let source = self.read_color_source()?;
         let format = effective_format(internal_format, source.format())?;
         ensure(self.has_texture_format(format), invalid_enum("the device does not offer the internal format"))?;

@@ -91,7 +91,7 @@ impl Contents {
         let is_complete = self.sampled_levels(&self.parameters.sampling).is_some();
         let has_only_level_0 = self.levels.placed().all(|(level, ..)| level == 0)
             && (0..self.levels.target.faces()).all(|face| self.levels.get(0, face).is_some());
-        if !is_complete && !(level == 0 && has_only_level_0) {
+        if !(is_complete || (level == 0 && has_only_level_0)) {
             return Err(ExportError::Parameter);
         }
         self.levels.get(level, face).and_then(|found| found.place.as_ref()).map(drop).ok_or(ExportError::Match)

@@ -2,6 +2,7 @@
 
 use super::{
     Contents, TextureTarget,
+    encode::Texel,
     levels::{Level, Place},
     upload,
 };
@@ -10,8 +11,6 @@ use crate::{
     gl::{Context, GlResult, ensure, invalid_enum, invalid_operation},
     vulkan::{Filter, Recorder},
 };
-
-type Texel = [f32; 4];
 
 impl Context {
     /// `glGenerateMipmap`.

@@ -6,6 +6,7 @@
 mod completeness;
 mod copy;
 mod egl_image;
+mod encode;
 mod levels;
 mod mipmap;
 mod parameters;

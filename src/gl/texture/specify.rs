@@ -4,6 +4,7 @@
 
 use super::{
     Contents, TextureTarget,
+    encode::can_encode,
     levels::{Chain, Level, Levels, Place, Shape},
     target::{DeepTarget, FlatTarget, ImageIndex},
     upload::Pixels,
@@ -49,12 +50,24 @@ impl Transfer {
     }
 
     fn effective_format(self, internal_format: u32) -> Option<Format> {
-        format::effective_format(internal_format, self.format, self.data_type)
+        format::effective_format(internal_format, self.format, self.data_type).or_else(|| {
+            let client = format::client_format(self.format, self.data_type)?;
+            Format::from_sized(internal_format).filter(|&compressed| can_encode(compressed, client))
+        })
     }
 }
 
 pub(super) fn check_border(border: i32) -> GlResult {
     ensure(border == 0, invalid_value("the border is not zero"))
+}
+
+/// A box of a level must cover whole blocks, unless it ends at the level's edge.
+fn check_blocks(level: Shape, origin: [u32; 3], extent: [u32; 3]) -> GlResult {
+    let is_aligned = level.format.block_extent().into_iter().enumerate().all(|(axis, block)| {
+        let end = origin[axis] + extent[axis];
+        origin[axis].is_multiple_of(block) && (end.is_multiple_of(block) || end == level.extent[axis])
+    });
+    ensure(is_aligned, invalid_operation("the box cuts through blocks"))
 }
 
 /// Only uncompressed color, and BPTC, can be a 3D texture.
@@ -238,6 +251,10 @@ impl Context {
         format.uses().contains(Uses::TEXTURE) && self.recorder.capabilities().formats.get(format).is_some()
     }
 
+    pub(super) fn knows_internal_format(&self, internal_format: u32) -> bool {
+        format::is_internal_format(internal_format) || self.compressed_format(internal_format).is_ok()
+    }
+
     fn sized_format(&self, internal_format: u32) -> Option<Format> {
         Format::from_sized(internal_format).filter(|&format| self.has_texture_format(format))
     }
@@ -276,7 +293,7 @@ impl Context {
     ) -> GlResult {
         index.target.check_extent(self.recorder.capabilities(), index.level, extent)?;
         check_border(border)?;
-        ensure(format::is_internal_format(internal_format), invalid_value("the value is not an internal format"))?;
+        ensure(self.knows_internal_format(internal_format), invalid_value("the value is not an internal format"))?;
         let format = transfer.effective_format(internal_format).ok_or(MISMATCHED_PIXELS)?;
         ensure(self.has_texture_format(format), invalid_value("the device does not offer the internal format"))?;
         check_target(index.target, format)?;
@@ -379,6 +396,7 @@ impl Context {
         let is_accepted = transfer.effective_format(level.internal_format).is_some()
             || level.shape.format.accepts(transfer.format, transfer.data_type);
         ensure(is_accepted, MISMATCHED_PIXELS)?;
+        check_blocks(level.shape, origin, extent)?;
         let pixels = self.unpack(index.target, extent, transfer, data)?;
         level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
     }
@@ -396,11 +414,7 @@ impl Context {
         check_target(index.target, format)?;
         let level = self.level_to_update(index, origin, extent)?;
         ensure(level.shape.format == format, invalid_operation("the format is not the level's"))?;
-        let is_aligned = format.block_extent().into_iter().enumerate().all(|(axis, block)| {
-            let end = origin[axis] + extent[axis];
-            origin[axis] % block == 0 && (end % block == 0 || end == level.shape.extent[axis])
-        });
-        ensure(is_aligned, invalid_operation("the box cuts through blocks"))?;
+        check_blocks(level.shape, origin, extent)?;
         let pixels = self.unpack_blocks(Shape { format, extent }, size, data)?;
         level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
     }

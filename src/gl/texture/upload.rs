@@ -2,7 +2,10 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::levels::Place;
+use super::{
+    encode::{Texel, encode},
+    levels::Place,
+};
 use crate::{
     format::{Format, Layout, convert},
     gl::{
@@ -42,7 +45,10 @@ impl Context {
             Some(object) => {
                 let (buffer, start) = (object.lock(), data.address());
                 buffer.ensure_unmapped()?;
-                ensure(start % alignment == 0, invalid_operation("the offset is not a multiple of the type's size"))?;
+                ensure(
+                    start.is_multiple_of(alignment),
+                    invalid_operation("the offset is not a multiple of the type's size"),
+                )?;
                 let fits = range.end == 0 || buffer.range(start, range.end).is_ok();
                 ensure(fits, invalid_operation("the pixels end past the pixel unpack buffer"))?;
                 Source::Buffer(Arc::clone(object), start + range.offset..start + range.end)
@@ -83,8 +89,9 @@ impl Pixels<'_> {
     fn device_rows(&self, storage: Format, offset: usize) -> Option<[u32; 2]> {
         let Layout { format, row_stride, image_stride } = self.layout;
         let texel = storage.block_bytes();
+        let is_aligned = offset.is_multiple_of(texel.max(4)) && row_stride.is_multiple_of(texel);
         // Depth goes through the host, which clamps it.
-        if format != storage || !format.is_color() || offset % texel.max(4) != 0 || row_stride % texel != 0 {
+        if format != storage || !format.is_color() || !is_aligned {
             return None;
         }
         if format.is_compressed() {
@@ -106,6 +113,12 @@ pub fn write(
     layout: Layout,
 ) -> GlResult {
     let stored = Layout::tight(place.image.support.storage, extent);
+    if stored.format.is_compressed() && !layout.format.is_compressed() {
+        let mut texels: Vec<Texel> = try_zeroed(extent.iter().map(|&size| size as usize).product())?;
+        convert(extent, bytes, layout, bytemuck::cast_slice_mut(&mut texels), Layout::tight(Format::Rgba32F, extent));
+        let fill = |staging: &mut [u8]| encode(stored.format, extent, &texels, staging);
+        return Ok(recorder.upload(&place.image, place.region(origin, extent), fill)?);
+    }
     let fill = |staging: &mut [u8]| convert(extent, bytes, layout, staging, stored);
     Ok(recorder.upload(&place.image, place.region(origin, extent), fill)?)
 }

@@ -45,8 +45,7 @@ fn frames_that_create_and_delete_objects() {
             if frame % 200 == 0 {
                 glDeleteProgram(std::mem::replace(&mut program, use_new_program()));
             }
-            let [array, sampler, query] =
-                [glGenVertexArrays, glGenSamplers, glGenQueries].map(|command| generate(command));
+            let [array, sampler, query] = [glGenVertexArrays, glGenSamplers, glGenQueries].map(generate);
             glBindVertexArray(array);
             glBindSampler(0, sampler);
             glSamplerParameterf(sampler, GL_TEXTURE_MAX_LOD, 1000.0 + frame as f32);

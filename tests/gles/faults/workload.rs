@@ -105,7 +105,9 @@ pub fn bind_new_triangle() -> u32 {
 pub fn run() -> Outcome {
     use_new_program();
     bind_new_triangle();
-    bind_new_buffer(GL_COPY_WRITE_BUFFER, &vec![0; 5 << 20], GL_DYNAMIC_DRAW);
+    // Too large for the blocks of memory that the driver starts with.
+    glBindBuffer(GL_COPY_WRITE_BUFFER, generate(glGenBuffers));
+    unsafe { glBufferData(GL_COPY_WRITE_BUFFER, 33 << 20, ptr::null(), GL_DYNAMIC_DRAW) };
     bind_new_texture(4, GREEN);
     glGenerateMipmap(GL_TEXTURE_2D);
 

@@ -80,3 +80,47 @@ fn an_array_texture_may_be_compressed_but_a_3d_one_may_not() {
     use_lookup(&gl, "sampler2DArray", "texture(image, vec3(uv, 1))");
     assert_eq!(drawn(&gl), ETC_COLOR);
 }
+
+#[test]
+fn uncompressed_pixels_are_compressed_where_an_extension_allows_it() {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program(SAMPLE_TEXTURE);
+    // Two colours in each block, which every format can hold, and blocks that overhang the edge.
+    let checker = |colors: [Color; 2], x: i32, y: i32| colors[((x + y / 2) % 2) as usize];
+    let cases = [
+        ("s3tc", [GL_COMPRESSED_RGB_S3TC_DXT1_EXT, GL_RGBA, GL_UNSIGNED_BYTE], [BLUE, YELLOW]),
+        ("s3tc", [GL_COMPRESSED_RGBA_S3TC_DXT1_EXT, GL_RGBA, GL_UNSIGNED_BYTE], [TRANSPARENT, GREEN]),
+        ("s3tc", [GL_COMPRESSED_RGBA_S3TC_DXT3_EXT, GL_RGBA, GL_UNSIGNED_BYTE], [[255, 0, 0, 85], GREEN]),
+        ("s3tc", [GL_COMPRESSED_RGBA_S3TC_DXT5_EXT, GL_RGBA, GL_UNSIGNED_BYTE], [[255, 0, 0, 77], GREEN]),
+        ("rgtc", [GL_COMPRESSED_RED_GREEN_RGTC2_EXT, GL_RG, GL_UNSIGNED_BYTE], [[10, 200, 0, 255], YELLOW]),
+        ("rgtc", [GL_COMPRESSED_SIGNED_RED_RGTC1_EXT, GL_RED, GL_BYTE], [[100, 0, 0, 255], RED]),
+        ("bptc", [GL_COMPRESSED_RGBA_BPTC_UNORM_EXT, GL_RGBA, GL_UNSIGNED_BYTE], [[10, 200, 30, 40], YELLOW]),
+        ("bptc", [GL_COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT_EXT, GL_RGB, GL_FLOAT], [[10, 100, 30, 255], YELLOW]),
+        ("bptc", [GL_COMPRESSED_RGB_BPTC_SIGNED_FLOAT_EXT, GL_RGB, GL_FLOAT], [[10, 100, 30, 255], YELLOW]),
+    ];
+    glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+    glViewport(0, 0, 6, 6);
+    for (family, formats @ [_, format, kind], colors) in cases {
+        let channels = [GL_RED, GL_RG, GL_RGB, GL_RGBA].iter().position(|&other| other == format).unwrap() + 1;
+        let values = (0..36).flat_map(|at| checker(colors, at % 6, at / 6).into_iter().take(channels));
+        let encoded = |value: u8| match kind {
+            GL_FLOAT => (f32::from(value) / 255.0).to_ne_bytes().to_vec(),
+            GL_BYTE => vec![value / 2],
+            _ => vec![value],
+        };
+        bind_new_nearest(&gl, GL_TEXTURE_2D);
+        image(GL_TEXTURE_2D, 0, formats, [6, 6, 1], &values.flat_map(encoded).collect::<Vec<_>>());
+        if !gl.has_extension(&format!("GL_EXT_texture_compression_{family}")) {
+            assert_error(GL_INVALID_VALUE);
+            continue;
+        }
+        eprintln!("{formats:#06x?}");
+        gl.draw();
+        let pixels = gl.pixels();
+        for (x, y) in (0..36).map(|at| (at % 6, at / 6)) {
+            assert_near(pixels[(y * TestContext::SIZE + x) as usize], checker(colors, x, y), 5);
+        }
+    }
+    image(GL_TEXTURE_2D, 0, [GL_COMPRESSED_RGBA_ASTC_4x4_KHR, GL_RGBA, GL_UNSIGNED_BYTE], [1; 3], &[RED]);
+    assert_error(GL_INVALID_OPERATION);
+}
