@@ -369,7 +369,7 @@ impl<'a> Encoder<'a> {
         if !self.device.capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
             // A pipeline with no attributes has static strides, so binding it forgets ours.
             if state.key.input.attributes == 0 {
-                state.vertex_buffers.unbound |= state.attributes;
+                state.vertex_buffers.unbound = u16::MAX;
             }
             let mut input = state.key.input;
             input.set_attributes(state.attributes, &state.attribute_layouts);
@@ -392,7 +392,9 @@ impl<'a> Encoder<'a> {
     fn bind_vertex_buffers(&mut self) {
         let VertexBuffers { buffers, offsets, sizes, strides, unbound } = &mut self.state.vertex_buffers;
         let has_strides = !self.device.capabilities.has(Features::DYNAMIC_VERTEX_INPUT);
-        let mut pending = u32::from(mem::take(unbound));
+        // The rest wait for a program that reads them: a pipeline with no attributes has no dynamic strides to set.
+        let mut pending = u32::from(*unbound & self.state.attributes);
+        *unbound &= !self.state.attributes;
         while pending != 0 {
             let start = pending.trailing_zeros() as usize;
             let run = start..start + (pending >> start).trailing_ones() as usize;

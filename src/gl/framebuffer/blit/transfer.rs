@@ -45,7 +45,12 @@ impl Context {
         let to = destination.region(mapping.destination());
         let is_raw = suits_transfer(source.format(), destination.format(), aspects);
         let is_copy = is_raw && mirrored == [false; 2] && source.storage().vulkan() == destination.storage().vulkan();
-        let can_blit = is_raw && source.image.support.blittable && destination.image.support.blittable;
+        // Vulkan blits to or from a 3D image only at the other image's layer 0.
+        let is_volume = |slice: &ImageSlice| slice.image.description.kind == ImageKind::Volume;
+        let suits_blit = |slice: &ImageSlice, other: &ImageSlice| {
+            slice.image.support.blittable && (slice.layer == 0 || is_volume(slice) || !is_volume(other))
+        };
+        let can_blit = is_raw && suits_blit(source, destination) && suits_blit(destination, source);
         let transferred = match (unscaled, source.samples()) {
             (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to, None),
             (Some(from), 1) if can_blit => {
