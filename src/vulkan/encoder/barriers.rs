@@ -17,6 +17,9 @@ pub(super) struct Barriers<'a> {
     memory: Option<vk::MemoryBarrier2<'static>>,
     epoch: &'a mut u64,
     has_written_buffers: bool,
+    /// The last epochs of this batch in which any buffer was written, and in which a pass read any.
+    any_write_epoch: u64,
+    any_pass_epoch: u64,
 }
 
 /// The stages that use an image in a layout, what they read, and what they write.
@@ -51,7 +54,16 @@ fn after_all_writes() -> vk::MemoryBarrier2<'static> {
 
 impl<'a> Barriers<'a> {
     pub fn new(device: &'a Device, commands: vk::CommandBuffer, epoch: &'a mut u64) -> Self {
-        Self { device, commands, images: SmallVec::new(), memory: None, epoch, has_written_buffers: false }
+        Self {
+            device,
+            commands,
+            images: SmallVec::new(),
+            memory: None,
+            epoch,
+            has_written_buffers: false,
+            any_write_epoch: 0,
+            any_pass_epoch: 0,
+        }
     }
 
     /// Readies a level for the next command, which will leave it defined.
@@ -77,6 +89,21 @@ impl<'a> Barriers<'a> {
         (state.layout, state.is_defined) = (layout, true);
     }
 
+    /// As `buffers`, for a pass. Small buffers share a Vulkan buffer, and a draw that runs past its own range may
+    /// read anywhere in that, so a barrier stands between a pass and a write to any buffer.
+    pub fn pass_buffers<'b>(
+        &mut self,
+        reads: impl Iterator<Item = &'b Buffer> + Clone,
+        writes: impl Iterator<Item = &'b Buffer> + Clone,
+    ) {
+        if self.any_write_epoch == *self.epoch {
+            self.memory = Some(after_all_writes());
+            *self.epoch += 1;
+        }
+        self.buffers(reads, writes);
+        self.any_pass_epoch = *self.epoch;
+    }
+
     /// Readies all the buffers that the next command reads and writes.
     pub fn buffers<'b>(
         &mut self,
@@ -85,7 +112,7 @@ impl<'a> Barriers<'a> {
     ) {
         let epoch = *self.epoch;
         if reads.clone().chain(writes.clone()).any(|buffer| buffer.write_epoch.load(Relaxed) == epoch)
-            || writes.clone().any(|buffer| buffer.read_epoch.load(Relaxed) == epoch)
+            || writes.clone().any(|buffer| buffer.read_epoch.load(Relaxed) == epoch || self.any_pass_epoch == epoch)
         {
             self.memory = Some(after_all_writes());
             *self.epoch += 1;
@@ -94,6 +121,7 @@ impl<'a> Barriers<'a> {
         for buffer in writes {
             buffer.write_epoch.store(*self.epoch, Relaxed);
             self.has_written_buffers = true;
+            self.any_write_epoch = *self.epoch;
         }
     }
 

@@ -121,7 +121,7 @@ impl Encoder<'_> {
         }
         let (reads, writes) =
             (&batch.read_buffers[pass.read_buffers.clone()], &batch.captured_buffers[pass.captured_buffers.clone()]);
-        self.barriers.buffers(reads.iter().map(|held| &**held), writes.iter().map(|held| &**held));
+        self.barriers.pass_buffers(reads.iter().map(|held| &**held), writes.iter().map(|held| &**held));
         Ok(())
     }
 
