@@ -136,12 +136,10 @@ pub(super) enum Operation {
     CopyImage {
         source: ImageBox,
         destination: ImageBox,
-        aspects: vk::ImageAspectFlags,
     },
     Blit {
         source: ImageBox,
         destination: ImageBox,
-        aspects: vk::ImageAspectFlags,
         filter: Filter,
         mirror: [bool; 2],
     },

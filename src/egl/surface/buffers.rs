@@ -183,7 +183,7 @@ impl Buffers {
                 let extent =
                     std::array::from_fn(|axis| old.description.extent[axis].min(image.description.extent[axis]));
                 let shared = Region { extent, ..image.level(0) };
-                recorder.copy_image((&old, shared), (&image, shared), None)?;
+                recorder.copy_image((&old, shared), (&image, shared))?;
             }
         }
         Ok(image)
@@ -237,5 +237,5 @@ impl Buffers {
 
 /// Copies between GL's order of rows and a window's.
 fn turn_over(recorder: &mut Recorder, from: &Arc<Image>, to: &Arc<Image>) -> Result {
-    recorder.blit_image((from, from.level(0)), (to, to.level(0)), None, Filter::Nearest, [false, true])
+    recorder.blit_image((from, from.level(0)), (to, to.level(0)), Filter::Nearest, [false, true])
 }

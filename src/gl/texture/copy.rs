@@ -153,7 +153,7 @@ impl Context {
             let between = Chain::new(&self.recorder, TextureTarget::Texture2d, shape, 0..1)?.place(0, 0);
             self.copy_pixels(source, inside, &between, [0; 3])?;
             let (from, to) = (between.region([0; 3], extent), place.region(origin, extent));
-            return Ok(self.recorder.copy_image((&between.image, from), (&place.image, to), None)?);
+            return Ok(self.recorder.copy_image((&between.image, from), (&place.image, to))?);
         }
         if !place.image.support.renderable {
             self.warn_performance("a copy into a texture that can't be drawn into waits for the GPU");

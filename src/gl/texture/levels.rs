@@ -62,7 +62,7 @@ impl Place {
 
     pub fn copy_to(&self, recorder: &mut Recorder, other: &Place, extent: [u32; 3]) -> GlResult {
         let [source, destination] = [self, other].map(|place| (&place.image, place.region([0; 3], extent)));
-        Ok(recorder.copy_image(source, destination, None)?)
+        Ok(recorder.copy_image(source, destination)?)
     }
 }
 

@@ -74,7 +74,7 @@ fn is_luminance_or_alpha(format: Format) -> bool {
 fn reduce_on_device(recorder: &mut Recorder, places: &[Place]) -> GlResult {
     for pair in places.windows(2) {
         let [source, destination] = [&pair[0], &pair[1]].map(|place| (&place.image, place.image.level(place.level)));
-        recorder.blit_image(source, destination, None, Filter::Linear, [false; 2])?;
+        recorder.blit_image(source, destination, Filter::Linear, [false; 2])?;
     }
     Ok(())
 }

@@ -45,11 +45,9 @@ impl Encoder<'_> {
                 Operation::ZeroBuffer(buffer) => self.zero_buffer(buffer),
                 Operation::Upload(rows, destination) => self.upload(rows, destination)?,
                 Operation::Download(source, rows) => self.download(source, rows)?,
-                Operation::CopyImage { source, destination, aspects } => {
-                    self.copy_image(source, destination, *aspects)?
-                }
-                Operation::Blit { source, destination, aspects, filter, mirror } => {
-                    self.blit(source, destination, *aspects, *filter, *mirror)?;
+                Operation::CopyImage { source, destination } => self.copy_image(source, destination)?,
+                Operation::Blit { source, destination, filter, mirror } => {
+                    self.blit(source, destination, *filter, *mirror)?;
                 }
                 Operation::Resolve { source, destination } => self.resolve(source, destination)?,
                 Operation::ResolveDepthStencil { source, destination } => {

@@ -36,8 +36,8 @@ impl Placed {
         }
     }
 
-    fn of(place: &ImageBox, aspects: Aspects) -> Self {
-        Self::new(&place.image, place.region, aspects)
+    fn of(place: &ImageBox) -> Self {
+        Self::new(&place.image, place.region, place.image.aspects())
     }
 
     fn corners(&self) -> [vk::Offset3D; 2] {
@@ -109,19 +109,15 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn initialize_unless_overwritten(&mut self, place: &ImageBox, aspects: Aspects) -> Result {
+    fn initialize_unless_overwritten(&mut self, place: &ImageBox) -> Result {
         let ImageBox { image, region } = place;
-        if *region == image.level(region.level) && aspects == image.aspects() {
-            Ok(())
-        } else {
-            self.initialize(image, region.level)
-        }
+        if *region == image.level(region.level) { Ok(()) } else { self.initialize(image, region.level) }
     }
 
     /// Readies the two ends of a transfer between images, and returns their layouts.
-    fn prepare_pair(&mut self, source: &ImageBox, destination: &ImageBox, aspects: Aspects) -> Result<[Layout; 2]> {
+    fn prepare_pair(&mut self, source: &ImageBox, destination: &ImageBox) -> Result<[Layout; 2]> {
         self.initialize(&source.image, source.region.level)?;
-        self.initialize_unless_overwritten(destination, aspects)?;
+        self.initialize_unless_overwritten(destination)?;
         let is_one_level = source.image.raw == destination.image.raw && source.region.level == destination.region.level;
         let layouts = if is_one_level {
             [Layout::GENERAL; 2]
@@ -158,7 +154,7 @@ impl Encoder<'_> {
 
     pub(super) fn upload(&mut self, rows: &Rows, destination: &ImageBox) -> Result {
         let (image, layout) = (&*destination.image, Layout::TRANSFER_DST_OPTIMAL);
-        self.initialize_unless_overwritten(destination, image.aspects())?;
+        self.initialize_unless_overwritten(destination)?;
         self.barriers.image(image, destination.region.level, layout);
         self.barriers.buffers(iter::once(&*rows.buffer), iter::empty());
         self.barriers.flush();
@@ -194,9 +190,9 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    pub(super) fn copy_image(&mut self, source: &ImageBox, destination: &ImageBox, aspects: Aspects) -> Result {
-        let [from_layout, to_layout] = self.prepare_pair(source, destination, aspects)?;
-        let (from, to) = (Placed::of(source, aspects), Placed::of(destination, aspects));
+    pub(super) fn copy_image(&mut self, source: &ImageBox, destination: &ImageBox) -> Result {
+        let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
+        let (from, to) = (Placed::of(source), Placed::of(destination));
         // Between slices and layers, the depth counts the layers too.
         let extent = vk::Extent3D { depth: from.extent.depth.max(to.extent.depth), ..from.extent };
         let copy = vk::ImageCopy {
@@ -224,12 +220,11 @@ impl Encoder<'_> {
         &mut self,
         source: &ImageBox,
         destination: &ImageBox,
-        aspects: Aspects,
         filter: Filter,
         mirror: [bool; 2],
     ) -> Result {
-        let [from_layout, to_layout] = self.prepare_pair(source, destination, aspects)?;
-        let (from, to) = (Placed::of(source, aspects), Placed::of(destination, aspects));
+        let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
+        let (from, to) = (Placed::of(source), Placed::of(destination));
         let [mut near, mut far] = to.corners();
         if mirror[0] {
             (near.x, far.x) = (far.x, near.x);
@@ -250,8 +245,8 @@ impl Encoder<'_> {
     }
 
     pub(super) fn resolve(&mut self, source: &ImageBox, destination: &ImageBox) -> Result {
-        let [from_layout, to_layout] = self.prepare_pair(source, destination, Aspects::COLOR)?;
-        let (from, to) = (Placed::of(source, Aspects::COLOR), Placed::of(destination, Aspects::COLOR));
+        let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
+        let (from, to) = (Placed::of(source), Placed::of(destination));
         let resolve = vk::ImageResolve::default()
             .src_subresource(from.layers)
             .src_offset(from.offset)

@@ -6,11 +6,9 @@
 
 use std::sync::Arc;
 
-use ash::vk;
-
 use super::Recorder;
 use crate::vulkan::{
-    Attachments, Buffer, BufferMemory, Filter, Image, Region, RenderTarget, Result,
+    Buffer, BufferMemory, Filter, Image, Region, RenderTarget, Result,
     batch::{ImageBox, Operation, Rows},
 };
 
@@ -83,17 +81,10 @@ impl Recorder {
     }
 
     /// Copies between regions of one size, in images of one storage format and number of samples.
-    /// `only` chooses between depth and stencil; `None` copies all that the images have.
-    pub fn copy_image(
-        &mut self,
-        source: (&Arc<Image>, Region),
-        destination: (&Arc<Image>, Region),
-        only: Option<Attachments>,
-    ) -> Result {
-        let aspects = aspects(source.0, only);
+    pub fn copy_image(&mut self, source: (&Arc<Image>, Region), destination: (&Arc<Image>, Region)) -> Result {
         let (source, destination) =
             (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
-        self.record(Operation::CopyImage { source, destination, aspects })
+        self.record(Operation::CopyImage { source, destination })
     }
 
     /// Scales and converts between images whose formats are `blittable`, mirrored in x or y if asked.
@@ -102,14 +93,12 @@ impl Recorder {
         &mut self,
         source: (&Arc<Image>, Region),
         destination: (&Arc<Image>, Region),
-        only: Option<Attachments>,
         filter: Filter,
         mirror: [bool; 2],
     ) -> Result {
-        let aspects = aspects(source.0, only);
         let (source, destination) =
             (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
-        self.record(Operation::Blit { source, destination, aspects, filter, mirror })
+        self.record(Operation::Blit { source, destination, filter, mirror })
     }
 
     /// Averages the samples of a color image into one of the same storage format.
@@ -124,15 +113,4 @@ impl Recorder {
         self.end_pass();
         self.record(Operation::ResolveDepthStencil { source: source.clone(), destination: destination.clone() })
     }
-}
-
-fn aspects(image: &Image, only: Option<Attachments>) -> vk::ImageAspectFlags {
-    let mut aspects = image.aspects();
-    if only.is_some_and(|only| !only.depth) {
-        aspects &= !vk::ImageAspectFlags::DEPTH;
-    }
-    if only.is_some_and(|only| !only.stencil) {
-        aspects &= !vk::ImageAspectFlags::STENCIL;
-    }
-    aspects
 }

@@ -184,8 +184,9 @@ fn packing(function: BuiltinFunction, values: &[Value]) -> Option<Values> {
             .map(|index| Value::Float(decode((values[0].to_i64() as u32 >> (index * width)) & ((1 << width) - 1))))
             .collect()
     };
+    // In single precision, as the GPU does it: the product may round to the other side of a half.
     let normalized =
-        |least: f64, scale: f64| move |value: f64| (value.clamp(least, 1.0) * scale).round_ties_even() as i64;
+        |least: f32, scale: f32| move |value: f64| ((value as f32).clamp(least, 1.0) * scale).round_ties_even() as i64;
     Some(match function {
         PackSnorm2x16 => pack(16, &normalized(-1.0, 32767.0)),
         PackUnorm2x16 => pack(16, &normalized(0.0, 65535.0)),

@@ -52,10 +52,8 @@ impl Context {
         };
         let can_blit = is_raw && suits_blit(source, destination) && suits_blit(destination, source);
         let transferred = match (unscaled, source.samples()) {
-            (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to, None),
-            (Some(from), 1) if can_blit => {
-                self.recorder.blit_image(source.region(from), to, None, Filter::Nearest, mirrored)
-            }
+            (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to),
+            (Some(from), 1) if can_blit => self.recorder.blit_image(source.region(from), to, Filter::Nearest, mirrored),
             (_, 1) => return self.blit_by_drawing(source, destination, aspects, mapping, filter),
             (Some(from), _) if is_copy && aspects == COLOR => self.recorder.resolve_image(source.region(from), to),
             _ => {
@@ -119,7 +117,7 @@ impl Context {
             return Ok(source.clone());
         }
         let copy = self.scratch_like(source)?;
-        self.recorder.copy_image(source.region(source.whole()), copy.region(source.whole()), None)?;
+        self.recorder.copy_image(source.region(source.whole()), copy.region(source.whole()))?;
         Ok(copy)
     }
 
