@@ -124,6 +124,8 @@ impl Context {
                 return self.record_streams(streams, shift);
             }
         }
+        let gathered = streams.iter().fold(0, |mask, (location, ..)| mask | 1 << location);
+        self.record_missing_streams(gathered)?;
         for (location, layout, slice) in streams {
             self.recorder.set_attribute(*location, *layout, &slice.buffer, slice.range());
         }

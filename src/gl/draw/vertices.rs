@@ -118,6 +118,18 @@ impl Context {
         Ok(())
     }
 
+    /// Another context may have respecified a buffer since the streams were gathered, so that it now needs one too.
+    /// GL leaves its values undefined then, but Vulkan must be given some.
+    #[inline]
+    pub(super) fn record_missing_streams(&mut self, gathered: u16) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
+        for location in locations(self.draws.streamed_attributes & !gathered) {
+            let (layout, slice) = constant(&mut self.recorder, program.attribute_kinds[location], [0; 4])?;
+            self.recorder.set_attribute(location as u8, layout, &slice.buffer, slice.range());
+        }
+        Ok(())
+    }
+
     /// Whether any streamed attribute steps by vertex, so that a draw's range of vertices must be known.
     pub(super) fn streams_vertices(&self) -> bool {
         locations(self.draws.streamed_attributes)
