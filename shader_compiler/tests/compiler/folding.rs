@@ -123,3 +123,9 @@ fn built_in_functions_fold() {
         ],
     );
 }
+
+#[test]
+fn packing_multiplies_in_single_precision() {
+    // 0.9 times 65535 is just under 58981.5, and is exactly that as a float, which rounds to even.
+    hold("300 es", &["packUnorm2x16(vec2(0.9, 0.0)) == 58982u"]);
+}
