@@ -62,7 +62,7 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Result<()> {
     if let Some(name) = &options.client {
         return match select(std::slice::from_ref(name))?[0].body {
-            Body::Cold(body) | Body::Warm(body) => client::run(body, options.scale),
+            Body::Cold(body) | Body::Warm(body) => client::run(body, options.scale, options.runner.least_time()),
             Body::Glmark2 => Err("glmark2 is a program of its own".into()),
         };
     }

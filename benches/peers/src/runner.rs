@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::Duration;
 use std::{env, fs};
 
 use serde_json::{Value, json};
@@ -31,7 +32,7 @@ impl Driver {
     }
 }
 
-/// Where the drivers are.
+/// Where the drivers are, and how to run them.
 #[derive(clap::Args)]
 pub struct Runner {
     /// Tachylite's driver library [default: the one beside this program]
@@ -40,6 +41,9 @@ pub struct Runner {
     /// The folder with ANGLE's libEGL.so.1
     #[arg(long, value_name = "DIR", default_value = "target/benchmark/angle/comfy_angle/libs")]
     angle: PathBuf,
+    /// The least time to run frames for, in each repeat
+    #[arg(short, long, value_name = "N", default_value_t = 1000)]
+    milliseconds: u64,
     /// Words to put before each client's command line, such as "perf record -g"
     #[arg(long, value_name = "WORDS", default_value = "", hide_default_value = true)]
     wrap: String,
@@ -49,6 +53,10 @@ pub struct Runner {
 pub type Outcome = (Sample, String);
 
 impl Runner {
+    pub fn least_time(&self) -> Duration {
+        Duration::from_millis(self.milliseconds)
+    }
+
     pub fn run(&self, workload: &Workload, driver: Driver, scale: usize) -> Result<Outcome> {
         let scratch = tempfile::tempdir()?;
         let client = || self.client(workload, driver, scale, scratch.path());
@@ -91,8 +99,9 @@ impl Runner {
     }
 
     fn client(&self, workload: &Workload, driver: Driver, scale: usize, scratch: &Path) -> Result<Outcome> {
-        let (program, scale) = (env::current_exe()?, scale.to_string());
-        let words = [&*program.to_string_lossy(), "--client", workload.name, "--scale", &scale];
+        let (program, scale, time) = (env::current_exe()?, scale.to_string(), self.milliseconds.to_string());
+        let words =
+            [&*program.to_string_lossy(), "--client", workload.name, "--scale", &scale, "--milliseconds", &time];
         let output = self.output(&words, driver, scratch)?;
         let text = String::from_utf8_lossy(&output.stdout);
         let report = text.lines().find_map(|line| serde_json::from_str::<Value>(line).ok().filter(Value::is_object));

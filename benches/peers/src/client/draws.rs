@@ -1,7 +1,6 @@
 //! The cost of a draw: frames of thousands of one-pixel draws, with one kind of change between them.
 
 use std::sync::mpsc;
-use std::time::Duration;
 use std::{array, ptr, thread};
 
 use super::scene::*;
@@ -13,7 +12,6 @@ const DRAWS_PER_FRAME: usize = 2048;
 const OBJECTS: usize = 200;
 const WARM_UP_FRAMES: usize = 3;
 const LEAST_FRAMES: usize = 4;
-const LEAST_TIME: Duration = Duration::from_millis(400);
 pub(super) const SAMPLE_IMAGE: &str = "texture(image, vec2(0.5))";
 
 /// Ends frames as a swap does: it submits the frame, and waits for the one before.
@@ -44,10 +42,10 @@ impl Frames {
 }
 
 /// The cost of one of the `items` in a frame, up to the end of the last frame's rendering.
-pub(super) fn time_frames(items: usize, mut frame: impl FnMut()) -> Sample {
+pub(super) fn time_frames(client: &Client, items: usize, mut frame: impl FnMut()) -> Sample {
     let mut frames = Frames::warm_up(&mut frame);
     let (stopwatch, mut count) = (Stopwatch::start(), 0);
-    while count < LEAST_FRAMES || stopwatch.elapsed() < LEAST_TIME {
+    while count < LEAST_FRAMES || stopwatch.elapsed() < client.least_time {
         frames.run(&mut frame);
         count += 1;
     }
@@ -58,7 +56,7 @@ pub(super) fn time_frames(items: usize, mut frame: impl FnMut()) -> Sample {
 /// Times frames that call `step` for each draw, and checks the last one against `expected`.
 fn measure(client: &Client, mut step: impl FnMut(usize), expected: impl Fn(usize) -> Colour) -> Result<Sample> {
     let draws = DRAWS_PER_FRAME * client.scale;
-    let sample = time_frames(draws, || {
+    let sample = time_frames(client, draws, || {
         clear();
         (0..draws).for_each(&mut step);
     });
@@ -278,7 +276,7 @@ pub fn objects(client: &Client) -> Result<Sample> {
     shade(SAMPLE_IMAGE)?;
     enable_attributes();
     let count = OBJECTS * client.scale;
-    let sample = time_frames(count, || {
+    let sample = time_frames(client, count, || {
         clear();
         let create =
             |index| (solid_texture(colour(index)), buffer(gl::ARRAY_BUFFER, &triangle(index, WHITE), gl::STATIC_DRAW));

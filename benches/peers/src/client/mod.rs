@@ -16,6 +16,7 @@ mod gl {
 
 use std::ffi::CStr;
 use std::ptr;
+use std::time::Duration;
 
 use khronos_egl as egl;
 use serde_json::json;
@@ -32,6 +33,8 @@ pub struct Client {
     config: egl::Config,
     /// How many times the usual number of draws, objects or programs to use.
     scale: usize,
+    /// How long to go on with frames.
+    least_time: Duration,
     /// Started before EGL was loaded.
     since_start: Stopwatch,
 }
@@ -40,7 +43,7 @@ pub struct Client {
 unsafe impl Sync for Client {}
 
 impl Client {
-    fn open(scale: usize) -> Result<Self> {
+    fn open(scale: usize, least_time: Duration) -> Result<Self> {
         let since_start = Stopwatch::start();
         // SAFETY: `libEGL.so.1` is an EGL library, and this platform takes the default display.
         let (egl, display) = unsafe {
@@ -53,7 +56,7 @@ impl Client {
         let wanted = [egl::SURFACE_TYPE, egl::PBUFFER_BIT, egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT, egl::NONE];
         let config = egl.choose_first_config(display, &wanted)?.ok_or("no config supports OpenGL ES 3")?;
         gl::load_with(|name| egl.get_proc_address(name).map_or(ptr::null(), |function| function as *const _));
-        Ok(Self { egl, display, config, scale, since_start })
+        Ok(Self { egl, display, config, scale, least_time, since_start })
     }
 
     /// Runs `work` on this thread, in a context of its own.
@@ -69,8 +72,8 @@ impl Client {
 }
 
 /// Runs a workload and prints its sample. That comes before the teardown, in which some drivers crash.
-pub fn run(workload: fn(&Client) -> Result<Sample>, scale: usize) -> Result<()> {
-    let client = Client::open(scale)?;
+pub fn run(workload: fn(&Client) -> Result<Sample>, scale: usize, least_time: Duration) -> Result<()> {
+    let client = Client::open(scale, least_time)?;
     client.in_new_context(|| {
         let sample = workload(&client)?.with(Metric::PeakMemory, peak_memory().ok_or("cannot read the peak memory")?);
         let renderer = unsafe { CStr::from_ptr(gl::GetString(gl::RENDERER).cast()) }.to_string_lossy();
