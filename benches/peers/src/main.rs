@@ -98,9 +98,9 @@ fn measure(options: &Options, workloads: &[&Workload]) -> Results {
     for (index, workload) in workloads.iter().enumerate() {
         eprintln!("[{}/{}] {}: {}", index + 1, workloads.len(), workload.name, workload.about);
         let scales: &[usize] = if workload.group == Group::Scaling { &[1, LARGE_SCALE] } else { &[1] };
-        // One run of glmark2 is already a mean over thousands of frames.
-        let repeats = if matches!(workload.body, Body::Glmark2) { 1 } else { options.repeats };
-        let turns = (0..repeats).flat_map(|_| &options.drivers).filter(|driver| driver.can_run(workload));
+        let turns = (0..workload.repeats(options.repeats))
+            .flat_map(|_| &options.drivers)
+            .filter(|driver| driver.can_run(workload));
         for (&driver, &scale) in turns.flat_map(|driver| scales.iter().map(move |scale| (driver, scale))) {
             match options.runner.run(workload, driver, scale) {
                 Ok((sample, renderer)) => {

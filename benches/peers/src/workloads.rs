@@ -41,6 +41,17 @@ pub struct Workload {
 }
 
 impl Workload {
+    /// How often to run, when most run `usual` times. What is over in a moment varies most, and is cheap to repeat.
+    pub fn repeats(&self, usual: u8) -> usize {
+        match self.name {
+            // One run of glmark2 is already a mean over thousands of frames.
+            "glmark2" => 1,
+            "start-up" => 8 * usize::from(usual),
+            "link" | "link-warm" | "more-programs" => 2 * usize::from(usual),
+            _ => usual.into(),
+        }
+    }
+
     /// The metrics that are worth a row in the report.
     pub fn shows(&self, metric: Metric) -> bool {
         (metric == Metric::PeakMemory) == (self.name == "peak-memory")
@@ -60,6 +71,7 @@ pub const WORKLOADS: &[Workload] = &[
     row("texture", Draws, Cold(draws::texture), "a draw after glBindTexture"),
     row("uniform-range", Draws, Cold(draws::uniform_range), "a draw after glBindBufferRange"),
     row("vertex-array", Draws, Cold(draws::vertex_array), "a draw after glBindVertexArray"),
+    row("vertex-buffer", Draws, Cold(draws::vertex_buffer), "a draw after glBindBuffer and two glVertexAttribPointer"),
     row("blend-depth", Draws, Cold(draws::blend_depth), "a draw after a change of blend and depth state"),
     row("program", Draws, Cold(draws::program), "a draw after glUseProgram"),
     row("buffer-update", Draws, Cold(draws::buffer_update), "a draw after glBufferSubData on its vertices"),

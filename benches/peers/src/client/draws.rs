@@ -119,6 +119,20 @@ pub fn vertex_array(client: &Client) -> Result<Sample> {
     measure_change(client, |index| unsafe { gl::BindVertexArray(meshes[index % 8]) }, |index| colour(index % 8))
 }
 
+/// The way of OpenGL ES 2.0, which has no vertex array objects.
+pub fn vertex_buffer(client: &Client) -> Result<Sample> {
+    target(gl::RGBA8, SIDE);
+    shade("shade")?;
+    enable_attributes();
+    let buffers: [_; 8] =
+        array::from_fn(|index| buffer(gl::ARRAY_BUFFER, &triangles(|_| colour(index)), gl::STATIC_DRAW));
+    let bind = |index: usize| {
+        unsafe { gl::BindBuffer(gl::ARRAY_BUFFER, buffers[index % 8]) };
+        point_at(ptr::null());
+    };
+    measure_change(client, bind, |index| colour(index % 8))
+}
+
 pub fn blend_depth(client: &Client) -> Result<Sample> {
     set_up();
     shade("shade")?;

@@ -1,0 +1,151 @@
+//! Streams the arrays that the device can't read where they are: for each draw, and only the range that it uses.
+//!
+//! The draw's first vertex becomes element zero of each stream.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::vertices::record_constant;
+use crate::{
+    format::ScalarKind,
+    gl::{ClientMemory, Context, GlResult, invalid_operation, vertex_array::Attribute},
+    vulkan::{AttributeLayout, BufferSlice, MAX_ATTRIBUTES, Recorder, locations},
+};
+
+/// What a draw uses of its arrays.
+#[derive(Clone)]
+pub struct Reach {
+    /// Empty unless some streamed attribute steps by vertex.
+    pub vertices: Range<usize>,
+    pub instances: usize,
+}
+
+/// Widened arrays, each with its location.
+pub type Conversions = ArrayVec<(u8, AttributeLayout, BufferSlice), MAX_ATTRIBUTES>;
+
+impl Reach {
+    #[inline]
+    fn elements(&self, attribute: &Attribute) -> Range<usize> {
+        match attribute.divisor as usize {
+            0 => self.vertices.clone(),
+            divisor => 0..self.instances.div_ceil(divisor),
+        }
+    }
+}
+
+impl Context {
+    /// Whether any streamed attribute steps by vertex, so that a draw's range of vertices must be known.
+    #[inline]
+    pub(super) fn streams_vertices(&self) -> bool {
+        self.draws.streamed.all() & !self.vertex_arrays.bound().instanced != 0
+    }
+
+    /// Copies and records the client arrays that the device reads as they are. Interleaved ones share one copy.
+    #[inline]
+    pub(super) fn record_client_arrays(&mut self, reach: &Reach, memory: impl ClientMemory) -> GlResult {
+        let (attributes, mut pending) = (&self.vertex_arrays.bound().attributes, self.draws.streamed.copied);
+        let mut starts = [0; MAX_ATTRIBUTES];
+        while pending != 0 {
+            let (mut run, mut members) = (0..0, 0);
+            for location in locations(pending) {
+                let span = client_span(&attributes[location], reach, memory)?;
+                if members == 0 || (span.start <= run.end && run.start <= span.end) {
+                    run = if members == 0 { span.clone() } else { run.start.min(span.start)..run.end.max(span.end) };
+                    (members, starts[location]) = (members | 1 << location, span.start);
+                }
+            }
+            pending &= !members;
+            // The copy is as far past a multiple of 4 as the original, so each attribute stays aligned.
+            let (source, padding) = (memory.read(run.start, run.len()).ok_or(NO_POINTER)?, run.start % 4);
+            let copy = self
+                .recorder
+                .stream_span(padding + source.len(), 4, |bytes| bytes[padding..].copy_from_slice(source))?;
+            for location in locations(members) {
+                if let Some(native) = &attributes[location].native {
+                    self.recorder.set_attribute(
+                        location as u8,
+                        native.layout,
+                        copy.skip(padding + starts[location] - run.start),
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Widens the arrays that need it. Reading a buffer may end the pass, so this comes before any state is recorded.
+    #[inline(never)]
+    pub(super) fn convert_arrays(
+        &mut self,
+        reach: &Reach,
+        memory: impl ClientMemory,
+        conversions: &mut Conversions,
+    ) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
+        let recorder = &mut self.recorder;
+        for location in locations(self.draws.streamed.converted) {
+            let (attribute, kind) =
+                (&self.vertex_arrays.bound().attributes[location], program.attribute_kinds[location]);
+            let mut elements = reach.elements(attribute);
+            let (layout, slice) = if let Some(buffer) = &attribute.buffer {
+                let mut buffer = buffer.lock();
+                elements.end = elements.end.min(attribute.elements_in(buffer.size()));
+                if elements.is_empty() {
+                    continue;
+                }
+                buffer.read(recorder, attribute.span(&elements), |recorder, source| {
+                    widen(recorder, attribute, kind, source, elements.len(), reach.instances)
+                })??
+            } else {
+                let span = client_span(attribute, reach, memory)?;
+                let source = memory.read(span.start, span.len()).ok_or(NO_POINTER)?;
+                widen(recorder, attribute, kind, source, elements.len(), reach.instances)?
+            };
+            conversions.push((location as u8, layout, slice));
+        }
+        Ok(())
+    }
+
+    /// An array has no conversion if the draw starts past its end, or if another context has just respecified its
+    /// buffer. GL leaves its values undefined then, but Vulkan must be given some.
+    #[inline(never)]
+    pub(super) fn record_conversions(&mut self, conversions: &Conversions) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
+        let mut missing = self.draws.streamed.converted;
+        for (location, layout, slice) in conversions {
+            let span = self.recorder.span_of_slice(slice);
+            self.recorder.set_attribute(*location, *layout, span);
+            missing &= !(1 << location);
+        }
+        locations(missing).try_for_each(|location| {
+            record_constant(&mut self.recorder, location, program.attribute_kinds[location], [0; 4])
+        })
+    }
+}
+
+const NO_POINTER: crate::gl::GlError = invalid_operation("an enabled array has neither a buffer nor a pointer");
+
+/// The addresses that a draw reads of a client array.
+#[inline(always)]
+fn client_span(attribute: &Attribute, reach: &Reach, memory: impl ClientMemory) -> GlResult<Range<usize>> {
+    memory.read(attribute.address, 0).ok_or(NO_POINTER)?;
+    Ok(attribute.span(&reach.elements(attribute)))
+}
+
+/// Streams the `count` elements of `source`, widened. A divisor that the device lacks becomes 1, over repeated elements.
+fn widen(
+    recorder: &mut Recorder,
+    attribute: &Attribute,
+    kind: ScalarKind,
+    source: &[u8],
+    count: usize,
+    instances: usize,
+) -> GlResult<(AttributeLayout, BufferSlice)> {
+    let (mut layout, mut count, mut repeat) = (attribute.wide_layout(kind), count, 1);
+    if attribute.divisor > recorder.capabilities().limits.vertex_divisor {
+        repeat = attribute.divisor as usize;
+        (layout.divisor, count) = (1, instances.min(count * repeat));
+    }
+    Ok((layout, recorder.stream(count * usize::from(layout.stride), 4, |wide| attribute.widen(source, repeat, wide))?))
+}

@@ -1,0 +1,112 @@
+//! Records the state that later draws use. It lasts until `take_lost_state` says otherwise.
+
+use std::sync::Arc;
+
+use super::{BufferSpan, Recorder};
+use crate::vulkan::{
+    AttributeLayout, Blend, Depth, IndexType, Multisample, Program, Rectangle, Result, SampledView, Sampler, Stencil,
+    Viewport, batch::Command,
+};
+
+impl Recorder {
+    #[inline(always)]
+    pub fn set_program(&mut self, program: &Arc<Program>) {
+        let slot = self.batch.programs.hold(program);
+        self.push(Command::Program(slot));
+    }
+
+    /// Streams the default uniform block of `program`, whose bytes `fill` writes.
+    #[inline(always)]
+    pub fn set_uniforms(&mut self, program: &Program, fill: impl FnOnce(&mut [u8])) -> Result {
+        let (size, set) = (program.uniform_bytes, program.uniform_set);
+        let offset =
+            self.ring.take(size, set.range, self.device.capabilities.limits.uniform_buffer_alignment as usize)?;
+        let chunk = &self.ring.current;
+        self.batch.chunks.hold(chunk);
+        // SAFETY: the ring hands each range out once, until the GPU is done with its chunk.
+        fill(unsafe { chunk.buffer.bytes_mut(offset..offset + size) });
+        self.retained_bytes += size;
+        self.push(Command::Uniforms { set: chunk.descriptor_set(set), offset: offset as u32 });
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn set_texture(&mut self, binding: u8, view: &SampledView, sampler: &Arc<Sampler>) {
+        if view.image.usage.claim(self.pass.id) {
+            let slot = self.batch.images.hold(&view.image);
+            self.batch.sampled_images.push(slot);
+        }
+        self.batch.samplers.hold(sampler);
+        self.push(Command::Texture {
+            binding,
+            is_also_target: view.image.is_ever_target() && self.pass.draws_into(&view.image),
+            view: view.raw,
+            sampler: sampler.raw,
+        });
+    }
+
+    /// The span must be aligned, and not empty; so must those of the setters below.
+    #[inline(always)]
+    pub fn set_uniform_buffer(&mut self, binding: u8, BufferSpan { buffer, offset, size }: BufferSpan) {
+        self.push(Command::UniformBuffer { binding, buffer, offset, size });
+    }
+
+    #[inline(always)]
+    pub fn set_attribute(
+        &mut self,
+        location: u8,
+        layout: AttributeLayout,
+        BufferSpan { buffer, offset, size }: BufferSpan,
+    ) {
+        self.push(Command::Attribute { location, layout, buffer, offset, size });
+    }
+
+    #[inline(always)]
+    pub fn set_indices(&mut self, index_type: IndexType, BufferSpan { buffer, offset, .. }: BufferSpan) {
+        self.push(Command::Indices { index_type, buffer, offset });
+    }
+
+    /// One bit for each clip distance that is enabled; none in a new batch.
+    pub fn set_clip_distances(&mut self, enabled: u8) {
+        self.push(Command::ClipDistances(enabled.into()));
+    }
+
+    pub fn set_viewport(&mut self, viewport: Viewport) {
+        self.push(Command::Viewport(viewport.area));
+        self.push(Command::DepthRange([viewport.near, viewport.far]));
+    }
+
+    #[inline]
+    pub fn set_scissor(&mut self, scissor: Option<Rectangle>) {
+        self.push(Command::Scissor(scissor));
+    }
+
+    #[inline]
+    pub fn set_blend(&mut self, blend: Blend) {
+        self.push(Command::Blend(blend));
+    }
+
+    pub fn set_blend_color(&mut self, color: [f32; 4]) {
+        self.push(Command::BlendColor(color));
+    }
+
+    /// One bit for each color target that the program writes with values of its type. The others are left alone.
+    #[inline]
+    pub fn set_outputs(&mut self, outputs: u8) {
+        self.push(Command::Outputs(outputs));
+    }
+
+    #[inline]
+    pub fn set_depth(&mut self, depth: Depth) {
+        self.push(Command::Depth(depth));
+    }
+
+    #[inline]
+    pub fn set_stencil(&mut self, stencil: Stencil) {
+        self.push(Command::Stencil(stencil));
+    }
+
+    pub fn set_multisample(&mut self, multisample: Multisample) {
+        self.push(Command::Multisample(multisample));
+    }
+}

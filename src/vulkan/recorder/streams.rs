@@ -1,0 +1,105 @@
+//! Gives draws and transfers bytes to read: those of a buffer, or ones that are streamed from the host.
+
+use std::{ops::Range, sync::Arc};
+
+use ash::vk;
+
+use super::Recorder;
+use crate::vulkan::{Buffer, BufferMemory, Result, stream::CHUNK_BYTES, usage::Slot};
+
+/// Streamed bytes, which stay put for as long as this lives.
+#[derive(Clone)]
+pub struct BufferSlice {
+    pub buffer: Arc<Buffer>,
+    pub offset: usize,
+    pub size: usize,
+}
+
+/// Bytes that the open pass may read. Unlike a slice it costs no count, and is good only until that pass ends.
+#[derive(Clone, Copy)]
+pub struct BufferSpan {
+    pub(super) buffer: vk::Buffer,
+    pub(super) offset: u32,
+    pub(super) size: u32,
+}
+
+impl BufferSpan {
+    #[inline(always)]
+    fn of(buffer: &Buffer, bytes: Range<usize>) -> Self {
+        let offset = buffer.range.offset as u32 + bytes.start as u32;
+        Self { buffer: buffer.range.raw, offset, size: (bytes.end - bytes.start) as u32 }
+    }
+
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        self.size as usize
+    }
+
+    /// The rest, after no more bytes than it has.
+    #[inline(always)]
+    pub fn skip(self, bytes: usize) -> Self {
+        Self { offset: self.offset + bytes as u32, size: self.size - bytes as u32, ..self }
+    }
+
+    /// Sets the size. It may pass the end of a buffer, up to the next multiple of 16.
+    #[inline(always)]
+    pub fn with_size(self, size: usize) -> Self {
+        Self { size: size as u32, ..self }
+    }
+}
+
+impl Recorder {
+    /// Lets the open pass read a whole buffer.
+    #[inline(always)]
+    pub fn span_of(&mut self, buffer: &Arc<Buffer>) -> BufferSpan {
+        if buffer.usage.claim(self.pass.id) {
+            self.batch.buffers.hold(buffer);
+        }
+        BufferSpan::of(buffer, 0..buffer.size)
+    }
+
+    pub fn span_of_slice(&mut self, slice: &BufferSlice) -> BufferSpan {
+        self.span_of(&slice.buffer).skip(slice.offset).with_size(slice.size)
+    }
+
+    /// Streams `size` bytes that `fill` writes, for the open pass to read.
+    #[inline(always)]
+    pub fn stream_span(&mut self, size: usize, alignment: usize, fill: impl FnOnce(&mut [u8])) -> Result<BufferSpan> {
+        let (slot, offset) = self.stage(size, alignment, fill)?;
+        Ok(BufferSpan::of(&self.batch.buffers[slot], offset..offset + size))
+    }
+
+    /// Streams `size` bytes that `fill` writes, for any later pass or transfer to read.
+    pub fn stream(&mut self, size: usize, alignment: usize, fill: impl FnOnce(&mut [u8])) -> Result<BufferSlice> {
+        let (slot, offset) = self.stage(size, alignment, fill)?;
+        Ok(BufferSlice { buffer: Arc::clone(&self.batch.buffers[slot]), offset, size })
+    }
+
+    /// Streams `size` bytes that `fill` writes, for this batch to read. Returns their buffer and their offset in it.
+    #[inline(always)]
+    pub(super) fn stage(
+        &mut self,
+        size: usize,
+        alignment: usize,
+        fill: impl FnOnce(&mut [u8]),
+    ) -> Result<(Slot<Buffer>, usize)> {
+        let (slot, offset) = if size > CHUNK_BYTES / 2 {
+            (self.hold_staging_buffer(size)?, 0)
+        } else {
+            let offset = self.ring.take(size, size.max(1), alignment)?;
+            (self.batch.buffers.hold(&self.ring.current.buffer), offset)
+        };
+        self.retained_bytes += size;
+        // SAFETY: neither the ring nor the spares hand the range out again while anything holds its buffer.
+        fill(unsafe { self.batch.buffers[slot].bytes_mut(offset..offset + size) });
+        Ok((slot, offset))
+    }
+
+    #[cold]
+    fn hold_staging_buffer(&mut self, size: usize) -> Result<Slot<Buffer>> {
+        let buffer = self.spares.take(&self.device, size, BufferMemory::Upload)?;
+        let slot = self.batch.buffers.hold(&buffer);
+        self.spares.give(buffer);
+        Ok(slot)
+    }
+}
