@@ -29,6 +29,7 @@ mod format;
 mod gl;
 mod logging;
 mod registry;
+mod shared_words;
 mod vulkan;
 
 pub use context::{Context, ContextBuilder};

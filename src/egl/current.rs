@@ -4,7 +4,7 @@
 //! other thread can reach what it changes.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::RefCell,
     mem::ManuallyDrop,
     sync::{
         Arc,
@@ -21,6 +21,7 @@ use super::{
     error::{ensure, fail},
     observe,
     surface::Surface,
+    thread_slot,
     tokens::*,
 };
 use crate::gl::{self, Drawable};
@@ -48,9 +49,8 @@ impl Binding {
     }
 }
 
-// The first two have no destructors: access is then one load, and exit handlers may still use GL.
+// The first has no destructor, so exit handlers may still use EGL.
 thread_local! {
-    static GL: ManuallyDrop<Cell<Option<Box<gl::Context>>>> = const { ManuallyDrop::new(Cell::new(None)) };
     static BINDING: ManuallyDrop<RefCell<Option<Binding>>> = const { ManuallyDrop::new(RefCell::new(None)) };
     static THREAD_END: ReleaseOnDrop = const { ReleaseOnDrop };
 }
@@ -76,16 +76,15 @@ impl Drop for ReleaseOnDrop {
 /// The context is out of its slot meanwhile, so a debug callback that calls GL finds none.
 #[inline(always)]
 pub fn with_current_gl<R>(command: impl FnOnce(&mut gl::Context) -> R) -> Option<R> {
-    GL.with(|slot| {
-        let mut borrowed = Borrowed { context: slot.take(), slot };
-        borrowed.context.as_deref_mut().map(command)
-    })
+    let slot = thread_slot::of_this_thread();
+    let mut borrowed = Borrowed { context: slot.take(), slot };
+    borrowed.context.as_deref_mut().map(command)
 }
 
 /// Puts the context back, even after a panic.
 struct Borrowed<'a> {
     context: Option<Box<gl::Context>>,
-    slot: &'a Cell<Option<Box<gl::Context>>>,
+    slot: &'a thread_slot::Slot,
 }
 
 impl Drop for Borrowed<'_> {
@@ -104,7 +103,7 @@ pub struct Claim(AtomicUsize);
 static CLAIMING: Mutex<()> = Mutex::new(());
 
 fn this_thread() -> usize {
-    GL.with(|slot| std::ptr::from_ref(slot).addr())
+    std::ptr::from_ref(thread_slot::of_this_thread()).addr()
 }
 
 impl Claim {
@@ -136,7 +135,7 @@ pub fn is_display(display: Handle) -> bool {
 
 /// Flushes the current context and gives it back, with whatever `next` does not use.
 fn release(next: Option<&Binding>) {
-    let Some(mut gl) = GL.with(|slot| slot.take()) else { return };
+    let Some(mut gl) = thread_slot::of_this_thread().take() else { return };
     gl.set_surfaces(None, None);
     // A lost device is no reason to stay current.
     let _ = gl.flush();
@@ -194,7 +193,7 @@ pub fn make_current(display: Handle, draw: Handle, read: Handle, context: Handle
     let [draw, read] = [0, 1].map(|index| next.surfaces.get(index).map(|surface| surface.clone() as Arc<dyn Drawable>));
     gl.set_surfaces(draw, read);
     next.context.note_surface(!next.surfaces.is_empty());
-    GL.with(|slot| slot.set(Some(gl)));
+    thread_slot::of_this_thread().set(Some(gl));
     BINDING.with(|binding| binding.replace(Some(next)));
     // It fails only in a thread that is ending.
     let _ = THREAD_END.try_with(|_| ());

@@ -15,6 +15,7 @@ mod observe;
 mod platform;
 mod surface;
 mod sync;
+mod thread_slot;
 pub mod tokens;
 
 pub use config::{choose_config, get_config_attrib, get_configs};

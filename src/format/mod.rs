@@ -221,8 +221,12 @@ impl Format {
 
     /// How many blocks across, down and deep cover `extent`.
     fn blocks(self, [width, height, depth]: [u32; 3]) -> [usize; 3] {
-        let [block_width, block_height] = self.block_extent();
-        [width.div_ceil(block_width), height.div_ceil(block_height), depth].map(|count| count as usize)
+        let counts = match self.block_extent() {
+            // Most formats are spared the divisions.
+            [1, 1] => [width, height, depth],
+            [block_width, block_height] => [width.div_ceil(block_width), height.div_ceil(block_height), depth],
+        };
+        counts.map(|count| count as usize)
     }
 
     fn texel(self) -> &'static Texel {

@@ -40,6 +40,8 @@ bitflags::bitflags! {
         /// Culling, winding, polygon offset, line width and rasterizer discard.
         const RASTER = 1 << 13;
         const MULTISAMPLE = 1 << 14;
+        /// Which vertex array is bound. Unlike `VERTICES`, this leaves what was recorded of each as good as it was.
+        const VERTEX_ARRAY = 1 << 15;
 
         /// All that can name a buffer's storage.
         const BUFFERS = Self::UNIFORM_BUFFERS.bits() | Self::VERTICES.bits() | Self::INDICES.bits();

@@ -2,7 +2,7 @@
 
 use std::sync::{
     Arc,
-    atomic::{AtomicBool, Ordering},
+    atomic::{AtomicBool, AtomicU64, Ordering},
 };
 
 use parking_lot::{Mutex, MutexGuard};
@@ -36,7 +36,19 @@ impl<T> Default for Names<T> {
 impl<T> Names<T> {
     #[inline]
     fn slot(&self, name: u32) -> Option<&Slot<T>> {
-        self.dense.get(name as usize).or_else(|| self.sparse.get(&name))
+        self.dense.get(name as usize).or_else(|| Self::sparse_slot(&self.sparse, name))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn sparse_slot(sparse: &FxHashMap<u32, Slot<T>>, name: u32) -> Option<&Slot<T>> {
+        sparse.get(&name)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn sparse_slot_mut(sparse: &mut FxHashMap<u32, Slot<T>>, name: u32) -> Option<&mut Slot<T>> {
+        sparse.get_mut(&name)
     }
 
     fn slot_mut(&mut self, name: u32) -> &mut Slot<T> {
@@ -83,13 +95,14 @@ impl<T> Names<T> {
 
     #[inline]
     pub fn get_mut(&mut self, name: u32) -> Option<&mut T> {
-        match self.dense.get_mut(name as usize).or_else(|| self.sparse.get_mut(&name)) {
+        match self.dense.get_mut(name as usize).or_else(|| Self::sparse_slot_mut(&mut self.sparse, name)) {
             Some(Slot::Used(object)) => Some(object),
             _ => None,
         }
     }
 
     /// The object of a name other than zero, which is made if this is its first bind.
+    #[inline(never)]
     pub fn get_or_create(&mut self, name: u32, create: impl FnOnce() -> T) -> &mut T {
         let slot = self.slot_mut(name);
         if !matches!(slot, Slot::Used(_)) {
@@ -99,6 +112,13 @@ impl<T> Names<T> {
             Slot::Used(object) => object,
             _ => unreachable!("the slot was just filled"),
         }
+    }
+
+    /// Drops the objects that `is_unwanted` picks. Their names are not generated again.
+    pub fn remove_where(&mut self, is_unwanted: impl Fn(&T) -> bool) {
+        let is_picked = |slot: &Slot<T>| matches!(slot, Slot::Used(object) if is_unwanted(object));
+        self.dense.iter_mut().filter(|slot| is_picked(slot)).for_each(|slot| *slot = Slot::Free);
+        self.sparse.retain(|_, slot| !is_picked(slot));
     }
 
     /// Frees a name, and returns its object if it had one.
@@ -120,12 +140,19 @@ pub struct Object<T> {
     pub name: u32,
     pub label: Mutex<String>,
     is_deleted: AtomicBool,
+    generation: AtomicU64,
     state: Mutex<T>,
 }
 
 impl<T> Object<T> {
     pub fn new(name: u32, state: T) -> Arc<Self> {
-        Arc::new(Self { name, label: Mutex::default(), is_deleted: AtomicBool::new(false), state: Mutex::new(state) })
+        Arc::new(Self {
+            name,
+            label: Mutex::default(),
+            is_deleted: AtomicBool::new(false),
+            generation: AtomicU64::new(0),
+            state: Mutex::new(state),
+        })
     }
 
     #[inline]
@@ -133,18 +160,28 @@ impl<T> Object<T> {
         self.state.lock()
     }
 
+    /// Grows whenever what draws know of the object goes out of date, so that they can check it with no lock.
+    #[inline]
+    pub fn generation(&self) -> u64 {
+        self.generation.load(Ordering::Acquire)
+    }
+
+    pub fn advance_generation(&self) {
+        self.generation.fetch_add(1, Ordering::Release);
+    }
+
     pub fn mark_deleted(&self) {
         self.is_deleted.store(true, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub fn is_deleted(&self) -> bool {
+        self.is_deleted.load(Ordering::Relaxed)
     }
 
     /// Whether `name` still leads to this object, which lets a repeated bind skip the look-up.
     #[inline]
     pub fn is_named(&self, name: u32) -> bool {
-        self.name == name && !self.is_deleted.load(Ordering::Relaxed)
+        self.name == name && !self.is_deleted()
     }
-}
-
-/// The name that a query of a binding gives.
-pub fn name_of<T>(binding: &Option<Arc<Object<T>>>) -> u32 {
-    binding.as_ref().map_or(0, |object| object.name)
 }

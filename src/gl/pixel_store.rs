@@ -53,8 +53,8 @@ impl Modes {
         // Three factors of 32 bits and a pixel's size can't overflow 128 bits.
         let [width, height, depth] = extent.map(u128::from);
         let unless_zero = |mode: u32, size: u128| if mode == 0 { size } else { mode.into() };
-        let pixel = format.block_bytes() as u128;
-        let row = (unless_zero(self.row_length, width) * pixel).next_multiple_of(self.alignment.into());
+        let (pixel, slack) = (format.block_bytes() as u128, u128::from(self.alignment - 1));
+        let row = (unless_zero(self.row_length, width) * pixel + slack) & !slack;
         let image = unless_zero(self.image_height, height) * row;
         let position = |[x, y, z]: [u128; 3]| x * pixel + y * row + z * image;
         let offset = position([self.skip_pixels, self.skip_rows, self.skip_images].map(u128::from));

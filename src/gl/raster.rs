@@ -198,6 +198,7 @@ impl Default for State {
 
 impl State {
     /// Records the parts that `dirty` names.
+    #[inline(never)]
     pub fn record(&self, dirty: Dirty, recorder: &mut Recorder) {
         if dirty.contains(Dirty::VIEWPORT) {
             recorder.set_viewport(self.viewport);

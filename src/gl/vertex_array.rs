@@ -1,12 +1,13 @@
 //! Vertex array objects, and the current values of attributes that have no array (ES 3.0 §2.8, §2.9, §2.11).
 
-use std::{mem, sync::Arc};
+use std::{mem, rc::Rc};
 
 use super::{
     Context, Dirty, GlEnum, GlResult, Input, Output,
-    buffer::{BufferObject, BufferTarget},
+    buffer::{Binding, BufferTarget, name_of},
+    draw::RecordedAttributes,
     ensure, invalid_enum, invalid_operation, invalid_value,
-    objects::{Names, name_of},
+    objects::Names,
 };
 use crate::{
     format::{
@@ -14,7 +15,7 @@ use crate::{
         vertex::{VertexFormat, VertexMode, VertexType},
     },
     registry::gl,
-    vulkan::MAX_ATTRIBUTES,
+    vulkan::{AttributeLayout, Capabilities, MAX_ATTRIBUTES},
 };
 
 gl_values!(VertexType, "a vertex type" {
@@ -34,34 +35,79 @@ gl_values!(VertexType, "a vertex type" {
 #[derive(Clone)]
 pub struct Attribute {
     /// `None` makes `address` a client pointer, and not an offset.
-    pub buffer: Option<Arc<BufferObject>>,
+    pub buffer: Binding,
     pub address: usize,
     pub format: VertexFormat,
     /// Never zero.
-    pub stride: usize,
+    pub stride: u32,
     pub divisor: u32,
+    /// `None` until a pointer is given, and if the device can't read the format, stride or divisor.
+    pub native: Option<Native>,
     given: Given,
 }
 
-/// The arguments that queries must give back as they came.
+/// How the device reads an attribute as it stands. It is worked out when the attribute changes, not at each draw.
+#[derive(Clone, Copy)]
+pub struct Native {
+    pub layout: AttributeLayout,
+    /// The type of input that it can feed.
+    pub kind: ScalarKind,
+    pub element_bytes: u8,
+    /// The bits that its address must not have.
+    pub misalignment: u8,
+}
+
+/// A format and stride as the program gave them, which is how queries must give them back.
 #[derive(Clone, Copy, PartialEq)]
 struct Given {
+    size: u32,
     component: u32,
     stride: u32,
     normalized: bool,
+    is_integer: bool,
+}
+
+impl Given {
+    #[inline(never)]
+    fn format(self) -> GlResult<VertexFormat> {
+        let Self { size, component, .. } = self;
+        let component = VertexType::from_gl(if component == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { component })?;
+        let is_real = matches!(component, VertexType::Fixed | VertexType::HalfFloat | VertexType::Float);
+        let mode = match (self.is_integer, self.normalized) {
+            (false, true) if !is_real => VertexMode::Normalized,
+            (false, _) => VertexMode::Scaled,
+            _ if is_real || component.is_packed() => return Err(invalid_enum("the type is not a plain integer")),
+            _ => VertexMode::Integer,
+        };
+        ensure((1..=4).contains(&size), invalid_value("the size is not 1, 2, 3 or 4"))?;
+        ensure(size == 4 || !component.is_packed(), invalid_operation("a packed type has four components"))?;
+        Ok(VertexFormat { component, count: size as u8, mode })
+    }
 }
 
 impl Default for Attribute {
     fn default() -> Self {
-        let given = Given { component: gl::FLOAT, stride: 0, normalized: false };
-        Self {
-            buffer: None,
-            address: 0,
-            format: VertexFormat::wide(ScalarKind::Float, 4),
-            stride: 16,
-            divisor: 0,
-            given,
-        }
+        let given = Given { size: 4, component: gl::FLOAT, stride: 0, normalized: false, is_integer: false };
+        let format = VertexFormat::wide(ScalarKind::Float, 4);
+        Self { buffer: None, address: 0, format, stride: 16, divisor: 0, native: None, given }
+    }
+}
+
+impl Attribute {
+    #[inline(never)]
+    fn find_native(&mut self, capabilities: &Capabilities) {
+        let Self { format, stride, divisor, .. } = *self;
+        let misalignment = format.component.bytes() as u32 - 1;
+        let is_readable = capabilities.reads_vertex_format(format)
+            && stride & misalignment == 0
+            && (format.bytes() as u32..=capabilities.limits.vertex_stride).contains(&stride)
+            && divisor <= capabilities.limits.vertex_divisor;
+        self.native = is_readable.then(|| Native {
+            layout: AttributeLayout { format, divisor: divisor as u8, stride: stride as u16 },
+            kind: format.kind(),
+            element_bytes: format.bytes() as u8,
+            misalignment: misalignment as u8,
+        });
     }
 }
 
@@ -72,11 +118,14 @@ pub struct VertexArray {
     pub attributes: [Attribute; MAX_ATTRIBUTES],
     /// One bit for each attribute.
     pub enabled: u16,
-    pub elements: Option<Arc<BufferObject>>,
+    /// One bit for each attribute that has a divisor.
+    pub instanced: u16,
+    pub elements: Binding,
+    pub recorded: RecordedAttributes,
 }
 
 impl VertexArray {
-    pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Option<Arc<BufferObject>>> {
+    pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Binding> {
         self.attributes.iter_mut().map(|attribute| &mut attribute.buffer).chain([&mut self.elements])
     }
 }
@@ -185,18 +234,21 @@ impl Context {
     }
 
     /// `glBindVertexArray` (ES 3.0 §2.11).
+    #[inline(always)]
     pub fn bind_vertex_array(&mut self, name: u32) -> GlResult {
         let state = &mut self.vertex_arrays;
         if name != state.bound.name {
             let array = state.slot(name).and_then(Option::take).map_or_else(|| state.create(name), Ok)?;
             let previous = mem::replace(&mut state.bound, array);
             if let Some(slot) = state.slot(previous.name) {
-                *slot = Some(previous);
+                // The slot is empty, as its object was bound.
+                mem::forget(slot.replace(previous));
             }
-        } else if !self.shared.is_shared() {
-            return Ok(());
+            self.dirty |= Dirty::VERTEX_ARRAY | Dirty::INDICES;
         }
-        self.dirty |= Dirty::VERTICES | Dirty::INDICES;
+        if self.shared.is_shared() {
+            self.dirty |= Dirty::VERTEX_ARRAY | Dirty::INDICES;
+        }
         Ok(())
     }
 
@@ -217,13 +269,18 @@ impl Context {
 
     /// `glVertexAttribDivisor` (ES 3.0 §2.9).
     pub fn vertex_attrib_divisor(&mut self, index: usize, divisor: u32) -> GlResult {
-        if mem::replace(&mut self.vertex_arrays.bound.attributes[attribute_index(index)?].divisor, divisor) != divisor {
+        let array = &mut *self.vertex_arrays.bound;
+        let attribute = &mut array.attributes[attribute_index(index)?];
+        if mem::replace(&mut attribute.divisor, divisor) != divisor {
+            attribute.find_native(self.recorder.capabilities());
+            array.instanced = array.instanced & !(1 << index) | u16::from(divisor != 0) << index;
             self.dirty |= Dirty::VERTICES;
         }
         Ok(())
     }
 
     /// `glVertexAttribPointer` (ES 3.0 §2.9).
+    #[inline(always)]
     pub fn vertex_attrib_pointer(
         &mut self,
         index: usize,
@@ -233,10 +290,7 @@ impl Context {
         stride: u32,
         pointer: impl Input<u8>,
     ) -> GlResult {
-        let stored = VertexType::from_gl(if component == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { component })?;
-        let is_real = matches!(stored, VertexType::Fixed | VertexType::HalfFloat | VertexType::Float);
-        let mode = if normalized && !is_real { VertexMode::Normalized } else { VertexMode::Scaled };
-        self.set_array(index, (stored, size, mode), Given { component, stride, normalized }, pointer.address())
+        self.set_array(index, Given { size, component, stride, normalized, is_integer: false }, pointer.address())
     }
 
     /// `glVertexAttribIPointer` (ES 3.0 §2.9).
@@ -244,39 +298,37 @@ impl Context {
         &mut self,
         index: usize,
         size: u32,
-        stored: VertexType,
+        component: u32,
         stride: u32,
         pointer: impl Input<u8>,
     ) -> GlResult {
-        ensure(stored as u8 <= VertexType::UnsignedInt as u8, invalid_enum("the type is not a plain integer"))?;
-        let given = Given { component: stored.to_gl(), stride, normalized: false };
-        self.set_array(index, (stored, size, VertexMode::Integer), given, pointer.address())
+        self.set_array(index, Given { size, component, stride, normalized: false, is_integer: true }, pointer.address())
     }
 
-    fn set_array(
-        &mut self,
-        index: usize,
-        (component, size, mode): (VertexType, u32, VertexMode),
-        given: Given,
-        address: usize,
-    ) -> GlResult {
+    /// Programs mostly change only the buffer and the address, and then the rest is not looked at again.
+    #[inline(always)]
+    fn set_array(&mut self, index: usize, given: Given, address: usize) -> GlResult {
         let array = &mut *self.vertex_arrays.bound;
         let attribute = &mut array.attributes[attribute_index(index)?];
         let buffer = self.buffers.get(BufferTarget::Array);
-        ensure((1..=4).contains(&size), invalid_value("the size is not 1, 2, 3 or 4"))?;
-        ensure(size == 4 || !component.is_packed(), invalid_operation("a packed type has four components"))?;
+        let is_same = attribute.given == given && attribute.native.is_some();
+        let format = if is_same { None } else { Some(given.format()?) };
         let is_allowed = array.name == 0 || buffer.is_some() || address == 0;
         ensure(is_allowed, invalid_operation("only the default vertex array can have client arrays"))?;
 
-        let format = VertexFormat { component, count: size as u8, mode };
-        if attribute.buffer.as_ref().map(Arc::as_ptr) != buffer.map(Arc::as_ptr) {
-            attribute.buffer = buffer.cloned();
-        } else if (attribute.address, attribute.format, attribute.given) == (address, format, given) {
-            return Ok(());
+        if let Some(format) = format {
+            attribute.stride = if given.stride == 0 { format.bytes() as u32 } else { given.stride };
+            (attribute.format, attribute.given) = (format, given);
+            attribute.find_native(self.recorder.capabilities());
+            self.dirty |= Dirty::VERTICES;
         }
-        attribute.stride = if given.stride == 0 { format.bytes() } else { given.stride as usize };
-        (attribute.address, attribute.format, attribute.given) = (address, format, given);
-        self.dirty |= Dirty::VERTICES;
+        if attribute.buffer.as_ref().map(Rc::as_ptr) != buffer.map(Rc::as_ptr) {
+            attribute.buffer = buffer.cloned();
+            self.dirty |= Dirty::VERTICES;
+        }
+        if mem::replace(&mut attribute.address, address) != address {
+            self.dirty |= Dirty::VERTICES;
+        }
         Ok(())
     }
 
@@ -319,7 +371,7 @@ impl Context {
         let array = self.vertex_arrays.bound();
         let attribute = &array.attributes[index];
         Ok(match parameter {
-            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => name_of(&attribute.buffer),
+            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => name_of(attribute.buffer.as_ref()),
             gl::VERTEX_ATTRIB_ARRAY_ENABLED => (array.enabled >> index & 1).into(),
             gl::VERTEX_ATTRIB_ARRAY_SIZE => attribute.format.count.into(),
             gl::VERTEX_ATTRIB_ARRAY_STRIDE => attribute.given.stride,

@@ -6,8 +6,9 @@ use ash::vk;
 
 use super::{
     Attachments, AttributeLayout, Blend, Buffer, Clear, Depth, Draw, Filter, Image, IndexType, Multisample, Program,
-    Query, Raster, Rectangle, Region, Serial, Stencil, Targets,
-    usage::{Held, Resource},
+    Query, Raster, Rectangle, Region, Sampler, Serial, Stencil, Targets,
+    stream::Chunk,
+    usage::{Held, Holdings, Slot},
 };
 
 /// Shows a swapchain image once the batch that drew it is submitted. It is dropped when that batch has finished.
@@ -19,12 +20,11 @@ pub trait Present: Send {
     fn present(&mut self, queue: vk::Queue);
 }
 
-/// A change of state, or a draw, inside a pass. The pass holds whatever the handles and indices name.
+/// A change of state, or a draw, inside a pass. The batch holds whatever the handles and indices name.
 #[derive(Clone, Copy)]
 pub(super) enum Command {
     Draw(Draw),
-    /// An index into `Batch::programs`.
-    Program(u32),
+    Program(Slot<Program>),
     Uniforms {
         set: vk::DescriptorSet,
         offset: u32,
@@ -101,22 +101,28 @@ pub(super) struct Pass {
     pub initial_clear: Option<u32>,
     /// The targets whose contents are not wanted afterwards.
     pub discarded: Attachments,
-    pub commands: Range<usize>,
-    pub read_buffers: Range<usize>,
-    pub captured_buffers: Range<usize>,
-    pub sampled_images: Range<usize>,
+    pub commands: Range<u32>,
+    pub captured_buffers: Range<u32>,
+    pub sampled_images: Range<u32>,
+}
+
+/// One pass's part of a list of the batch.
+pub(super) fn part<'a, T>(list: &'a [T], range: &Range<u32>) -> &'a [T] {
+    &list[range.start as usize..range.end as usize]
 }
 
 /// A box of texels in an image.
-pub(super) struct ImageBox {
-    pub image: Held<Image>,
+#[derive(Clone, Copy)]
+pub(super) struct ImageBox<I = Slot<Image>> {
+    pub image: I,
     pub region: Region,
 }
 
 /// Rows of texels in a buffer. Lengths are in texels; zero means tightly packed.
+#[derive(Clone, Copy)]
 pub(super) struct Rows {
-    pub buffer: Held<Buffer>,
-    pub offset: usize,
+    pub buffer: Slot<Buffer>,
+    pub offset: u32,
     pub row_length: u32,
     pub image_height: u32,
 }
@@ -126,11 +132,11 @@ pub(super) enum Operation {
     Pass(Pass),
     /// The range is into `Batch::copies`.
     CopyBuffer {
-        source: Held<Buffer>,
-        destination: Held<Buffer>,
+        source: Slot<Buffer>,
+        destination: Slot<Buffer>,
         copies: Range<usize>,
     },
-    ZeroBuffer(Held<Buffer>),
+    ZeroBuffer(Slot<Buffer>),
     Upload(Rows, ImageBox),
     Download(ImageBox, Rows),
     CopyImage {
@@ -165,15 +171,16 @@ pub(super) struct Batch {
     pub copies: Vec<vk::BufferCopy>,
     pub clears: Vec<Clear>,
     pub markers: Vec<Marker>,
-    pub programs: Vec<Arc<Program>>,
-    pub read_buffers: Vec<Held<Buffer>>,
-    pub captured_buffers: Vec<Held<Buffer>>,
-    pub sampled_images: Vec<Held<Image>>,
+    pub captured_buffers: Vec<Slot<Buffer>>,
+    pub sampled_images: Vec<Slot<Image>>,
+    pub buffers: Holdings<Buffer>,
+    pub chunks: Holdings<Chunk>,
+    pub images: Holdings<Image>,
+    pub programs: Holdings<Program>,
+    pub samplers: Holdings<Sampler>,
     pub occlusion_queries: Vec<Held<Query>>,
     /// Each query, and whether the time counts against it.
     pub timestamps: Vec<(Held<Query>, bool)>,
-    /// Whatever else must outlive the submission.
-    pub others: Vec<Held<dyn Resource>>,
     pub waits: Vec<vk::Semaphore>,
     pub present: Option<Box<dyn Present>>,
 }
@@ -183,6 +190,10 @@ impl Batch {
         self.operations.is_empty() && self.waits.is_empty() && self.present.is_none()
     }
 
+    pub fn image_box(&self, ImageBox { image, region }: ImageBox) -> ImageBox<&Image> {
+        ImageBox { image: &self.images[image], region }
+    }
+
     /// Lets go of everything, but keeps the lists' memory for the next use.
     pub fn clear(&mut self) {
         self.operations.clear();
@@ -190,13 +201,15 @@ impl Batch {
         self.copies.clear();
         self.clears.clear();
         self.markers.clear();
-        self.programs.clear();
-        self.read_buffers.clear();
         self.captured_buffers.clear();
         self.sampled_images.clear();
+        self.buffers.clear();
+        self.chunks.clear();
+        self.images.clear();
+        self.programs.clear();
+        self.samplers.clear();
         self.occlusion_queries.clear();
         self.timestamps.clear();
-        self.others.clear();
         self.waits.clear();
         self.present = None;
     }

@@ -8,16 +8,15 @@ const DISTANCE: usize = 512;
 /// Call with the end of what was just written to a list that is filled in order.
 #[inline(always)]
 pub fn prefetch_for_write(end: usize) {
-    let address = end.wrapping_add(DISTANCE);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint, and never faults.
     unsafe {
-        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, nomem, preserves_flags));
+        std::arch::asm!("prefetchw [{} + {}]", in(reg) end, const DISTANCE, options(nostack, nomem, preserves_flags));
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch is a hint, and never faults.
     unsafe {
-        std::arch::asm!("prfm pstl1keep, [{}]", in(reg) address, options(nostack, nomem, preserves_flags));
+        std::arch::asm!("prfm pstl1keep, [{}, #{}]", in(reg) end, const DISTANCE, options(nostack, nomem, preserves_flags));
     }
-    let _ = address;
+    let _ = (end, DISTANCE);
 }

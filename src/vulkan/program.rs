@@ -12,7 +12,12 @@ use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{Device, Features, Queue, Result, pipeline::Pipelines};
+use super::{
+    Device, Features, Queue, Result,
+    pipeline::Pipelines,
+    stream::UniformSet,
+    usage::{Resource, Usage},
+};
 
 pub(super) const BOTH_STAGES: vk::ShaderStageFlags =
     vk::ShaderStageFlags::from_raw(vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw());
@@ -48,18 +53,22 @@ pub enum BindingKind {
     UniformBuffer,
     /// A transform feedback buffer that the vertex shader stores to. These come last.
     CaptureBuffer,
-    /// No binding of set 1, but the stages that read set 0, after all the others. Without it, both may.
-    DefaultBlock,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Binding {
     pub kind: BindingKind,
+    pub readers: Readers,
+}
+
+/// The stages that use something.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Readers {
     pub vertex: bool,
     pub fragment: bool,
 }
 
-impl Binding {
+impl Readers {
     fn stages(self) -> vk::ShaderStageFlags {
         match (self.vertex, self.fragment) {
             (true, true) => BOTH_STAGES,
@@ -74,6 +83,9 @@ impl Binding {
 pub struct ProgramDescription {
     /// Set 1, by binding number; at most 256.
     pub bindings: Vec<Binding>,
+    /// The size of the default block, which is set 0.
+    pub uniform_bytes: usize,
+    pub uniform_readers: Readers,
     /// One bit for each vertex input location that the shader reads.
     pub attributes: u16,
     /// Whether to translate now, in the background, and not at the first draw.
@@ -86,6 +98,9 @@ type Translate = Box<dyn FnOnce() -> Option<[Vec<u32>; 2]> + Send>;
 pub struct Program {
     pub(super) attributes: u16,
     pub(super) layout: Layout,
+    pub(super) uniform_bytes: usize,
+    pub(super) uniform_set: UniformSet,
+    usage: Usage,
     pub(super) pipelines: Mutex<Pipelines>,
     translate: Mutex<Option<Translate>>,
     modules: OnceLock<Result<Option<[vk::ShaderModule; 2]>>>,
@@ -101,9 +116,14 @@ impl Program {
         translate: impl FnOnce() -> Option<[Vec<u32>; 2]> + Send + 'static,
     ) -> Result<Arc<Self>> {
         let device = queue.device();
+        let readers = description.uniform_readers.stages();
+        let uniform_stages = UNIFORM_STAGES.iter().position(|&stages| stages == readers).unwrap_or(0) as u8;
         let program = Arc::new(Self {
             attributes: description.attributes,
-            layout: device.layouts.get(device, &description.bindings)?,
+            layout: device.layouts.get(device, uniform_stages, &description.bindings)?,
+            uniform_bytes: description.uniform_bytes,
+            uniform_set: UniformSet::new(uniform_stages, description.uniform_bytes),
+            usage: Usage::default(),
             pipelines: Mutex::default(),
             translate: Mutex::new(Some(Box::new(translate))),
             modules: OnceLock::new(),
@@ -160,6 +180,12 @@ impl Program {
     }
 }
 
+impl Resource for Program {
+    fn usage(&self) -> &Usage {
+        &self.usage
+    }
+}
+
 impl Drop for Program {
     fn drop(&mut self) {
         // SAFETY: any batch that used the program held it until it finished.
@@ -189,7 +215,7 @@ pub(super) struct Layout {
 #[derive(Default)]
 pub(super) struct Layouts {
     pub uniforms: [vk::DescriptorSetLayout; UNIFORM_STAGES.len()],
-    known: Mutex<FxHashMap<Vec<Binding>, Layout>>,
+    known: Mutex<FxHashMap<(u8, Vec<Binding>), Layout>>,
 }
 
 impl Layouts {
@@ -205,17 +231,13 @@ impl Layouts {
         Ok(())
     }
 
-    fn get(&self, device: &Device, all: &[Binding]) -> Result<Layout> {
-        let mut known = self.known.lock();
-        if let Some(&layout) = known.get(all) {
+    fn get(&self, device: &Device, uniform_stages: u8, bindings: &[Binding]) -> Result<Layout> {
+        let (mut known, key) = (self.known.lock(), (uniform_stages, bindings.to_vec()));
+        if let Some(&layout) = known.get(&key) {
             return Ok(layout);
         }
-        let (bindings, uniform_stages) = match all {
-            [rest @ .., block] if block.kind == BindingKind::DefaultBlock => (rest, block.stages()),
-            _ => (all, BOTH_STAGES),
-        };
         let mut layout = Layout {
-            uniform_stages: UNIFORM_STAGES.iter().position(|&stages| stages == uniform_stages).unwrap_or(0) as u8,
+            uniform_stages,
             descriptors: bindings.len() as u32,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
             first_capture_binding: bindings
@@ -226,7 +248,7 @@ impl Layouts {
         };
         // SAFETY: nothing uses the unfinished layout.
         layout.create(device, bindings).inspect_err(|_| unsafe { layout.destroy(&device.raw) })?;
-        known.insert(all.to_vec(), layout);
+        known.insert(key, layout);
         Ok(layout)
     }
 
@@ -293,7 +315,7 @@ fn describe(
 ) -> (vk::DescriptorSetLayoutBinding<'static>, vk::DescriptorUpdateTemplateEntry) {
     let descriptor_type = match binding.kind {
         BindingKind::Texture => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
-        BindingKind::UniformBuffer | BindingKind::DefaultBlock => vk::DescriptorType::UNIFORM_BUFFER,
+        BindingKind::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
         BindingKind::CaptureBuffer => vk::DescriptorType::STORAGE_BUFFER,
     };
     let slot = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(descriptor_type);
@@ -303,5 +325,5 @@ fn describe(
         .descriptor_type(descriptor_type)
         .offset(number as usize * size_of::<Descriptor>())
         .stride(size_of::<Descriptor>());
-    (slot.descriptor_count(1).stage_flags(binding.stages()), entry)
+    (slot.descriptor_count(1).stage_flags(binding.readers.stages()), entry)
 }

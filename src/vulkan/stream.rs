@@ -4,18 +4,21 @@
 //! A draw must never wait for the GPU, so memory is reused only after the batches that read it have finished, and more
 //! is made when none has. In a steady state nothing is allocated.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, ptr, slice, sync::Arc};
 
 use ash::vk;
 
 use super::{
     Buffer, BufferMemory, Device, Result,
+    batch::Batch,
     prefetch::prefetch_for_write,
     program::UNIFORM_STAGES,
     usage::{Resource, Usage},
 };
 
 pub(super) const CHUNK_BYTES: usize = 512 << 10;
+/// A batch that ends further than this into a chunk is the last to use it.
+const REWIND_BYTES: usize = 16 << 10;
 /// Idle chunks past this many are freed.
 const KEPT_CHUNKS: usize = 32;
 /// Replaced buffers are kept for reuse up to this total.
@@ -24,11 +27,27 @@ const SMALLEST_UNIFORM_RANGE: usize = 16;
 const UNIFORM_RANGES: usize = 13;
 const UNIFORM_SETS: usize = UNIFORM_STAGES.len() * UNIFORM_RANGES;
 
+/// Which of a chunk's descriptor sets serves a program's default block.
+#[derive(Clone, Copy)]
+pub(super) struct UniformSet {
+    index: usize,
+    /// The bytes that its descriptor covers.
+    range: usize,
+}
+
+impl UniformSet {
+    /// `stages` is an index into `UNIFORM_STAGES`.
+    pub fn new(stages: u8, size: usize) -> Self {
+        let range = size.max(SMALLEST_UNIFORM_RANGE).next_power_of_two();
+        Self { index: usize::from(stages) * UNIFORM_RANGES + (range / SMALLEST_UNIFORM_RANGE).ilog2() as usize, range }
+    }
+}
+
 /// A piece of the ring.
 pub(super) struct Chunk {
-    pub buffer: Arc<Buffer>,
-    /// Set 0 over this chunk, for each choice of stages and power of two of block size. Some drivers copy a descriptor's whole range at
-    /// each draw (lavapipe 22.3 does), so one large range would not do.
+    buffer: Arc<Buffer>,
+    /// Set 0 over this chunk, for each choice of stages and power of two of block size. Some drivers copy a
+    /// descriptor's whole range at each draw (lavapipe 22.3 does), so one large range would not do.
     sets: Vec<vk::DescriptorSet>,
     pool: vk::DescriptorPool,
     usage: Usage,
@@ -62,15 +81,8 @@ impl Chunk {
         }
     }
 
-    /// The range of the descriptor that serves a uniform block of `size` bytes.
-    #[inline]
-    pub fn uniform_range(size: usize) -> usize {
-        size.max(SMALLEST_UNIFORM_RANGE).next_power_of_two()
-    }
-
-    #[inline]
-    pub fn uniform_set(&self, stages: u8, range: usize) -> vk::DescriptorSet {
-        self.sets[usize::from(stages) * UNIFORM_RANGES + (range / SMALLEST_UNIFORM_RANGE).ilog2() as usize]
+    fn start(&self) -> usize {
+        self.buffer.address().expect("memory for uploads is mapped")
     }
 
     fn is_unused(self: &Arc<Self>) -> bool {
@@ -91,43 +103,104 @@ impl Drop for Chunk {
     }
 }
 
+/// A batch holds a chunk when the ring leaves it, and when the batch is submitted, so no draw has to.
 pub(super) struct Ring {
-    pub current: Arc<Chunk>,
+    current: Arc<Chunk>,
+    /// The address of the first byte of `current`.
+    start: usize,
     used: usize,
+    /// How much of `current` was used by batches that have been submitted.
+    held: usize,
+    /// One less than the alignment of a uniform block.
+    uniform_slack: usize,
     /// Full chunks, oldest first.
     retired: VecDeque<Arc<Chunk>>,
 }
 
 impl Ring {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        Ok(Self { current: Chunk::new(device)?, used: 0, retired: VecDeque::new() })
+        let (current, alignment) = (Chunk::new(device)?, device.capabilities.limits.uniform_buffer_alignment as usize);
+        Ok(Self {
+            start: current.start(),
+            current,
+            used: 0,
+            held: 0,
+            uniform_slack: alignment - 1,
+            retired: VecDeque::new(),
+        })
     }
 
-    /// Takes `size` bytes of `current`, at an offset that has `reach` bytes of the chunk after it.
-    #[inline]
-    pub fn take(&mut self, size: usize, reach: usize, alignment: usize) -> Result<usize> {
-        let mut offset = match alignment.is_power_of_two() {
-            true => (self.used + alignment - 1) & !(alignment - 1),
-            false => self.used.next_multiple_of(alignment),
-        };
+    /// The buffer that the last bytes were taken from.
+    #[inline(always)]
+    pub fn buffer(&self) -> &Arc<Buffer> {
+        &self.current.buffer
+    }
+
+    #[inline(always)]
+    pub fn descriptor_set(&self, set: UniformSet) -> vk::DescriptorSet {
+        self.current.sets[set.index]
+    }
+
+    /// Takes bytes for `batch` to read, and returns their offset in `buffer`. They must fit in a chunk.
+    #[inline(always)]
+    pub fn take(&mut self, batch: &mut Batch, size: usize, alignment: usize) -> Result<(usize, &mut [u8])> {
+        self.take_at(batch, self.used.next_multiple_of(alignment), size, size.max(1))
+    }
+
+    /// As `take`, for a default block that `set` serves.
+    #[inline(always)]
+    pub fn take_uniforms(&mut self, batch: &mut Batch, size: usize, set: UniformSet) -> Result<(usize, &mut [u8])> {
+        self.take_at(batch, (self.used + self.uniform_slack) & !self.uniform_slack, size, set.range.max(size))
+    }
+
+    /// `reach` is how many bytes of the chunk must follow the offset, and is at least `size`.
+    #[inline(always)]
+    fn take_at(
+        &mut self,
+        batch: &mut Batch,
+        mut offset: usize,
+        size: usize,
+        reach: usize,
+    ) -> Result<(usize, &mut [u8])> {
         if offset + reach > CHUNK_BYTES {
-            self.advance()?;
+            assert!(reach <= CHUNK_BYTES);
+            self.advance(batch)?;
             offset = 0;
         }
         self.used = offset + size;
-        prefetch_for_write(self.current.buffer.address().unwrap_or(0) + self.used);
-        Ok(offset)
+        prefetch_for_write(self.start + self.used);
+        // SAFETY: the bytes are inside the chunk's mapping, and are handed out once until the GPU is done with it.
+        Ok((offset, unsafe { slice::from_raw_parts_mut(ptr::with_exposed_provenance_mut(self.start + offset), size) }))
+    }
+
+    /// Call before a batch is submitted. The next starts at the top of an idle chunk, so that frames take turns with the
+    /// same few pages: marching on would cost a page fault, and a miss of every cache, for each new one.
+    pub fn end_batch(&mut self, batch: &mut Batch) {
+        self.hold_if_used(batch);
+        if self.used > REWIND_BYTES {
+            self.used = CHUNK_BYTES;
+        }
+        self.held = self.used;
+    }
+
+    fn hold_if_used(&self, batch: &mut Batch) {
+        if self.used > self.held {
+            batch.chunks.hold(&self.current);
+        }
     }
 
     #[cold]
-    fn advance(&mut self) -> Result {
+    fn advance(&mut self, batch: &mut Batch) -> Result {
+        self.hold_if_used(batch);
         while self.retired.len() > KEPT_CHUNKS && self.retired[0].is_unused() && self.retired[1].is_unused() {
             self.retired.pop_front();
         }
-        let reusable = self.retired.iter().position(Chunk::is_unused).and_then(|index| self.retired.remove(index));
-        let next = reusable.map_or_else(|| Chunk::new(&self.current.device), Ok)?;
-        self.retired.push_back(std::mem::replace(&mut self.current, next));
-        self.used = 0;
+        if !self.current.is_unused() {
+            let reusable = self.retired.iter().rposition(Chunk::is_unused).and_then(|index| self.retired.remove(index));
+            let next = reusable.map_or_else(|| Chunk::new(&self.current.device), Ok)?;
+            self.retired.push_back(std::mem::replace(&mut self.current, next));
+        }
+        (self.start, self.used, self.held) = (self.current.start(), 0, 0);
         Ok(())
     }
 }

@@ -1,10 +1,12 @@
 //! Knows whether the GPU may still use a resource.
 //!
 //! A batch holds each resource that it names until the device's timeline has passed it, so commands can carry plain
-//! handles. A pass stamps what it holds: a draw that meets the stamp again costs one load, and no atomic write.
+//! handles. It does so only once: a resource remembers its slot in the batch and the last pass that used it, so a draw
+//! that meets it again costs a load, and no atomic write.
 
 use std::{
-    ops::Deref,
+    marker::PhantomData,
+    ops::{Deref, Index},
     sync::{
         Arc,
         atomic::{AtomicU32, AtomicU64, Ordering},
@@ -33,6 +35,8 @@ impl PassId {
 pub struct Usage {
     last_pass: AtomicU64,
     holders: AtomicU32,
+    /// Its place in the last list to hold it. Another batch may have something else there.
+    slot: AtomicU32,
 }
 
 impl Usage {
@@ -42,7 +46,7 @@ impl Usage {
         self.holders.load(Ordering::Acquire) == 0
     }
 
-    /// Stamps the resource; true if `pass` has yet to hold it.
+    /// Stamps the resource; true if `pass` has not used it before.
     #[inline]
     pub fn claim(&self, pass: PassId) -> bool {
         let is_new = self.last_pass.load(Ordering::Relaxed) != pass.0;
@@ -64,22 +68,16 @@ pub trait Resource: Send + Sync {
 }
 
 /// Keeps a resource alive, and busy.
-pub struct Held<T: Resource + ?Sized>(Arc<T>);
+pub struct Held<T: Resource>(Arc<T>);
 
-impl<T: Resource + ?Sized> Held<T> {
-    pub fn new(resource: Arc<T>) -> Self {
-        resource.usage().holders.fetch_add(1, Ordering::Relaxed);
-        Self(resource)
-    }
-}
-
-impl<T: Resource + ?Sized> From<&Arc<T>> for Held<T> {
+impl<T: Resource> From<&Arc<T>> for Held<T> {
     fn from(resource: &Arc<T>) -> Self {
-        Self::new(Arc::clone(resource))
+        resource.usage().holders.fetch_add(1, Ordering::Relaxed);
+        Self(Arc::clone(resource))
     }
 }
 
-impl<T: Resource + ?Sized> Deref for Held<T> {
+impl<T: Resource> Deref for Held<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -87,8 +85,98 @@ impl<T: Resource + ?Sized> Deref for Held<T> {
     }
 }
 
-impl<T: Resource + ?Sized> Drop for Held<T> {
+impl<T: Resource> Drop for Held<T> {
     fn drop(&mut self) {
         self.0.usage().holders.fetch_sub(1, Ordering::Release);
+    }
+}
+
+/// Names a resource in a batch's `Holdings`, until that batch is submitted.
+pub struct Slot<T>(u32, PhantomData<fn() -> T>);
+
+impl<T> Clone for Slot<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Slot<T> {}
+
+impl<T> PartialEq for Slot<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+/// The resources of one kind that a batch holds.
+pub struct Holdings<T: Resource>(Vec<Held<T>>);
+
+impl<T: Resource> Default for Holdings<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Resource> Holdings<T> {
+    /// Contexts that take turns with a resource overwrite its slot, and then hold it more than once.
+    #[inline(always)]
+    pub fn hold(&mut self, resource: &Arc<T>) -> Slot<T> {
+        let slot = resource.usage().slot.load(Ordering::Relaxed);
+        let is_held = self.0.get(slot as usize).is_some_and(|held| Arc::ptr_eq(&held.0, resource));
+        Slot(if is_held { slot } else { self.add(resource) }, PhantomData)
+    }
+
+    #[cold]
+    fn add(&mut self, resource: &Arc<T>) -> u32 {
+        let slot = self.0.len() as u32;
+        resource.usage().slot.store(slot, Ordering::Relaxed);
+        self.0.push(resource.into());
+        slot
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().map(Deref::deref)
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+impl<T: Resource> Index<Slot<T>> for Holdings<T> {
+    type Output = Arc<T>;
+
+    #[inline]
+    fn index(&self, slot: Slot<T>) -> &Arc<T> {
+        &self.0[slot.0 as usize].0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    impl Resource for Usage {
+        fn usage(&self) -> &Usage {
+            self
+        }
+    }
+
+    #[test]
+    fn a_resource_is_busy_until_every_batch_lets_go() {
+        let [first, second] = [(); 2].map(|()| Arc::new(Usage::default()));
+        let (mut ours, mut theirs) = (Holdings::default(), Holdings::default());
+        let slots = [ours.hold(&first), ours.hold(&second), ours.hold(&first)];
+        assert_eq!(ours.iter().count(), 2);
+        assert!(slots[0] == slots[2]);
+
+        // The other batch moves `second` to the slot that `first` has in ours.
+        theirs.hold(&second);
+        let slot = ours.hold(&second);
+        assert!(Arc::ptr_eq(&ours[slot], &second));
+        ours.clear();
+        assert_eq!([first.is_idle(), second.is_idle()], [true, false]);
+        theirs.clear();
+        assert!(second.is_idle());
     }
 }

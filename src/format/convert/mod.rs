@@ -21,11 +21,9 @@ pub struct Layout {
 impl Layout {
     /// With no gaps: [`Format::image_bytes`] in all. The two-plane depth-stencil formats have no other layout.
     pub fn tight(format: Format, [width, height, _]: [u32; 3]) -> Layout {
-        Layout {
-            format,
-            row_stride: format.image_bytes([width, 1, 1]),
-            image_stride: format.image_bytes([width, height, 1]),
-        }
+        let [blocks, rows, _] = format.blocks([width, height, 1]);
+        let row_stride = blocks.saturating_mul(format.block_bytes());
+        Layout { format, row_stride, image_stride: row_stride.saturating_mul(rows) }
     }
 
     fn row_start(&self, row: usize, image: usize) -> usize {

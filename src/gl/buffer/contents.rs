@@ -5,13 +5,15 @@ use std::{ops::Range, sync::Arc};
 use super::mapping::Mapping;
 use crate::{
     format::vertex::VertexFormat,
-    gl::{Dirty, GlResult, draw::IndexRewrite, invalid_operation, invalid_value},
+    gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{self, BufferMemory, IndexType, Recorder},
 };
 
 /// Old entries are dropped past this many.
 const DERIVED_ENTRIES: usize = 64;
+
+pub(super) const MAPPED: GlError = invalid_operation("the buffer is mapped");
 
 gl_enum!(Usage, "a buffer usage" {
     StreamDraw = STREAM_DRAW,
@@ -30,7 +32,7 @@ gl_enum!(Usage, "a buffer usage" {
 pub enum DerivedKey {
     IndexBounds { offset: usize, count: u32, index_type: IndexType, restart: bool },
     Indices { offset: usize, count: u32, index_type: IndexType, rewrite: IndexRewrite },
-    Vertices { offset: usize, stride: usize, format: VertexFormat },
+    Vertices { offset: usize, stride: u32, format: VertexFormat },
 }
 
 #[derive(Clone)]
@@ -82,13 +84,15 @@ impl Buffer {
         self.storage.as_ref()
     }
 
-    /// Fails if the buffer is mapped in a way that keeps GL from using it.
+    /// Whether the buffer is mapped in a way that keeps GL from using it.
+    #[inline]
+    pub(super) fn is_mapped(&self) -> bool {
+        self.mapping.as_ref().is_some_and(|mapping| !mapping.is_persistent())
+    }
+
     #[inline]
     pub fn ensure_unmapped(&self) -> GlResult {
-        match &self.mapping {
-            Some(mapping) if !mapping.is_persistent() => Err(invalid_operation("the buffer is mapped")),
-            _ => Ok(()),
-        }
+        ensure(!self.is_mapped(), MAPPED)
     }
 
     /// Whether the contents are meant to stay, so that it pays to convert all of them once.

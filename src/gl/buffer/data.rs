@@ -99,7 +99,7 @@ impl Context {
         size: usize,
     ) -> GlResult {
         let (source, destination) = (bound!(self, read_target)?, bound!(self, write_target)?);
-        let overlaps = Arc::ptr_eq(source, destination) && read_offset.abs_diff(write_offset) < size;
+        let overlaps = Arc::ptr_eq(&source.object, &destination.object) && read_offset.abs_diff(write_offset) < size;
         let source = {
             let source = source.lock();
             source.ensure_unmapped()?;

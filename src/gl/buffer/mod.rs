@@ -3,11 +3,20 @@
 mod contents;
 mod data;
 mod mapping;
+mod view;
 
-use std::sync::Arc;
+use std::{
+    rc::Rc,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Release},
+    },
+};
 
 pub use contents::{Buffer, Derived, DerivedKey};
 use parking_lot::Mutex;
+pub use view::BufferView;
+use view::Views;
 
 use super::{
     Context, Dirty, GlResult, Setup, ensure, invalid_operation, invalid_value,
@@ -15,8 +24,17 @@ use super::{
 };
 use crate::vulkan::MAX_CAPTURE_BUFFERS;
 
-pub type BufferObject = Object<Buffer>;
-pub type Shared = Mutex<Names<Arc<BufferObject>>>;
+type BufferObject = Object<Buffer>;
+
+/// What a binding point holds.
+pub type Binding = Option<Rc<BufferView>>;
+
+#[derive(Default)]
+pub struct Shared {
+    pub(super) names: Mutex<Names<Arc<BufferObject>>>,
+    /// How many buffers have been deleted, so that a context knows when it keeps views that it should not.
+    deletions: AtomicU64,
+}
 
 gl_enum!(BufferTarget, "a buffer target" {
     Array = ARRAY_BUFFER,
@@ -36,7 +54,7 @@ gl_enum!(IndexedTarget, "an indexed buffer target" {
 
 #[derive(Clone, Default)]
 pub struct IndexedBinding {
-    pub buffer: Option<Arc<BufferObject>>,
+    pub buffer: Binding,
     pub offset: usize,
     /// Zero is the whole buffer, whatever its size becomes.
     pub size: usize,
@@ -53,8 +71,9 @@ impl IndexedBinding {
 
 pub struct State {
     /// By target, but for the element array, which is the vertex array's.
-    targets: [Option<Arc<BufferObject>>; BufferTarget::ElementArray as usize],
+    targets: [Binding; BufferTarget::ElementArray as usize],
     pub uniform: Vec<IndexedBinding>,
+    pub views: Views,
 }
 
 impl State {
@@ -62,20 +81,26 @@ impl State {
         Self {
             targets: Default::default(),
             uniform: vec![IndexedBinding::default(); setup.limits.uniform_buffer_bindings],
+            views: Views::default(),
         }
     }
 
     /// What is bound to a target other than the element array.
     #[inline]
-    pub fn get(&self, target: BufferTarget) -> Option<&Arc<BufferObject>> {
+    pub fn get(&self, target: BufferTarget) -> Option<&Rc<BufferView>> {
         self.targets.get(target as usize)?.as_ref()
     }
 }
 
 /// Whether binding `name` would leave a binding as it is.
 #[inline]
-fn holds(binding: &Option<Arc<BufferObject>>, name: u32) -> bool {
-    binding.as_ref().map_or(name == 0, |buffer| buffer.is_named(name))
+fn holds(binding: &Binding, name: u32) -> bool {
+    binding.as_ref().map_or(name == 0, |view| view.object.is_named(name))
+}
+
+/// The name that a query of a binding gives.
+pub fn name_of(view: Option<&Rc<BufferView>>) -> u32 {
+    view.map_or(0, |view| view.object.name)
 }
 
 /// The buffer that a command acts on. A macro, so that it borrows only the bindings.
@@ -91,26 +116,28 @@ macro_rules! bound {
 use bound;
 
 impl Context {
-    pub(super) fn bound_buffer(&self, target: BufferTarget) -> Option<&Arc<BufferObject>> {
+    pub(super) fn bound_buffer(&self, target: BufferTarget) -> Option<&Rc<BufferView>> {
         bound!(self, target).ok()
     }
 
     pub fn gen_buffers(&mut self, names: &mut [u32]) -> GlResult {
-        self.shared.buffers.lock().generate(names);
+        self.shared.buffers.names.lock().generate(names);
         Ok(())
     }
 
     pub fn is_buffer(&mut self, name: u32) -> GlResult<bool> {
-        Ok(self.shared.buffers.lock().get(name).is_some())
+        Ok(self.shared.buffers.names.lock().get(name).is_some())
     }
 
     /// `glDeleteBuffers`. Containers that are not bound, and other contexts, keep the buffer (ES 3.0 §D.1.2).
     pub fn delete_buffers(&mut self, names: &[u32]) -> GlResult {
         for &name in names {
-            let Some(buffer) = self.shared.buffers.lock().remove(name) else { continue };
+            let Some(buffer) = self.shared.buffers.names.lock().remove(name) else { continue };
             buffer.mark_deleted();
             buffer.lock().mapping = None;
-            let is_it = |other: &mut Arc<BufferObject>| Arc::ptr_eq(other, &buffer);
+            buffer.advance_generation();
+            self.buffers.views.forget(name, self.shared.buffers.deletions.fetch_add(1, Release));
+            let is_it = |view: &mut Rc<BufferView>| Arc::ptr_eq(&view.object, &buffer);
             let indexed = self.buffers.uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
             for binding in indexed {
                 if binding.buffer.take_if(is_it).is_some() {
@@ -125,13 +152,13 @@ impl Context {
         Ok(())
     }
 
-    fn buffer_to_bind(&self, name: u32) -> Option<Arc<BufferObject>> {
-        (name != 0).then(|| {
-            Arc::clone(self.shared.buffers.lock().get_or_create(name, || Object::new(name, Buffer::default())))
-        })
+    #[inline]
+    fn buffer_to_bind(&mut self, name: u32) -> Binding {
+        (name != 0).then(|| self.buffers.views.get(&self.shared, name))
     }
 
     /// `glBindBuffer` (ES 3.0 §2.10.1).
+    #[inline(always)]
     pub fn bind_buffer(&mut self, target: BufferTarget, name: u32) -> GlResult {
         if self.shared.is_shared() {
             self.dirty |= Dirty::BUFFERS;
@@ -148,6 +175,7 @@ impl Context {
     }
 
     /// `glBindBufferRange` (ES 3.0 §2.10.1.1).
+    #[inline(always)]
     pub fn bind_buffer_range(
         &mut self,
         target: IndexedTarget,
@@ -174,6 +202,7 @@ impl Context {
         self.bind_indexed(target, index, name, 0, 0)
     }
 
+    #[inline(always)]
     fn bind_indexed(&mut self, target: IndexedTarget, index: usize, name: u32, offset: usize, size: usize) -> GlResult {
         let (generic, count) = match target {
             IndexedTarget::TransformFeedback => (BufferTarget::TransformFeedback, MAX_CAPTURE_BUFFERS),

@@ -45,14 +45,14 @@ impl BufferView {
         Locked { view: self, buffer }
     }
 
-    /// Lets the open pass read the buffer; `None` if its size is zero.
+    /// Lets the open pass read the buffer.
     #[inline(always)]
-    pub fn span(&self, recorder: &mut Recorder) -> GlResult<Option<BufferSpan>> {
+    pub fn span(&self, recorder: &mut Recorder) -> GlResult<BufferSpan> {
         if self.is_stale() {
             self.catch_up();
         }
         ensure(!self.is_mapped.get(), MAPPED)?;
-        Ok(self.storage.borrow().as_ref().map(|storage| recorder.span_of(storage)))
+        Ok(self.storage.borrow().as_ref().map_or(BufferSpan::EMPTY, |storage| recorder.span_of(storage)))
     }
 
     #[inline(always)]

@@ -34,7 +34,9 @@ fn write_label(label: &str, capacity: usize, length: impl Output<i32>, destinati
 impl Context {
     fn with_label<R>(&mut self, kind: ObjectKind, name: u32, act: impl FnOnce(&mut String) -> R) -> GlResult<R> {
         let result = match kind {
-            ObjectKind::Buffer => self.shared.buffers.lock().get(name).map(|buffer| act(&mut buffer.label.lock())),
+            ObjectKind::Buffer => {
+                self.shared.buffers.names.lock().get(name).map(|buffer| act(&mut buffer.label.lock()))
+            }
             ObjectKind::Framebuffer => self.framebuffer_label(name).map(act),
             ObjectKind::Program => {
                 self.shared.programs.lock().program(name).ok().map(|program| act(&mut program.label))
@@ -53,7 +55,7 @@ impl Context {
     /// Gives the label to the Vulkan objects that exist already; `None` if there are none.
     fn publish_label(&self, kind: ObjectKind, name: u32, label: &str) -> Option<()> {
         match kind {
-            ObjectKind::Buffer => self.shared.buffers.lock().get(name)?.lock().storage()?.set_label(label),
+            ObjectKind::Buffer => self.shared.buffers.names.lock().get(name)?.lock().storage()?.set_label(label),
             ObjectKind::Program => self.shared.programs.lock().program(name).ok()?.publish_label(),
             ObjectKind::Renderbuffer => self.renderbuffer_by_name(name)?.lock().image()?.set_label(label),
             ObjectKind::Texture => self.texture_by_name(name)?.set_label(label),

@@ -56,7 +56,7 @@ impl Context {
     }
 
     /// Makes a validated draw whose state is recorded.
-    pub(super) fn draw_capturing(&mut self, draw: Draw, rasterizes: bool) -> GlResult {
+    pub(super) fn draw_capturing(&mut self, draw: Draw, shift: usize, rasterizes: bool) -> GlResult {
         self.dirty = Dirty::all();
         let (Some(capture), Some(program)) = (self.active_capture(), self.programs.current()) else { return Ok(()) };
         let Some(shaders) = &program.capturing_shaders else { return Ok(()) };
@@ -78,7 +78,7 @@ impl Context {
             let Some(storage) = storage else { return Ok(()) };
             self.recorder.set_capture_buffer(index, storage, offset, size);
         }
-        self.recorder.draw_capturing(draw)?;
+        self.recorder.draw_capturing(draw, shift as i32)?;
         if let Some(capture) = &mut self.transform_feedback.bound_mut().capture {
             capture.vertices += vertices as u64;
         }

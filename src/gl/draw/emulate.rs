@@ -1,12 +1,15 @@
 //! Draws that need client memory, converted vertices, rewritten indices or transform feedback.
 //!
-//! Data is gathered first, because reading a buffer may end the pass; state is recorded after that. Streamed vertices
+//! Buffers are read first, because that may end the pass; state is recorded after that. Streamed vertices
 //! start at the draw's lowest index, so the draw and the other arrays are shifted to match, and the shader is told
 //! the difference for `gl_VertexID`.
 
 use std::ops::Range;
 
-use super::{Call, IndexRewrite, Mode, Source, indices, vertices::Streams};
+use super::{
+    Call, IndexRewrite, Mode, Source, indices,
+    streams::{Conversions, Reach},
+};
 use crate::{
     gl::{
         ClientMemory, Context, Dirty, GlResult,
@@ -17,14 +20,19 @@ use crate::{
 };
 
 /// A draw as Vulkan is to make it, before any shift.
-struct Geometry {
+struct Geometry<'a> {
     draw: Draw,
-    indices: Option<(IndexType, BufferSlice)>,
+    indices: Option<(IndexType, Indices<'a>)>,
     /// The vertices that it uses, if any attribute streams by vertex.
     vertices: Range<usize>,
 }
 
-impl Geometry {
+enum Indices<'a> {
+    Client(&'a [u8]),
+    Buffer(BufferSlice),
+}
+
+impl Geometry<'_> {
     /// Switches to a list that `rewrite` has spelt out.
     fn use_list(&mut self, rewrite: IndexRewrite, count: usize, list: BufferSlice) {
         self.draw = Draw {
@@ -35,11 +43,12 @@ impl Geometry {
             count: count as u32,
             ..self.draw
         };
-        self.indices = Some((IndexType::U32, list));
+        self.indices = Some((IndexType::U32, Indices::Buffer(list)));
     }
 
     fn stream_list(&mut self, recorder: &mut Recorder, rewrite: IndexRewrite, list: &[u32]) -> GlResult {
-        self.use_list(rewrite, list.len(), stream_copy(recorder, bytemuck::cast_slice(list))?);
+        let bytes: &[u8] = bytemuck::cast_slice(list);
+        self.use_list(rewrite, list.len(), recorder.stream(bytes.len(), 4, |copy| copy.copy_from_slice(bytes))?);
         Ok(())
     }
 
@@ -50,10 +59,6 @@ impl Geometry {
             _ => self.draw.instances = 0,
         }
     }
-}
-
-fn stream_copy(recorder: &mut Recorder, bytes: &[u8]) -> GlResult<BufferSlice> {
-    Ok(recorder.stream(bytes.len(), 4, |copy| copy.copy_from_slice(bytes))?)
 }
 
 impl Context {
@@ -73,13 +78,15 @@ impl Context {
         if self.programs.current().is_none() || call.count == 0 || call.instances == 0 {
             return Ok(());
         }
-        let Geometry { mut draw, indices, vertices } = self.geometry(call, memory)?;
+        let Geometry { mut draw, indices, vertices } = self.geometry(call, &memory)?;
         if draw.count == 0 || draw.instances == 0 {
             return Ok(());
         }
-        let shift = vertices.start;
-        let mut streams = Streams::new();
-        self.stream_attributes(vertices, call.instances as usize, memory, &mut streams)?;
+        let (shift, reach) = (vertices.start, Reach { vertices, instances: call.instances as usize });
+        let mut conversions = Conversions::new();
+        if self.draws.streamed.converted != 0 {
+            self.convert_arrays(&reach, memory, &mut conversions)?;
+        }
 
         if let (true, Source::Arrays { first }) = (is_captured, call.source) {
             let captured = Draw {
@@ -89,51 +96,59 @@ impl Context {
             // Rewritten indices would be captured out of order, so then one draw captures and another rasterizes.
             let rasterizes = !draw.is_indexed;
             self.prepare_capture();
-            self.record_streams(&streams, shift)?;
-            self.draw_capturing(captured, rasterizes)?;
+            self.record_streams(&reach, memory, &conversions)?;
+            self.draw_capturing(captured, shift, rasterizes)?;
             if rasterizes {
                 return Ok(());
             }
         }
 
-        self.record_streams(&streams, shift)?;
-        if let Some((index_type, slice)) = &indices {
-            self.recorder.set_indices(*index_type, &slice.buffer, slice.offset);
+        self.record_streams(&reach, memory, &conversions)?;
+        if let Some((index_type, indices)) = &indices {
+            let span = match indices {
+                Indices::Client(bytes) => {
+                    self.recorder.stream_span(bytes.len(), 4, |copy| copy.copy_from_slice(bytes))?
+                }
+                Indices::Buffer(slice) => self.recorder.span_of_slice(slice),
+            };
+            self.recorder.set_indices(*index_type, span);
             self.draws.elements = None;
             draw.base_vertex = draw.base_vertex.wrapping_sub(shift as i32);
         } else {
             draw.first -= shift as u32;
         }
-        let drawn = self.recorder.draw(draw);
-        if shift != 0 {
-            self.recorder.set_vertex_id_offset(0);
-        }
-        Ok(drawn?)
+        Ok(self.recorder.draw_shifted(draw, shift as i32)?)
     }
 
     /// Records all state, with the streams, and with the other arrays shifted to match them.
-    #[inline]
-    fn record_streams(&mut self, streams: &Streams, shift: usize) -> GlResult {
-        self.prepare_draw()?;
-        if shift != 0 {
+    #[inline(always)]
+    fn record_streams(&mut self, reach: &Reach, memory: impl ClientMemory, conversions: &Conversions) -> GlResult {
+        self.prepare_again()?;
+        let read = self.programs.current().map_or(0, |program| program.attribute_mask);
+        if reach.vertices.start != 0 && read & self.vertex_arrays.bound().enabled != self.draws.streamed.all() {
+            self.record_shifted_attributes(reach.vertices.start)?;
+        }
+        if self.draws.streamed.converted != 0 {
+            self.record_conversions(conversions)?;
+        }
+        self.record_client_arrays(reach, memory)
+    }
+
+    #[inline(never)]
+    fn record_shifted_attributes(&mut self, shift: usize) -> GlResult {
+        loop {
             self.dirty |= Dirty::VERTICES;
-            self.record_attributes(shift)?;
-            self.recorder.set_vertex_id_offset(shift as i32);
+            self.record_attributes_from(shift)?;
             // A buffer that another context has just changed may have been converted anew, ending the pass.
-            if self.recorder.is_state_lost() {
-                return self.record_streams(streams, shift);
+            if !self.recorder.is_state_lost() {
+                return Ok(());
             }
+            self.prepare_again()?;
         }
-        let gathered = streams.iter().fold(0, |mask, (location, ..)| mask | 1 << location);
-        self.record_missing_streams(gathered)?;
-        for (location, layout, slice) in streams {
-            self.recorder.set_attribute(*location, *layout, &slice.buffer, slice.range());
-        }
-        Ok(())
     }
 
     #[inline]
-    fn geometry(&mut self, call: Call, memory: impl ClientMemory) -> GlResult<Geometry> {
+    fn geometry<'a>(&mut self, call: Call, memory: &'a impl ClientMemory) -> GlResult<Geometry<'a>> {
         let rotate = call.mode != Mode::Points && self.must_move_provoking_vertex();
         let mut rewrite = IndexRewrite { mode: call.mode, restart: false, rotate };
         let mut must_rewrite = rotate || call.mode == Mode::LineLoop;
@@ -190,7 +205,8 @@ impl Context {
             }
         }
         if !elements.must_rewrite && offset.is_multiple_of(1 << index_type as u8) {
-            geometry.indices = Some((index_type, BufferSlice { buffer: storage, offset, size: range.len() }));
+            geometry.indices =
+                Some((index_type, Indices::Buffer(BufferSlice { buffer: storage, offset, size: range.len() })));
             return Ok(());
         }
         let spell_out = |recorder: &mut Recorder, bytes: &[u8]| {
@@ -218,11 +234,11 @@ struct Elements {
 }
 
 impl Elements {
-    fn use_client_memory(
+    fn use_client_memory<'a>(
         self,
-        geometry: &mut Geometry,
+        geometry: &mut Geometry<'a>,
         recorder: &mut Recorder,
-        memory: impl ClientMemory,
+        memory: &'a impl ClientMemory,
     ) -> GlResult {
         let bytes = memory.read(self.address, (geometry.draw.count as usize) << self.index_type as u8);
         let bytes = bytes.ok_or(invalid_operation("the indices have neither a buffer nor a pointer"))?;
@@ -232,7 +248,7 @@ impl Elements {
         if self.must_rewrite {
             return geometry.stream_list(recorder, self.rewrite, &self.rewrite.of_elements(bytes, self.index_type)?);
         }
-        geometry.indices = Some((self.index_type, stream_copy(recorder, bytes)?));
+        geometry.indices = Some((self.index_type, Indices::Client(bytes)));
         Ok(())
     }
 }

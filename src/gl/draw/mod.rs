@@ -7,15 +7,14 @@ mod capture;
 mod emulate;
 mod indices;
 mod prepare;
+mod streams;
 mod vertices;
 
 pub use indices::IndexRewrite;
+pub use vertices::RecordedAttributes;
 
 use super::{ClientMemory, Context, GlResult, Input, ensure, invalid_operation, invalid_value};
-use crate::{
-    format::ScalarKind,
-    vulkan::{Draw, Features, IndexType, MAX_ATTRIBUTES, Topology},
-};
+use crate::vulkan::{Draw, Features, IndexType, Topology};
 
 gl_enum!(Mode, "a primitive type" {
     Points = POINTS,
@@ -66,27 +65,28 @@ enum Source {
 /// What `prepare` has found out, and which holds until something is dirty.
 #[derive(Default)]
 pub struct State {
-    /// One bit for each mode that Vulkan can draw as it stands.
-    direct_modes: u8,
-    /// One bit for each attribute that must be copied for each draw.
-    streamed_attributes: u16,
+    /// One bit for each mode that Vulkan can draw as it stands, with the current program and no streams.
+    program_modes: u8,
+    streamed: vertices::Streamed,
+    /// Counts the times that `Dirty::VERTICES` was seen, each of which outdates all `RecordedAttributes`.
+    vertex_epoch: u64,
     /// For each `ScalarKind`, one bit for each color target that holds it.
     target_kinds: [u8; 3],
     /// The color targets that draws write, as recorded.
     outputs: u8,
     /// The inputs of the program that the attributes were recorded for.
-    attribute_signature: Option<(u16, [ScalarKind; MAX_ATTRIBUTES])>,
+    attribute_signature: Option<u64>,
     /// The type that the element buffer is recorded with, and its number of indices.
     elements: Option<(IndexType, usize)>,
 }
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32, memory: impl ClientMemory) -> GlResult {
         self.draw_arrays_instanced(mode, first, count, 1, memory)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw_arrays_instanced(
         &mut self,
         mode: Mode,
@@ -102,7 +102,7 @@ impl Context {
         self.emulate_draw(Call { mode, count, instances, source: Source::Arrays { first } }, memory)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw_elements(
         &mut self,
         mode: Mode,
@@ -227,10 +227,10 @@ impl Context {
 
     #[inline]
     fn is_direct(&self, mode: Mode) -> bool {
-        self.draws.direct_modes >> mode as u8 & 1 != 0
+        self.draws.program_modes >> mode as u8 & 1 != 0 && self.draws.streamed.all() == 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw_indexed(
         &mut self,
         mode: Mode,
@@ -280,7 +280,7 @@ impl Context {
     }
 
     /// Records the element buffer, and returns how many indices the GPU can read from it.
-    #[inline]
+    #[inline(always)]
     fn record_elements(&mut self, index_type: IndexType) -> GlResult<usize> {
         if let Some((recorded, count)) = self.draws.elements
             && recorded == index_type
@@ -291,11 +291,12 @@ impl Context {
         else {
             return Ok(0);
         };
-        let buffer = buffer.lock();
-        buffer.ensure_unmapped()?;
-        let Some(storage) = buffer.storage() else { return Ok(0) };
-        self.recorder.set_indices(index_type, storage, 0);
-        Ok(self.draws.elements.insert((index_type, storage.size() >> index_type as u8)).1)
+        let span = buffer.span(&mut self.recorder)?;
+        if span.size() == 0 {
+            return Ok(0);
+        }
+        self.recorder.set_indices(index_type, span);
+        Ok(self.draws.elements.insert((index_type, span.size() >> index_type as u8)).1)
     }
 }
 

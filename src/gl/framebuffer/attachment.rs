@@ -37,7 +37,7 @@ impl Attachment {
     #[inline]
     pub fn generation(&self) -> u64 {
         match self {
-            Self::Renderbuffer(renderbuffer) => renderbuffer.lock().generation,
+            Self::Renderbuffer(renderbuffer) => renderbuffer.generation(),
             Self::Texture { texture, .. } => texture.generation(),
         }
     }

@@ -17,6 +17,8 @@ pub struct Images {
     pub slices: Slices,
     /// Those of the images that draws write.
     pub targets: Arc<Targets>,
+    /// For each `ScalarKind`, one bit for each color target that holds it.
+    pub color_kinds: [u8; 3],
 }
 
 /// Why a framebuffer is not complete.
@@ -50,7 +52,7 @@ impl Images {
             targets.colors[point] =
                 target.transpose()?.filter(|new| !targets.colors.iter().flatten().any(|old| old == new));
         }
-        Ok(Arc::new(Self { slices, targets: Arc::new(targets) }))
+        Ok(Arc::new(Self { slices, color_kinds: targets.colors_by_kind(), targets: Arc::new(targets) }))
     }
 
     /// The color images that draws write, each with its attachment point.
@@ -62,14 +64,14 @@ impl Images {
 
 impl Framebuffer {
     /// Checks again only if something has changed. The outer error is a lack of memory.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check(&mut self) -> GlResult<&Result<Arc<Images>, Fault>> {
         let generations = self.attachments.iter().flatten().map(Attachment::generation).fold(0, u64::wrapping_add);
-        let checked = match self.checked.take() {
-            Some(checked) if checked.generations == generations => checked,
-            _ => Checked { generations, outcome: self.check_afresh()? },
-        };
-        Ok(&self.checked.insert(checked).outcome)
+        self.checked.take_if(|checked| checked.generations != generations);
+        match self.checked {
+            Some(ref checked) => Ok(&checked.outcome),
+            None => Ok(&self.checked.insert(Checked { generations, outcome: self.check_afresh()? }).outcome),
+        }
     }
 
     /// The images as of the last check, which may be out of date.

@@ -98,14 +98,11 @@ impl Context {
         let recorder = &mut self.recorder;
         recorder.set_program(&program.shaders);
         if !program.uniforms.is_empty() {
-            recorder.set_uniforms(size_of_val(&draw.vector), |bytes| {
-                bytes.copy_from_slice(bytemuck::bytes_of(&draw.vector))
-            })?;
+            recorder.set_uniforms(&program.shaders, |bytes| bytes.copy_from_slice(bytemuck::bytes_of(&draw.vector)))?;
         }
         if let Some((view, sampler)) = draw.source {
             recorder.set_texture(0, view, sampler);
         }
-        recorder.set_vertex_id_offset(0);
         recorder.set_viewport(Viewport { area, near: 0.0, far: 1.0 });
         recorder.set_scissor(None);
         recorder.set_raster(Raster::default());

@@ -101,7 +101,7 @@ impl State {
     }
 
     /// The images of a bound framebuffer, if it is complete.
-    #[inline]
+    #[inline(always)]
     fn images(&mut self, target: FramebufferTarget, recorder: &mut crate::vulkan::Recorder) -> GlResult<&Arc<Images>> {
         if let Some(object) = self.objects.get_mut(self.name(target)) {
             return object.check()?.as_ref().map_err(|fault| invalid_framebuffer_operation(fault.reason));
@@ -140,9 +140,10 @@ impl Context {
     }
 
     /// `glBindFramebuffer` (ES 3.0 §4.4.1).
+    #[inline(always)]
     pub fn bind_framebuffer(&mut self, target: FramebufferTarget, name: u32) -> GlResult {
         let state = &mut self.framebuffers;
-        if name != 0 {
+        if name != 0 && state.objects.get(name).is_none() {
             state.objects.get_or_create(name, Box::default);
         }
         if target != FramebufferTarget::Draw {
@@ -159,12 +160,12 @@ impl Context {
         self.framebuffers.objects.get_mut(name).map(|object| &mut object.label)
     }
 
-    /// Points the recorder at the draw framebuffer, if it is complete.
-    #[inline]
-    pub(super) fn record_targets(&mut self) -> GlResult {
+    /// Points the recorder at the draw framebuffer, if it is complete. Returns its `Images::color_kinds`.
+    #[inline(always)]
+    pub(super) fn record_targets(&mut self) -> GlResult<[u8; 3]> {
         let images = self.framebuffers.images(FramebufferTarget::Draw, &mut self.recorder)?;
         self.recorder.set_targets(&images.targets);
-        Ok(())
+        Ok(images.color_kinds)
     }
 
     fn complete_images(&mut self, target: FramebufferTarget) -> GlResult<Arc<Images>> {

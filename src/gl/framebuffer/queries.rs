@@ -7,9 +7,7 @@ use super::{
 };
 use crate::{
     format::Format,
-    gl::{
-        Context, GlResult, Output, ensure, invalid_enum, invalid_operation, objects::name_of, texture::TextureTarget,
-    },
+    gl::{Context, GlResult, Output, ensure, invalid_enum, invalid_operation, texture::TextureTarget},
     registry::gl,
 };
 
@@ -48,7 +46,7 @@ impl Context {
         let value = match name {
             gl::DRAW_FRAMEBUFFER_BINDING => state.draw_name,
             gl::READ_FRAMEBUFFER_BINDING => state.read_name,
-            gl::RENDERBUFFER_BINDING => name_of(&state.renderbuffer),
+            gl::RENDERBUFFER_BINDING => state.renderbuffer.as_ref().map_or(0, |renderbuffer| renderbuffer.name),
             gl::RED_BITS..=gl::ALPHA_BITS => {
                 let first_drawn = (0..DEPTH).filter(|point| state.selection(Draw).draw & 1 << point != 0);
                 let format = first_drawn.chain([0]).find_map(|point| state.format(Draw, point));

@@ -26,7 +26,6 @@ pub struct Renderbuffer {
     samples: u32,
     /// `None` while the width or height is zero.
     pub(super) slice: Option<ImageSlice>,
-    pub(super) generation: u64,
 }
 
 impl Renderbuffer {
@@ -138,10 +137,8 @@ impl Context {
                 slice.image.set_label(&label);
             }
         }
-        let mut renderbuffer = object.lock();
-        *renderbuffer =
-            Renderbuffer { format: Some(format), size, samples, slice, generation: renderbuffer.generation + 1 };
-        drop(renderbuffer);
+        *object.lock() = Renderbuffer { format: Some(format), size, samples, slice };
+        object.advance_generation();
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
     }

@@ -13,7 +13,7 @@ use tachylite_glsl::{
 use super::{dump::Dump, executable::Executable, locations::Locations, shader::ShaderType};
 use crate::{
     gl::Setup,
-    vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue},
+    vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue, Readers},
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -264,21 +264,21 @@ fn ensure_capabilities(words: &[u32], queue: &Queue) -> Result<(), LinkFailure> 
 }
 
 fn describe(reflection: &Reflection, capture: Capture, in_background: bool) -> ProgramDescription {
-    let binding = |kind, stages: Stages| Binding {
-        kind,
-        vertex: stages.contains(Stage::Vertex),
-        fragment: stages.contains(Stage::Fragment),
-    };
+    let readers =
+        |stages: Stages| Readers { vertex: stages.contains(Stage::Vertex), fragment: stages.contains(Stage::Fragment) };
+    let binding = |kind, stages| Binding { kind, readers: readers(stages) };
     let textures = reflection.samplers.iter().map(|sampler| binding(BindingKind::Texture, sampler.stages));
     let blocks = reflection.uniform_blocks.iter().map(|block| binding(BindingKind::UniformBuffer, block.stages));
     let stored = if capture == Capture::Stores { reflection.capture_strides.len() } else { 0 };
-    let stores =
-        std::iter::repeat_n(Binding { kind: BindingKind::CaptureBuffer, vertex: true, fragment: false }, stored);
+    let stores = std::iter::repeat_n(
+        Binding { kind: BindingKind::CaptureBuffer, readers: Readers { vertex: true, fragment: false } },
+        stored,
+    );
     let loose = reflection.uniforms.iter().filter(|uniform| uniform.block.is_none() && uniform.resource.is_none());
-    let readers: Stages = loose.flat_map(|uniform| uniform.stages.iter()).collect();
-    let default_block = (!readers.is_empty()).then(|| binding(BindingKind::DefaultBlock, readers));
     ProgramDescription {
-        bindings: textures.chain(blocks).chain(stores).chain(default_block).collect(),
+        bindings: textures.chain(blocks).chain(stores).collect(),
+        uniform_bytes: reflection.default_block_size as usize,
+        uniform_readers: readers(loose.flat_map(|uniform| uniform.stages.iter()).collect()),
         attributes: super::executable::attribute_mask(reflection),
         build_early: in_background && capture == Capture::None,
     }

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     format::ScalarKind,
-    gl::{GlError, GlResult, ensure, invalid_operation, limits::Limits},
+    gl::{Dirty, GlError, GlResult, ensure, invalid_operation, limits::Limits, texture::SamplerType},
     vulkan::{self, MAX_ATTRIBUTES, Queue},
 };
 
@@ -27,9 +27,13 @@ pub struct Executable {
     /// The kind that each location reads, and one bit for each that is read.
     pub attribute_kinds: [ScalarKind; MAX_ATTRIBUTES],
     pub attribute_mask: u16,
+    /// Both in one number. Programs that agree in it can share their recorded attributes.
+    pub attribute_signature: u64,
     /// For each `ScalarKind` in order, one bit for each output location that is written with it.
     pub output_masks: [u8; 3],
     pub has_flat_varyings: bool,
+    /// Which of textures, uniforms and uniform buffers it has.
+    pub reads: Dirty,
     /// Bindings 0 and up.
     pub samplers: Vec<SamplerSlot>,
     /// The bindings after the samplers.
@@ -46,6 +50,7 @@ pub struct Executable {
 
 pub struct SamplerSlot {
     pub kind: TextureKind,
+    pub sampled: SamplerType,
     pub unit: AtomicU8,
 }
 
@@ -73,18 +78,27 @@ impl Executable {
         let words = initial_words.chain(std::iter::repeat(0)).take(reflection.default_block_size as usize / 4);
         let sampler = |binding: &glsl::TextureBinding| SamplerSlot {
             kind: binding.kind,
+            sampled: SamplerType::new(binding.kind),
             unit: (binding.initial_unit as u8).into(),
         };
         let block = |block: &glsl::Block| BlockSlot {
             size: block.size,
             binding_point: (block.initial_binding_point as u8).into(),
         };
+        let mut reads = Dirty::empty();
+        reads.set(Dirty::TEXTURES, !reflection.samplers.is_empty());
+        reads.set(Dirty::UNIFORMS, reflection.default_block_size > 0);
+        reads.set(Dirty::UNIFORM_BUFFERS, !reflection.uniform_blocks.is_empty());
         Self {
+            reads,
             shaders,
             capturing_shaders,
             capture_strides: reflection.capture_strides.clone(),
             attribute_kinds,
             attribute_mask: attribute_mask(reflection),
+            attribute_signature: attribute_kinds
+                .iter()
+                .fold(attribute_mask(reflection).into(), |bits, &kind| bits << 2 | kind as u64),
             output_masks,
             has_flat_varyings: reflection.varyings.iter().any(|varying| varying.flat),
             samplers: reflection.samplers.iter().map(sampler).collect(),

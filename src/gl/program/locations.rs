@@ -15,12 +15,20 @@ pub enum Component {
 }
 
 /// The type of a uniform. It has four bytes, so that a command checks it with one comparison.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 #[repr(C, align(4))]
 pub struct Shape {
     pub component: Component,
     pub columns: u8,
     pub rows: u16,
+}
+
+impl PartialEq for Shape {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        let bits = |shape: &Self| shape.component as u32 | u32::from(shape.columns) << 8 | u32::from(shape.rows) << 16;
+        bits(self) == bits(other)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -3,28 +3,20 @@
 //! A command whose type is exactly the uniform's is inlined into its entry point with its sizes as constants.
 //! Booleans, samplers, transposed matrices and errors go the longer way.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{
     Executable,
     locations::{Component, Location, Shape},
 };
-use crate::gl::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_operation, invalid_value};
+use crate::{
+    gl::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_operation, invalid_value},
+    shared_words::store,
+};
 
 const NO_PROGRAM: GlError = invalid_operation("no program is in use");
 const NO_SUCH_LOCATION: GlError = invalid_operation("the location is not that of a uniform of the program");
 const NOT_AN_ARRAY: GlError = invalid_operation("the count is more than 1, and the uniform is not an array");
-
-/// Stores `values` from the first of `words` on, and says whether any was different.
-#[inline(always)]
-fn store(words: &[AtomicU32], values: &[u32]) -> bool {
-    let differences = words[..values.len()].iter().zip(values).fold(0, |differences, (word, &value)| {
-        let previous = word.load(Relaxed);
-        word.store(value, Relaxed);
-        differences | (previous ^ value)
-    });
-    differences != 0
-}
 
 impl Location {
     /// The index in the default block of each word, from this element to the end of its array, column by column.
@@ -34,6 +26,34 @@ impl Location {
             .flat_map(move |element| starts(element, self.column_stride.into(), self.shape.columns.into()))
             .flat_map(move |column| starts(column, 1, self.shape.rows.into()))
     }
+}
+
+/// Stores the element that is `index` past `target`, and says whether that was a change.
+#[inline(always)]
+fn store_element<const COLUMNS: usize, const ROWS: usize>(
+    executable: &Executable,
+    target: &Location,
+    index: usize,
+    values: &[u32],
+) -> bool {
+    let (mut start, mut is_change) = (target.start as usize + index * usize::from(target.element_stride), false);
+    for column in &values.as_chunks::<ROWS>().0[..COLUMNS] {
+        is_change |= store(&executable.uniforms[start..], column);
+        start += usize::from(target.column_stride);
+    }
+    is_change
+}
+
+#[inline(never)]
+fn store_elements<const COLUMNS: usize, const ROWS: usize>(
+    executable: &Executable,
+    target: &Location,
+    values: &[u32],
+) -> bool {
+    let elements = values.chunks_exact(COLUMNS * ROWS).take(target.remaining as usize).enumerate();
+    elements.fold(false, |is_change, (index, element)| {
+        is_change | store_element::<COLUMNS, ROWS>(executable, target, index, element)
+    })
 }
 
 /// Defines `glUniform*` for vectors, in its scalar and its array form.
@@ -90,20 +110,11 @@ impl Context {
         else {
             return self.set_converted_uniform(location, shape, transpose, values);
         };
-        let store_element = |start: usize, element: &[u32]| {
-            (0..COLUMNS).fold(false, |is_change, column| {
-                let words = &executable.uniforms[start + column * usize::from(target.column_stride)..];
-                is_change | store(words, &element[column * ROWS..][..ROWS])
-            })
-        };
         let is_change = if values.len() == COLUMNS * ROWS {
-            store_element(target.start as usize, values)
+            store_element::<COLUMNS, ROWS>(executable, target, 0, values)
         } else {
             ensure(target.is_array || values.is_empty(), NOT_AN_ARRAY)?;
-            let elements = values.chunks_exact(COLUMNS * ROWS).zip(0..target.remaining);
-            elements.fold(false, |is_change, (element, index)| {
-                is_change | store_element((target.start + index * u32::from(target.element_stride)) as usize, element)
-            })
+            store_elements::<COLUMNS, ROWS>(executable, target, values)
         };
         if is_change {
             self.dirty |= Dirty::UNIFORMS;

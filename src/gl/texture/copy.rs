@@ -135,9 +135,15 @@ impl Context {
     }
 
     fn copy_tex_sub_image(&mut self, index: ImageIndex, origin: [u32; 3], area: Rectangle) -> GlResult {
-        index.target.check_level(self.recorder.capabilities(), index.level)?;
+        self.begin_update(index)?;
         let source = self.read_color_source()?;
-        let level = self.level_to_update(index, origin, [area.width, area.height, 1])?;
+        let level = self
+            .textures
+            .bound(index.target)
+            .lock()
+            .levels
+            .to_update(index, origin, [area.width, area.height, 1])?
+            .clone();
         check_conversion(level.shape.format, source.format())?;
         level.place.map_or(Ok(()), |place| self.copy_pixels(&source, area, &place, origin))
     }

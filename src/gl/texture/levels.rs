@@ -13,7 +13,7 @@ use std::{
 use super::{TextureTarget, target::ImageIndex};
 use crate::{
     format::Format,
-    gl::GlResult,
+    gl::{GlResult, ensure, invalid_operation, invalid_value},
     vulkan::{Image, ImageDescription, Recorder, Region},
 };
 
@@ -108,6 +108,13 @@ impl Levels {
 
     pub fn get(&self, level: u32, face: u32) -> Option<&Level> {
         self.levels.get(self.position(level, face)).filter(|_| face < self.target.faces())?.as_ref()
+    }
+
+    /// The level that a command changes a box of.
+    pub fn to_update(&self, index: ImageIndex, origin: [u32; 3], extent: [u32; 3]) -> GlResult<&Level> {
+        let level = self.get(index.level, index.face).ok_or(invalid_operation("the level has not been defined"))?;
+        let fits = (0..3).all(|axis| origin[axis] + extent[axis] <= level.shape.extent[axis]);
+        ensure(fits, invalid_value("the box ends outside the level")).map(|()| level)
     }
 
     pub fn set(&mut self, level: u32, face: u32, value: Level) {

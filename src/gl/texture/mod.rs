@@ -27,6 +27,7 @@ use levels::Levels;
 use parameters::Parameters;
 use parking_lot::{Mutex, MutexGuard};
 use sampler::Sampler;
+pub use sampling::SamplerType;
 pub use target::TextureTarget;
 pub use units::{State, UNITS};
 

@@ -31,7 +31,7 @@ struct Key {
     generation: u64,
     /// The sampler object's stamp, or zero for the texture's own parameters.
     sampler: u64,
-    kind: TextureKind,
+    reading: u8,
 }
 
 /// A texture as a draw sampled it.
@@ -46,7 +46,20 @@ pub struct StandIn {
     descriptor: Descriptor,
 }
 
-#[inline]
+/// What a draw needs to know of a sampler's type, worked out when its program is linked.
+#[derive(Clone, Copy)]
+pub struct SamplerType {
+    target: TextureTarget,
+    /// Differs between any two types that read one target in different ways.
+    reading: u8,
+}
+
+impl SamplerType {
+    pub fn new(kind: TextureKind) -> Self {
+        Self { target: target_of(kind), reading: (kind.scalar as u8) << 1 | u8::from(kind.shadow) }
+    }
+}
+
 fn target_of(kind: TextureKind) -> TextureTarget {
     match kind.dimension {
         TextureDimension::D3 => TextureTarget::Texture3d,
@@ -77,26 +90,26 @@ impl Context {
     ///
     /// A texture that is new to the draw may need transfers first, and may dirty the framebuffer. The draw then goes
     /// round again, and finds the views that this call left.
-    #[inline]
+    #[inline(never)]
     pub(in crate::gl) fn record_textures(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
         program.check_sampler_types()?;
         let textures = &mut self.textures;
         for (binding, slot) in program.samplers.iter().enumerate() {
             let unit = &textures.units[usize::from(slot.unit.load(Relaxed)) % UNITS];
-            let entry = &mut textures.table[unit.textures[target_of(slot.kind) as usize] as usize];
+            let entry = &mut textures.table[unit.textures[slot.sampled.target as usize] as usize];
             let sampler = unit.sampler.as_deref();
             let key = Key {
                 generation: entry.texture.generation(),
                 sampler: sampler.map_or(0, Sampler::stamp),
-                kind: slot.kind,
+                reading: slot.sampled.reading,
             };
             let descriptor = match entry.views.iter().find(|sampled| sampled.key == key) {
                 Some(sampled) => &sampled.descriptor,
                 None => {
                     let (recorder, dirty, stand_ins) = (&mut self.recorder, &mut self.dirty, &mut textures.stand_ins);
                     let is_shared = self.shared.is_shared();
-                    Preparation { recorder, dirty, stand_ins, is_shared }.prepare(entry, sampler, key)?
+                    Preparation { recorder, dirty, stand_ins, is_shared }.prepare(entry, sampler, slot.kind, key)?
                 }
             };
             self.recorder.set_texture(binding as u8, &descriptor.view, &descriptor.sampler);
@@ -115,18 +128,20 @@ struct Preparation<'a> {
 
 impl Preparation<'_> {
     #[cold]
+    #[inline(never)]
     fn prepare<'e>(
         mut self,
         entry: &'e mut Entry,
         sampler: Option<&Sampler>,
+        kind: TextureKind,
         mut key: Key,
     ) -> GlResult<&'e Descriptor> {
         let texture = &entry.texture;
         let mut contents = texture.lock();
         let sampling = sampler.map_or(contents.parameters.sampling, Sampler::sampling);
-        let is_readable = contents.complete_base().is_some_and(|top| can_read(key.kind, top.shape.format));
+        let is_readable = contents.complete_base().is_some_and(|top| can_read(kind, top.shape.format));
         let descriptor = match contents.sampled_levels(&sampling).filter(|_| is_readable) {
-            None => self.stand_in(key.kind)?,
+            None => self.stand_in(kind)?,
             Some(levels) => {
                 let (base, last) = (*levels.start(), *levels.end());
                 if !contents.levels.are_together(levels) {
@@ -138,7 +153,7 @@ impl Preparation<'_> {
                         self.recorder.flush()?;
                     }
                 }
-                let (descriptor, is_snapshot) = self.describe(&contents, last - base + 1, &sampling, key.kind)?;
+                let (descriptor, is_snapshot) = self.describe(&contents, last - base + 1, &sampling, kind)?;
                 entry.is_snapshot = is_snapshot;
                 descriptor
             }

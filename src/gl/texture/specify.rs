@@ -63,6 +63,9 @@ pub(super) fn check_border(border: i32) -> GlResult {
 
 /// A box of a level must cover whole blocks, unless it ends at the level's edge.
 fn check_blocks(level: Shape, origin: [u32; 3], extent: [u32; 3]) -> GlResult {
+    if !level.format.is_compressed() {
+        return Ok(());
+    }
     let is_aligned = level.format.block_extent().into_iter().enumerate().all(|(axis, block)| {
         let end = origin[axis] + extent[axis];
         origin[axis].is_multiple_of(block) && (end.is_multiple_of(block) || end == level.extent[axis])
@@ -371,17 +374,13 @@ impl Context {
         })
     }
 
-    /// The level that a command changes a box of.
-    pub(super) fn level_to_update(&mut self, index: ImageIndex, origin: [u32; 3], extent: [u32; 3]) -> GlResult<Level> {
+    /// Readies a command that changes texels of the texture that is bound to `index`'s target.
+    pub(super) fn begin_update(&mut self, index: ImageIndex) -> GlResult {
         index.target.check_level(self.recorder.capabilities(), index.level)?;
-        let level = self.textures.bound(index.target).lock().levels.get(index.level, index.face).cloned();
-        let level = level.ok_or(invalid_operation("the level has not been defined"))?;
-        let fits = (0..3).all(|axis| origin[axis] + extent[axis] <= level.shape.extent[axis]);
-        ensure(fits, invalid_value("the box ends outside the level"))?;
         if self.textures.drop_snapshot(index.target) {
             self.dirty |= Dirty::TEXTURES;
         }
-        Ok(level)
+        Ok(())
     }
 
     fn tex_sub_image(
@@ -392,13 +391,15 @@ impl Context {
         transfer: Transfer,
         data: &impl Input<u8>,
     ) -> GlResult {
-        let level = self.level_to_update(index, origin, extent)?;
+        self.begin_update(index)?;
+        let contents = self.textures.bound(index.target).lock();
+        let level = contents.levels.to_update(index, origin, extent)?;
         let is_accepted = transfer.effective_format(level.internal_format).is_some()
             || level.shape.format.accepts(transfer.format, transfer.data_type);
         ensure(is_accepted, MISMATCHED_PIXELS)?;
         check_blocks(level.shape, origin, extent)?;
         let pixels = self.unpack(index.target, extent, transfer, data)?;
-        level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
+        level.place.as_ref().map_or(Ok(()), |place| pixels.upload(&mut self.recorder, place, origin))
     }
 
     fn compressed_tex_sub_image(
@@ -412,10 +413,12 @@ impl Context {
     ) -> GlResult {
         let format = self.compressed_format(format)?;
         check_target(index.target, format)?;
-        let level = self.level_to_update(index, origin, extent)?;
+        self.begin_update(index)?;
+        let contents = self.textures.bound(index.target).lock();
+        let level = contents.levels.to_update(index, origin, extent)?;
         ensure(level.shape.format == format, invalid_operation("the format is not the level's"))?;
         check_blocks(level.shape, origin, extent)?;
         let pixels = self.unpack_blocks(Shape { format, extent }, size, data)?;
-        level.place.map_or(Ok(()), |place| pixels.upload(&mut self.recorder, &place, origin))
+        level.place.as_ref().map_or(Ok(()), |place| pixels.upload(&mut self.recorder, place, origin))
     }
 }

@@ -53,6 +53,14 @@ impl Entry {
     fn new(texture: Arc<Texture>, bindings: u32, is_kept: bool) -> Self {
         Self { texture, views: SmallVec::new(), bindings, is_kept, is_snapshot: false }
     }
+
+    #[inline(always)]
+    fn drop_snapshot(&mut self) -> bool {
+        if self.is_snapshot {
+            self.views.clear();
+        }
+        self.is_snapshot
+    }
 }
 
 impl State {
@@ -98,11 +106,8 @@ impl State {
     /// Drops the views of the bound texture if they show a copy of it, and says whether it did.
     #[inline]
     pub(super) fn drop_snapshot(&mut self, target: TextureTarget) -> bool {
-        let is_snapshot = self.table[self.bound_index(target)].is_snapshot;
-        if is_snapshot {
-            self.drop_views(target);
-        }
-        is_snapshot
+        let index = self.bound_index(target);
+        self.table[index].drop_snapshot()
     }
 
     /// Binds an entry, and says whether that is a change.
@@ -199,9 +204,10 @@ impl Context {
             None if name == 0 => target as u32,
             None => self.enter_texture(target, name)?,
         };
-        ensure(self.textures.table[index as usize].texture.target == target, WRONG_TARGET)?;
-        let has_changed = self.textures.bind(self.textures.active, target, index);
-        if self.textures.drop_snapshot(target) || has_changed || self.shared.is_shared() {
+        let entry = &mut self.textures.table[index as usize];
+        ensure(entry.texture.target == target, WRONG_TARGET)?;
+        let was_snapshot = entry.drop_snapshot();
+        if self.textures.bind(self.textures.active, target, index) || was_snapshot || self.shared.is_shared() {
             self.dirty |= Dirty::TEXTURES;
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Moves pixels from a program's memory or its pixel unpack buffer into an image (ES 3.0 §3.7.2).
 
-use std::{ops::Range, sync::Arc};
+use std::{ops::Range, rc::Rc};
 
 use super::{
     encode::{Texel, encode},
@@ -10,7 +10,7 @@ use crate::{
     format::{Format, Layout, convert},
     gl::{
         Context, GlResult, Input,
-        buffer::{BufferObject, BufferTarget},
+        buffer::{BufferTarget, BufferView},
         ensure, invalid_operation,
         pixel_store::PixelRange,
     },
@@ -28,7 +28,7 @@ enum Source<'a> {
     /// A null pointer, or an empty box.
     Nothing,
     Client(&'a [u8]),
-    Buffer(Arc<BufferObject>, Range<usize>),
+    Buffer(Rc<BufferView>, Range<usize>),
 }
 
 impl Context {
@@ -51,7 +51,7 @@ impl Context {
                 )?;
                 let fits = range.end == 0 || buffer.range(start, range.end).is_ok();
                 ensure(fits, invalid_operation("the pixels end past the pixel unpack buffer"))?;
-                Source::Buffer(Arc::clone(object), start + range.offset..start + range.end)
+                Source::Buffer(Rc::clone(object), start + range.offset..start + range.end)
             }
         };
         Ok(Pixels { layout: range.layout, extent, source: if range.end == 0 { Source::Nothing } else { source } })
@@ -119,7 +119,11 @@ pub fn write(
         let fill = |staging: &mut [u8]| encode(stored.format, extent, &texels, staging);
         return Ok(recorder.upload(&place.image, place.region(origin, extent), fill)?);
     }
-    let fill = |staging: &mut [u8]| convert(extent, bytes, layout, staging, stored);
+    // Even in its own format, depth has to be clamped.
+    let fill = |staging: &mut [u8]| match layout == stored && stored.format.is_color() {
+        true => staging.copy_from_slice(&bytes[..staging.len()]),
+        false => convert(extent, bytes, layout, staging, stored),
+    };
     Ok(recorder.upload(&place.image, place.region(origin, extent), fill)?)
 }
 

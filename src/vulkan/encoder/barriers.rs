@@ -3,7 +3,7 @@
 //! Each level of an image has a layout, which also says how it was last used. Buffers share one memory barrier, as
 //! GPUs make no finer distinction: each notes the epoch of its last read and write, and a barrier starts a new epoch.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::{iter, sync::atomic::Ordering::Relaxed};
 
 use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 use smallvec::SmallVec;
@@ -89,18 +89,14 @@ impl<'a> Barriers<'a> {
         (state.layout, state.is_defined) = (layout, true);
     }
 
-    /// As `buffers`, for a pass. Small buffers share a Vulkan buffer, and a draw that runs past its own range may
-    /// read anywhere in that, so a barrier stands between a pass and a write to any buffer.
-    pub fn pass_buffers<'b>(
-        &mut self,
-        reads: impl Iterator<Item = &'b Buffer> + Clone,
-        writes: impl Iterator<Item = &'b Buffer> + Clone,
-    ) {
+    /// As `buffers`, for a pass, which counts as reading them all: small buffers share a Vulkan buffer, and a draw that
+    /// runs past its own range may read anywhere in that.
+    pub fn pass_buffers<'b>(&mut self, writes: impl Iterator<Item = &'b Buffer> + Clone) {
         if self.any_write_epoch == *self.epoch {
             self.memory = Some(after_all_writes());
             *self.epoch += 1;
         }
-        self.buffers(reads, writes);
+        self.buffers(iter::empty(), writes);
         self.any_pass_epoch = *self.epoch;
     }
 
@@ -139,13 +135,16 @@ impl<'a> Barriers<'a> {
     }
 
     /// Ends the batch. What it wrote to buffers becomes visible to the host, and to whoever gets their memory next.
-    pub fn finish(&mut self) {
+    pub fn finish<'b>(&mut self, held: impl Iterator<Item = &'b Buffer>) {
         if self.has_written_buffers {
             let mut barrier = after_all_writes();
             barrier.dst_stage_mask |= Stage::HOST;
             barrier.dst_access_mask |= Access::HOST_READ;
             self.memory = Some(barrier);
             *self.epoch += 1;
+        } else if self.any_pass_epoch == *self.epoch {
+            // No barrier follows the last pass, so a later batch needs one before it writes any of these.
+            held.for_each(|buffer| buffer.read_epoch.store(*self.epoch, Relaxed));
         }
         self.flush();
     }

@@ -149,7 +149,7 @@ impl<'a> Encoder<'a> {
         let (stale, fixed) = (&mut state.stale, &mut state.fixed);
         match command {
             Command::Draw(_) => {}
-            Command::Program(index) => self.set_program(&batch.programs[index as usize]),
+            Command::Program(slot) => self.set_program(&batch.programs[slot]),
             Command::Uniforms { set, offset } => stale.update(&mut state.uniforms, (set, offset), Stale::UNIFORMS),
             Command::Texture { binding, is_also_target, view, sampler } => {
                 let layout =

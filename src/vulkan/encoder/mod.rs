@@ -17,7 +17,7 @@ pub(super) use frame::Frame;
 
 use super::{
     Device, Result,
-    batch::{Batch, Marker, Operation},
+    batch::{Batch, ImageBox, Marker, Operation},
 };
 use barriers::Barriers;
 use draw::DrawState;
@@ -36,20 +36,25 @@ struct Encoder<'a> {
 impl Encoder<'_> {
     fn encode(&mut self) -> Result {
         let batch = self.batch;
+        let place = |place: &ImageBox| batch.image_box(*place);
         for operation in &batch.operations {
             match operation {
                 Operation::Pass(pass) => self.pass(pass)?,
                 Operation::CopyBuffer { source, destination, copies } => {
-                    self.copy_buffer(source, destination, &batch.copies[copies.clone()]);
+                    self.copy_buffer(
+                        &batch.buffers[*source],
+                        &batch.buffers[*destination],
+                        &batch.copies[copies.clone()],
+                    );
                 }
-                Operation::ZeroBuffer(buffer) => self.zero_buffer(buffer),
-                Operation::Upload(rows, destination) => self.upload(rows, destination)?,
-                Operation::Download(source, rows) => self.download(source, rows)?,
-                Operation::CopyImage { source, destination } => self.copy_image(source, destination)?,
+                Operation::ZeroBuffer(buffer) => self.zero_buffer(&batch.buffers[*buffer]),
+                Operation::Upload(rows, destination) => self.upload(rows, place(destination))?,
+                Operation::Download(source, rows) => self.download(place(source), rows)?,
+                Operation::CopyImage { source, destination } => self.copy_image(place(source), place(destination))?,
                 Operation::Blit { source, destination, filter, mirror } => {
-                    self.blit(source, destination, *filter, *mirror)?;
+                    self.blit(place(source), place(destination), *filter, *mirror)?;
                 }
-                Operation::Resolve { source, destination } => self.resolve(source, destination)?,
+                Operation::Resolve { source, destination } => self.resolve(place(source), place(destination))?,
                 Operation::ResolveDepthStencil { source, destination } => {
                     self.resolve_depth_stencil(source, destination)?
                 }
@@ -64,7 +69,7 @@ impl Encoder<'_> {
             self.initialize(present.image(), 0)?;
             self.barriers.image(present.image(), 0, vk::ImageLayout::PRESENT_SRC_KHR);
         }
-        self.barriers.finish();
+        self.barriers.finish(batch.buffers.iter());
         Ok(())
     }
 

@@ -6,7 +6,10 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
-use crate::vulkan::{Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets, batch::Pass, usage::Held};
+use crate::vulkan::{
+    Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
+    batch::{Pass, part},
+};
 
 fn color_value(bits: [u32; 4]) -> vk::ClearValue {
     vk::ClearValue { color: vk::ClearColorValue { uint32: bits } }
@@ -54,15 +57,15 @@ impl Attached {
 impl Encoder<'_> {
     pub(super) fn pass(&mut self, pass: &Pass) -> Result {
         let (batch, targets) = (self.batch, &*pass.targets);
-        let sampled = &batch.sampled_images[pass.sampled_images.clone()];
-        self.prepare_resources(pass, sampled)?;
+        let sampled = part(&batch.sampled_images, &pass.sampled_images).iter().map(|&slot| &*batch.images[slot]);
+        self.prepare_resources(pass, sampled.clone())?;
 
         let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
         let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
         let mut attach = |target, layout, is_unwanted: bool| {
             let is_discarded = is_unwanted && covers(targets, target);
             discarded.extend(is_discarded.then_some(target));
-            let is_sampled = sampled.iter().any(|image| image.raw == target.image.raw);
+            let is_sampled = sampled.clone().any(|image| image.raw == target.image.raw);
             let layout = if is_sampled { Layout::GENERAL } else { layout };
             let was_defined = target.image.levels.lock()[target.level as usize].is_defined;
             self.barriers.image(&target.image, target.level, layout);
@@ -91,7 +94,7 @@ impl Encoder<'_> {
 
         // SAFETY: each target is in its layout, and covers the render area.
         unsafe { self.device.raw.cmd_begin_rendering(self.raw, &info) };
-        self.commands(targets, &batch.commands[pass.commands.clone()])?;
+        self.commands(targets, part(&batch.commands, &pass.commands))?;
         // SAFETY: the pass is open, and its queries have ended.
         unsafe { self.device.raw.cmd_end_rendering(self.raw) };
         for target in discarded {
@@ -102,9 +105,10 @@ impl Encoder<'_> {
     }
 
     /// Readies what the draws read and capture into. An image that is also a target stays in the general layout.
-    fn prepare_resources(&mut self, pass: &Pass, sampled: &[Held<Image>]) -> Result {
+    fn prepare_resources<'i>(&mut self, pass: &Pass, sampled: impl Iterator<Item = &'i Image> + Clone) -> Result {
         let (batch, targets) = (self.batch, &*pass.targets);
-        let levels = || sampled.iter().flat_map(|image| (0..image.description.levels).map(move |level| (image, level)));
+        let levels =
+            || sampled.clone().flat_map(|image| (0..image.description.levels).map(move |level| (image, level)));
         for (image, level) in levels() {
             self.initialize(image, level)?;
         }
@@ -119,9 +123,8 @@ impl Encoder<'_> {
                 if is_target { Layout::GENERAL } else { Layout::SHADER_READ_ONLY_OPTIMAL },
             );
         }
-        let (reads, writes) =
-            (&batch.read_buffers[pass.read_buffers.clone()], &batch.captured_buffers[pass.captured_buffers.clone()]);
-        self.barriers.pass_buffers(reads.iter().map(|held| &**held), writes.iter().map(|held| &**held));
+        let captured = part(&batch.captured_buffers, &pass.captured_buffers);
+        self.barriers.pass_buffers(captured.iter().map(|&slot| &*batch.buffers[slot]));
         Ok(())
     }
 

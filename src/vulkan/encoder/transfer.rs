@@ -36,8 +36,8 @@ impl Placed {
         }
     }
 
-    fn of(place: &ImageBox) -> Self {
-        Self::new(&place.image, place.region, place.image.aspects())
+    fn of(place: ImageBox<&Image>) -> Self {
+        Self::new(place.image, place.region, place.image.aspects())
     }
 
     fn corners(&self) -> [vk::Offset3D; 2] {
@@ -72,11 +72,11 @@ fn planes(
     planes.into_iter().filter(|&(aspect, _)| image.aspects().contains(aspect)).map(copy).collect()
 }
 
-fn planes_in(rows: &Rows, place: &ImageBox) -> ArrayVec<vk::BufferImageCopy, 2> {
+fn planes_in(buffer: &Buffer, rows: &Rows, place: ImageBox<&Image>) -> ArrayVec<vk::BufferImageCopy, 2> {
     planes(
-        &place.image,
+        place.image,
         place.region,
-        rows.buffer.range.offset + rows.offset as u64,
+        buffer.range.offset + u64::from(rows.offset),
         [rows.row_length, rows.image_height],
     )
 }
@@ -109,14 +109,14 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn initialize_unless_overwritten(&mut self, place: &ImageBox) -> Result {
+    fn initialize_unless_overwritten(&mut self, place: ImageBox<&Image>) -> Result {
         let ImageBox { image, region } = place;
-        if *region == image.level(region.level) { Ok(()) } else { self.initialize(image, region.level) }
+        if region == image.level(region.level) { Ok(()) } else { self.initialize(image, region.level) }
     }
 
     /// Readies the two ends of a transfer between images, and returns their layouts.
-    fn prepare_pair(&mut self, source: &ImageBox, destination: &ImageBox) -> Result<[Layout; 2]> {
-        self.initialize(&source.image, source.region.level)?;
+    fn prepare_pair(&mut self, source: ImageBox<&Image>, destination: ImageBox<&Image>) -> Result<[Layout; 2]> {
+        self.initialize(source.image, source.region.level)?;
         self.initialize_unless_overwritten(destination)?;
         let is_one_level = source.image.raw == destination.image.raw && source.region.level == destination.region.level;
         let layouts = if is_one_level {
@@ -124,8 +124,8 @@ impl Encoder<'_> {
         } else {
             [Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL]
         };
-        self.barriers.image(&source.image, source.region.level, layouts[0]);
-        self.barriers.image(&destination.image, destination.region.level, layouts[1]);
+        self.barriers.image(source.image, source.region.level, layouts[0]);
+        self.barriers.image(destination.image, destination.region.level, layouts[1]);
         self.barriers.flush();
         Ok(layouts)
     }
@@ -152,30 +152,32 @@ impl Encoder<'_> {
         };
     }
 
-    pub(super) fn upload(&mut self, rows: &Rows, destination: &ImageBox) -> Result {
-        let (image, layout) = (&*destination.image, Layout::TRANSFER_DST_OPTIMAL);
+    pub(super) fn upload(&mut self, rows: &Rows, destination: ImageBox<&Image>) -> Result {
+        let buffer = &*self.batch.buffers[rows.buffer];
+        let (image, layout) = (destination.image, Layout::TRANSFER_DST_OPTIMAL);
         self.initialize_unless_overwritten(destination)?;
         self.barriers.image(image, destination.region.level, layout);
-        self.barriers.buffers(iter::once(&*rows.buffer), iter::empty());
+        self.barriers.buffers(iter::once(buffer), iter::empty());
         self.barriers.flush();
         // SAFETY: the level is in `layout`.
         unsafe {
             self.device.raw.cmd_copy_buffer_to_image(
                 self.raw,
-                rows.buffer.range.raw,
+                buffer.range.raw,
                 image.raw,
                 layout,
-                &planes_in(rows, destination),
+                &planes_in(buffer, rows, destination),
             )
         };
         Ok(())
     }
 
-    pub(super) fn download(&mut self, source: &ImageBox, rows: &Rows) -> Result {
-        let (image, layout) = (&*source.image, Layout::TRANSFER_SRC_OPTIMAL);
+    pub(super) fn download(&mut self, source: ImageBox<&Image>, rows: &Rows) -> Result {
+        let buffer = &*self.batch.buffers[rows.buffer];
+        let (image, layout) = (source.image, Layout::TRANSFER_SRC_OPTIMAL);
         self.initialize(image, source.region.level)?;
         self.barriers.image(image, source.region.level, layout);
-        self.barriers.buffers(iter::empty(), iter::once(&*rows.buffer));
+        self.barriers.buffers(iter::empty(), iter::once(buffer));
         self.barriers.flush();
         // SAFETY: the level is in `layout`.
         unsafe {
@@ -183,14 +185,14 @@ impl Encoder<'_> {
                 self.raw,
                 image.raw,
                 layout,
-                rows.buffer.range.raw,
-                &planes_in(rows, source),
+                buffer.range.raw,
+                &planes_in(buffer, rows, source),
             )
         };
         Ok(())
     }
 
-    pub(super) fn copy_image(&mut self, source: &ImageBox, destination: &ImageBox) -> Result {
+    pub(super) fn copy_image(&mut self, source: ImageBox<&Image>, destination: ImageBox<&Image>) -> Result {
         let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
         let (from, to) = (Placed::of(source), Placed::of(destination));
         // Between slices and layers, the depth counts the layers too.
@@ -218,8 +220,8 @@ impl Encoder<'_> {
 
     pub(super) fn blit(
         &mut self,
-        source: &ImageBox,
-        destination: &ImageBox,
+        source: ImageBox<&Image>,
+        destination: ImageBox<&Image>,
         filter: Filter,
         mirror: [bool; 2],
     ) -> Result {
@@ -244,7 +246,7 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    pub(super) fn resolve(&mut self, source: &ImageBox, destination: &ImageBox) -> Result {
+    pub(super) fn resolve(&mut self, source: ImageBox<&Image>, destination: ImageBox<&Image>) -> Result {
         let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
         let (from, to) = (Placed::of(source), Placed::of(destination));
         let resolve = vk::ImageResolve::default()

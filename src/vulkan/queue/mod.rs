@@ -58,14 +58,15 @@ impl Counters {
 }
 
 #[derive(Default)]
-#[expect(clippy::vec_box, reason = "a batch changes hands often, and is large")]
 struct Work {
-    recorded: VecDeque<Box<Batch>>,
-    submitted: VecDeque<(Box<Batch>, Option<Frame>)>,
+    recorded: VecDeque<Batch>,
+    submitted: VecDeque<(Batch, Option<Frame>)>,
     unbuilt: VecDeque<Weak<Program>>,
-    spare_batches: Vec<Box<Batch>>,
+    spare_batches: Vec<Batch>,
     spare_frames: Vec<Frame>,
     last_serial: Serial,
+    /// The earliest batch that a thread is asleep for. Waking it for any before that would only cost it time.
+    awaited: Option<Serial>,
     is_building: bool,
     is_closing: bool,
 }
@@ -149,7 +150,7 @@ impl Queue {
     /// Waits for `serial`; false if the time ran out first.
     pub fn wait(&self, serial: Serial, timeout: Duration) -> Result<bool> {
         if !self.is_complete(serial) {
-            self.shared.wait_until(timeout, |_| self.is_complete(serial));
+            self.shared.wait_until(serial, timeout, |_| true);
         }
         self.unless_lost(self.is_complete(serial))
     }
@@ -177,11 +178,11 @@ impl Queue {
         if self.is_lost() { Err(Error::DeviceLost) } else { Ok(value) }
     }
 
-    pub(super) fn empty_batch(&self) -> Box<Batch> {
+    pub(super) fn empty_batch(&self) -> Batch {
         self.shared.work.lock().spare_batches.pop().unwrap_or_default()
     }
 
-    pub(super) fn submit(&self, mut batch: Box<Batch>) -> Result<Serial> {
+    pub(super) fn submit(&self, mut batch: Batch) -> Result<Serial> {
         let process = exit::state();
         if process == exit::State::EndingOnAnotherThread {
             return Err(Error::DeviceLost);
@@ -234,10 +235,12 @@ impl Shared {
         }
     }
 
-    fn wait_until(&self, timeout: Duration, is_done: impl Fn(&Work) -> bool) {
+    /// Waits until `serial` is complete, and the work is also as `is_done` wants it.
+    fn wait_until(&self, serial: Serial, timeout: Duration, is_done: impl Fn(&Work) -> bool) {
         let deadline = Instant::now().checked_add(timeout);
         let mut work = self.work.lock();
-        while !is_done(&work) {
+        while self.completed.load(Ordering::Acquire) < serial || !is_done(&work) {
+            work.awaited = Some(work.awaited.map_or(serial, |other| other.min(serial)));
             match deadline {
                 Some(deadline) if self.has_progressed.wait_until(&mut work, deadline).timed_out() => break,
                 Some(_) => {}
@@ -254,7 +257,7 @@ impl Shared {
     /// Waits until the threads are out of the Vulkan driver, and saves what it has learnt.
     fn drain(&self, timeout: Duration) {
         let last = self.work.lock().last_serial;
-        self.wait_until(timeout, |work| !work.is_building && self.completed.load(Ordering::Acquire) >= last);
+        self.wait_until(last, timeout, |work| !work.is_building);
         self.device.pipeline_cache.save(&self.device);
     }
 
@@ -315,12 +318,15 @@ impl Shared {
             self.completed.store(values[0], Ordering::Release);
             work.spare_batches.push(batch);
             work.spare_frames.extend(frame);
-            self.announce(work, &self.has_progressed);
+            if work.awaited.take_if(|awaited| *awaited <= values[0]).is_some() {
+                self.announce(work, &self.has_progressed);
+            }
         }
     }
 
     /// Between programs, this thread also saves the pipeline cache, since a process may be killed at any time.
     fn build_programs(&self) {
+        never_preempt();
         let mut work = self.work.lock();
         while !work.is_closing {
             let program = work.unbuilt.pop_front();
@@ -338,6 +344,16 @@ impl Shared {
             });
             work.is_building = false;
             self.has_progressed.notify_all();
+        }
+    }
+}
+
+/// Keeps this thread from taking the core of the one that wakes it. It still gets its usual share of time.
+fn never_preempt() {
+    // SAFETY: the calls change only this thread, and all zeros are a valid parameter. A refusal is no loss.
+    unsafe {
+        if libc::sched_getscheduler(0) == libc::SCHED_OTHER {
+            libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_BATCH, &std::mem::zeroed());
         }
     }
 }

@@ -3,7 +3,6 @@
 use std::{
     mem,
     ops::Range,
-    ptr,
     sync::{Arc, atomic::Ordering::Relaxed},
 };
 
@@ -13,28 +12,13 @@ use super::Recorder;
 use crate::vulkan::{
     Buffer, BufferMemory, Result,
     batch::{Batch, Operation},
-    stream::CHUNK_BYTES,
-    usage::Held,
+    usage::Slot,
 };
 
 /// A busy buffer up to this size is cheaper to copy on the host than to write with a barrier on the GPU.
 const HOST_COPY_BYTES: usize = 4 << 10;
 /// The same, where the GPU's write would also have to end the pass.
 const HOST_COPY_BYTES_IN_PASS: usize = 64 << 10;
-
-/// Streamed bytes, which stay put for as long as this lives.
-#[derive(Clone)]
-pub struct BufferSlice {
-    pub buffer: Arc<Buffer>,
-    pub offset: usize,
-    pub size: usize,
-}
-
-impl BufferSlice {
-    pub fn range(&self) -> Range<usize> {
-        self.offset..self.offset + self.size
-    }
-}
 
 fn copy_between(source: &Buffer, from: usize, destination: &Buffer, to: usize, size: usize) -> vk::BufferCopy {
     let (src_offset, dst_offset) = (source.range.offset + from as u64, destination.range.offset + to as u64);
@@ -51,7 +35,8 @@ impl Recorder {
             None if buffer.range.mapping.is_some() => unsafe { buffer.bytes_mut(0..size) }.fill(0),
             None if size > 0 => {
                 buffer.note_device_write();
-                self.record(Operation::ZeroBuffer((&buffer).into()))?;
+                let slot = self.batch.buffers.hold(&buffer);
+                self.record(Operation::ZeroBuffer(slot))?;
             }
             None => {}
         }
@@ -126,25 +111,17 @@ impl Recorder {
     /// Has the GPU write, ahead of the pass if that has not read the bytes. Writes that go up one buffer share one copy.
     fn write_staged(&mut self, buffer: &Arc<Buffer>, offset: usize, data: &[u8]) -> Result {
         let size = data.len();
-        if size > CHUNK_BYTES / 2 {
-            let staged = self.stream(size, 4, |bytes| bytes.copy_from_slice(data))?;
-            return self.copy_buffer(&staged.buffer, staged.offset, buffer, offset, size);
-        }
-        let staged = self.ring.take(size, size, 4)?;
-        // SAFETY: the ring hands each range out once, until the GPU is done with its chunk.
-        unsafe { self.ring.current.buffer.bytes_mut(staged..staged + size) }.copy_from_slice(data);
-        self.retained_bytes += size;
+        let (source, staged) = self.stage(size, 4, |bytes| bytes.copy_from_slice(data))?;
         if self.pass_may_read(buffer, offset..offset + size) {
             self.end_pass();
         }
         buffer.note_device_write();
 
-        let source = &self.ring.current.buffer;
-        let copy = copy_between(source, staged, buffer, offset, size);
-        let Batch { operations, copies, .. } = &mut *self.batch;
+        let Batch { operations, copies, buffers, .. } = &mut self.batch;
+        let destination = buffers.hold(buffer);
+        let copy = copy_between(&buffers[source], staged, buffer, offset, size);
         if let Some(Operation::CopyBuffer { source: from, destination: to, copies: range }) = operations.last_mut()
-            && ptr::eq(&**from, &**source)
-            && ptr::eq(&**to, &**buffer)
+            && (*from, *to) == (source, destination)
             && let Some(last) = copies.last_mut().filter(|last| last.dst_offset + last.size <= copy.dst_offset)
         {
             if (last.src_offset + last.size, last.dst_offset + last.size) == (copy.src_offset, copy.dst_offset) {
@@ -155,10 +132,10 @@ impl Recorder {
             }
             return self.flush_if_full();
         }
-        self.record_copy(source.into(), buffer.into(), copy)
+        self.record_copy(source, destination, copy)
     }
 
-    fn record_copy(&mut self, source: Held<Buffer>, destination: Held<Buffer>, copy: vk::BufferCopy) -> Result {
+    fn record_copy(&mut self, source: Slot<Buffer>, destination: Slot<Buffer>, copy: vk::BufferCopy) -> Result {
         let index = self.batch.copies.len();
         self.batch.copies.push(copy);
         self.record(Operation::CopyBuffer { source, destination, copies: index..index + 1 })
@@ -178,7 +155,8 @@ impl Recorder {
         }
         self.prepare_device_write(destination);
         let copy = copy_between(source, source_offset, destination, destination_offset, size);
-        self.record_copy(source.into(), destination.into(), copy)
+        let [source, destination] = [source, destination].map(|buffer| self.batch.buffers.hold(buffer));
+        self.record_copy(source, destination, copy)
     }
 
     pub(super) fn prepare_device_write(&mut self, buffer: &Buffer) {
@@ -217,21 +195,5 @@ impl Recorder {
             self.finish()?;
         }
         Ok(())
-    }
-
-    /// Streams `size` bytes that `fill` writes, for use as vertices, indices, a uniform block or a copy's source.
-    pub fn stream(&mut self, size: usize, alignment: usize, fill: impl FnOnce(&mut [u8])) -> Result<BufferSlice> {
-        self.retained_bytes += size;
-        let slice = if size > CHUNK_BYTES / 2 {
-            let buffer = self.spares.take(&self.device, size, BufferMemory::Upload)?;
-            self.spares.give(Arc::clone(&buffer));
-            BufferSlice { buffer, offset: 0, size }
-        } else {
-            let offset = self.ring.take(size, size.max(1), alignment)?;
-            BufferSlice { buffer: Arc::clone(&self.ring.current.buffer), offset, size }
-        };
-        // SAFETY: the range is ours alone until the slice is dropped and the GPU is done with it.
-        fill(unsafe { slice.buffer.bytes_mut(slice.offset..slice.offset + size) });
-        Ok(slice)
     }
 }

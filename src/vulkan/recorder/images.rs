@@ -23,37 +23,30 @@ pub struct BufferRows<'a> {
     pub image_height: u32,
 }
 
-impl<'a> BufferRows<'a> {
-    fn packed(buffer: &'a Arc<Buffer>, offset: usize) -> Self {
-        Self { buffer, offset, row_length: 0, image_height: 0 }
-    }
-
-    fn held(self) -> Rows {
-        Rows {
-            buffer: self.buffer.into(),
-            offset: self.offset,
-            row_length: self.row_length,
-            image_height: self.image_height,
-        }
-    }
-}
-
 impl Recorder {
     fn access(&mut self, image: &Arc<Image>, region: Region, writes: bool) -> ImageBox {
         self.end_pass_before_access(image, writes);
-        ImageBox { image: image.into(), region }
+        ImageBox { image: self.batch.images.hold(image), region }
+    }
+
+    fn hold_rows(&mut self, BufferRows { buffer, offset, row_length, image_height }: BufferRows) -> Rows {
+        Rows { buffer: self.batch.buffers.hold(buffer), offset: offset as u32, row_length, image_height }
     }
 
     /// Replaces a region with the bytes that `fill` writes. They are write-combined memory: do not read them.
     pub fn upload(&mut self, image: &Arc<Image>, region: Region, fill: impl FnOnce(&mut [u8])) -> Result {
         let storage = image.support.storage;
-        let staged = self.stream(storage.image_bytes(region.extent), 4 * storage.block_bytes(), fill)?;
-        self.upload_from_buffer(BufferRows::packed(&staged.buffer, staged.offset), image, region)
+        let (buffer, offset) = self.stage(storage.image_bytes(region.extent), 4 * storage.block_bytes(), fill)?;
+        let destination = self.access(image, region, true);
+        self.record(Operation::Upload(
+            Rows { buffer, offset: offset as u32, row_length: 0, image_height: 0 },
+            destination,
+        ))
     }
 
     pub fn upload_from_buffer(&mut self, rows: BufferRows, image: &Arc<Image>, region: Region) -> Result {
-        let destination = self.access(image, region, true);
-        self.record(Operation::Upload(rows.held(), destination))
+        let (rows, destination) = (self.hold_rows(rows), self.access(image, region, true));
+        self.record(Operation::Upload(rows, destination))
     }
 
     /// Waits for a region of an image with one sample, and shows it to `read`, which may record more.
@@ -68,7 +61,7 @@ impl Recorder {
         let (size, alignment) = (storage.image_bytes(region.extent), 4 * storage.block_bytes());
         let buffer = self.spares.take(&self.device, size + alignment, BufferMemory::Host)?;
         let offset = (buffer.range.offset as usize).next_multiple_of(alignment) - buffer.range.offset as usize;
-        self.download_to_buffer(image, region, BufferRows::packed(&buffer, offset))?;
+        self.download_to_buffer(image, region, BufferRows { buffer: &buffer, offset, row_length: 0, image_height: 0 })?;
         let result = self.read_buffer(&buffer, offset..offset + size, read);
         self.recycle_buffer(buffer);
         result
@@ -77,7 +70,8 @@ impl Recorder {
     pub fn download_to_buffer(&mut self, image: &Arc<Image>, region: Region, rows: BufferRows) -> Result {
         let source = self.access(image, region, false);
         self.prepare_device_write(rows.buffer);
-        self.record(Operation::Download(source, rows.held()))
+        let rows = self.hold_rows(rows);
+        self.record(Operation::Download(source, rows))
     }
 
     /// Copies between regions of one size, in images of one storage format and number of samples.

@@ -7,6 +7,8 @@ mod buffers;
 mod images;
 mod pass;
 mod reads;
+mod state;
+mod streams;
 
 use std::{
     collections::VecDeque,
@@ -18,27 +20,30 @@ use std::{
 
 use ash::vk;
 
-pub use buffers::BufferSlice;
 pub use images::BufferRows;
 pub use pass::LostState;
+pub use streams::{BufferSlice, BufferSpan};
 
 use super::{
     Capabilities, Device, Present, Query, Queue, Result, Serial,
     batch::{Batch, Command, Marker, Operation},
+    prefetch::prefetch_for_write,
     stream::{Ring, Spares},
 };
 use pass::OpenPass;
 
-/// A batch is submitted at this many commands, so that the worker starts while the program goes on.
-const BATCH_COMMANDS: usize = 8192;
-const BATCH_OPERATIONS: usize = 2048;
+/// A batch is submitted at this many commands, so that the worker starts while the program goes on. That splits a pass,
+/// which costs a GPU time, so it is more than most frames have.
+const BATCH_COMMANDS: usize = 32 << 10;
 /// A batch is also submitted once it keeps this much staged or replaced memory from being reused.
 const BATCH_BYTES: usize = 16 << 20;
+/// The bytes that each pass or transfer counts for, which bounds their number.
+const OPERATION_BYTES: usize = BATCH_BYTES / 4096;
 /// A program that runs further ahead of the GPU than this is made to wait, which bounds memory and latency.
 const BATCHES_IN_FLIGHT: usize = 8;
 
 pub struct Recorder {
-    batch: Box<Batch>,
+    batch: Batch,
     pass: OpenPass,
     ring: Ring,
     spares: Spares,
@@ -88,6 +93,7 @@ impl Recorder {
     }
 
     /// Submits what is recorded. The serial covers it, and all earlier work of every context.
+    #[inline(never)]
     pub fn flush(&mut self) -> Result<Serial> {
         self.end_pass();
         self.submit()
@@ -102,9 +108,11 @@ impl Recorder {
     fn submit(&mut self) -> Result<Serial> {
         if self.batch.is_empty() {
             self.batch.clear();
+            self.retained_bytes = 0;
             self.pass.restart(&self.batch, LostState::All);
             return self.queue.last_serial();
         }
+        self.ring.end_batch(&mut self.batch);
         let batch = mem::replace(&mut self.batch, self.queue.empty_batch());
         self.pass.restart(&self.batch, LostState::All);
         self.retained_bytes = 0;
@@ -122,12 +130,9 @@ impl Recorder {
     }
 
     /// Call between GL commands, when no state waits for its draw.
-    #[inline]
+    #[inline(always)]
     pub fn flush_if_full(&mut self) -> Result {
-        if self.batch.commands.len() >= BATCH_COMMANDS
-            || self.batch.operations.len() >= BATCH_OPERATIONS
-            || self.retained_bytes >= BATCH_BYTES
-        {
+        if self.batch.commands.len() >= BATCH_COMMANDS || self.retained_bytes >= BATCH_BYTES {
             self.flush()?;
         }
         Ok(())
@@ -141,8 +146,16 @@ impl Recorder {
         self.retained_bytes += ((total - mem::replace(&mut self.image_bytes, total)) / 4) as usize;
     }
 
-    fn record(&mut self, operation: Operation) -> Result {
+    #[inline(always)]
+    fn push_operation(&mut self, operation: Operation) {
+        prefetch_for_write(self.batch.operations.as_ptr_range().end.addr());
         self.batch.operations.push(operation);
+        self.retained_bytes += OPERATION_BYTES;
+    }
+
+    #[inline]
+    fn record(&mut self, operation: Operation) -> Result {
+        self.push_operation(operation);
         self.count_new_images();
         self.flush_if_full()
     }
@@ -200,7 +213,7 @@ impl Recorder {
         self.batch.markers.push(marker);
         match self.pass.has_work() {
             true => self.batch.commands.push(Command::Marker(index)),
-            false => self.batch.operations.push(Operation::Marker(index)),
+            false => self.push_operation(Operation::Marker(index)),
         }
         // A lost device is reported by the next command that can fail.
         let _ = self.flush_if_full();

@@ -1,6 +1,6 @@
 //! Records the state that later draws use. It lasts until `take_lost_state` says otherwise.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use super::{BufferSpan, Recorder};
 use crate::vulkan::{
@@ -9,6 +9,20 @@ use crate::vulkan::{
 };
 
 impl Recorder {
+    /// Where the next command will be, for `repeat`.
+    #[inline(always)]
+    pub fn position(&self) -> u32 {
+        self.batch.commands.len() as u32
+    }
+
+    /// Records again some state that was recorded in the open pass. If that has ended, the draw will start over.
+    #[inline(always)]
+    pub fn repeat(&mut self, commands: Range<u32>) {
+        if !self.is_state_lost() {
+            commands.for_each(|index| self.push(self.batch.commands[index as usize]));
+        }
+    }
+
     #[inline(always)]
     pub fn set_program(&mut self, program: &Arc<Program>) {
         let slot = self.batch.programs.hold(program);
@@ -19,14 +33,10 @@ impl Recorder {
     #[inline(always)]
     pub fn set_uniforms(&mut self, program: &Program, fill: impl FnOnce(&mut [u8])) -> Result {
         let (size, set) = (program.uniform_bytes, program.uniform_set);
-        let offset =
-            self.ring.take(size, set.range, self.device.capabilities.limits.uniform_buffer_alignment as usize)?;
-        let chunk = &self.ring.current;
-        self.batch.chunks.hold(chunk);
-        // SAFETY: the ring hands each range out once, until the GPU is done with its chunk.
-        fill(unsafe { chunk.buffer.bytes_mut(offset..offset + size) });
+        let (offset, bytes) = self.ring.take_uniforms(&mut self.batch, size, set)?;
+        fill(bytes);
         self.retained_bytes += size;
-        self.push(Command::Uniforms { set: chunk.descriptor_set(set), offset: offset as u32 });
+        self.push(Command::Uniforms { set: self.ring.descriptor_set(set), offset: offset as u32 });
         Ok(())
     }
 

@@ -24,6 +24,9 @@ pub struct BufferSpan {
 }
 
 impl BufferSpan {
+    /// What a buffer with no storage gives. No command may be given it.
+    pub const EMPTY: Self = Self { buffer: vk::Buffer::null(), offset: 0, size: 0 };
+
     #[inline(always)]
     fn of(buffer: &Buffer, bytes: Range<usize>) -> Self {
         let offset = buffer.range.offset as u32 + bytes.start as u32;
@@ -83,16 +86,16 @@ impl Recorder {
         alignment: usize,
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<(Slot<Buffer>, usize)> {
-        let (slot, offset) = if size > CHUNK_BYTES / 2 {
-            (self.hold_staging_buffer(size)?, 0)
-        } else {
-            let offset = self.ring.take(size, size.max(1), alignment)?;
-            (self.batch.buffers.hold(&self.ring.current.buffer), offset)
-        };
         self.retained_bytes += size;
-        // SAFETY: neither the ring nor the spares hand the range out again while anything holds its buffer.
-        fill(unsafe { self.batch.buffers[slot].bytes_mut(offset..offset + size) });
-        Ok((slot, offset))
+        if size > CHUNK_BYTES / 2 {
+            let slot = self.hold_staging_buffer(size)?;
+            // SAFETY: the spares do not hand the buffer out again while anything holds it.
+            fill(unsafe { self.batch.buffers[slot].bytes_mut(0..size) });
+            return Ok((slot, 0));
+        }
+        let (offset, bytes) = self.ring.take(&mut self.batch, size, alignment)?;
+        fill(bytes);
+        Ok((self.batch.buffers.hold(self.ring.buffer()), offset))
     }
 
     #[cold]

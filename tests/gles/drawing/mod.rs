@@ -4,6 +4,7 @@ mod buffers;
 mod capture;
 mod ordering;
 mod primitives;
+mod rebinding;
 mod vertices;
 
 use std::ffi::c_void;

@@ -164,3 +164,36 @@ fn an_enabled_array_with_no_source_is_an_error_and_not_a_crash() {
     assert_error(GL_INVALID_OPERATION);
     gl.assert_pixels(|_, _| TRANSPARENT);
 }
+
+#[test]
+fn interleaved_client_arrays_read_right_from_any_address_and_first_vertex() {
+    let gl = TestContext::es3();
+    gl.use_new_program(
+        "layout(location = 0) in float red; layout(location = 1) in float green; layout(location = 2) in float blue;
+        flat out vec4 paint;
+        void main() {
+            gl_Position = vec4((vec2(gl_VertexID, 0) + 0.5) / 8.0 - 1.0, 0.0, 1.0);
+            gl_PointSize = 1.0;
+            paint = vec4(red, green, blue, 255.0) / 255.0;
+        }",
+        "flat in vec4 paint; out vec4 color; void main() { color = paint; }",
+    );
+    // Each vertex is a spare byte, then a byte, a short and a float. With `skew`, the last two are misaligned.
+    for (skew, first, count) in [(0, 0, 8), (0, 3, 1), (0, 5, 3), (1, 2, 4), (2, 1, 2)] {
+        let mut words = [0_u32; 17];
+        let memory = &mut bytemuck::cast_slice_mut::<_, u8>(&mut words)[skew..];
+        for (vertex, bytes) in (0_u8..).zip(memory.chunks_exact_mut(8)) {
+            bytes[1] = 20 + vertex;
+            bytes[2..4].copy_from_slice(&u16::from(40 + vertex).to_ne_bytes());
+            bytes[4..].copy_from_slice(&f32::from(vertex).to_ne_bytes());
+        }
+        for (index, kind, start) in [(0, GL_FLOAT, 4), (1, GL_UNSIGNED_BYTE, 1), (2, GL_UNSIGNED_SHORT, 2)] {
+            unsafe { glVertexAttribPointer(index, 1, kind, 0, 8, memory[start..].as_ptr().cast()) };
+            glEnableVertexAttribArray(index);
+        }
+        gl.clear(RED);
+        glDrawArrays(GL_POINTS, first.into(), count.into());
+        let expected = |x: u8| if (first..first + count).contains(&x) { [x, 20 + x, 40 + x, 255] } else { RED };
+        assert_eq!(first_row(&gl, 8), (0..8).map(expected).collect::<Vec<_>>(), "skew {skew}, from {first}");
+    }
+}

@@ -69,7 +69,20 @@ fn a_steady_draw_allocates_nothing() {
         let (shade, tints) = (gl.uniform("shade"), gl.bind_new_buffer(GL_UNIFORM_BUFFER, &[1.0_f32; 128]));
         glBindBufferBase(GL_UNIFORM_BUFFER, 0, tints);
 
-        let changes: [(&str, &dyn Fn(usize)); 8] = [
+        let buffers = [(); 2].map(|()| gl.bind_new_buffer(GL_ARRAY_BUFFER, &CORNERS));
+        let framebuffers = [0, generate(glGenFramebuffers)];
+        glBindFramebuffer(GL_FRAMEBUFFER, framebuffers[1]);
+        glFramebufferTexture2D(
+            GL_FRAMEBUFFER,
+            GL_COLOR_ATTACHMENT0,
+            GL_TEXTURE_2D,
+            gl.bind_new_texture_2d(1, 1, BLUE),
+            0,
+        );
+        glBindFramebuffer(GL_FRAMEBUFFER, 0);
+        glBindTexture(GL_TEXTURE_2D, textures[1]);
+
+        let changes: [(&str, &dyn Fn(usize)); 12] = [
             ("nothing", &|_| ()),
             ("a uniform", &|turn| glUniform1f(shade, turn as f32)),
             ("a texture", &|turn| glBindTexture(GL_TEXTURE_2D, textures[turn])),
@@ -78,6 +91,15 @@ fn a_steady_draw_allocates_nothing() {
             ("blending", &|turn| [glEnable, glDisable][turn](GL_BLEND)),
             ("the depth test", &|turn| [glEnable, glDisable][turn](GL_DEPTH_TEST)),
             ("the program", &|turn| glUseProgram(programs[turn])),
+            ("the vertex buffer", &|turn| {
+                glBindBuffer(GL_ARRAY_BUFFER, buffers[turn]);
+                unsafe { glVertexAttribPointer(0, 2, GL_FLOAT, 0, 0, ptr::null()) };
+            }),
+            ("a buffer's bytes", &|_| unsafe { glBufferSubData(GL_ARRAY_BUFFER, 0, 8, CORNERS.as_ptr().cast()) }),
+            ("a texture's texels", &|_| unsafe {
+                glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, GREEN.as_ptr().cast());
+            }),
+            ("the framebuffer", &|turn| glBindFramebuffer(GL_FRAMEBUFFER, framebuffers[1 - turn])),
         ];
         for (name, change) in changes {
             let draw = |index: usize| {
