@@ -196,7 +196,9 @@ impl<'a> Probe<'a> {
             Ok(Self {
                 instance,
                 device,
-                extensions: instance.enumerate_device_extension_properties(device)?,
+                extensions: super::instance::list_extensions(|count, room| {
+                    (instance.fp_v1_0().enumerate_device_extension_properties)(device, std::ptr::null(), count, room)
+                })?,
                 properties: instance.get_physical_device_properties(device),
                 core: instance.get_physical_device_features(device),
                 queue_family: graphics as u32,

@@ -7,7 +7,7 @@ use std::{
     cmp::Reverse,
     env,
     ffi::{CStr, c_void},
-    fmt,
+    fmt, ptr,
     sync::{Arc, OnceLock},
 };
 
@@ -88,8 +88,9 @@ impl Instance {
     fn create() -> Result<Self, StartError> {
         // SAFETY: the library of this name is the Vulkan loader, and `entry` keeps it loaded.
         let entry = unsafe { ash::Entry::load() }.map_err(|_| StartError::NoLoader)?;
-        // SAFETY: the call has no preconditions.
-        let offered = unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
+        let list = entry.fp_v1_0().enumerate_instance_extension_properties;
+        // SAFETY: this is the contract of the call.
+        let offered = unsafe { list_extensions(|count, room| list(ptr::null(), count, room)) }.unwrap_or_default();
         let mut extensions = OPTIONAL_EXTENSIONS.to_vec();
         extensions.retain(|&name| offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name)));
 
@@ -124,6 +125,31 @@ impl Instance {
     /// Every device, in the loader's order, whether or not it is usable.
     pub fn adapters(self: &Arc<Self>) -> Vec<Adapter> {
         self.devices.iter().enumerate().map(|(index, &raw)| Adapter::new(self.clone(), index, raw)).collect()
+    }
+}
+
+/// Asks once, with plenty of room. The loader reads every layer's manifest at each call, even one that only counts.
+///
+/// # Safety
+/// `list` must fill no more than the count of elements that it is given, and set the count to how many it filled.
+pub(super) unsafe fn list_extensions(
+    list: impl Fn(&mut u32, *mut vk::ExtensionProperties) -> vk::Result,
+) -> Result<Vec<vk::ExtensionProperties>, vk::Result> {
+    let mut room = 512;
+    loop {
+        let (mut extensions, mut count) = (Vec::with_capacity(room as usize), room);
+        match list(&mut count, extensions.as_mut_ptr()) {
+            vk::Result::INCOMPLETE => room *= 2,
+            // SAFETY: the caller's promise.
+            result => {
+                return unsafe {
+                    result.result().map(|()| {
+                        extensions.set_len(count as usize);
+                        extensions
+                    })
+                };
+            }
+        }
     }
 }
 
