@@ -46,8 +46,8 @@ impl Workload {
         match self.name {
             // One run of glmark2 is already a mean over thousands of frames.
             "glmark2" => 1,
-            "start-up" => 8 * usize::from(usual),
-            "link" | "link-warm" | "more-programs" => 2 * usize::from(usual),
+            "start-up" => 16 * usize::from(usual),
+            "link" | "link-warm" | "first-pixel" | "more-objects" | "more-programs" => 2 * usize::from(usual),
             _ => usual.into(),
         }
     }
