@@ -68,6 +68,8 @@ pub(super) enum Command {
     Multisample(Multisample),
     /// An index into `Batch::clears`.
     Clear(u32),
+    /// An index into `Batch::overwrites`.
+    Overwrite(u32),
     /// An index into `Batch::occlusion_queries`.
     BeginQuery(u32),
     EndQuery(u32),
@@ -104,6 +106,7 @@ pub(super) struct Pass {
     pub commands: Range<u32>,
     pub captured_buffers: Range<u32>,
     pub sampled_images: Range<u32>,
+    pub overwrites: Range<u32>,
 }
 
 /// One pass's part of a list of the batch.
@@ -125,6 +128,12 @@ pub(super) struct Rows {
     pub offset: u32,
     pub row_length: u32,
     pub image_height: u32,
+}
+
+/// New texels for all of a flat image of one level, which only the later draws of a pass see.
+pub(super) struct Overwrite {
+    pub rows: Rows,
+    pub image: Slot<Image>,
 }
 
 /// A step outside any render pass, or a whole pass.
@@ -173,6 +182,7 @@ pub(super) struct Batch {
     pub markers: Vec<Marker>,
     pub captured_buffers: Vec<Slot<Buffer>>,
     pub sampled_images: Vec<Slot<Image>>,
+    pub overwrites: Vec<Overwrite>,
     pub buffers: Holdings<Buffer>,
     pub chunks: Holdings<Chunk>,
     pub images: Holdings<Image>,
@@ -203,6 +213,7 @@ impl Batch {
         self.markers.clear();
         self.captured_buffers.clear();
         self.sampled_images.clear();
+        self.overwrites.clear();
         self.buffers.clear();
         self.chunks.clear();
         self.images.clear();

@@ -13,6 +13,7 @@ use ash::vk;
 use gpu_allocator::{MemoryLocation, vulkan::Allocation};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{
     Device, Error, RenderTarget, Result, convert,
@@ -32,7 +33,7 @@ pub enum ImageKind {
     Volume,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageDescription {
     pub kind: ImageKind,
     pub format: Format,
@@ -217,6 +218,13 @@ impl Image {
                 layer_count: view.layer.map_or(self.layers(), |_| 1),
             });
         Ok(SampledView { image: Arc::clone(self), raw: self.view(ViewKey::Sampled(view), info)? })
+    }
+
+    /// Every view that `sampled_view` has made.
+    pub(super) fn sampled_views(&self) -> SmallVec<[(ViewDescription, vk::ImageView); 2]> {
+        let sampled =
+            |(key, &raw): (&ViewKey, _)| if let ViewKey::Sampled(view) = key { Some((*view, raw)) } else { None };
+        self.views.lock().iter().filter_map(sampled).collect()
     }
 
     /// One layer, face or slice of a level, to draw into. The format must be renderable.

@@ -209,6 +209,8 @@ pub(super) struct Layout {
     /// An index into `UNIFORM_STAGES`.
     pub uniform_stages: u8,
     pub is_pushed: bool,
+    /// How many of the descriptors, from the first on, are textures.
+    pub textures: u8,
     pub first_capture_binding: u8,
 }
 
@@ -240,6 +242,7 @@ impl Layouts {
             uniform_stages,
             descriptors: bindings.len() as u32,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
+            textures: bindings.iter().take_while(|binding| binding.kind == BindingKind::Texture).count() as u8,
             first_capture_binding: bindings
                 .iter()
                 .take_while(|binding| binding.kind != BindingKind::CaptureBuffer)

@@ -56,6 +56,12 @@ impl Usage {
         is_new
     }
 
+    /// Whether `pass` is known to use the resource.
+    #[inline]
+    pub fn is_in(&self, pass: PassId) -> bool {
+        self.last_pass.load(Ordering::Relaxed) == pass.0
+    }
+
     /// Whether `pass` may use the resource. Another recorder's stamp hides ours, so it counts as a use.
     pub fn may_be_in(&self, pass: PassId) -> bool {
         let last = self.last_pass.load(Ordering::Relaxed);

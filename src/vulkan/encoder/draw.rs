@@ -135,6 +135,8 @@ impl<'a> Encoder<'a> {
                 let merged = self.draw(targets, draw, rest)?;
                 commands = &rest[merged..];
                 draws += 1 + merged as u64;
+            } else if let Command::Overwrite(index) = command {
+                self.switch_version(index as usize)?;
             } else {
                 self.note(targets, command);
             }
@@ -148,7 +150,7 @@ impl<'a> Encoder<'a> {
         let (batch, device, state) = (self.batch, &self.device.raw, &mut self.state);
         let (stale, fixed) = (&mut state.stale, &mut state.fixed);
         match command {
-            Command::Draw(_) => {}
+            Command::Draw(_) | Command::Overwrite(_) => {}
             Command::Program(slot) => self.set_program(&batch.programs[slot]),
             Command::Uniforms { set, offset } => stale.update(&mut state.uniforms, (set, offset), Stale::UNIFORMS),
             Command::Texture { binding, is_also_target, view, sampler } => {
@@ -415,7 +417,15 @@ impl<'a> Encoder<'a> {
     }
 
     fn bind_descriptors(&mut self) -> Result {
-        let (device, layout, data) = (self.device, self.state.layout, self.state.descriptors.as_ptr().cast());
+        let (device, layout, versions) = (self.device, self.state.layout, &self.scratch.versions.views);
+        let (mut data, mut replaced) = (self.state.descriptors.as_ptr().cast(), ArrayVec::<Descriptor, 256>::new());
+        if !versions.is_empty() {
+            replaced.extend(self.state.descriptors[..layout.descriptors as usize].iter().copied());
+            for [_, view, _] in &mut replaced[..layout.textures.into()] {
+                *view = versions.get(view).copied().unwrap_or(*view);
+            }
+            data = replaced.as_ptr().cast();
+        }
         // SAFETY: the state tracker has set each binding of the program in this pass.
         unsafe {
             if layout.is_pushed {

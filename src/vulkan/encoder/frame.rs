@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Barriers, DrawState, Encoder};
+use super::{Barriers, DrawState, Encoder, overwrites::Versions};
 use crate::vulkan::{Buffer, Device, Result, batch::Batch};
 
 const SETS_PER_POOL: u32 = 512;
@@ -25,6 +25,7 @@ pub(super) struct Scratch {
     pub timestamps: QueryPool,
     /// Buffers that the worker itself made for this submission.
     pub buffers: Vec<Arc<Buffer>>,
+    pub versions: Versions,
     descriptor_pools: Vec<vk::DescriptorPool>,
     full_descriptor_pools: usize,
     sets_in_pool: u32,
@@ -102,6 +103,7 @@ impl Frame {
             query.add(if *subtract { nanoseconds.wrapping_neg() } else { nanoseconds });
         }
         scratch.buffers.clear();
+        scratch.versions.retire();
         // SAFETY: the submission that used the pools has finished.
         unsafe {
             for &pool in scratch.descriptor_pools.iter().take(scratch.full_descriptor_pools + 1) {

@@ -8,6 +8,7 @@ mod barriers;
 mod draw;
 mod fixed_state;
 mod frame;
+mod overwrites;
 mod pass;
 mod transfer;
 

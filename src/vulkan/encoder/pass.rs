@@ -58,7 +58,10 @@ impl Encoder<'_> {
     pub(super) fn pass(&mut self, pass: &Pass) -> Result {
         let (batch, targets) = (self.batch, &*pass.targets);
         let sampled = part(&batch.sampled_images, &pass.sampled_images).iter().map(|&slot| &*batch.images[slot]);
+        let overwrites = part(&batch.overwrites, &pass.overwrites);
+        self.upload_versions(overwrites)?;
         self.prepare_resources(pass, sampled.clone())?;
+        self.show_versions(overwrites.len());
 
         let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
         let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
@@ -101,7 +104,7 @@ impl Encoder<'_> {
             target.image.levels.lock()[target.level as usize].is_defined = false;
         }
         self.device.counters.passes.fetch_add(1, Relaxed);
-        Ok(())
+        self.settle_versions(overwrites)
     }
 
     /// Readies what the draws read and capture into. An image that is also a target stays in the general layout.

@@ -153,23 +153,22 @@ impl Encoder<'_> {
     }
 
     pub(super) fn upload(&mut self, rows: &Rows, destination: ImageBox<&Image>) -> Result {
-        let buffer = &*self.batch.buffers[rows.buffer];
-        let (image, layout) = (destination.image, Layout::TRANSFER_DST_OPTIMAL);
         self.initialize_unless_overwritten(destination)?;
-        self.barriers.image(image, destination.region.level, layout);
-        self.barriers.buffers(iter::once(buffer), iter::empty());
+        self.barriers.image(destination.image, destination.region.level, Layout::TRANSFER_DST_OPTIMAL);
+        self.barriers.buffers(iter::once(&*self.batch.buffers[rows.buffer]), iter::empty());
         self.barriers.flush();
+        self.copy_rows(rows, destination);
+        Ok(())
+    }
+
+    /// The copy of an upload, after its barriers.
+    pub(super) fn copy_rows(&self, rows: &Rows, destination: ImageBox<&Image>) {
+        let (buffer, layout) = (&*self.batch.buffers[rows.buffer], Layout::TRANSFER_DST_OPTIMAL);
+        let copies = planes_in(buffer, rows, destination);
         // SAFETY: the level is in `layout`.
         unsafe {
-            self.device.raw.cmd_copy_buffer_to_image(
-                self.raw,
-                buffer.range.raw,
-                image.raw,
-                layout,
-                &planes_in(buffer, rows, destination),
-            )
+            self.device.raw.cmd_copy_buffer_to_image(self.raw, buffer.range.raw, destination.image.raw, layout, &copies)
         };
-        Ok(())
     }
 
     pub(super) fn download(&mut self, source: ImageBox<&Image>, rows: &Rows) -> Result {

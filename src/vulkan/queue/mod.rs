@@ -326,7 +326,6 @@ impl Shared {
 
     /// Between programs, this thread also saves the pipeline cache, since a process may be killed at any time.
     fn build_programs(&self) {
-        never_preempt();
         let mut work = self.work.lock();
         while !work.is_closing {
             let program = work.unbuilt.pop_front();
@@ -344,16 +343,6 @@ impl Shared {
             });
             work.is_building = false;
             self.has_progressed.notify_all();
-        }
-    }
-}
-
-/// Keeps this thread from taking the core of the one that wakes it. It still gets its usual share of time.
-fn never_preempt() {
-    // SAFETY: the calls change only this thread, and all zeros are a valid parameter. A refusal is no loss.
-    unsafe {
-        if libc::sched_getscheduler(0) == libc::SCHED_OTHER {
-            libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_BATCH, &std::mem::zeroed());
         }
     }
 }

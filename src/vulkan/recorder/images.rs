@@ -6,11 +6,14 @@
 
 use std::sync::Arc;
 
-use super::Recorder;
+use super::{OPERATION_BYTES, Recorder};
 use crate::vulkan::{
-    Buffer, BufferMemory, Filter, Image, Region, RenderTarget, Result,
-    batch::{ImageBox, Operation, Rows},
+    Buffer, BufferMemory, Filter, Image, ImageDescription, ImageKind, Region, RenderTarget, Result,
+    batch::{Command, ImageBox, Operation, Overwrite, Rows},
 };
+
+/// An image up to this size is cheaper to have twice than to end a pass for.
+const OVERWRITE_BYTES: usize = 256 << 10;
 
 /// Where texels lie in a buffer. The offset is a multiple of the size of a texel or block, and of 4.
 #[derive(Clone, Copy)]
@@ -36,12 +39,24 @@ impl Recorder {
     /// Replaces a region with the bytes that `fill` writes. They are write-combined memory: do not read them.
     pub fn upload(&mut self, image: &Arc<Image>, region: Region, fill: impl FnOnce(&mut [u8])) -> Result {
         let storage = image.support.storage;
-        let (buffer, offset) = self.stage(storage.image_bytes(region.extent), 4 * storage.block_bytes(), fill)?;
+        let size = storage.image_bytes(region.extent);
+        let (buffer, offset) = self.stage(size, 4 * storage.block_bytes(), fill)?;
+        let rows = Rows { buffer, offset: offset as u32, row_length: 0, image_height: 0 };
+        let ImageDescription { kind, extent, levels, .. } = image.description;
+        let is_whole = (kind, levels, extent) == (ImageKind::Flat, 1, region.extent);
+        if is_whole && size <= OVERWRITE_BYTES && self.pass_only_samples(image) {
+            return self.overwrite(rows, image, size);
+        }
         let destination = self.access(image, region, true);
-        self.record(Operation::Upload(
-            Rows { buffer, offset: offset as u32, row_length: 0, image_height: 0 },
-            destination,
-        ))
+        self.record(Operation::Upload(rows, destination))
+    }
+
+    /// Replaces all of an image between two draws, and keeps the pass open.
+    fn overwrite(&mut self, rows: Rows, image: &Arc<Image>, size: usize) -> Result {
+        self.push(Command::Overwrite(self.batch.overwrites.len() as u32));
+        self.batch.overwrites.push(Overwrite { rows, image: self.batch.images.hold(image) });
+        self.retained_bytes += OPERATION_BYTES + size;
+        self.flush_if_full()
     }
 
     pub fn upload_from_buffer(&mut self, rows: BufferRows, image: &Arc<Image>, region: Region) -> Result {

@@ -47,6 +47,7 @@ struct Lengths {
     commands: u32,
     captured_buffers: u32,
     sampled_images: u32,
+    overwrites: u32,
 }
 
 impl Lengths {
@@ -56,6 +57,7 @@ impl Lengths {
             commands: batch.commands.len() as u32,
             captured_buffers: batch.captured_buffers.len() as u32,
             sampled_images: batch.sampled_images.len() as u32,
+            overwrites: batch.overwrites.len() as u32,
         }
     }
 }
@@ -148,6 +150,7 @@ impl Recorder {
             commands: starts.commands..ends.commands,
             captured_buffers: starts.captured_buffers..ends.captured_buffers,
             sampled_images: starts.sampled_images..ends.sampled_images,
+            overwrites: starts.overwrites..ends.overwrites,
         }));
         self.pass.restart(&self.batch, LostState::Resources);
     }
@@ -170,10 +173,19 @@ impl Recorder {
         buffer.usage.may_be_in(self.pass.id) && self.pass.reads.may_include(commands, buffer, bytes)
     }
 
+    /// Whether a draw of the pass may have sampled the image, and none can write it.
+    #[inline]
+    pub(super) fn pass_only_samples(&self, image: &Image) -> bool {
+        self.pass.has_drawn && image.usage.is_in(self.pass.id) && !image.is_ever_target()
+    }
+
     /// Ends the pass if a transfer could not move ahead of it.
     pub(super) fn end_pass_before_access(&mut self, image: &Arc<Image>, writes: bool) {
         // Even a read may change the layout, but the pass sets that again as it begins.
-        if (writes && image.usage.may_be_in(self.pass.id)) || (self.pass.has_work() && self.pass.draws_into(image)) {
+        let has_overwrites = self.batch.overwrites.len() as u32 > self.pass.starts.overwrites;
+        if ((writes || has_overwrites) && image.usage.may_be_in(self.pass.id))
+            || (self.pass.has_work() && self.pass.draws_into(image))
+        {
             self.end_pass();
         }
     }

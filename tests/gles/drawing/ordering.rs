@@ -172,3 +172,71 @@ fn a_query_counts_the_draws_around_one_that_is_discarded() {
         assert_eq!(passed, expected, "{discards:?}");
     }
 }
+
+#[test]
+fn textures_can_be_replaced_before_each_draw_and_keep_their_last_texels() {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program(
+        "uniform sampler2D first, second; layout(std140) uniform Block { float blue; };
+        void main() { color = vec4(texture(first, uv).r, texture(second, uv).r, blue, 1.0); }",
+    );
+    let block = gl.bind_new_buffer(GL_UNIFORM_BUFFER, &[1.0_f32; 4]);
+    glBindBufferBase(GL_UNIFORM_BUFFER, 0, block);
+    glUniform1i(gl.uniform("second"), 1);
+    for unit in [GL_TEXTURE0, GL_TEXTURE1] {
+        glActiveTexture(unit);
+        glBindTexture(GL_TEXTURE_2D, generate(glGenTextures));
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 1, 1);
+    }
+    // Each draw replaces one of the two. After draw 100, a swizzle makes the second show its green.
+    for index in 0..255_u8 {
+        glActiveTexture(GL_TEXTURE0 + u32::from(index % 2));
+        upload([index, !index, 0, 0]);
+        match index {
+            101 => glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SWIZZLE_R, GL_GREEN as i32),
+            150 | 151 => glFlush(),
+            _ => {}
+        }
+        select_pixel(index.into());
+        gl.draw();
+    }
+    glFinish();
+    select_pixel(255);
+    gl.draw();
+    gl.assert_pixels(|x, y| {
+        let index = (x + 16 * y).min(254) as u8;
+        let odd = if index == 0 { 0 } else { (index - 1) | 1 };
+        [index & !1, if index > 100 { !odd } else { odd }, 255, 255]
+    });
+}
+
+#[test]
+fn a_texture_that_was_replaced_between_draws_can_be_read_and_changed_in_part() {
+    for reads in [true, false] {
+        let gl = TestContext::es3();
+        gl.use_fullscreen_program(
+            "uniform sampler2D image; void main() { color = texelFetch(image, ivec2(1, 0), 0); }",
+        );
+        let texture = generate(glGenTextures);
+        glBindTexture(GL_TEXTURE_2D, texture);
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 2, 1);
+        for (index, color) in (0..).zip([RED, GREEN, BLUE]) {
+            unsafe {
+                glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, [color; 2].as_ptr().cast())
+            };
+            select_pixel(index);
+            gl.draw();
+        }
+        if reads {
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, generate(glGenFramebuffers));
+            glFramebufferTexture2D(GL_READ_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+            assert_eq!(gl.pixel(1, 0), BLUE);
+            glBindFramebuffer(GL_READ_FRAMEBUFFER, 0);
+        } else {
+            upload(WHITE);
+        }
+        select_pixel(3);
+        gl.draw();
+        assert_eq!(first_row(&gl, 4), [RED, GREEN, BLUE, BLUE]);
+    }
+}
