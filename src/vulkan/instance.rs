@@ -140,15 +140,12 @@ pub(super) unsafe fn list_extensions(
         let (mut extensions, mut count) = (Vec::with_capacity(room as usize), room);
         match list(&mut count, extensions.as_mut_ptr()) {
             vk::Result::INCOMPLETE => room *= 2,
-            // SAFETY: the caller's promise.
-            result => {
-                return unsafe {
-                    result.result().map(|()| {
-                        extensions.set_len(count as usize);
-                        extensions
-                    })
-                };
+            vk::Result::SUCCESS => {
+                // SAFETY: the caller's promise.
+                unsafe { extensions.set_len(count as usize) };
+                return Ok(extensions);
             }
+            error => return Err(error),
         }
     }
 }

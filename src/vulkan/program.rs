@@ -1,7 +1,7 @@
 //! A linked program's shaders and layout, and the pipelines made from them.
 //!
 //! Set 0 is the default uniform block, at a dynamic offset. Set 1 holds everything else, and is pushed where it can
-//! be. Translation to SPIR-V runs on the queue's compiler thread, or on the worker if a draw gets there first.
+//! be. Translation to SPIR-V runs on one of the queue's builders, or on the worker if a draw gets there first.
 
 use std::{
     panic::{self, AssertUnwindSafe},
@@ -88,8 +88,9 @@ pub struct ProgramDescription {
     pub uniform_readers: Readers,
     /// One bit for each vertex input location that the shader reads.
     pub attributes: u16,
-    /// Whether to translate now, in the background, and not at the first draw.
-    pub build_early: bool,
+    /// How many threads may translate in the background; the greatest number is as many as suit the machine. With
+    /// none, that waits for the first draw.
+    pub threads: u32,
 }
 
 /// Makes the vertex and fragment SPIR-V.
@@ -130,8 +131,8 @@ impl Program {
             label: Mutex::default(),
             device: Arc::clone(device),
         });
-        if description.build_early {
-            queue.build_in_background(&program);
+        if description.threads > 0 {
+            queue.build_in_background(&program, description.threads);
         }
         Ok(program)
     }

@@ -150,7 +150,7 @@ impl Compiler {
                 dump.inspect(|dump| dump.spirv(modules, capture != Capture::None));
                 modules.iter().try_for_each(|words| ensure_capabilities(words, queue))?;
             }
-            let description = describe(reflection, capture, self.threads > 0);
+            let description = describe(reflection, capture, self.threads);
             let report = |error: &Diagnostics| log::error!("a program cannot be translated: {error}");
             let late = move || early.or_else(|| translate(&linked, &options).inspect_err(report).ok());
             vulkan::Program::new(queue, &description, late).map_err(LinkFailure::Device)
@@ -263,7 +263,7 @@ fn ensure_capabilities(words: &[u32], queue: &Queue) -> Result<(), LinkFailure> 
     })
 }
 
-fn describe(reflection: &Reflection, capture: Capture, in_background: bool) -> ProgramDescription {
+fn describe(reflection: &Reflection, capture: Capture, threads: u32) -> ProgramDescription {
     let readers =
         |stages: Stages| Readers { vertex: stages.contains(Stage::Vertex), fragment: stages.contains(Stage::Fragment) };
     let binding = |kind, stages| Binding { kind, readers: readers(stages) };
@@ -280,6 +280,6 @@ fn describe(reflection: &Reflection, capture: Capture, in_background: bool) -> P
         uniform_bytes: reflection.default_block_size as usize,
         uniform_readers: readers(loose.flat_map(|uniform| uniform.stages.iter()).collect()),
         attributes: super::executable::attribute_mask(reflection),
-        build_early: in_background && capture == Capture::None,
+        threads: if capture == Capture::None { threads } else { 0 },
     }
 }

@@ -1,16 +1,17 @@
 //! The device's one queue, and the threads that feed it.
 //!
 //! The worker encodes and submits batches in the order that they arrive. A second thread waits on the timeline
-//! semaphore and lets go of what each finished batch held, so neither the worker nor a program ever polls. A third
-//! translates programs ahead of their first draw.
+//! semaphore and lets go of what each finished batch held, so neither the worker nor a program ever polls. The
+//! `builders` translate programs ahead of their first draw.
 
+mod builders;
 mod exit;
 
 use std::{
     collections::VecDeque,
     panic::{self, AssertUnwindSafe},
     sync::{
-        Arc, Weak,
+        Arc,
         atomic::{AtomicBool, AtomicU64, Ordering},
     },
     thread::{self, JoinHandle},
@@ -20,6 +21,8 @@ use std::{
 use ash::vk;
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+use builders::Builders;
+
 use super::{Device, Error, Program, Result, batch::Batch, encoder::Frame, instance::Adapter};
 
 /// A point on the queue's timeline. Batches count from 1.
@@ -27,8 +30,6 @@ pub type Serial = u64;
 
 /// Drivers compile shaders recursively, on the thread that asks.
 const THREAD_STACK_BYTES: usize = 64 << 20;
-
-const SAVE_INTERVAL: Duration = Duration::from_secs(30);
 
 /// Totals since the device was opened.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,13 +62,11 @@ impl Counters {
 struct Work {
     recorded: VecDeque<Batch>,
     submitted: VecDeque<(Batch, Option<Frame>)>,
-    unbuilt: VecDeque<Weak<Program>>,
     spare_batches: Vec<Batch>,
     spare_frames: Vec<Frame>,
     last_serial: Serial,
     /// The earliest batch that a thread is asleep for. Waking it for any before that would only cost it time.
     awaited: Option<Serial>,
-    is_building: bool,
     is_closing: bool,
 }
 
@@ -75,7 +74,7 @@ struct Shared {
     work: Mutex<Work>,
     has_recorded: Condvar,
     has_submitted: Condvar,
-    has_unbuilt: Condvar,
+    builders: Arc<Builders>,
     has_progressed: Condvar,
     completed: AtomicU64,
     is_lost: AtomicBool,
@@ -90,6 +89,14 @@ struct Shared {
 pub struct Queue {
     shared: Arc<Shared>,
     threads: Vec<JoinHandle<()>>,
+}
+
+fn spawn(name: &str, run: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>> {
+    thread::Builder::new()
+        .name(name.to_owned())
+        .stack_size(THREAD_STACK_BYTES)
+        .spawn(run)
+        .map_err(|_| Error::OutOfMemory)
 }
 
 impl Queue {
@@ -108,7 +115,7 @@ impl Queue {
             work: Mutex::default(),
             has_recorded: Condvar::new(),
             has_submitted: Condvar::new(),
-            has_unbuilt: Condvar::new(),
+            builders: Builders::new(&device),
             has_progressed: Condvar::new(),
             completed: AtomicU64::new(0),
             is_lost: AtomicBool::new(false),
@@ -120,7 +127,7 @@ impl Queue {
         let mut queue = Self { shared, threads: Vec::new() };
         queue.spawn("tachylite-work", Shared::encode_batches)?;
         queue.spawn("tachylite-wait", Shared::retire_batches)?;
-        queue.spawn("tachylite-build", Shared::build_programs)?;
+        queue.shared.builders.open()?;
 
         exit::watch(&queue.shared);
         Ok(Arc::new(queue))
@@ -128,9 +135,7 @@ impl Queue {
 
     fn spawn(&mut self, name: &str, run: fn(&Shared)) -> Result {
         let shared = Arc::clone(&self.shared);
-        let builder = thread::Builder::new().name(name.to_owned()).stack_size(THREAD_STACK_BYTES);
-        self.threads.push(builder.spawn(move || run(&shared)).map_err(|_| Error::OutOfMemory)?);
-        Ok(())
+        spawn(name, move || run(&shared)).map(|thread| self.threads.push(thread))
     }
 
     #[inline]
@@ -150,7 +155,7 @@ impl Queue {
     /// Waits for `serial`; false if the time ran out first.
     pub fn wait(&self, serial: Serial, timeout: Duration) -> Result<bool> {
         if !self.is_complete(serial) {
-            self.shared.wait_until(serial, timeout, |_| true);
+            self.shared.wait_until(serial, timeout);
         }
         self.unless_lost(self.is_complete(serial))
     }
@@ -200,20 +205,19 @@ impl Queue {
         self.unless_lost(serial)
     }
 
-    pub(super) fn build_in_background(&self, program: &Arc<Program>) {
+    pub(super) fn build_in_background(&self, program: &Arc<Program>, thread_hint: u32) {
         if exit::state() == exit::State::Running {
-            self.shared.work.lock().unbuilt.push_back(Arc::downgrade(program));
-            self.shared.has_unbuilt.notify_one();
+            self.shared.builders.add(program, thread_hint);
         }
     }
 }
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        self.shared.work.lock().unbuilt.clear();
+        self.shared.builders.close();
         self.shared.drain(Duration::MAX);
         self.shared.work.lock().is_closing = true;
-        for signal in [&self.shared.has_recorded, &self.shared.has_submitted, &self.shared.has_unbuilt] {
+        for signal in [&self.shared.has_recorded, &self.shared.has_submitted] {
             signal.notify_all();
         }
         // A finished batch may hold the last reference, and a thread can't join itself.
@@ -235,11 +239,10 @@ impl Shared {
         }
     }
 
-    /// Waits until `serial` is complete, and the work is also as `is_done` wants it.
-    fn wait_until(&self, serial: Serial, timeout: Duration, is_done: impl Fn(&Work) -> bool) {
+    fn wait_until(&self, serial: Serial, timeout: Duration) {
         let deadline = Instant::now().checked_add(timeout);
         let mut work = self.work.lock();
-        while self.completed.load(Ordering::Acquire) < serial || !is_done(&work) {
+        while self.completed.load(Ordering::Acquire) < serial {
             work.awaited = Some(work.awaited.map_or(serial, |other| other.min(serial)));
             match deadline {
                 Some(deadline) if self.has_progressed.wait_until(&mut work, deadline).timed_out() => break,
@@ -257,7 +260,8 @@ impl Shared {
     /// Waits until the threads are out of the Vulkan driver, and saves what it has learnt.
     fn drain(&self, timeout: Duration) {
         let last = self.work.lock().last_serial;
-        self.wait_until(last, timeout, |work| !work.is_building);
+        self.wait_until(last, timeout);
+        self.builders.wait_for_rest(timeout);
         self.device.pipeline_cache.save(&self.device);
     }
 
@@ -321,28 +325,6 @@ impl Shared {
             if work.awaited.take_if(|awaited| *awaited <= values[0]).is_some() {
                 self.announce(work, &self.has_progressed);
             }
-        }
-    }
-
-    /// Between programs, this thread also saves the pipeline cache, since a process may be killed at any time.
-    fn build_programs(&self) {
-        let mut work = self.work.lock();
-        while !work.is_closing {
-            let program = work.unbuilt.pop_front();
-            let was_woken = program.is_none() && !self.has_unbuilt.wait_for(&mut work, SAVE_INTERVAL).timed_out();
-            if was_woken || exit::has_begun() {
-                continue;
-            }
-            work.is_building = true;
-            MutexGuard::unlocked(&mut work, || match program {
-                Some(program) => program.upgrade().into_iter().for_each(|program| {
-                    program.build();
-                    exit::note_progress();
-                }),
-                None => self.device.pipeline_cache.save(&self.device),
-            });
-            work.is_building = false;
-            self.has_progressed.notify_all();
         }
     }
 }

@@ -165,6 +165,27 @@ fn a_program_completes_in_the_background_or_at_once_if_asked() {
 }
 
 #[test]
+fn programs_that_several_threads_build_all_draw() {
+    let gl = TestContext::es3();
+    glMaxShaderCompilerThreadsKHR(4);
+    let shade =
+        |red: u8| gl.use_fullscreen_program(&format!("void main() {{ color = vec4({red}.0 / 255.0, 0, 0, 1); }}"));
+    let programs: Vec<_> = (0..24).map(shade).collect();
+    // The last may be unbuilt, being built or done when its draw comes, and a deleted one is skipped.
+    glDeleteProgram(programs[22]);
+    for red in [23, 0, 11] {
+        glUseProgram(programs[usize::from(red)]);
+        gl.draw();
+        assert_eq!(gl.pixel(0, 0), [red, 0, 0, 255]);
+    }
+    for &program in &programs[..22] {
+        while parameter(glGetProgramiv, program, GL_COMPLETION_STATUS_KHR) == 0 {
+            std::thread::yield_now();
+        }
+    }
+}
+
+#[test]
 fn links_and_failed_compiles_are_dumped() {
     in_own_process(&[], || {
         let gl = TestContext::es3();
