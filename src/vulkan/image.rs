@@ -182,6 +182,17 @@ impl Image {
         }
     }
 
+    /// Makes an unused image as good as new. It keeps its views.
+    pub(super) fn renew(&mut self) {
+        *self.levels.get_mut() = Default::default();
+        *self.is_ever_target.get_mut() = false;
+    }
+
+    /// The size of its memory, unless that is a swapchain's.
+    pub(super) fn memory_bytes(&self) -> usize {
+        if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size() as usize } else { 0 }
+    }
+
     /// The whole of one level.
     pub fn level(&self, level: u32) -> Region {
         let [width, height, depth] = self.description.extent;

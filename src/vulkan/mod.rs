@@ -25,6 +25,7 @@ mod query;
 mod queue;
 mod recorder;
 mod sampler;
+mod spares;
 mod state;
 mod stream;
 mod targets;

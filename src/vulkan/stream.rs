@@ -1,5 +1,4 @@
-//! Hands out memory that is written once and soon dropped: uniforms, client arrays, staged uploads, and fresh
-//! storage for busy buffers.
+//! Hands out memory that is written once and soon dropped: uniforms, client arrays and staged uploads.
 //!
 //! A draw must never wait for the GPU, so memory is reused only after the batches that read it have finished, and more
 //! is made when none has. In a steady state nothing is allocated.
@@ -21,8 +20,6 @@ pub(super) const CHUNK_BYTES: usize = 512 << 10;
 const REWIND_BYTES: usize = 16 << 10;
 /// Idle chunks past this many are freed.
 const KEPT_CHUNKS: usize = 32;
-/// Replaced buffers are kept for reuse up to this total.
-const KEPT_SPARE_BYTES: usize = 16 << 20;
 const SMALLEST_UNIFORM_RANGE: usize = 16;
 const UNIFORM_RANGES: usize = 13;
 const UNIFORM_SETS: usize = UNIFORM_STAGES.len() * UNIFORM_RANGES;
@@ -202,63 +199,5 @@ impl Ring {
         }
         (self.start, self.used, self.held) = (self.current.start(), 0, 0);
         Ok(())
-    }
-}
-
-/// Buffers that were replaced while busy, oldest first, by memory and power of two of size.
-#[derive(Default)]
-pub(super) struct Spares {
-    queues: [[VecDeque<Arc<Buffer>>; 32]; BufferMemory::COUNT],
-    bytes: usize,
-    /// Whether each buffer must be a Vulkan buffer of its own size, since robust access may read anywhere in that.
-    isolates: bool,
-}
-
-impl Spares {
-    pub fn new(isolates: bool) -> Self {
-        Self { isolates, ..Self::default() }
-    }
-
-    fn queue(&mut self, size: usize, memory: BufferMemory) -> Option<&mut VecDeque<Arc<Buffer>>> {
-        self.queues[memory as usize].get_mut(size.max(256).checked_next_power_of_two()?.ilog2() as usize)
-    }
-
-    /// A buffer of `size` bytes with undefined contents.
-    pub fn take(&mut self, device: &Arc<Device>, size: usize, memory: BufferMemory) -> Result<Arc<Buffer>> {
-        if let Some(queue) = self.queue(size, memory)
-            && queue.front().is_some_and(|oldest| oldest.is_idle())
-            && let Some(mut oldest) = queue.pop_front()
-        {
-            self.bytes -= oldest.range.capacity;
-            let fits = if self.isolates { oldest.size == size } else { oldest.range.capacity >= size };
-            if let Some(buffer) = Arc::get_mut(&mut oldest).filter(|_| fits) {
-                buffer.renew(size);
-                return Ok(oldest);
-            }
-        }
-        Buffer::new(device, size, memory, self.isolates)
-    }
-
-    pub fn give(&mut self, buffer: Arc<Buffer>) {
-        let capacity = buffer.range.capacity;
-        if self.bytes + capacity > KEPT_SPARE_BYTES {
-            self.free_idle();
-        }
-        if self.bytes + capacity <= KEPT_SPARE_BYTES
-            && let Some(queue) = self.queue(capacity, buffer.memory)
-        {
-            queue.push_back(buffer);
-            self.bytes += capacity;
-        }
-    }
-
-    #[cold]
-    fn free_idle(&mut self) {
-        for queue in self.queues.iter_mut().flatten() {
-            while let Some(oldest) = queue.front().filter(|oldest| oldest.is_idle()) {
-                self.bytes -= oldest.range.capacity;
-                queue.pop_front();
-            }
-        }
     }
 }

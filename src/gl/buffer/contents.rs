@@ -125,6 +125,12 @@ impl Buffer {
         }
     }
 
+    /// For `glDeleteBuffers`. The storage stays for as long as anything binds the buffer.
+    pub(super) fn release(&mut self, recorder: &mut Recorder) {
+        self.mapping = None;
+        self.storage.iter().for_each(|storage| recorder.recycle_buffer(Arc::clone(storage)));
+    }
+
     /// Writes inside the buffer, without a wait. The caller sets `Dirty::BUFFERS`.
     pub fn write(&mut self, recorder: &mut Recorder, offset: usize, data: &[u8]) -> GlResult {
         self.update(recorder, offset, data, &mut Dirty::empty())

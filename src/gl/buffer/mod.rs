@@ -134,7 +134,7 @@ impl Context {
         for &name in names {
             let Some(buffer) = self.shared.buffers.names.lock().remove(name) else { continue };
             buffer.mark_deleted();
-            buffer.lock().mapping = None;
+            buffer.lock().release(&mut self.recorder);
             buffer.advance_generation();
             self.buffers.views.forget(name, self.shared.buffers.deletions.fetch_add(1, Release));
             let is_it = |view: &mut Rc<BufferView>| Arc::ptr_eq(&view.object, &buffer);

@@ -156,7 +156,7 @@ impl Context {
         if Arc::ptr_eq(&source.image, &place.image) && source.level == place.level {
             // Vulkan can't read and write one level at once.
             let shape = Shape { format: source.format(), extent };
-            let between = Chain::new(&self.recorder, TextureTarget::Texture2d, shape, 0..1)?.place(0, 0);
+            let between = Chain::new(&mut self.recorder, TextureTarget::Texture2d, shape, 0..1)?.place(0, 0);
             self.copy_pixels(source, inside, &between, [0; 3])?;
             let (from, to) = (between.region([0; 3], extent), place.region(origin, extent));
             return Ok(self.recorder.copy_image((&between.image, from), (&place.image, to))?);

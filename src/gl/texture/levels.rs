@@ -80,7 +80,7 @@ pub struct Chain {
 
 impl Chain {
     /// An image for `levels`, of which the first has `shape`.
-    pub fn new(recorder: &Recorder, target: TextureTarget, shape: Shape, levels: Range<u32>) -> GlResult<Self> {
+    pub fn new(recorder: &mut Recorder, target: TextureTarget, shape: Shape, levels: Range<u32>) -> GlResult<Self> {
         let [width, height, depth] = shape.extent;
         let description = ImageDescription {
             kind: target.image_kind(),
@@ -89,7 +89,7 @@ impl Chain {
             levels: levels.len() as u32,
             samples: 1,
         };
-        Ok(Self { image: Image::new(recorder.device(), description)?, first: levels.start })
+        Ok(Self { image: recorder.create_image(description)?, first: levels.start })
     }
 
     pub fn place(&self, level: u32, face: u32) -> Place {

@@ -148,6 +148,10 @@ impl Context {
             let earlier_deletions = self.shared.textures.deletions.fetch_add(1, Ordering::Release);
             self.textures.forget(&texture, earlier_deletions);
             self.detach_texture(&texture);
+            // The image would show a debugger the old label.
+            if let Some(image) = texture.lock().levels.images().next().filter(|_| texture.label.lock().is_empty()) {
+                self.recorder.recycle_image(image);
+            }
             self.dirty |= Dirty::TEXTURES;
         }
         Ok(())

@@ -366,7 +366,7 @@ impl Context {
         self.redefine(target, |context, Contents { levels, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;
             let top = Level { shape: Shape { format, extent }, internal_format, place: None };
-            let chain = Chain::new(&context.recorder, target, top.shape, 0..count)?;
+            let chain = Chain::new(&mut context.recorder, target, top.shape, 0..count)?;
             *levels = Levels::new(target);
             levels.fill(&chain, &top, 0, 0..count);
             levels.immutable_count = count;

@@ -62,7 +62,7 @@ impl Recorder {
         Ok(buffer)
     }
 
-    /// Takes back storage that a GL buffer has moved out of, to reuse it once the GPU is done with it.
+    /// Takes back storage that a GL buffer no longer wants, to reuse it once the GPU and all else are done with it.
     pub fn recycle_buffer(&mut self, buffer: Arc<Buffer>) {
         if !buffer.is_idle() {
             self.retained_bytes += buffer.range.capacity;

@@ -27,6 +27,16 @@ pub struct BufferRows<'a> {
 }
 
 impl Recorder {
+    /// An image that reads as zero.
+    pub fn create_image(&mut self, description: ImageDescription) -> Result<Arc<Image>> {
+        self.spare_images.take(&self.device, description)
+    }
+
+    /// Offers an image for reuse, once the GPU and all else are done with it.
+    pub fn recycle_image(&mut self, image: &Arc<Image>) {
+        self.spare_images.give(image);
+    }
+
     fn access(&mut self, image: &Arc<Image>, region: Region, writes: bool) -> ImageBox {
         self.end_pass_before_access(image, writes);
         ImageBox { image: self.batch.images.hold(image), region }

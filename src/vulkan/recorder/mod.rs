@@ -28,7 +28,8 @@ use super::{
     Capabilities, Device, Present, Query, Queue, Result, Serial,
     batch::{Batch, Command, Marker, Operation},
     prefetch::prefetch_for_write,
-    stream::{Ring, Spares},
+    spares::{SpareBuffers, SpareImages},
+    stream::Ring,
 };
 use pass::OpenPass;
 
@@ -46,7 +47,8 @@ pub struct Recorder {
     batch: Batch,
     pass: OpenPass,
     ring: Ring,
-    spares: Spares,
+    spares: SpareBuffers,
+    spare_images: SpareImages,
     retained_bytes: usize,
     /// The device's count of image memory, when it was last added to `retained_bytes`.
     image_bytes: u64,
@@ -63,7 +65,8 @@ impl Recorder {
             batch: queue.empty_batch(),
             pass: OpenPass::new(),
             ring: Ring::new(queue.device())?,
-            spares: Spares::default(),
+            spares: SpareBuffers::default(),
+            spare_images: SpareImages::default(),
             retained_bytes: 0,
             image_bytes: 0,
             in_flight: VecDeque::with_capacity(BATCHES_IN_FLIGHT + 1),
@@ -75,7 +78,7 @@ impl Recorder {
 
     /// Keeps a read past the end of any buffer made from now on from seeing another.
     pub fn isolate_buffers(&mut self) {
-        self.spares = Spares::new(true);
+        self.spares = SpareBuffers::new(true);
     }
 
     pub fn queue(&self) -> &Arc<Queue> {

@@ -28,6 +28,36 @@ fn a_name_becomes_a_texture_at_its_first_bind() {
 }
 
 #[test]
+fn a_new_texture_shows_nothing_of_a_deleted_one_and_spares_one_that_is_still_attached() {
+    let gl = context();
+    let storage = || {
+        let texture = generate(glGenTextures);
+        glBindTexture(GL_TEXTURE_2D, texture);
+        glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 1, 1);
+        texture
+    };
+    let fill = |color: Color| unsafe {
+        glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, color.as_ptr().cast());
+    };
+    let (framebuffer, attached) = (generate(glGenFramebuffers), storage());
+    fill(BLUE);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, attached, 0);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    glFinish();
+    delete(attached);
+    for _ in 0..3 {
+        let texture = storage();
+        assert_eq!(drawn(&gl), [0; 4]);
+        fill(RED);
+        assert_eq!(drawn(&gl), RED);
+        delete(texture);
+    }
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    assert_eq!(gl.pixel(0, 0), BLUE);
+}
+
+#[test]
 fn deleting_a_texture_binds_the_default_one_on_every_unit() {
     let gl = context();
     solid(GL_TEXTURE_2D, 0, 1, BLUE);

@@ -1,0 +1,110 @@
+//! Keeps the buffers and images that a context is done with, for it to use again.
+//!
+//! Many programs replace or delete the same few sizes in each frame. A spare is reused only when the GPU is done with
+//! it and nothing else refers to it, which saves the calls that would destroy it and make its like.
+
+use std::{collections::VecDeque, sync::Arc};
+
+use rustc_hash::FxHashMap;
+
+use super::{Buffer, BufferMemory, Device, Image, ImageDescription, Result};
+
+/// The most that is kept of buffers, and again of images.
+const KEPT_SPARE_BYTES: usize = 16 << 20;
+const KEPT_DESCRIPTIONS: usize = 256;
+/// What an image costs beside its memory, roughly.
+const IMAGE_OVERHEAD_BYTES: usize = 1 << 10;
+
+/// Buffers that were replaced or deleted, oldest first, by memory and power of two of size.
+#[derive(Default)]
+pub(super) struct SpareBuffers {
+    queues: [[VecDeque<Arc<Buffer>>; 32]; BufferMemory::COUNT],
+    bytes: usize,
+    /// Whether each buffer must be a Vulkan buffer of its own size, since robust access may read anywhere in that.
+    isolates: bool,
+}
+
+impl SpareBuffers {
+    pub fn new(isolates: bool) -> Self {
+        Self { isolates, ..Self::default() }
+    }
+
+    fn queue(&mut self, size: usize, memory: BufferMemory) -> Option<&mut VecDeque<Arc<Buffer>>> {
+        self.queues[memory as usize].get_mut(size.max(256).checked_next_power_of_two()?.ilog2() as usize)
+    }
+
+    /// A buffer of `size` bytes with undefined contents.
+    pub fn take(&mut self, device: &Arc<Device>, size: usize, memory: BufferMemory) -> Result<Arc<Buffer>> {
+        if let Some(queue) = self.queue(size, memory)
+            && queue.front().is_some_and(|oldest| oldest.is_idle())
+            && let Some(mut oldest) = queue.pop_front()
+        {
+            self.bytes -= oldest.range.capacity;
+            let fits = if self.isolates { oldest.size == size } else { oldest.range.capacity >= size };
+            if let Some(buffer) = Arc::get_mut(&mut oldest).filter(|_| fits) {
+                buffer.renew(size);
+                return Ok(oldest);
+            }
+        }
+        Buffer::new(device, size, memory, self.isolates)
+    }
+
+    pub fn give(&mut self, buffer: Arc<Buffer>) {
+        let capacity = buffer.range.capacity;
+        if self.bytes + capacity > KEPT_SPARE_BYTES {
+            self.free_idle();
+        }
+        if self.bytes + capacity <= KEPT_SPARE_BYTES
+            && let Some(queue) = self.queue(capacity, buffer.memory)
+        {
+            queue.push_back(buffer);
+            self.bytes += capacity;
+        }
+    }
+
+    #[cold]
+    fn free_idle(&mut self) {
+        for queue in self.queues.iter_mut().flatten() {
+            while let Some(oldest) = queue.front().filter(|oldest| oldest.is_idle()) {
+                self.bytes -= oldest.range.capacity;
+                queue.pop_front();
+            }
+        }
+    }
+}
+
+/// The images of deleted textures, oldest first.
+#[derive(Default)]
+pub(super) struct SpareImages {
+    queues: FxHashMap<ImageDescription, VecDeque<Arc<Image>>>,
+    bytes: usize,
+}
+
+impl SpareImages {
+    /// An image that reads as zero.
+    pub fn take(&mut self, device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Image>> {
+        if let Some(queue) = self.queues.get_mut(&description)
+            && queue.front().is_some_and(|oldest| oldest.usage.is_idle())
+            && let Some(mut oldest) = queue.pop_front()
+        {
+            self.bytes -= oldest.memory_bytes() + IMAGE_OVERHEAD_BYTES;
+            if let Some(image) = Arc::get_mut(&mut oldest) {
+                image.renew();
+                return Ok(oldest);
+            }
+        }
+        Image::new(device, description)
+    }
+
+    pub fn give(&mut self, image: &Arc<Image>) {
+        let bytes = image.memory_bytes() + IMAGE_OVERHEAD_BYTES;
+        if bytes > KEPT_SPARE_BYTES / 4 || image.is_flipped {
+            return;
+        }
+        if self.bytes + bytes > KEPT_SPARE_BYTES || self.queues.len() > KEPT_DESCRIPTIONS {
+            *self = Self::default();
+        }
+        self.queues.entry(image.description).or_default().push_back(Arc::clone(image));
+        self.bytes += bytes;
+    }
+}
