@@ -4,9 +4,12 @@
 //! makes up the difference. A level reads as zero until it is written: the worker clears it at its first use, unless
 //! that use overwrites all of it.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    collections::hash_map::Entry,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use ash::vk;
@@ -53,7 +56,7 @@ pub struct Region {
 }
 
 /// The part of an image that a shader samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ViewDescription {
     pub base_level: u32,
     pub levels: u32,
@@ -86,11 +89,16 @@ pub struct SampledView {
     pub(super) raw: vk::ImageView,
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum ViewKey {
-    Sampled(ViewDescription),
-    Target { level: u32, layer: u32 },
+/// Views live as long as their image, so that holding it holds them all.
+#[derive(Default)]
+struct Views {
+    sampled: SampledViews,
+    /// By level and layer.
+    targets: FxHashMap<[u32; 2], vk::ImageView>,
 }
+
+/// Most images are sampled in one way.
+type SampledViews = SmallVec<[(ViewDescription, vk::ImageView); 1]>;
 
 /// What the worker knows of one level.
 #[derive(Clone, Copy, Default)]
@@ -107,7 +115,7 @@ pub struct Image {
     pub(super) raw: vk::Image,
     pub(super) usage: Usage,
     pub(super) levels: Mutex<[LevelState; MAX_LEVELS]>,
-    views: Mutex<FxHashMap<ViewKey, vk::ImageView>>,
+    views: Mutex<Views>,
     is_ever_target: AtomicBool,
     owner: Owner,
     pub(super) device: Arc<Device>,
@@ -206,6 +214,15 @@ impl Image {
     }
 
     pub fn sampled_view(self: &Arc<Self>, view: ViewDescription) -> Result<SampledView> {
+        let sampled = &mut self.views.lock().sampled;
+        let raw = match sampled.iter().find(|(other, _)| *other == view) {
+            Some(&(_, raw)) => raw,
+            None => self.create_sampled_view(view).inspect(|&raw| sampled.push((view, raw)))?,
+        };
+        Ok(SampledView { image: Arc::clone(self), raw })
+    }
+
+    fn create_sampled_view(&self, view: ViewDescription) -> Result<vk::ImageView> {
         let storage = self.support.storage;
         let swizzle = view.swizzle.map(|channel| match IDENTITY_SWIZZLE.iter().position(|&other| other == channel) {
             Some(index) => self.support.swizzle[index],
@@ -228,14 +245,12 @@ impl Image {
                 base_array_layer: view.layer.unwrap_or(0),
                 layer_count: view.layer.map_or(self.layers(), |_| 1),
             });
-        Ok(SampledView { image: Arc::clone(self), raw: self.view(ViewKey::Sampled(view), info)? })
+        self.create_view(info)
     }
 
     /// Every view that `sampled_view` has made.
-    pub(super) fn sampled_views(&self) -> SmallVec<[(ViewDescription, vk::ImageView); 2]> {
-        let sampled =
-            |(key, &raw): (&ViewKey, _)| if let ViewKey::Sampled(view) = key { Some((*view, raw)) } else { None };
-        self.views.lock().iter().filter_map(sampled).collect()
+    pub(super) fn sampled_views(&self) -> SampledViews {
+        self.views.lock().sampled.clone()
     }
 
     /// One layer, face or slice of a level, to draw into. The format must be renderable.
@@ -246,19 +261,16 @@ impl Image {
             .view_type(vk::ImageViewType::TYPE_2D)
             .format(self.support.storage.vulkan())
             .subresource_range(range);
-        Ok(RenderTarget { image: Arc::clone(self), level, raw: self.view(ViewKey::Target { level, layer }, info)? })
+        let raw = match self.views.lock().targets.entry([level, layer]) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(vacant) => *vacant.insert(self.create_view(info)?),
+        };
+        Ok(RenderTarget { image: Arc::clone(self), level, raw })
     }
 
-    /// Views live as long as the image, so that holding the image holds them all.
-    fn view(&self, key: ViewKey, info: vk::ImageViewCreateInfo) -> Result<vk::ImageView> {
-        let mut views = self.views.lock();
-        if let Some(&view) = views.get(&key) {
-            return Ok(view);
-        }
+    fn create_view(&self, info: vk::ImageViewCreateInfo) -> Result<vk::ImageView> {
         // SAFETY: the state tracker asks only for levels and layers that the image has.
-        let view = unsafe { self.device.raw.create_image_view(&info.image(self.raw), None) }?;
-        views.insert(key, view);
-        Ok(view)
+        Ok(unsafe { self.device.raw.create_image_view(&info.image(self.raw), None) }?)
     }
 
     #[inline]
@@ -295,7 +307,8 @@ impl Drop for Image {
     fn drop(&mut self) {
         // SAFETY: any batch that used the image held it until it finished.
         unsafe {
-            for &view in self.views.get_mut().values() {
+            let Views { sampled, targets } = self.views.get_mut();
+            for &view in sampled.iter().map(|(_, view)| view).chain(targets.values()) {
                 self.device.raw.destroy_image_view(view, None);
             }
             if let Owner::Ourselves(allocation) = &mut self.owner {

@@ -137,19 +137,25 @@ impl Context {
             buffer.lock().release(&mut self.recorder);
             buffer.advance_generation();
             self.buffers.views.forget(name, self.shared.buffers.deletions.fetch_add(1, Release));
-            let is_it = |view: &mut Rc<BufferView>| Arc::ptr_eq(&view.object, &buffer);
-            let indexed = self.buffers.uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
-            for binding in indexed {
-                if binding.buffer.take_if(is_it).is_some() {
-                    *binding = IndexedBinding::default();
-                }
-            }
-            for binding in self.buffers.targets.iter_mut().chain(self.vertex_arrays.bound_mut().buffers_mut()) {
-                binding.take_if(is_it);
+            if Arc::strong_count(&buffer) > 1 {
+                self.unbind_buffer(&buffer);
             }
             self.dirty |= Dirty::BUFFERS;
         }
         Ok(())
+    }
+
+    fn unbind_buffer(&mut self, buffer: &Arc<BufferObject>) {
+        let is_it = |view: &mut Rc<BufferView>| Arc::ptr_eq(&view.object, buffer);
+        let indexed = self.buffers.uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
+        for binding in indexed {
+            if binding.buffer.take_if(is_it).is_some() {
+                *binding = IndexedBinding::default();
+            }
+        }
+        for binding in self.buffers.targets.iter_mut().chain(self.vertex_arrays.bound_mut().buffers_mut()) {
+            binding.take_if(is_it);
+        }
     }
 
     #[inline]

@@ -10,6 +10,8 @@ use std::{
     sync::Arc,
 };
 
+use smallvec::SmallVec;
+
 use super::{TextureTarget, target::ImageIndex};
 use crate::{
     format::Format,
@@ -46,7 +48,7 @@ pub struct Level {
 pub struct Levels {
     pub target: TextureTarget,
     /// By level, then face.
-    levels: Vec<Option<Level>>,
+    levels: SmallVec<[Option<Level>; 1]>,
     /// Zero unless `glTexStorage*` made them.
     pub immutable_count: u32,
     /// Whether an image is also an `EGLImage`'s or a pbuffer's. Redefining any level ends that.
@@ -99,7 +101,7 @@ impl Chain {
 
 impl Levels {
     pub fn new(target: TextureTarget) -> Self {
-        Self { target, levels: Vec::new(), immutable_count: 0, is_sibling: false, is_target: false }
+        Self { target, levels: SmallVec::new(), immutable_count: 0, is_sibling: false, is_target: false }
     }
 
     fn position(&self, level: u32, face: u32) -> usize {

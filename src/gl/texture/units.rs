@@ -174,6 +174,9 @@ impl State {
         let target = texture.target;
         self.table[index as usize].is_kept = true;
         for unit in 0..UNITS {
+            if self.table[index as usize].bindings == 0 {
+                break;
+            }
             if self.units[unit].textures[target as usize] == index {
                 self.bind(unit, target, target as u32);
             }
