@@ -33,7 +33,9 @@ fn section(results: &Results, workloads: &[&Workload], group: Group, metric: Met
     let peers = || PEERS.iter().filter(|_| compared);
     let ratio = |value: Option<f64>| value.map(|value| format!("{value:.2}")).unwrap_or_default();
     let cell = |workload, driver| match group {
-        Group::Scaling => results.growth(workload, driver, metric).map(|growth| format!("{growth:.1} ×")),
+        Group::Scaling => results
+            .growth(workload, driver, metric)
+            .map(|(growth, each)| format!("{growth:.1} ×, {} each", metric.display(each))),
         _ => results
             .summary(workload, driver, metric)
             .map(|summary| format!("{} ±{:.0}%", metric.display(summary.median), summary.spread * 100.0)),

@@ -55,10 +55,11 @@ impl Results {
         Some(median(Driver::Tachylite)? / peers.iter().filter_map(|&peer| median(peer)).reduce(f64::min)?)
     }
 
-    /// How many times as much the large run costs as the small one.
-    pub fn growth(&self, workload: &Workload, driver: Driver, metric: Metric) -> Option<f64> {
+    /// How many times as much the large run costs as the small one, and what each of its items costs.
+    pub fn growth(&self, workload: &Workload, driver: Driver, metric: Metric) -> Option<(f64, f64)> {
         let per_item = |scale| Some(self.at_scale(workload, driver, metric, scale)?.median);
-        Some(per_item(LARGE_SCALE)? * LARGE_SCALE as f64 / per_item(1)?)
+        let large = per_item(LARGE_SCALE)?;
+        Some((large * LARGE_SCALE as f64 / per_item(1)?, large))
     }
 
     pub fn to_json(&self) -> Value {
