@@ -189,7 +189,6 @@ pub fn make_current(display: Handle, draw: Handle, read: Handle, context: Handle
     release(Some(&next));
 
     let Some(mut gl) = next.context.take() else { return fail(BAD_ACCESS, "the context is in use") };
-    next.surfaces.iter().for_each(|surface| surface.prepare(gl.recorder().queue()));
     let [draw, read] = [0, 1].map(|index| next.surfaces.get(index).map(|surface| surface.clone() as Arc<dyn Drawable>));
     gl.set_surfaces(draw, read);
     next.context.note_surface(!next.surfaces.is_empty());

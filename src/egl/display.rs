@@ -142,6 +142,10 @@ impl Session {
         Ok(queue.clone())
     }
 
+    pub fn has_queue(&self, queue: &Arc<Queue>) -> bool {
+        Arc::ptr_eq(&self.queue.lock(), queue)
+    }
+
     pub fn config(&self, handle: Handle) -> EglResult<Config> {
         let config = self.configs.get(handle.wrapping_sub(1)).copied();
         config.ok_or(EglError::new(BAD_CONFIG, "the display has no such config"))

@@ -201,6 +201,10 @@ impl Image {
         if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size() as usize } else { 0 }
     }
 
+    pub fn is_of(&self, device: &Arc<Device>) -> bool {
+        Arc::ptr_eq(&self.device, device)
+    }
+
     /// The whole of one level.
     pub fn level(&self, level: u32) -> Region {
         let [width, height, depth] = self.description.extent;

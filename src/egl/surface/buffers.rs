@@ -105,8 +105,9 @@ impl Buffers {
         }
     }
 
-    /// Lets go of what belongs to a lost device, for the context of a new one.
-    pub fn move_to(&mut self, queue: &Arc<Queue>) {
+    /// Lets go of what belongs to a lost device, for the context of a new one. Whatever hands out an image starts with
+    /// this, so that no context gets one of another device.
+    fn move_to(&mut self, queue: &Arc<Queue>) {
         if !Arc::ptr_eq(&self.queue, queue) {
             let screen = self.screen.take().map(|screen| Screen { swapchain: None, ..screen });
             let fresh = Self::new(queue.clone(), self.format, self.size, self.max_size, screen);
@@ -131,6 +132,7 @@ impl Buffers {
 
     /// The images of this frame, which begins with the first call after a swap.
     pub fn images(&mut self, recorder: &mut Recorder) -> Result<SurfaceImages> {
+        self.move_to(recorder.queue());
         if let Some(frame) = &self.frame {
             return Ok(frame.clone());
         }
@@ -154,7 +156,8 @@ impl Buffers {
     }
 
     /// Allocates a pbuffer's images, so that a lack of memory shows when it is created.
-    pub fn allocate(&mut self) -> Result<Arc<Image>> {
+    pub fn allocate(&mut self, queue: &Arc<Queue>) -> Result<Arc<Image>> {
+        self.move_to(queue);
         self.depth_stencil()?;
         self.own_color(None)
     }

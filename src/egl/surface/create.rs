@@ -86,7 +86,7 @@ pub fn create_pbuffer_surface(display: Handle, config: Handle, attributes: &[Att
     ensure(settings.is_largest || size == settings.size, BAD_ALLOC, "the size is past the config's limit")?;
     loop {
         let mut buffers = Buffers::new(queue.clone(), format, size, config.max_size, None);
-        match buffers.allocate() {
+        match buffers.allocate(&queue) {
             Ok(_) => return Ok(register(&session, config, settings, format, buffers)),
             Err(_) if settings.is_largest && size > [1, 1] => size = size.map(|length| length.div_ceil(2)),
             Err(error) => return Err(error.into()),

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     gl::{self, Drawable, SurfaceFormat, SurfaceImages, texture::SurfaceTexture},
-    vulkan::{self, Queue, Recorder},
+    vulkan::{self, Recorder},
 };
 
 /// The attributes that a surface was created with.
@@ -82,11 +82,6 @@ impl Drawable for Surface {
 }
 
 impl Surface {
-    /// Readies the surface for a context of `queue`.
-    pub fn prepare(&self, queue: &Arc<Queue>) {
-        self.buffers.lock().move_to(queue);
-    }
-
     /// Called when its handle dies. The program may destroy the window next, so that is let go of now, even if the
     /// surface is still current here. One that is current to another thread follows when that thread releases it.
     pub fn destroy(&self) {
@@ -170,8 +165,8 @@ pub fn query_surface(display: Handle, surface: Handle, attribute: i32, value: im
     } as isize)
 }
 
-fn find_texture_surface(display: Handle, surface: Handle, buffer: i32) -> EglResult<Arc<Surface>> {
-    let surface = Session::find(display)?.surfaces.get(surface)?;
+fn find_texture_surface(session: &Session, surface: Handle, buffer: i32) -> EglResult<Arc<Surface>> {
+    let surface = session.surfaces.get(surface)?;
     ensure(surface.window.is_none(), BAD_SURFACE, "the surface is no pbuffer")?;
     ensure(buffer == BACK_BUFFER, BAD_PARAMETER, "only the back buffer can be a texture")?;
     ensure(surface.settings.texture_format != NO_TEXTURE, BAD_MATCH, "the pbuffer was made with no texture format")?;
@@ -180,7 +175,8 @@ fn find_texture_surface(display: Handle, surface: Handle, buffer: i32) -> EglRes
 
 /// `eglBindTexImage` (§3.6.1).
 pub fn bind_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
-    let surface = find_texture_surface(display, surface, buffer)?;
+    let session = Session::find(display)?;
+    let surface = find_texture_surface(&session, surface, buffer)?;
     let mut state = surface.state.lock();
     ensure(
         !state.texture.as_ref().is_some_and(SurfaceTexture::is_bound),
@@ -188,9 +184,11 @@ pub fn bind_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResul
         "the pbuffer is a texture already",
     )?;
     let bind = |gl: &mut gl::Context| {
-        ensure(current::is_display(display), BAD_MATCH, "the current context is of another display")?;
-        surface.prepare(gl.recorder().queue());
-        let image = surface.buffers.lock().allocate()?;
+        let queue = gl.recorder().queue();
+        ensure(!queue.is_lost(), CONTEXT_LOST, "the current context is lost")?;
+        // A context that has stayed current since before `eglTerminate` has the same display, but another device.
+        ensure(session.has_queue(queue), BAD_MATCH, "the current context is of another display, or a terminated one")?;
+        let image = surface.buffers.lock().allocate(queue)?;
         let texture = gl.bind_surface_texture(image, surface.settings.texture_format == TEXTURE_RGBA);
         state.texture = Some(texture.or_else(|error| fail(BAD_MATCH, error.reason))?);
         Ok(gl.recorder().flush().map(drop)?)
@@ -200,7 +198,7 @@ pub fn bind_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResul
 
 /// `eglReleaseTexImage` (§3.6.2).
 pub fn release_tex_image(display: Handle, surface: Handle, buffer: i32) -> EglResult {
-    let mut texture = find_texture_surface(display, surface, buffer)?.state.lock().texture.take();
+    let mut texture = find_texture_surface(&*Session::find(display)?, surface, buffer)?.state.lock().texture.take();
     with_current_gl(|gl| texture.take().map(|texture| texture.release(Some(gl))));
     if let Some(texture) = texture {
         texture.release(None);

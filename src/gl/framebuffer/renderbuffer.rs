@@ -110,8 +110,7 @@ impl Context {
 
     /// `glEGLImageTargetRenderbufferStorageOES`.
     pub fn egl_image_target_renderbuffer_storage(&mut self, _: RenderbufferTarget, handle: usize) -> GlResult {
-        let shared = self.options.find_image.as_ref().and_then(|find| find(handle));
-        let shared = shared.ok_or(invalid_value("the handle is not an EGL image"))?;
+        let shared = self.find_egl_image(handle)?;
         ensure(shared.image.support.renderable, invalid_operation("the image's format is not renderable"))?;
         let slice = ImageSlice::new(shared.image, shared.level, shared.layer);
         self.define_renderbuffer(slice.format(), slice.size(), 0, Some(slice))

@@ -136,12 +136,19 @@ impl ShareGroup {
 }
 
 impl Context {
+    /// What an `EGLImage` handle stands for, if this context can use it.
+    pub fn find_egl_image(&self, handle: usize) -> GlResult<SharedImage> {
+        let shared = self.options.find_image.as_ref().and_then(|find| find(handle));
+        let shared = shared.ok_or(invalid_value("the handle is not an EGLImage"))?;
+        ensure(shared.image.is_of(self.recorder.device()), invalid_operation("the image was lost with its device"))?;
+        Ok(shared)
+    }
+
     /// `glEGLImageTargetTexture2DOES` (`OES_EGL_image`, `OES_EGL_image_external`).
     pub fn egl_image_target_texture_2d(&mut self, target: TextureTarget, handle: usize) -> GlResult {
         let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::External);
         ensure(is_flat, invalid_enum("the target is neither a 2D nor an external texture"))?;
-        let shared = self.options.find_image.as_ref().and_then(|find| find(handle));
-        let shared = shared.ok_or(invalid_value("the handle is not an EGLImage"))?;
+        let shared = self.find_egl_image(handle)?;
         let description = shared.image.description;
         let is_texture = description.samples == 1 && self.has_texture_format(description.format);
         ensure(is_texture, invalid_operation("no texture can have the image's format or samples"))?;

@@ -1,6 +1,6 @@
 //! Pbuffers (§3.5.2), their use as textures (§3.6), and images (§3.9).
 
-use std::ptr::null;
+use std::{ptr::null, thread};
 
 use super::*;
 
@@ -61,6 +61,24 @@ fn a_pbuffer_is_sampled_as_a_texture_until_it_is_released() {
         gl.assert_pixels(|_, _| BLACK);
         assert_fails(eglBindTexImage(gl.display, gl.surface, EGL_BACK_BUFFER), EGL_BAD_MATCH);
     }
+}
+
+#[test]
+fn a_context_from_before_terminating_cannot_take_a_later_pbuffer() {
+    in_own_process(&[], || {
+        let earlier = TestContext::es3();
+        eglTerminate(earlier.display);
+        // The earlier context stays current here, so the later one is made on another thread.
+        let draw = || {
+            let later = texture_pbuffer(EGL_TEXTURE_RGBA);
+            later.clear(GREEN);
+            later
+        };
+        let later = thread::spawn(draw).join().unwrap();
+        assert_fails(eglBindTexImage(later.display, later.surface, EGL_BACK_BUFFER), EGL_BAD_MATCH);
+        later.make_current();
+        later.assert_pixels(|_, _| GREEN);
+    });
 }
 
 #[test]
