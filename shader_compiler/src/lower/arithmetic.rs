@@ -321,6 +321,18 @@ impl Lowerer<'_> {
         });
         self.math(MathFunction::Clamp, &[value, least, greatest], &ty)
     }
+
+    /// The upper bound goes first: a loop that is full of indices then takes lavapipe less time to compile.
+    pub(super) fn clamp_index(&mut self, index: Value, length: u32) -> Value {
+        let ty = self.type_of(index);
+        let last = self.number(f64::from(length - 1), &ty);
+        let index = self.math(MathFunction::Min, &[index, last], &ty);
+        if ty == Type::UINT {
+            return index;
+        }
+        let first = self.number(0.0, &ty);
+        self.math(MathFunction::Max, &[index, first], &ty)
+    }
 }
 
 fn product_type(left: Type, right: Type) -> Type {

@@ -179,7 +179,7 @@ impl<'a> Lowerer<'a> {
         }
         let mut index = self.expression(index);
         if let Some(length) = length {
-            index = self.clamp(index, 0, length - 1);
+            index = self.clamp_index(index, length);
         }
         index = self.bitcast(index, &Type::UINT);
         if let Some(swizzle) = whole.swizzle.take() {
