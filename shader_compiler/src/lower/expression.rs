@@ -22,9 +22,10 @@ fn is_cheap(tree: &Unit, id: ExpressionId, budget: &mut u32) -> bool {
             is_cheap(tree, only, budget)
         }
         Binary { operator: BinaryOperator::Divide | BinaryOperator::Remainder, .. } => false,
-        Binary { left, right, .. } => {
-            tree[left].ty.scalar().is_some() && is_cheap(tree, left, budget) && is_cheap(tree, right, budget)
-        }
+        // On a matrix, an array or a struct, one operator is many instructions.
+        Binary { left, right, .. } => [left, right].into_iter().all(|operand| {
+            matches!(tree[operand].ty, Type::Scalar(_) | Type::Vector(..)) && is_cheap(tree, operand, budget)
+        }),
         Index { base, index } => is_cheap(tree, base, budget) && tree.constant(index).is_some(),
         _ => false,
     }

@@ -72,6 +72,23 @@ fn only_webgl_zeroes_an_out_parameter() {
 }
 
 #[test]
+fn only_a_cheap_operand_is_evaluated_when_it_is_not_needed() {
+    let branches = |value: &str| {
+        let source = format!(
+            "uniform mat4 m, n; uniform vec4 a[2], b[2]; uniform bool c; in vec4 p;
+            void main() {{ gl_Position = {value}; }}"
+        );
+        assembly(&program(&source, ""), Stage::Vertex, |_| {}).contains("OpBranchConditional")
+    };
+    for cheap in ["c ? a[0] + p : p", "c ? m[1] * p.x : -p", "vec4(c && p == b[1])"] {
+        assert!(!branches(cheap), "{cheap}");
+    }
+    for dear in ["c ? m * p : p", "c ? p : p * m", "c ? p / p.w : p", "vec4(c && m == n)", "vec4(c || a == b)"] {
+        assert!(branches(dear), "{dear}");
+    }
+}
+
+#[test]
 fn invariance_reaches_every_output() {
     let count = |vertex| {
         assembly(&program(vertex, "in mat2 v; void main() { v; }"), Stage::Vertex, |_| {}).matches("Invariant").count()
