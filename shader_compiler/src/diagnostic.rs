@@ -2,6 +2,9 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
+
+use crate::SourceFile;
 
 /// Whether a diagnostic stops the compile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,10 +22,20 @@ pub enum Severity {
 pub struct Location {
     /// The source string number: 0, unless `#line` has set another.
     pub source_string: u32,
+    pub(crate) source_name: Option<Arc<String>>,
     /// The line number, counted from 1 or from the last `#line`.
     pub line: u32,
-    /// The bytes at fault, in the text that was compiled.
+    /// The file that it is in, unless that is the shader's own.
+    pub included_file: Option<SourceFile>,
+    /// The bytes at fault, in the text of that file.
     pub range: Range<usize>,
+}
+
+impl Location {
+    /// The name that stands for the source string number: one that `#line` has set, or that of an included file.
+    pub fn source_name(&self) -> Option<&str> {
+        self.source_name.as_deref().map(String::as_str)
+    }
 }
 
 /// One error or warning.
@@ -59,8 +72,10 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(if self.severity == Severity::Error { "ERROR: " } else { "WARNING: " })?;
-        if let Some(Location { source_string, line, .. }) = self.location {
-            write!(formatter, "{source_string}:{line}: ")?;
+        match &self.location {
+            Some(Location { source_name: Some(name), line, .. }) => write!(formatter, "{name}:{line}: ")?,
+            Some(Location { source_string, line, .. }) => write!(formatter, "{source_string}:{line}: ")?,
+            None => {}
         }
         formatter.write_str(&self.message)?;
         match &self.hint {

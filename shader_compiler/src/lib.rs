@@ -10,16 +10,21 @@ mod check;
 mod diagnostic;
 mod extension;
 mod language;
+#[allow(dead_code, reason = "linking does not yet read the limits of each stage")]
+mod limits;
 mod link;
 mod lower;
 mod options;
 mod preprocess;
 mod report;
+#[allow(dead_code, reason = "lowering does not yet read file names")]
 mod source;
 mod spirv;
 mod stack;
 mod syntax;
+#[allow(dead_code, reason = "linking and lowering do not yet read all that checking records")]
 mod tree;
+#[allow(dead_code, reason = "the types of GLSL for Vulkan are not yet checked")]
 mod types;
 mod version;
 
@@ -31,9 +36,10 @@ use source::SourceMap;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use extension::Extensions;
+pub use limits::Limits;
 pub use link::public::*;
-pub use options::{CompileOptions, Limits};
-pub use source::decode;
+pub use options::CompileOptions;
+pub use source::{SourceFile, decode};
 pub use version::{Profile, Stage, Version};
 
 /// A shader that has passed every compile-time check. Clones share one tree.
@@ -100,7 +106,8 @@ fn after_preprocessing<T>(
         return Err(Diagnostic::error(bounds::SOURCE_SIZE.to_string()).at(start).into());
     }
     let source = source.trim_end_matches('\0');
-    let (mut map, mut reporter) = (SourceMap::new(source), Reporter::new(options.strict || options.webgl));
+    let (mut map, mut reporter) =
+        (SourceMap::new(SourceFile::new("", source)), Reporter::new(options.strict || options.webgl));
     let text = Spliced::new(source);
     let result = stack::recurse(|| {
         let preprocessed = preprocess::preprocess(&text, stage, options, &mut map, &mut reporter);

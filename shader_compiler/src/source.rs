@@ -4,7 +4,7 @@
 //! does.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::Location;
 
@@ -66,51 +66,143 @@ impl Span {
     }
 }
 
-/// What a `#line` directive said about the text from `offset` on.
-#[derive(Clone, Copy, Debug)]
-struct Renumbering {
-    offset: u32,
-    source_string: u32,
-    line: u32,
+/// A shader's text, or that of a file that it includes. Clones share the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceFile(Arc<(Box<str>, Box<str>)>);
+
+impl SourceFile {
+    /// The name is what diagnostics and debug information call the file, and tells included files apart.
+    pub fn new(name: &str, text: &str) -> Self {
+        Self(Arc::new((name.into(), text.trim_end_matches('\0').into())))
+    }
+
+    /// The name that it was given.
+    pub fn name(&self) -> &str {
+        &self.0.0
+    }
+
+    /// Its text.
+    pub fn text(&self) -> &str {
+        &self.0.1
+    }
 }
 
-/// A shader's text with its `#line` directives.
-#[derive(Debug, Default)]
-pub(crate) struct SourceMap {
-    text: Box<str>,
+/// What a `#line` directive said about the text from `offset` on.
+#[derive(Clone, Debug)]
+pub(crate) struct Renumbering {
+    pub offset: u32,
+    pub source_string: u32,
+    pub source_name: Option<Arc<String>>,
+    pub line: u32,
+}
+
+/// One reading of a file: a file that is included twice has two.
+#[derive(Clone, Debug)]
+struct Reading {
+    file: SourceFile,
+    /// The offset that spans give its first byte.
+    start: u32,
     renumberings: Vec<Renumbering>,
     line_starts: OnceLock<Vec<u32>>,
 }
 
+/// A shader's files with their `#line` directives. Spans count through the files as if each followed the one before.
+#[derive(Clone, Debug)]
+pub(crate) struct SourceMap {
+    /// The shader's own file is the first.
+    readings: Vec<Reading>,
+}
+
+/// Where a span begins, as an editor counts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position<'a> {
+    pub file: &'a SourceFile,
+    /// Both count from 1, columns in bytes.
+    pub line: u32,
+    pub column: u32,
+}
+
 impl SourceMap {
-    pub fn new(text: &str) -> Self {
-        Self { text: text.into(), ..Self::default() }
+    pub fn new(file: SourceFile) -> Self {
+        let mut map = Self { readings: Vec::with_capacity(1) };
+        map.add(file);
+        map
     }
 
+    /// Adds a reading of a file, and gives the offset of its first byte.
+    pub fn add(&mut self, file: SourceFile) -> u32 {
+        let start = self.size() as u32;
+        self.readings.push(Reading { file, start, renumberings: Vec::new(), line_starts: OnceLock::new() });
+        start
+    }
+
+    /// The offsets in use. A byte is left after each file, for the span of its end.
+    pub fn size(&self) -> usize {
+        self.readings.last().map_or(0, |last| last.start as usize + last.file.text().len() + 1)
+    }
+
+    /// The text of the shader's own file.
     pub fn text(&self) -> &str {
-        &self.text
+        self.readings[0].file.text()
     }
 
-    /// Gives the line that starts at `offset` a new number. Calls come in source order.
-    pub fn renumber(&mut self, offset: u32, source_string: u32, line: u32) {
-        self.renumberings.push(Renumbering { offset, source_string, line });
+    /// The shader's own file, whose name is empty if it was given none, then those that it includes, with repeats.
+    pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.readings.iter().map(|reading| &reading.file)
+    }
+
+    fn index(&self, offset: u32) -> usize {
+        self.readings.partition_point(|reading| reading.start <= offset) - 1
+    }
+
+    /// Gives the line that starts at its offset a new number. Calls for one reading come in source order.
+    pub fn renumber(&mut self, renumbering: Renumbering) {
+        let index = self.index(renumbering.offset);
+        self.readings[index].renumberings.push(renumbering);
+    }
+
+    /// Where `span` is in its file, whatever `#line` says.
+    pub fn position(&self, span: Span) -> Position<'_> {
+        let reading = &self.readings[self.index(span.start)];
+        let (line, line_start) = reading.line(span.start);
+        Position { file: &reading.file, line: line + 1, column: span.start - reading.start - line_start + 1 }
     }
 
     /// Where `span` is, as `__FILE__` and `__LINE__` count.
     pub fn locate(&self, span: Span) -> Location {
-        let preceding = self.renumberings.partition_point(|renumbering| renumbering.offset <= span.start);
-        let first = Renumbering { offset: 0, source_string: 0, line: 1 };
-        let base = preceding.checked_sub(1).map_or(first, |index| self.renumberings[index]);
-        let line = base.line.wrapping_add(self.physical_line(span.start) - self.physical_line(base.offset));
-        Location { source_string: base.source_string, line, range: span.start as usize..span.end as usize }
+        let index = self.index(span.start);
+        let reading = &self.readings[index];
+        let included_file = (index > 0).then(|| reading.file.clone());
+        let source_name = included_file.as_ref().map(|file| Arc::new(file.name().to_owned()));
+        let first = Renumbering { offset: reading.start, source_string: 0, source_name, line: 1 };
+        let preceding = reading.renumberings.partition_point(|renumbering| renumbering.offset <= span.start);
+        let base = preceding.checked_sub(1).map_or(&first, |index| &reading.renumberings[index]);
+        let within = |offset: u32| ((offset - reading.start) as usize).min(reading.file.text().len());
+        Location {
+            source_string: base.source_string,
+            source_name: base.source_name.clone(),
+            line: base.line.wrapping_add(reading.line(span.start).0 - reading.line(base.offset).0),
+            included_file,
+            range: within(span.start)..within(span.end.max(span.start)),
+        }
     }
+}
 
-    fn physical_line(&self, offset: u32) -> u32 {
+impl Reading {
+    /// How many lines precede the one that holds an offset, and where in the file that one starts.
+    fn line(&self, offset: u32) -> (u32, u32) {
         let starts = self.line_starts.get_or_init(|| {
-            let bytes = self.text.as_bytes();
+            let bytes = self.file.text().as_bytes();
             let ends_line = |&at: &usize| bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
             (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1).collect()
         });
-        starts.partition_point(|&start| start <= offset) as u32
+        let line = starts.partition_point(|&start| start <= offset - self.start);
+        (line as u32, line.checked_sub(1).map_or(0, |before| starts[before]))
+    }
+}
+
+impl Default for SourceMap {
+    fn default() -> Self {
+        Self::new(SourceFile::new("", ""))
     }
 }

@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::source::Span;
-use crate::tree::Qualifiers;
+use crate::tree::{Qualifiers, VariableId};
 
 /// An identifier as the shader spelt it.
 pub(crate) type Name = Arc<str>;
@@ -84,6 +84,8 @@ pub(crate) struct ArrayType {
     pub element: Type,
     /// In a checked tree, absent only for the last member of a storage block.
     pub length: Option<u32>,
+    /// The specialization constant that gives the length. `length` is then its default, which layouts go by.
+    pub specialized: Option<VariableId>,
 }
 
 /// A struct, or the members of an interface block.
@@ -143,11 +145,13 @@ bitflags::bitflags! {
         const ARRAY = 1 << 4;
         const UNSIZED_ARRAY = 1 << 5;
         const STRUCT = 1 << 6;
+        /// Also Vulkan's textures, sampler states and subpass inputs.
         const SAMPLER = 1 << 7;
         const IMAGE = 1 << 8;
         const ATOMIC_COUNTER = 1 << 9;
         const SUBROUTINE = 1 << 10;
         const ERROR = 1 << 11;
+        const SPECIALIZED_ARRAY = 1 << 12;
         const OPAQUE =
             Self::SAMPLER.bits() | Self::IMAGE.bits() | Self::ATOMIC_COUNTER.bits() | Self::SUBROUTINE.bits();
     }
@@ -166,6 +170,14 @@ pub(crate) enum Type {
     },
     Sampler(TextureType),
     Image(TextureType),
+    /// Vulkan's `texture2D` and its kin: a texture without a sampler. Never `shadow`.
+    Texture(TextureType),
+    /// Vulkan's `sampler` and `samplerShadow`.
+    SamplerState {
+        shadow: bool,
+    },
+    /// Two-dimensional, and perhaps multisampled.
+    SubpassInput(TextureType),
     AtomicCounter,
     /// A subroutine type, by its name.
     Subroutine(Arc<Name>),
@@ -187,7 +199,15 @@ impl Type {
     }
 
     pub fn array(element: Self, length: Option<u32>) -> Self {
-        Self::Array(Arc::new(ArrayType { element, length }))
+        Self::Array(Arc::new(ArrayType { element, length, specialized: None }))
+    }
+
+    /// The shape of a sampler, image, texture or subpass input.
+    pub fn texture(&self) -> Option<TextureType> {
+        match *self {
+            Self::Sampler(shape) | Self::Image(shape) | Self::Texture(shape) | Self::SubpassInput(shape) => Some(shape),
+            _ => None,
+        }
     }
 
     /// The component type of a scalar, vector or matrix.
@@ -277,10 +297,15 @@ impl Type {
             Self::Void => Contents::empty(),
             &Self::Scalar(scalar) | &Self::Vector(scalar, _) => of_scalar(scalar),
             &Self::Matrix { scalar, .. } => of_scalar(scalar) | Contents::MATRIX,
-            Self::Sampler(_) => Contents::SAMPLER,
+            Self::Sampler(_) | Self::Texture(_) | Self::SamplerState { .. } | Self::SubpassInput(_) => {
+                Contents::SAMPLER
+            }
             Self::Image(_) => Contents::IMAGE,
             Self::AtomicCounter => Contents::ATOMIC_COUNTER,
             Self::Subroutine(_) => Contents::SUBROUTINE,
+            Self::Array(array) if array.specialized.is_some() => {
+                array.element.contents() | Contents::ARRAY | Contents::SPECIALIZED_ARRAY
+            }
             Self::Array(array) if array.length.is_some() => array.element.contents() | Contents::ARRAY,
             Self::Array(array) => array.element.contents() | Contents::ARRAY | Contents::UNSIZED_ARRAY,
             Self::Struct(structure) => structure.contents,
@@ -307,6 +332,11 @@ impl fmt::Display for Type {
             Self::Matrix { scalar, columns, rows } => write!(formatter, "{}mat{columns}x{rows}", scalar.prefix()),
             Self::Sampler(texture) => texture.write(formatter, "sampler"),
             Self::Image(texture) => texture.write(formatter, "image"),
+            Self::Texture(texture) => texture.write(formatter, "texture"),
+            &Self::SamplerState { shadow } => formatter.write_str(if shadow { "samplerShadow" } else { "sampler" }),
+            Self::SubpassInput(input) => {
+                write!(formatter, "{}subpassInput{}", input.scalar.prefix(), if input.multisampled { "MS" } else { "" })
+            }
             Self::AtomicCounter => formatter.write_str("atomic_uint"),
             Self::Subroutine(name) => formatter.write_str(name),
             Self::Struct(structure) if structure.name.is_empty() => formatter.write_str("struct"),

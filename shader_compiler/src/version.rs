@@ -62,6 +62,8 @@ impl Version {
     pub const ES_300: Self = Self { number: 300, profile: Profile::Es };
     /// GLSL ES 3.10.
     pub const ES_310: Self = Self { number: 310, profile: Profile::Es };
+    /// GLSL ES 3.20.
+    pub const ES_320: Self = Self { number: 320, profile: Profile::Es };
 
     /// The version with this number in its default profile, such as 300 for GLSL ES 3.00 or 330 for GLSL 3.30.
     pub fn from_number(number: u16) -> Option<Self> {

@@ -7,7 +7,7 @@ use crate::language::{Availability, EVERYWHERE, NEVER, desktop, feature, since, 
 use crate::report::did_you_mean;
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
-use crate::tree::{BuiltinVariable, DepthLayout, ImageFormat, Layout, Packing, Storage};
+use crate::tree::{BuiltinVariable, DepthLayout, ImageFormat, Layout, Packing, Primitive, Spacing, Storage, Winding};
 use crate::types::{Contents, Scalar, Type};
 use crate::{Extensions, Stage};
 
@@ -36,21 +36,8 @@ pub(super) enum Key {
     PixelCenterInteger,
     PointMode,
     Primitive(Primitive),
-    Spacing(u32),
-    Winding(u32),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Primitive {
-    Points,
-    Lines,
-    LinesAdjacency,
-    Triangles,
-    TrianglesAdjacency,
-    LineStrip,
-    TriangleStrip,
-    Quads,
-    Isolines,
+    Spacing(Spacing),
+    Winding(Winding),
 }
 
 const WITH_VALUE: &[(&str, Key)] = &[
@@ -95,11 +82,11 @@ const WITHOUT_VALUE: &[(&str, Key)] = &[
     ("triangle_strip", Key::Primitive(Primitive::TriangleStrip)),
     ("quads", Key::Primitive(Primitive::Quads)),
     ("isolines", Key::Primitive(Primitive::Isolines)),
-    ("equal_spacing", Key::Spacing(0)),
-    ("fractional_even_spacing", Key::Spacing(1)),
-    ("fractional_odd_spacing", Key::Spacing(2)),
-    ("cw", Key::Winding(0)),
-    ("ccw", Key::Winding(1)),
+    ("equal_spacing", Key::Spacing(Spacing::Equal)),
+    ("fractional_even_spacing", Key::Spacing(Spacing::FractionalEven)),
+    ("fractional_odd_spacing", Key::Spacing(Spacing::FractionalOdd)),
+    ("cw", Key::Winding(Winding::Clockwise)),
+    ("ccw", Key::Winding(Winding::CounterClockwise)),
     ("point_mode", Key::PointMode),
 ];
 

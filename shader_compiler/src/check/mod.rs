@@ -93,6 +93,7 @@ pub(crate) fn check(
         version: language.version,
         extensions: language.extensions,
         webgl: options.webgl,
+        vulkan: options.vulkan,
         all_invariant: false,
         layout: StageLayout::default(),
         globals: Vec::new(),

@@ -1,28 +1,26 @@
 //! Layout qualifiers that stand alone: defaults for later blocks, and the settings of a whole stage.
 
-use rustc_hash::FxHashMap;
-
 use super::Checker;
-use super::layout::{self, Item, Key, Place, Primitive, Site};
+use super::layout::{self, Item, Key, Place, Site};
 use crate::Stage;
 use crate::language::keywords::QualifierKeyword;
-use crate::language::variables;
 use crate::source::Span;
 use crate::syntax::ast::Qualifier;
-use crate::tree::Storage;
+use crate::tree::{Primitive, Storage};
 use crate::types::Type;
 
 #[derive(Default)]
 pub(super) struct Settings {
-    /// Each setting that has been declared, by the name that diagnostics give it.
-    values: FxHashMap<&'static str, u32>,
     /// The length of per-vertex inputs and of outputs, from a layout or else from the first array that has one.
     vertices: [Option<u32>; 2],
     /// Whether each of those comes from a layout.
     is_declared: [bool; 2],
 }
 
-const MAX_GEOMETRY_INVOCATIONS: u32 = 32;
+/// Records a setting, and returns whether it agrees with any earlier declaration.
+fn settle<T: PartialEq + Copy>(setting: &mut Option<T>, value: T) -> bool {
+    setting.replace(value).is_none_or(|earlier| earlier == value)
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn default_layout(&mut self, list: &'a [Qualifier]) {
@@ -51,28 +49,37 @@ impl<'a> Checker<'a> {
     }
 
     fn stage_setting(&mut self, item: &Item, storage: Storage) {
-        let limit = |name| variables::limit(name, &self.options.limits);
-        let (name, value, range) = match item.key {
-            Key::EarlyFragmentTests => return self.unit.layout.early_fragment_tests = true,
+        let (limits, layout, value) = (&self.options.limits, &mut self.unit.layout, item.value);
+        let (name, agrees, range) = match item.key {
+            Key::EarlyFragmentTests => return layout.early_fragment_tests = true,
+            Key::PointMode => return layout.point_mode = true,
             Key::Primitive(primitive) if storage == Storage::Input => {
-                ("input primitive", primitive as u32, 0..=u32::MAX)
+                ("input primitive", settle(&mut layout.input_primitive, primitive), 0..=0)
             }
-            Key::Primitive(primitive) => ("output primitive", primitive as u32, 0..=u32::MAX),
-            Key::Spacing(spacing) => ("spacing", spacing, 0..=u32::MAX),
-            Key::Winding(winding) => ("winding", winding, 0..=u32::MAX),
-            Key::MaxVertices => ("greatest number of vertices", item.value, 0..=limit("gl_MaxGeometryOutputVertices")),
-            Key::Invocations => ("number of invocations", item.value, 1..=MAX_GEOMETRY_INVOCATIONS),
-            Key::Vertices => ("number of vertices", item.value, 1..=limit("gl_MaxPatchVertices")),
+            Key::Primitive(primitive) => ("output primitive", settle(&mut layout.output_primitive, primitive), 0..=0),
+            Key::Spacing(spacing) => ("spacing", settle(&mut layout.spacing, spacing), 0..=0),
+            Key::Winding(winding) => ("winding", settle(&mut layout.winding, winding), 0..=0),
+            Key::MaxVertices => {
+                let range = 0..=limits.max_geometry_output_vertices;
+                ("greatest number of vertices", settle(&mut layout.max_vertices, value), range)
+            }
+            Key::Invocations => {
+                let range = 1..=limits.max_geometry_shader_invocations;
+                ("number of invocations", settle(&mut layout.invocations, value), range)
+            }
+            Key::Vertices => {
+                ("number of vertices", settle(&mut layout.patch_vertices, value), 1..=limits.max_patch_vertices)
+            }
             Key::Stream => return self.check_range("stream", item, 0..=3),
             Key::XfbBuffer => return self.check_range("transform feedback buffer", item, 0..=3),
             _ => return,
         };
         self.check_range(name, item, range);
-        if self.state.stage_settings.values.insert(name, value).is_some_and(|earlier| earlier != value) {
+        if !agrees {
             return self.error(item.span, format!("the {name} has already been declared differently"));
         }
         let vertices = match item.key {
-            Key::Vertices => value.max(1),
+            Key::Vertices => value.clamp(1, self.options.limits.max_patch_vertices.max(1)),
             _ if (self.language.stage, storage) != (Stage::Geometry, Storage::Input) => return,
             Key::Primitive(Primitive::Points) => 1,
             Key::Primitive(Primitive::Lines) => 2,
@@ -148,8 +155,7 @@ impl<'a> Checker<'a> {
     pub(super) fn size_per_vertex(&mut self, ty: Type, storage: Storage, span: Span) -> Type {
         let side = usize::from(storage == Storage::Output);
         if self.language.stage != Stage::Geometry && storage == Storage::Input {
-            self.state.stage_settings.vertices[side] =
-                Some(variables::limit("gl_MaxPatchVertices", &self.options.limits));
+            self.state.stage_settings.vertices[side] = Some(self.options.limits.max_patch_vertices);
             self.state.stage_settings.is_declared[side] = true;
         }
         match &ty {

@@ -82,9 +82,13 @@ impl Layout {
                 let shape = Shape::Struct(members.collect());
                 Self { size: round_up(end, alignment), alignment, shape }
             }
-            Type::Sampler(_) | Type::Image(_) | Type::Void | Type::Error => {
-                Self { size: 0, alignment: 4, shape: Shape::Vector }
-            }
+            Type::Sampler(_)
+            | Type::Image(_)
+            | Type::Texture(_)
+            | Type::SamplerState { .. }
+            | Type::SubpassInput(_)
+            | Type::Void
+            | Type::Error => Self { size: 0, alignment: 4, shape: Shape::Vector },
         }
     }
 

@@ -71,7 +71,7 @@ fn equivalent(builtin: BuiltinVariable) -> Option<(BuiltIn, Capability)> {
         LocalInvocationId => (BuiltIn::LocalInvocationId, Capability::Shader),
         GlobalInvocationId => (BuiltIn::GlobalInvocationId, Capability::Shader),
         LocalInvocationIndex => (BuiltIn::LocalInvocationIndex, Capability::Shader),
-        Position | ClipVertex | FragColor | FragData | DepthRange | NumSamples | PrimitiveStage => return None,
+        _ => return None,
     })
 }
 

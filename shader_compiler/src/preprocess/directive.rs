@@ -6,7 +6,7 @@ use super::{Preprocessor, Punctuator, Token, TokenKind};
 use crate::Stage;
 use crate::language::feature;
 use crate::report::did_you_mean;
-use crate::source::Span;
+use crate::source::{Renumbering, Span};
 
 const DIRECTIVES: [&str; 13] = [
     "define",
@@ -136,7 +136,12 @@ impl Preprocessor<'_, '_> {
         let (number, source_string) = self.line_numbers(line)?;
         let source_string = source_string.unwrap_or_else(|| self.source.locate(line[0].span).source_string);
         let number = number.wrapping_add(u32::from(!self.output.language.has(feature::LINE_NAMES_NEXT_LINE)));
-        self.source.renumber(self.lexer.offset(), source_string, number);
+        self.source.renumber(Renumbering {
+            offset: self.lexer.offset(),
+            source_string,
+            source_name: None,
+            line: number,
+        });
         Some(())
     }
 

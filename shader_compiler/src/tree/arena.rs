@@ -70,7 +70,7 @@ macro_rules! plain_value {
 plain_value!(Id, 0);
 plain_value!(List, 0, 1);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Arena<T>(Vec<T>);
 
 impl<T> Default for Arena<T> {

@@ -12,6 +12,11 @@ pub(crate) enum BuiltinVariable {
     ClipVertex,
     VertexId,
     InstanceId,
+    /// Vulkan's own, which count from the draw's first vertex and first instance.
+    VertexIndex,
+    InstanceIndex,
+    /// `gl_ViewID_OVR`, a `uint`, and Vulkan's `gl_ViewIndex`, an `int`.
+    ViewIndex,
     BaseVertex,
     BaseInstance,
     DrawId,
@@ -21,8 +26,14 @@ pub(crate) enum BuiltinVariable {
     FragColor,
     /// In ES 1.00 it has one element unless `EXT_draw_buffers` is enabled.
     FragData,
+    /// `gl_SecondaryFragColorEXT` and `gl_SecondaryFragDataEXT`: the outputs with index 1.
+    SecondaryFragColor,
+    SecondaryFragData,
+    /// An input array: what each color attachment holds. It is `layout.noncoherent` if redeclared so.
+    LastFragData,
     /// Also `gl_FragDepthEXT`.
     FragDepth,
+    /// Also `gl_PrimitiveIDIn`. A geometry shader can have both the input and the output.
     PrimitiveId,
     Layer,
     ViewportIndex,
@@ -40,8 +51,29 @@ pub(crate) enum BuiltinVariable {
     LocalInvocationId,
     GlobalInvocationId,
     LocalInvocationIndex,
-    /// Any variable that only geometry and tessellation shaders have.
-    PrimitiveStage,
+    /// `gl_in` or `gl_out`: an array of blocks, whose members [`BuiltinVariable::of_vertex_member`] identifies.
+    PerVertex,
+    InvocationId,
+    PatchVertices,
+    TessCoord,
+    TessLevelOuter,
+    TessLevelInner,
+    /// A per-patch output of two vectors. It is only a hint, and Vulkan has no counterpart.
+    BoundingBox,
+}
+
+impl BuiltinVariable {
+    /// What a member of `gl_PerVertex` stands for. The fixed-function members stand for nothing.
+    pub fn of_vertex_member(name: &str) -> Option<Self> {
+        Some(match name {
+            "gl_Position" => Self::Position,
+            "gl_PointSize" => Self::PointSize,
+            "gl_ClipDistance" => Self::ClipDistance,
+            "gl_CullDistance" => Self::CullDistance,
+            "gl_ClipVertex" => Self::ClipVertex,
+            _ => return None,
+        })
+    }
 }
 
 /// `ftransform` is absent: it has become a product of two variables.
@@ -147,12 +179,14 @@ pub(crate) enum BuiltinFunction {
     InterpolateAtOffset,
     /// `noise1` to `noise4`, which GLSL 4.40 defines as zero.
     Noise,
-    /// Any function that reads texels through a sampler.
+    /// Any function that reads texels through a sampler. Fetches and queries may take a `Type::Texture` in its place.
     Texture(TextureFunction),
     TextureSize,
     TextureQueryLod,
     TextureQueryLevels,
     TextureSamples,
+    /// Of a subpass input, and of a sample if that is multisampled.
+    SubpassLoad,
     ImageSize,
     ImageSamples,
     ImageLoad,

@@ -58,7 +58,8 @@ impl Value {
 pub(crate) struct Expression {
     pub kind: ExpressionKind,
     pub ty: Type,
-    /// The precision of the result, by the rules of ES 3.00 §4.5.2. Absent where the operands give none.
+    /// The precision of the result (ES 3.20 §4.7.3): from the operands or, if they have none, from what consumes it.
+    /// Absent for Booleans and structs, in desktop GLSL outside Vulkan, and where nothing gives one: that means `highp`.
     pub precision: Option<Precision>,
     /// Whether evaluating it may write something: it holds an assignment, an increment or a call that might.
     pub has_effects: bool,
@@ -121,6 +122,7 @@ pub(crate) enum ExpressionKind {
     },
     /// A constructor of the expression's type, an initializer list or an implicit conversion. The arguments for a
     /// struct or an array have exactly the types of its parts; the others are as the shader wrote them (ES 3.00 §5.4).
+    /// A sampler is made from a texture and a sampler state, and only as the argument of a call.
     Construct(List<ExpressionId>),
     /// An `in` argument has its parameter's type. In desktop GLSL an `out` argument may need converting on return.
     Call {

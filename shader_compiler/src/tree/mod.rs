@@ -6,6 +6,7 @@
 mod arena;
 mod builtin;
 mod expression;
+mod precision;
 mod qualifier;
 
 pub(crate) use arena::{Arena, Id, List};
@@ -25,7 +26,7 @@ pub(crate) type FunctionId = Id<Function>;
 pub(crate) type Constant = List<Value>;
 
 /// One compiled shader.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Unit {
     pub stage: Stage,
     pub version: Version,
@@ -33,6 +34,9 @@ pub(crate) struct Unit {
     pub extensions: Extensions,
     /// Whether variables must start as zero, and indices be clamped.
     pub webgl: bool,
+    /// Whether this is GLSL for Vulkan: sets, bindings and locations are the shader's own, and no convention of GL's
+    /// applies.
+    pub vulkan: bool,
     /// `#pragma STDGL invariant(all)`, which the outputs' own qualifiers do not reflect.
     pub all_invariant: bool,
     pub layout: StageLayout,
@@ -106,6 +110,10 @@ pub(crate) enum Storage {
     Private,
     /// A `const` whose value is known. No expression names one: each use has been folded.
     Constant,
+    /// A specialization constant, which is always a global. With a `constant_id` it is a scalar, and its initializer is
+    /// its default. Without one, its initializer makes it from constants and earlier specialization constants, using
+    /// only what `OpSpecConstantOp` and `OpSpecConstantComposite` can do with integers and Booleans.
+    Specialized,
     Input,
     Output,
     Uniform,
@@ -172,7 +180,7 @@ impl Variable {
 }
 
 /// One overload. Its prototypes and its definition share a handle.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Function {
     pub name: Name,
     pub result: Type,
@@ -189,14 +197,14 @@ pub(crate) struct Function {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Statement {
     pub kind: StatementKind,
     pub span: Span,
 }
 
 /// Scopes have been resolved, so braces are gone: a body is a list, and a nested block joins the list around it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum StatementKind {
     /// A local comes into being, with this value or an undefined one.
     Declare(VariableId, Option<ExpressionId>),
@@ -228,7 +236,7 @@ pub(crate) enum StatementKind {
 }
 
 /// One label with the statements up to the next. Control falls through to the next case unless they leave.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Case {
     /// The bits of the label, to be read as the selector's type. Absent for `default`.
     pub label: Option<u32>,

@@ -35,7 +35,7 @@ bitflags::bitflags! {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Qualifiers {
-    /// In ES, present for every type that takes one. Absent in desktop GLSL, where it means nothing.
+    /// In ES, present for every type that takes one. Absent in desktop GLSL unless it is for Vulkan.
     pub precision: Option<Precision>,
     /// As written: absent means smooth.
     pub interpolation: Option<Interpolation>,
@@ -43,6 +43,8 @@ pub(crate) struct Qualifiers {
     pub invariant: bool,
     pub precise: bool,
     pub patch: bool,
+    /// `inout` on a fragment output: it starts with the color that the framebuffer holds.
+    pub fetched: bool,
     /// `const` on a parameter, or on a local whose value is not a constant.
     pub read_only: bool,
     pub memory: Memory,
@@ -63,6 +65,15 @@ pub(crate) struct Layout {
     pub component: Option<u32>,
     pub index: Option<u32>,
     pub binding: Option<u32>,
+    /// For Vulkan, as written: absent means set 0. An array takes one binding there.
+    pub set: Option<u32>,
+    /// On a uniform block.
+    pub push_constant: bool,
+    /// Every subpass input has one.
+    pub input_attachment_index: Option<u32>,
+    pub constant_id: Option<u32>,
+    /// On a fetched output: the program orders its reads with `glFramebufferFetchBarrierEXT`.
+    pub noncoherent: bool,
     /// Of a block member, as written. Every atomic counter has one.
     pub offset: Option<u32>,
     pub align: Option<u32>,
@@ -143,10 +154,72 @@ pub(crate) enum DepthLayout {
     Unchanged,
 }
 
-/// The layout qualifiers that apply to a whole stage. Those of geometry and tessellation are checked but not kept.
+/// What a geometry shader takes or makes, or what the tessellator makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Primitive {
+    Points,
+    Lines,
+    LinesAdjacency,
+    Triangles,
+    TrianglesAdjacency,
+    LineStrip,
+    TriangleStrip,
+    Quads,
+    Isolines,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spacing {
+    Equal,
+    FractionalEven,
+    FractionalOdd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Winding {
+    Clockwise,
+    CounterClockwise,
+}
+
+/// The advanced blend equations, as `layout(blend_support_NAME) out` names them.
+pub(crate) const BLEND_EQUATIONS: [&str; 15] = [
+    "multiply",
+    "screen",
+    "overlay",
+    "darken",
+    "lighten",
+    "colordodge",
+    "colorburn",
+    "hardlight",
+    "softlight",
+    "difference",
+    "exclusion",
+    "hsl_hue",
+    "hsl_saturation",
+    "hsl_color",
+    "hsl_luminosity",
+];
+
+/// The layout qualifiers that apply to a whole stage, as one shader declares them. Linking demands those that are needed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StageLayout {
     pub local_size: Option<[u32; 3]>,
+    /// `local_size_x_id` and its kin. With any of them there is a `local_size`, which holds the defaults.
+    pub local_size_ids: [Option<u32>; 3],
+    /// Of a geometry or tessellation evaluation shader.
+    pub input_primitive: Option<Primitive>,
+    pub output_primitive: Option<Primitive>,
+    pub max_vertices: Option<u32>,
+    pub invocations: Option<u32>,
+    /// The size of the patch that a tessellation control shader makes.
+    pub patch_vertices: Option<u32>,
+    pub spacing: Option<Spacing>,
+    pub winding: Option<Winding>,
+    pub point_mode: bool,
+    /// `num_views`, in a vertex shader.
+    pub views: Option<u32>,
+    /// One bit for each of [`BLEND_EQUATIONS`], the first lowest.
+    pub blend_support: u16,
     pub early_fragment_tests: bool,
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,
