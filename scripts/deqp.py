@@ -3,6 +3,7 @@
 
 Cases run in batches on several processes. A crash or a time-out costs one case, and the rest of its batch runs again.
 Exits with 1 if a case fails that is not expected to, or if the validation layer speaks.
+It takes the lists of dEQP-GLES* and Khronos's own, KHR-GLES*.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import concurrent.futures
 import dataclasses
 import pathlib
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -33,13 +35,15 @@ class Outcome:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=pathlib.Path, help="deqp-gles2 or deqp-gles3, built for the surfaceless target")
+    parser.add_argument("binary", type=pathlib.Path, help="such as deqp-gles3 or glcts, built for the surfaceless target")
     parser.add_argument("list", type=pathlib.Path, help="a list of cases, such as gles3-main.txt")
     parser.add_argument("--match", default="", metavar="REGEX", help="run only the cases that match")
     parser.add_argument("--shard", default="1/1", metavar="K/N", help="run every Nth case, from the Kth")
     parser.add_argument("--jobs", type=int, default=2, help="processes to run at once (default: 2)")
     parser.add_argument("--config", default="rgba8888d24s8ms0", help="dEQP's name for the pbuffer's format")
     parser.add_argument("--validate", action="store_true", help="run under the Vulkan validation layer")
+    parser.add_argument("--launcher", default="", metavar="COMMAND", help="such as 'scripts/on-driver amd'")
+    parser.add_argument("--no-pixels", action="store_true", help="count only crashes and validation messages")
     parser.add_argument("--tachylite", type=pathlib.Path, default=ROOT / "target/release/tachylite")
     parser.add_argument("--expected", type=pathlib.Path, default=ROOT / "tests/deqp_failures.txt")
     parser.add_argument("--results", type=pathlib.Path, help="write each case's status to this file")
@@ -47,13 +51,19 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def read_cases(path: pathlib.Path) -> list[str]:
-    return [line.strip() for line in path.read_text().splitlines() if line.startswith("dEQP-")]
+    return [line.strip() for line in path.read_text().splitlines() if line.startswith(("dEQP-", "KHR-"))]
+
+
+def launcher(options: argparse.Namespace) -> list[str]:
+    """The cases run in the binary's folder, so a relative path to the launcher would not hold."""
+    words = shlex.split(options.launcher)
+    return [str(pathlib.Path(words[0]).absolute()), *words[1:]] if words and "/" in words[0] else words
 
 
 def command(options: argparse.Namespace, folder: str) -> list[str]:
     return [
         *[str(options.tachylite.resolve()), "run", *(["--validate"] if options.validate else []), "--"],
-        *["env", "EGL_PLATFORM=surfaceless", str(options.binary.resolve())],
+        *["env", "EGL_PLATFORM=surfaceless", *launcher(options), str(options.binary.resolve())],
         *[f"--deqp-caselist-file={folder}/cases", f"--deqp-log-filename={folder}/log.qpa"],
         *["--deqp-surface-type=pbuffer", "--deqp-surface-width=256", "--deqp-surface-height=256"],
         *[f"--deqp-gl-config-name={options.config}", "--deqp-visibility=hidden", "--deqp-watchdog=enable"],
@@ -95,6 +105,9 @@ def run_batch(options: argparse.Namespace, cases: list[str]) -> dict[str, Outcom
             if process.returncode not in (0, 1) and last.status != "Crash":
                 last.status, last.detail = "Crash", f"exit status {process.returncode} after the case"
             outcomes |= found
+            if options.no_pixels:
+                for outcome in found.values():
+                    outcome.status = outcome.status if outcome.status in {"Crash", "NotSupported"} else "Ran"
     return outcomes
 
 
@@ -108,7 +121,7 @@ def main() -> int:
     shard, shards = (int(number) for number in options.shard.split("/"))
     cases = [case for case in read_cases(options.list) if re.search(options.match, case) and not LEFT_OUT.search(case)]
     cases = cases[shard - 1 :: shards]
-    expected = set(read_cases(options.expected))
+    expected = set() if options.no_pixels else set(read_cases(options.expected))
     batches = [cases[start : start + BATCH_SIZE] for start in range(0, len(cases), BATCH_SIZE)]
 
     outcomes: dict[str, Outcome] = {}
@@ -118,8 +131,7 @@ def main() -> int:
         for batch in pool.map(lambda batch: run_batch(options, batch), batches):
             outcomes |= batch
             for case, outcome in batch.items():
-                has_failed = outcome.status not in PASSES and outcome.status != "NotSupported"
-                if (has_failed and case not in expected) or outcome.validation:
+                if (outcome.status not in {*PASSES, "NotSupported", "Ran"} and case not in expected) or outcome.validation:
                     surprises += 1
                     print(f"{case}: {outcome.status} ({outcome.detail})", *outcome.validation[:1], flush=True)
             elapsed = time.monotonic() - started

@@ -5,6 +5,8 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 declare -r target="${CARGO_TARGET_DIR:-$PWD/target}"
+# shellcheck disable=SC2034
+declare -r drivers="$target/drivers"
 declare -ra build_packages=(ca-certificates curl gcc libc6-dev)
 # shellcheck disable=SC2034
 declare -ra runtime_packages=(libegl1 libgles2 libvulkan1 libx11-xcb1 mesa-vulkan-drivers)

@@ -3,28 +3,37 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::{CStr, c_char, c_void};
 use std::mem::transmute;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use ash::khr;
 use ash::vk::{self, Handle};
 
-use crate::commands;
+use crate::{commands, hardware, lock, queue};
+
+/// One instance, as the next layer presents it.
+pub struct Instance {
+    pub next: ash::Instance,
+    next_address: vk::PFN_vkGetInstanceProcAddr,
+}
 
 /// One device, as the next layer presents it.
 pub struct Device {
     pub next: ash::Device,
+    pub next_swapchain: khr::swapchain::DeviceFn,
     next_address: vk::PFN_vkGetDeviceProcAddr,
     /// Held across every use of a queue, which Vulkan wants serialized.
     pub is_lost: Mutex<bool>,
-    pub memory_sizes: Mutex<HashMap<vk::DeviceMemory, u64>>,
+    pub backlog: queue::Backlog,
+    pub backing_type: u32,
+    pub allocations: Mutex<HashMap<vk::DeviceMemory, hardware::Allocation>>,
+    pub query_types: Mutex<HashMap<vk::QueryPool, vk::QueryType>>,
+    /// Each swapchain's place in the order of creation.
+    pub swapchain_numbers: Mutex<HashMap<vk::SwapchainKHR, u64>>,
 }
 
 /// By dispatch key.
-static INSTANCES: Mutex<BTreeMap<usize, (vk::Instance, vk::PFN_vkGetInstanceProcAddr)>> = Mutex::new(BTreeMap::new());
+static INSTANCES: Mutex<BTreeMap<usize, Arc<Instance>>> = Mutex::new(BTreeMap::new());
 static DEVICES: Mutex<BTreeMap<usize, Arc<Device>>> = Mutex::new(BTreeMap::new());
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// The address of the loader's dispatch table, which an instance or a device shares with its children.
 ///
@@ -33,6 +42,15 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 unsafe fn dispatch_key(handle: impl Handle) -> usize {
     // SAFETY: such a handle points at that address.
     unsafe { *(handle.as_raw() as *const usize) }
+}
+
+/// The instance that owns `handle`.
+///
+/// # Safety
+/// `handle` is a live instance or physical device.
+pub unsafe fn instance_of(handle: impl Handle) -> Arc<Instance> {
+    // SAFETY: the caller's promise.
+    lock(&INSTANCES)[&unsafe { dispatch_key(handle) }].clone()
 }
 
 /// The device that owns `handle`.
@@ -90,7 +108,9 @@ unsafe extern "system" fn create_instance(
         let create: vk::PFN_vkCreateInstance = transmute(next(vk::Instance::null(), c"vkCreateInstance".as_ptr()));
         let result = create(info, allocator, instance);
         if result == vk::Result::SUCCESS {
-            lock(&INSTANCES).insert(dispatch_key(*instance), (*instance, next));
+            let address = |name: &CStr| next(*instance, name.as_ptr()).map_or(std::ptr::null(), |f| f as _);
+            let entry = Instance { next: ash::Instance::load_with(address, *instance), next_address: next };
+            lock(&INSTANCES).insert(dispatch_key(*instance), Arc::new(entry));
         }
         result
     }
@@ -105,14 +125,24 @@ unsafe extern "system" fn create_device(
     // SAFETY: the loader passes the arguments of `vkCreateDevice`, and the next layer's function has that type.
     unsafe {
         let link = &*take_link((*info).p_next, vk::StructureType::LOADER_DEVICE_CREATE_INFO);
-        let (instance, _) = lock(&INSTANCES)[&dispatch_key(physical_device)];
-        let create: vk::PFN_vkCreateDevice = transmute((link.instance_address)(instance, c"vkCreateDevice".as_ptr()));
+        let instance = &instance_of(physical_device).next;
+        let create: vk::PFN_vkCreateDevice =
+            transmute((link.instance_address)(instance.handle(), c"vkCreateDevice".as_ptr()));
         let next_address = link.device_address;
         let result = create(physical_device, info, allocator, device);
         if result == vk::Result::SUCCESS {
             let address = |name: &CStr| next_address(*device, name.as_ptr()).map_or(std::ptr::null(), |f| f as _);
-            let next = ash::Device::load_with(address, *device);
-            let entry = Device { next, next_address, is_lost: Mutex::default(), memory_sizes: Mutex::default() };
+            let entry = Device {
+                next: ash::Device::load_with(address, *device),
+                next_swapchain: khr::swapchain::DeviceFn::load(address),
+                next_address,
+                is_lost: Mutex::default(),
+                backlog: queue::Backlog::default(),
+                backing_type: hardware::backing_type(&instance.get_physical_device_memory_properties(physical_device)),
+                allocations: Mutex::default(),
+                query_types: Mutex::default(),
+                swapchain_numbers: Mutex::default(),
+            };
             lock(&DEVICES).insert(dispatch_key(*device), Arc::new(entry));
         }
         result
@@ -129,10 +159,10 @@ unsafe extern "system" fn instance_address(instance: vk::Instance, name: *const 
             b"vkCreateInstance" => create_instance as *const (),
             b"vkCreateDevice" => create_device as *const (),
             _ if instance.is_null() => return None,
-            _ => {
-                let (_, next) = lock(&INSTANCES)[&dispatch_key(instance)];
-                return next(instance, name);
-            }
+            other => match hardware::intercept_for_instance(other) {
+                Some(ours) => ours,
+                None => return (instance_of(instance).next_address)(instance, name),
+            },
         };
         transmute::<*const (), vk::PFN_vkVoidFunction>(address)
     }
@@ -144,7 +174,7 @@ unsafe extern "system" fn device_address(device: vk::Device, name: *const c_char
     unsafe {
         let ours = match CStr::from_ptr(name).to_bytes() {
             b"vkGetDeviceProcAddr" => Some(device_address as *const ()),
-            name => commands::intercept(name),
+            name => commands::intercept(name).or_else(|| hardware::intercept(name)).or_else(|| queue::intercept(name)),
         };
         let next = (device_of(device).next_address)(device, name)?;
         ours.map_or(Some(next), |ours| transmute::<*const (), vk::PFN_vkVoidFunction>(ours))

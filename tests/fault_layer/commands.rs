@@ -1,13 +1,12 @@
-//! The device commands that the layer stands in for.
+//! The device commands that can run out of memory or find the device lost.
 
-use std::ffi::c_void;
 use std::mem::transmute;
 use std::sync::atomic::Ordering::SeqCst;
 
 use ash::vk;
 
-use crate::CONTROL;
-use crate::chain::{Device, device_of, lock};
+use crate::chain::{Device, device_of};
+use crate::{CONTROL, lock};
 
 /// Every pointer, handle and size that these commands take travels as one 64-bit word.
 type Word = u64;
@@ -40,6 +39,33 @@ macro_rules! destroy {
     };
 }
 
+macro_rules! create_pipelines {
+    ($name:ident, $info:ident) => {{
+        unsafe extern "system" fn wrapper(
+            handle: vk::Device,
+            cache: vk::PipelineCache,
+            count: u32,
+            infos: *const vk::$info,
+            allocator: *const vk::AllocationCallbacks,
+            pipelines: *mut vk::Pipeline,
+        ) -> vk::Result {
+            // SAFETY: the caller passes the arguments of the command, with room for `count` pipelines.
+            unsafe {
+                let device = device_of(handle);
+                // Unlike other commands, this one promises null handles when it fails.
+                pipelines.write_bytes(0, count as usize);
+                let next = device.next.fp_v1_0().$name;
+                let result = allocating(&device, || next(handle, cache, count, infos, allocator, pipelines));
+                if result == vk::Result::SUCCESS {
+                    CONTROL.live_objects.fetch_add(count.into(), SeqCst);
+                }
+                result
+            }
+        }
+        wrapper as *const ()
+    }};
+}
+
 /// The layer's own version of a command.
 pub fn intercept(name: &[u8]) -> Option<*const ()> {
     object_command(name).or_else(|| allocating_command(name)).or_else(|| waiting_command(name))
@@ -47,18 +73,17 @@ pub fn intercept(name: &[u8]) -> Option<*const ()> {
 
 fn object_command(name: &[u8]) -> Option<*const ()> {
     Some(match name {
-        b"vkAllocateMemory" => allocate_memory as *const (),
-        b"vkFreeMemory" => free_memory as *const (),
-        b"vkCreateGraphicsPipelines" => create_graphics_pipelines as *const (),
+        b"vkCreateGraphicsPipelines" => create_pipelines!(create_graphics_pipelines, GraphicsPipelineCreateInfo),
+        b"vkCreateComputePipelines" => create_pipelines!(create_compute_pipelines, ComputePipelineCreateInfo),
         b"vkDestroyPipeline" => destroy!(destroy_pipeline),
         b"vkCreateBuffer" => create!(create_buffer),
         b"vkDestroyBuffer" => destroy!(destroy_buffer),
+        b"vkCreateBufferView" => create!(create_buffer_view),
+        b"vkDestroyBufferView" => destroy!(destroy_buffer_view),
         b"vkCreateImage" => create!(create_image),
         b"vkDestroyImage" => destroy!(destroy_image),
         b"vkCreateImageView" => create!(create_image_view),
         b"vkDestroyImageView" => destroy!(destroy_image_view),
-        b"vkCreateSampler" => create!(create_sampler),
-        b"vkDestroySampler" => destroy!(destroy_sampler),
         b"vkCreateShaderModule" => create!(create_shader_module),
         b"vkDestroyShaderModule" => destroy!(destroy_shader_module),
         b"vkCreatePipelineCache" => create!(create_pipeline_cache),
@@ -71,7 +96,6 @@ fn object_command(name: &[u8]) -> Option<*const ()> {
         b"vkDestroyDescriptorPool" => destroy!(destroy_descriptor_pool),
         b"vkCreateCommandPool" => create!(create_command_pool),
         b"vkDestroyCommandPool" => destroy!(destroy_command_pool),
-        b"vkCreateQueryPool" => create!(create_query_pool),
         b"vkDestroyQueryPool" => destroy!(destroy_query_pool),
         b"vkCreateSemaphore" => create!(create_semaphore),
         b"vkDestroySemaphore" => destroy!(destroy_semaphore),
@@ -97,10 +121,6 @@ fn allocating_command(name: &[u8]) -> Option<*const ()> {
         b"vkBindImageMemory" => {
             wrap!(allocating, fp_v1_0.bind_image_memory(image: Word, memory: Word, offset: Word) -> vk::Result)
         }
-        b"vkMapMemory" => wrap!(
-            allocating,
-            fp_v1_0.map_memory(memory: Word, offset: Word, size: Word, flags: u32, data: Word) -> vk::Result
-        ),
         b"vkCreateDescriptorUpdateTemplate" => wrap!(
             allocating,
             fp_v1_1.create_descriptor_update_template(info: Word, allocator: Word, template: Word) -> vk::Result
@@ -111,12 +131,8 @@ fn allocating_command(name: &[u8]) -> Option<*const ()> {
 
 fn waiting_command(name: &[u8]) -> Option<*const ()> {
     Some(match name {
-        b"vkQueueSubmit" => wrap!(queueing, fp_v1_0.queue_submit(count: u32, submits: Word, fence: Word) -> vk::Result),
-        b"vkQueueSubmit2" => {
-            wrap!(queueing, fp_v1_3.queue_submit2(count: u32, submits: Word, fence: Word) -> vk::Result)
-        }
-        b"vkQueueWaitIdle" => wrap!(queueing, fp_v1_0.queue_wait_idle() -> vk::Result),
-        b"vkDeviceWaitIdle" => wrap!(queueing, fp_v1_0.device_wait_idle() -> vk::Result),
+        b"vkQueueWaitIdle" => wrap!(draining, fp_v1_0.queue_wait_idle() -> vk::Result),
+        b"vkDeviceWaitIdle" => wrap!(draining, fp_v1_0.device_wait_idle() -> vk::Result),
         b"vkWaitSemaphores" => wait_semaphores as *const (),
         b"vkGetSemaphoreCounterValue" => {
             wrap!(waiting, fp_v1_2.get_semaphore_counter_value(semaphore: Word, value: Word) -> vk::Result)
@@ -125,33 +141,27 @@ fn waiting_command(name: &[u8]) -> Option<*const ()> {
             wrap!(waiting, fp_v1_0.wait_for_fences(count: u32, fences: Word, all: u32, timeout: Word) -> vk::Result)
         }
         b"vkGetFenceStatus" => wrap!(waiting, fp_v1_0.get_fence_status(fence: Word) -> vk::Result),
-        b"vkGetQueryPoolResults" => wrap!(
-            waiting,
-            fp_v1_0.get_query_pool_results(
-                pool: Word, first: u32, count: u32, size: usize, data: *mut c_void, stride: Word, flags: u32
-            ) -> vk::Result
-        ),
         _ => return None,
     })
 }
 
-fn allocating(_: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
+pub fn allocating(_: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     if CONTROL.allocations.fires() { vk::Result::ERROR_OUT_OF_DEVICE_MEMORY } else { next() }
 }
 
-fn creating(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
+pub fn creating(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     let result = allocating(device, next);
     CONTROL.live_objects.fetch_add((result == vk::Result::SUCCESS).into(), SeqCst);
     result
 }
 
-fn destroying(object: Word, next: impl FnOnce()) {
+pub fn destroying(object: Word, next: impl FnOnce()) {
     CONTROL.live_objects.fetch_sub((object != 0).into(), SeqCst);
     next();
 }
 
 /// Runs a command that needs the queue to itself, unless the device is lost by now.
-fn queueing(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
+pub fn queueing(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     let mut is_lost = lock(&device.is_lost);
     if !*is_lost && CONTROL.device_loss.fires() {
         // A lost device has stopped, so its objects may be destroyed at once. The real one must have stopped too.
@@ -162,7 +172,12 @@ fn queueing(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     if *is_lost { vk::Result::ERROR_DEVICE_LOST } else { next() }
 }
 
-fn waiting(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
+fn draining(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
+    device.backlog.wait_until_empty();
+    queueing(device, next)
+}
+
+pub fn waiting(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     match queueing(device, || vk::Result::SUCCESS) {
         vk::Result::SUCCESS => next(),
         lost => lost,
@@ -190,58 +205,4 @@ unsafe extern "system" fn wait_semaphores(
             }
         }
     })
-}
-
-unsafe extern "system" fn allocate_memory(
-    handle: vk::Device,
-    info: *const vk::MemoryAllocateInfo,
-    allocator: *const vk::AllocationCallbacks,
-    memory: *mut vk::DeviceMemory,
-) -> vk::Result {
-    // SAFETY: the caller passes the arguments of `vkAllocateMemory`.
-    unsafe {
-        let device = device_of(handle);
-        let result = creating(&device, || (device.next.fp_v1_0().allocate_memory)(handle, info, allocator, memory));
-        if result == vk::Result::SUCCESS {
-            lock(&device.memory_sizes).insert(*memory, (*info).allocation_size);
-            CONTROL.live_bytes.fetch_add((*info).allocation_size as i64, SeqCst);
-        }
-        result
-    }
-}
-
-unsafe extern "system" fn free_memory(
-    handle: vk::Device,
-    memory: vk::DeviceMemory,
-    allocator: *const vk::AllocationCallbacks,
-) {
-    // SAFETY: the caller passes the arguments of `vkFreeMemory`.
-    unsafe {
-        let device = device_of(handle);
-        let size = lock(&device.memory_sizes).remove(&memory).unwrap_or(0);
-        CONTROL.live_bytes.fetch_sub(size as i64, SeqCst);
-        destroying(vk::Handle::as_raw(memory), || (device.next.fp_v1_0().free_memory)(handle, memory, allocator));
-    }
-}
-
-unsafe extern "system" fn create_graphics_pipelines(
-    handle: vk::Device,
-    cache: vk::PipelineCache,
-    count: u32,
-    infos: *const vk::GraphicsPipelineCreateInfo,
-    allocator: *const vk::AllocationCallbacks,
-    pipelines: *mut vk::Pipeline,
-) -> vk::Result {
-    // SAFETY: the caller passes the arguments of `vkCreateGraphicsPipelines`, with room for `count` pipelines.
-    unsafe {
-        let device = device_of(handle);
-        // Unlike other commands, this one promises null handles when it fails.
-        pipelines.write_bytes(0, count as usize);
-        let next = device.next.fp_v1_0().create_graphics_pipelines;
-        let result = allocating(&device, || next(handle, cache, count, infos, allocator, pipelines));
-        if result == vk::Result::SUCCESS {
-            CONTROL.live_objects.fetch_add(count.into(), SeqCst);
-        }
-        result
-    }
 }

@@ -1,12 +1,18 @@
-//! A Vulkan layer that fails calls on request, and counts what is alive.
+//! A Vulkan layer that fails calls on request, holds them back, poses as other hardware, and counts what is alive.
 //!
 //! It is a layer so that the driver under test carries no hook. The Vulkan loader maps the shared library; a test
 //! opens the same file, and steers it through the [`Control`] that the library exports.
 
 mod chain;
 mod commands;
+mod gate;
+mod hardware;
+mod queue;
 
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use gate::{ClosedGate, Gate};
 
 /// The name under which the loader knows the layer.
 pub const LAYER_NAME: &str = "VK_LAYER_TACHYLITE_faults";
@@ -20,6 +26,16 @@ static CONTROL: Control = Control {
     device_loss: Trigger::new(),
     live_objects: AtomicI64::new(0),
     live_bytes: AtomicI64::new(0),
+    live_samplers: AtomicI64::new(0),
+    refusals: AtomicU64::new(0),
+    submissions: Gate::new(),
+    acquisitions: Gate::new(),
+    presentations: Gate::new(),
+    swapchains_created: AtomicU64::new(0),
+    suboptimal_swapchains: AtomicU64::new(0),
+    hardware: Mutex::new(Hardware::REAL),
+    heap_use: [const { AtomicI64::new(0) }; 3],
+    last_tick: Mutex::new(None),
 };
 
 /// What a test can set and see.
@@ -33,6 +49,67 @@ pub struct Control {
     pub live_objects: AtomicI64,
     /// Device memory that was allocated and not yet freed.
     pub live_bytes: AtomicI64,
+    /// Samplers that were created and not yet destroyed.
+    pub live_samplers: AtomicI64,
+    /// Calls that failed because they went past a limit of the [`Hardware`].
+    pub refusals: AtomicU64,
+    /// A submission that is held returns at once, but the GPU does not start on it.
+    pub submissions: Gate,
+    /// An acquisition of a swapchain image that is held blocks until its time runs out.
+    pub acquisitions: Gate,
+    /// A presentation that is held blocks.
+    pub presentations: Gate,
+    /// How many swapchains were ever created.
+    pub swapchains_created: AtomicU64,
+    /// So many swapchains, from the first that was created, answer `VK_SUBOPTIMAL_KHR`.
+    pub suboptimal_swapchains: AtomicU64,
+    hardware: Mutex<Hardware>,
+    heap_use: [AtomicI64; 3],
+    /// The real time at which the posed clock shows its greatest value.
+    last_tick: Mutex<Option<u64>>,
+}
+
+impl Control {
+    /// Makes the device look like `hardware`. Call it before EGL starts.
+    pub fn pose_as(&self, hardware: Hardware) {
+        *lock(&self.hardware) = hardware;
+    }
+
+    /// The memory that is allocated from one of [`Hardware::heap_bytes`].
+    pub fn bytes_in(&self, heap: Heap) -> u64 {
+        self.heap_use[heap as usize].load(SeqCst) as u64
+    }
+}
+
+/// How the device differs from the real one.
+#[derive(Clone, Copy)]
+pub struct Hardware {
+    /// The sizes of a discrete GPU's heaps, in the order of [`Heap`]. An allocation that does not fit fails.
+    pub heap_bytes: Option<[u64; 3]>,
+    /// How many samplers may exist at once.
+    pub samplers: Option<u32>,
+    /// The width of a timestamp. The clock wraps to zero just after the first timestamp that is read.
+    pub timestamp_bits: Option<u32>,
+}
+
+impl Hardware {
+    /// No difference.
+    pub const REAL: Self = Self { heap_bytes: None, samplers: None, timestamp_bits: None };
+}
+
+/// A heap of a discrete GPU.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Heap {
+    /// The GPU's memory, which the host cannot map.
+    Device,
+    /// The part of the GPU's memory that the host can map.
+    Visible,
+    /// The host's memory.
+    System,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Chooses which of a kind of calls fail.

@@ -2,6 +2,10 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "calls of the C interface, with pointers to local values")]
 
+// First, so that its assertions are those of every test.
+#[macro_use]
+pub mod support;
+
 mod drawing;
 mod egl;
 mod faults;
@@ -11,5 +15,4 @@ mod random_calls;
 mod robustness;
 mod shaders;
 mod state;
-pub mod support;
 mod texture;

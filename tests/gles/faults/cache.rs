@@ -15,7 +15,7 @@ fn start_drawing(folder: &Path) -> std::process::Child {
 
 fn expect_success(child: std::process::Child, situation: &str) {
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success(), "{situation}: {}", String::from_utf8_lossy(&output.stdout));
+    std::assert!(output.status.success(), "{situation}: {}", String::from_utf8_lossy(&output.stdout));
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {

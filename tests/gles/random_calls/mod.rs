@@ -75,7 +75,7 @@ fn make_gl_call(dice: &Dice) {
     glGetError();
     (call.run)(dice);
     let error = glGetError();
-    assert_ne!(error, GL_CONTEXT_LOST_KHR, "{} lost the context", call.name);
+    std::assert_ne!(error, GL_CONTEXT_LOST_KHR, "{} lost the context", call.name);
     CALLS_FAILED.fetch_add((error != GL_NO_ERROR).into(), Relaxed);
     if let Some(before) = before.filter(|_| error != GL_NO_ERROR) {
         let after = snapshot::take(dice.is_alone);

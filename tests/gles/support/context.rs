@@ -61,14 +61,14 @@ pub fn egl_value(
     name: i32,
 ) -> i32 {
     let mut value = 0;
-    assert_eq!(unsafe { query(display, object, name, &mut value) }, 1, "EGL error {:#x}", eglGetError());
+    std::assert_eq!(unsafe { query(display, object, name, &mut value) }, 1, "EGL error {:#x}", eglGetError());
     value
 }
 
 /// The surfaceless display, initialized. All tests of a process share it.
 pub fn surfaceless_display() -> usize {
     let display = unsafe { eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, ptr::null_mut(), ptr::null()) };
-    assert_eq!(unsafe { eglInitialize(display, ptr::null_mut(), ptr::null_mut()) }, 1, "EGL cannot start");
+    std::assert_eq!(unsafe { eglInitialize(display, ptr::null_mut(), ptr::null_mut()) }, 1, "EGL cannot start");
     display
 }
 
@@ -107,18 +107,18 @@ impl TestContext {
 
     /// Takes over a `surface` that was made with the config of `options`.
     pub fn on_surface(display: usize, surface: usize, options: Options) -> Self {
-        assert_ne!(surface, 0, "EGL error {:#x}", eglGetError());
+        std::assert_ne!(surface, 0, "EGL error {:#x}", eglGetError());
         let config = options.config(display);
         let attributes = [&[EGL_CONTEXT_MAJOR_VERSION, 3], options.context, &[EGL_NONE]].concat();
         let context = unsafe { eglCreateContext(display, config, options.share, attributes.as_ptr()) };
-        assert_ne!(context, 0, "EGL error {:#x}", eglGetError());
+        std::assert_ne!(context, 0, "EGL error {:#x}", eglGetError());
         let this = Self { display, config, context, surface, size: options.size };
         this.make_current();
         this
     }
 
     pub fn make_current(&self) {
-        assert_eq!(eglMakeCurrent(self.display, self.surface, self.surface, self.context), 1);
+        std::assert_eq!(eglMakeCurrent(self.display, self.surface, self.surface, self.context), 1);
     }
 
     /// Runs `test` to its end on another thread, with a context that shares objects with this one.
@@ -200,7 +200,7 @@ impl TestContext {
     pub fn uniform(&self, name: &str) -> i32 {
         let program = self.integer(GL_CURRENT_PROGRAM) as u32;
         let location = unsafe { glGetUniformLocation(program, CString::new(name).unwrap().as_ptr()) };
-        assert_ne!(location, -1, "the program has no uniform {name}");
+        std::assert_ne!(location, -1, "the program has no uniform {name}");
         location
     }
 
@@ -258,7 +258,7 @@ impl TestContext {
 
     pub fn string(&self, name: u32) -> String {
         let text = glGetString(name);
-        assert!(!text.is_null());
+        std::assert!(!text.is_null());
         unsafe { CStr::from_ptr(text.cast()) }.to_string_lossy().into_owned()
     }
 
@@ -282,7 +282,7 @@ impl Drop for TestContext {
         eglDestroyContext(self.display, self.context);
         eglDestroySurface(self.display, self.surface);
         assert_no_complaints();
-        assert!(error == GL_NO_ERROR || thread::panicking(), "the GL error {error:#06x} was left unread");
+        std::assert!(error == GL_NO_ERROR || thread::panicking(), "the GL error {error:#06x} was left unread");
     }
 }
 

@@ -2,11 +2,16 @@
 
 #![allow(missing_docs, clippy::missing_safety_doc, reason = "public only so that the tests can see it")]
 
+#[macro_use]
+mod assertions;
 mod context;
+mod fault_layer;
 mod watch;
 
+pub use assertions::*;
 pub use bindings::*;
 pub use context::*;
+pub use fault_layer::*;
 pub use watch::*;
 
 #[allow(non_snake_case, non_upper_case_globals, clippy::all, reason = "generated whole, in the registry's spelling")]
@@ -23,7 +28,7 @@ mod bindings {
 fn address(name: &str) -> *const std::ffi::c_void {
     start_watching();
     let address = tachylite::get_proc_address(name);
-    assert!(!address.is_null(), "{name} has no address");
+    std::assert!(!address.is_null(), "{name} has no address");
     address
 }
 
@@ -49,7 +54,7 @@ pub fn assert_near(actual: Color, expected: Color, tolerance: u8) {
 #[track_caller]
 pub fn assert_error(expected: u32) {
     let actual = glGetError();
-    assert!(actual == expected, "the GL error is {actual:#06x}, not {expected:#06x}");
+    std::assert!(actual == expected, "the GL error is {actual:#06x}, not {expected:#06x}");
 }
 
 /// A new name from one of the `glGen*` commands.

@@ -90,7 +90,7 @@ fn validate_new_shaders() {
 pub fn assert_no_complaints() {
     validate_new_shaders();
     let complaints = mem::take(&mut *COMPLAINTS.lock());
-    assert!(complaints.is_empty() || thread::panicking(), "{}", complaints.join("\n\n"));
+    std::assert!(complaints.is_empty() || thread::panicking(), "{}", complaints.join("\n\n"));
 }
 
 const OWN_PROCESS: &str = "TACHYLITE_TEST_IN_OWN_PROCESS";
@@ -112,5 +112,5 @@ pub fn in_own_process(variables: &[(&str, &str)], test: impl FnOnce()) {
     let output = command.envs(variables.iter().copied()).env(OWN_PROCESS, identity).output().unwrap();
     let [out, error] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
     let has_passed = output.status.success() && out.contains("1 passed") && !error.contains("tachylite: validation:");
-    assert!(has_passed, "with {variables:?}, {}:\n{out}\n{error}", output.status);
+    std::assert!(has_passed, "with {variables:?}, {}:\n{out}\n{error}", output.status);
 }
