@@ -14,6 +14,8 @@
 //!
 //! Draws also get `impl ClientMemory`, last, to read client arrays.
 
+use std::collections::BTreeMap;
+
 use heck::ToSnakeCase;
 
 use crate::registry::{Command, Declaration, Registry};
@@ -64,16 +66,35 @@ const VENDORS: &[&str] = &["ANGLE", "EXT", "KHR", "NV", "OES"];
 pub fn generate(registry: &Registry) -> String {
     let commands = commands(registry);
     let mut source: String = commands.iter().map(entry_point).collect();
-    let mut table: Vec<(&str, &str)> = Vec::new();
-    for name in commands.iter().map(|command| command.prototype.name) {
-        table.push((name, name));
-        // Programs and loaders also ask for `KHR` commands by the names that ES 3.2 gave them.
-        table.extend(name.strip_suffix("KHR").map(|core_name| (core_name, name)));
-    }
-    table.sort_unstable();
+    let table = names(registry, &commands);
     source += "pub const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
     source.extend(table.iter().map(|(name, function)| format!("    ({name:?}, {function} as *const c_void),\n")));
     source + "];\n"
+}
+
+/// Each name that a program may ask for, and the entry point that it gets.
+///
+/// Loaders such as glow call an extension's command by the name that it has in desktop GL or in a later ES, and under
+/// glvnd a name that we lack is a stub that silently does nothing. So a command also answers to its name without the
+/// vendor's suffix, if that is `KHR` or the registry has a command of that name with the same C types.
+fn names<'a>(registry: &Registry<'a>, commands: &[Command<'a>]) -> BTreeMap<&'a str, &'a str> {
+    let all = registry.all_commands();
+    let shape = |command: &Command| -> Vec<String> {
+        command.parameters.iter().chain([&command.prototype]).map(crate::bindings::c_type).collect()
+    };
+    let mut names: BTreeMap<_, _> = commands.iter().map(|c| (c.prototype.name, c.prototype.name)).collect();
+    for command in commands {
+        let plain = without_vendor(command.prototype.name);
+        let has_twin = all.get(plain).is_some_and(|other| shape(other) == shape(command));
+        if has_twin || command.prototype.name.ends_with("KHR") {
+            names.entry(plain).or_insert(command.prototype.name);
+        }
+    }
+    names
+}
+
+fn without_vendor(command: &str) -> &str {
+    VENDORS.iter().find_map(|vendor| command.strip_suffix(vendor)).unwrap_or(command)
 }
 
 pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
@@ -98,8 +119,7 @@ fn entry_point(command: &Command) -> String {
 }
 
 fn method_name(command: &str) -> String {
-    let name = VENDORS.iter().find_map(|vendor| command.strip_suffix(vendor)).unwrap_or(command);
-    let name = name.trim_start_matches("gl").replace("2D", "_2d").replace("3D", "_3d");
+    let name = without_vendor(command).trim_start_matches("gl").replace("2D", "_2d").replace("3D", "_3d");
     name.replace("IPointer", "_i_pointer").to_snake_case()
 }
 

@@ -1,4 +1,4 @@
-//! Reads one API out of a Khronos XML registry.
+//! Reads one API out of a Khronos XML registry, and out of `supplement.txt`.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -38,17 +38,34 @@ impl<'a> Registry<'a> {
             .filter(|node| self.applies(*node))
             .filter_map(|node| Some((node.attribute("name")?, node.attribute("value")?)))
             .filter(|(name, _)| wanted.contains(name))
+            .chain(self.supplement().filter_map(|(_, row)| row.split_once(" = ")))
             .collect()
     }
 
     /// The commands of the named versions and extensions, sorted by name.
     pub fn commands(&self, features: &[&str]) -> Vec<Command<'a>> {
-        let mut all: HashMap<&str, Command<'a>> = children(self.root, "commands")
+        let mut wanted = self.required("command", |name| features.contains(&name));
+        let added = self.supplement().filter(|(extension, _)| features.contains(extension));
+        wanted.extend(added.filter_map(|(_, row)| Some(c_command(row)?.prototype.name)));
+        let mut all = self.all_commands();
+        wanted.iter().filter_map(|name| all.remove(name)).collect()
+    }
+
+    /// Every command by its name, those of the registry's other APIs included.
+    pub fn all_commands(&self) -> HashMap<&'a str, Command<'a>> {
+        children(self.root, "commands")
             .flat_map(|group| children(group, "command"))
             .filter_map(command)
+            .chain(self.supplement().filter_map(|(_, row)| c_command(row)))
             .map(|command| (command.prototype.name, command))
-            .collect();
-        self.required("command", |name| features.contains(&name)).iter().filter_map(|name| all.remove(name)).collect()
+            .collect()
+    }
+
+    /// The API's rows of the supplement: an extension, and what it adds.
+    fn supplement(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let prefix = if self.api == "egl" { "EGL_" } else { "GL_" };
+        let rows = include_str!("supplement.txt").lines().filter(move |row| row.starts_with(prefix));
+        rows.filter_map(|row| row.split_once(' ')).map(|(extension, rest)| (extension, rest.trim()))
     }
 
     fn required(&self, tag: &'static str, select: impl Fn(&str) -> bool) -> BTreeSet<&'a str> {
@@ -89,4 +106,20 @@ fn declaration<'a>(node: Node<'a, 'a>) -> Option<Declaration<'a>> {
         is_const: qualifiers.contains("const"),
         length: node.attribute("len"),
     })
+}
+
+/// Reads `void glName(GLenum target, const GLint *values)`.
+fn c_command(text: &str) -> Option<Command<'_>> {
+    let (prototype, parameters) = text.strip_suffix(')')?.split_once('(')?;
+    Some(Command {
+        prototype: c_declaration(prototype)?,
+        parameters: parameters.split_terminator(',').map(c_declaration).collect::<Option<_>>()?,
+    })
+}
+
+fn c_declaration(text: &str) -> Option<Declaration<'_>> {
+    let mut words = text.split([' ', '*']).filter(|word| !["", "const"].contains(word));
+    let (base, name) = (words.next()?, words.next()?);
+    let (pointer_depth, is_const) = (text.matches('*').count(), text.contains("const "));
+    Some(Declaration { name, base, pointer_depth, is_const, length: None })
 }

@@ -16,8 +16,8 @@ mod platform;
 mod surface;
 mod sync;
 mod thread_slot;
-pub mod tokens;
 
+pub use crate::registry::egl as tokens;
 pub use config::{choose_config, get_config_attrib, get_configs};
 pub use context::{bind_api, create_context, destroy_context, query_api, query_context};
 pub use current::{

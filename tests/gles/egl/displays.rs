@@ -9,9 +9,6 @@ use parking_lot::Mutex;
 
 use super::*;
 
-/// `EGL_EXT_device_query_name`, which is newer than the bindings.
-const EGL_RENDERER_EXT: i32 = 0x335F;
-
 #[test]
 fn terminating_ends_every_handle_but_not_what_is_current() {
     in_own_process(&[], || {

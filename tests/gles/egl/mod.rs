@@ -4,6 +4,7 @@ mod configs;
 mod contexts;
 mod displays;
 mod misuse;
+mod names;
 mod pbuffers;
 mod rust_interface;
 mod syncs;

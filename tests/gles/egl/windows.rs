@@ -4,9 +4,6 @@ use std::ptr::{null, null_mut};
 
 use super::{x11::Desktop, *};
 
-/// `EGL_EXT_platform_xcb`, which is newer than the bindings.
-const EGL_PLATFORM_XCB_EXT: i32 = 0x31DC;
-
 const RED_OVER_BLUE: &str = "void main() { color = uv.y > 0.5 ? vec4(1, 0, 0, 1) : vec4(0, 0, 1, 1); }";
 
 fn swap(gl: &TestContext) {
