@@ -27,26 +27,19 @@ pub struct Context {
     pub claim: Claim,
     request: Request,
     /// Empty while the context is current.
-    gl: Mutex<Option<Parked>>,
+    gl: Mutex<Option<Box<gl::Context>>>,
     has_surface: AtomicBool,
     pub share_group: Arc<ShareGroup>,
     pub queue: Arc<Queue>,
 }
 
-/// A context's GL state, while no thread has it.
-struct Parked(Box<gl::Context>);
-
-// SAFETY: all that keeps the state from being `Send` is the `Rc` of its buffer views. Every clone of those is inside
-// the state, so they change threads together: what contexts share is `Sync`, and can't hold one.
-unsafe impl Send for Parked {}
-
 impl Context {
     pub fn take(&self) -> Option<Box<gl::Context>> {
-        self.gl.lock().take().map(|parked| parked.0)
+        self.gl.lock().take()
     }
 
     pub fn put_back(&self, gl: Box<gl::Context>) {
-        *self.gl.lock() = Some(Parked(gl));
+        *self.gl.lock() = Some(gl);
         self.note_surface(false);
     }
 
@@ -130,7 +123,7 @@ pub fn create_context(display: Handle, config: Handle, share: Handle, attributes
     let find_image = Box::new(move |image| images.upgrade()?.images.get(image).ok().map(Arc::unwrap_or_clone));
     let options = gl::Options { debug, robust_access, lose_context_on_reset, no_error, find_image: Some(find_image) };
     let gl = gl::Context::new(&queue, share.map(|share| share.share_group.clone()), options)?;
-    let (share_group, gl) = (gl.share_group().clone(), Mutex::new(Some(Parked(gl))));
+    let (share_group, gl) = (gl.share_group().clone(), Mutex::new(Some(gl)));
     let (claim, has_surface) = Default::default();
     Ok(session.contexts.insert(Arc::new(Context { config, claim, request, gl, has_surface, share_group, queue })))
 }

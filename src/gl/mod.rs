@@ -29,6 +29,7 @@ mod sync;
 pub mod texture;
 mod transform_feedback;
 mod vertex_array;
+mod views;
 
 pub use client::{ClientMemory, DebugCallback, Input, Output};
 pub use context::{Context, Options, ShareGroup};

@@ -114,13 +114,6 @@ impl<T> Names<T> {
         }
     }
 
-    /// Drops the objects that `is_unwanted` picks. Their names are not generated again.
-    pub fn remove_where(&mut self, is_unwanted: impl Fn(&T) -> bool) {
-        let is_picked = |slot: &Slot<T>| matches!(slot, Slot::Used(object) if is_unwanted(object));
-        self.dense.iter_mut().filter(|slot| is_picked(slot)).for_each(|slot| *slot = Slot::Free);
-        self.sparse.retain(|_, slot| !is_picked(slot));
-    }
-
     /// Frees a name, and returns its object if it had one.
     pub fn remove(&mut self, name: u32) -> Option<T> {
         if !self.is_reserved(name) {
@@ -177,11 +170,5 @@ impl<T> Object<T> {
     #[inline]
     pub fn is_deleted(&self) -> bool {
         self.is_deleted.load(Ordering::Relaxed)
-    }
-
-    /// Whether `name` still leads to this object, which lets a repeated bind skip the look-up.
-    #[inline]
-    pub fn is_named(&self, name: u32) -> bool {
-        self.name == name && !self.is_deleted()
     }
 }

@@ -94,7 +94,9 @@ impl Context {
             if name == state.bound.name {
                 state.bind(0);
             }
-            state.named.remove(name);
+            if let Some(mut object) = state.named.remove(name) {
+                self.buffers.release(object.buffers.iter_mut().map(|binding| &mut binding.buffer));
+            }
         }
         Ok(())
     }

@@ -1,10 +1,10 @@
 //! Vertex array objects, and the current values of attributes that have no array (ES 3.0 §2.8, §2.9, §2.11).
 
-use std::{mem, rc::Rc};
+use std::mem;
 
 use super::{
     Context, Dirty, GlEnum, GlResult, Input, Output,
-    buffer::{Binding, BufferTarget, name_of},
+    buffer::{Binding, BufferTarget},
     draw::RecordedAttributes,
     ensure, invalid_enum, invalid_operation, invalid_value,
     objects::Names,
@@ -32,7 +32,6 @@ gl_values!(VertexType, "a vertex type" {
     UnsignedInt2101010 = UNSIGNED_INT_2_10_10_10_REV,
 });
 
-#[derive(Clone)]
 pub struct Attribute {
     /// `None` makes `address` a client pointer, and not an offset.
     pub buffer: Binding,
@@ -228,7 +227,9 @@ impl Context {
             if name == self.vertex_arrays.bound.name {
                 self.bind_vertex_array(0)?;
             }
-            self.vertex_arrays.named.remove(name);
+            if let Some(mut array) = self.vertex_arrays.named.remove(name).flatten() {
+                self.buffers.release(array.buffers_mut());
+            }
         }
         Ok(())
     }
@@ -310,7 +311,7 @@ impl Context {
     fn set_array(&mut self, index: usize, given: Given, address: usize) -> GlResult {
         let array = &mut *self.vertex_arrays.bound;
         let attribute = &mut array.attributes[attribute_index(index)?];
-        let buffer = self.buffers.get(BufferTarget::Array);
+        let buffer = self.buffers.binding(BufferTarget::Array);
         let is_same = attribute.given == given && attribute.native.is_some();
         let format = if is_same { None } else { Some(given.format()?) };
         let is_allowed = array.name == 0 || buffer.is_some() || address == 0;
@@ -322,8 +323,7 @@ impl Context {
             attribute.find_native(self.recorder.capabilities());
             self.dirty |= Dirty::VERTICES;
         }
-        if attribute.buffer.as_ref().map(Rc::as_ptr) != buffer.map(Rc::as_ptr) {
-            attribute.buffer = buffer.cloned();
+        if self.buffers.views.bind(&mut attribute.buffer, buffer) {
             self.dirty |= Dirty::VERTICES;
         }
         if mem::replace(&mut attribute.address, address) != address {
@@ -371,7 +371,7 @@ impl Context {
         let array = self.vertex_arrays.bound();
         let attribute = &array.attributes[index];
         Ok(match parameter {
-            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => name_of(attribute.buffer.as_ref()),
+            gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => self.buffers.name_of(attribute.buffer),
             gl::VERTEX_ATTRIB_ARRAY_ENABLED => (array.enabled >> index & 1).into(),
             gl::VERTEX_ATTRIB_ARRAY_SIZE => attribute.format.count.into(),
             gl::VERTEX_ATTRIB_ARRAY_STRIDE => attribute.given.stride,

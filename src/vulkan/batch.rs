@@ -30,13 +30,13 @@ pub(super) enum Command {
         offset: u32,
     },
     Texture {
-        binding: u8,
+        binding: u16,
         is_also_target: bool,
         view: vk::ImageView,
         sampler: vk::Sampler,
     },
     UniformBuffer {
-        binding: u8,
+        binding: u16,
         buffer: vk::Buffer,
         offset: u32,
         size: u32,

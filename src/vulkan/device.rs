@@ -8,10 +8,10 @@ use super::{
     Capabilities, Features, Result,
     capabilities::with_extension_features,
     instance::{Adapter, Instance},
+    layout::Layouts,
     memory::Memory,
     pipeline::Libraries,
     pipeline_cache::PipelineCache,
-    program::Layouts,
     queue::Counters,
     sampler::SamplerCache,
 };

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Capabilities, Device, Error, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Program, Result,
+    Capabilities, Device, Error, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Program, Result, Stages,
     pipeline_key::{InputKey, OutputKey, PipelineKey, locations},
 };
 use crate::format::{Format, vertex::VertexFormat};
@@ -156,10 +156,11 @@ fn create(
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
     let stages;
     if let Some(program) = program {
-        let [vertex, fragment] = program.modules()?.ok_or(Error::OutOfMemory)?;
-        let stage =
-            |stage, module| vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
-        stages = [stage(vk::ShaderStageFlags::VERTEX, vertex), stage(vk::ShaderStageFlags::FRAGMENT, fragment)];
+        let describe = |(stage, &module)| {
+            let info = vk::PipelineShaderStageCreateInfo::default().module(module).name(c"main");
+            info.stage(Stages::from(stage).vulkan())
+        };
+        stages = program.modules()?.ok_or(Error::OutOfMemory)?.iter().map(describe).collect::<Vec<_>>();
         info = info.stages(&stages).layout(program.layout.pipeline);
         info = info.viewport_state(&viewport).rasterization_state(&raster).depth_stencil_state(&depth_stencil);
     }

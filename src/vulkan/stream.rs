@@ -10,8 +10,8 @@ use ash::vk;
 use super::{
     Buffer, BufferMemory, Device, Result,
     batch::Batch,
+    layout::UNIFORM_STAGES,
     prefetch::prefetch_for_write,
-    program::UNIFORM_STAGES,
     usage::{Resource, Usage},
 };
 

@@ -5,35 +5,28 @@ mod data;
 mod mapping;
 mod view;
 
-use std::{
-    rc::Rc,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering::Release},
-    },
-};
+use std::sync::Arc;
 
 pub use contents::{Buffer, Derived, DerivedKey};
 use parking_lot::Mutex;
 pub use view::BufferView;
-use view::Views;
 
 use super::{
     Context, Dirty, GlResult, Setup, ensure, invalid_operation, invalid_value,
     objects::{Names, Object},
+    views::{Deletions, ViewId, Views},
 };
 use crate::vulkan::MAX_CAPTURE_BUFFERS;
 
 type BufferObject = Object<Buffer>;
 
 /// What a binding point holds.
-pub type Binding = Option<Rc<BufferView>>;
+pub type Binding = Option<ViewId>;
 
 #[derive(Default)]
 pub struct Shared {
     pub(super) names: Mutex<Names<Arc<BufferObject>>>,
-    /// How many buffers have been deleted, so that a context knows when it keeps views that it should not.
-    deletions: AtomicU64,
+    deletions: Deletions,
 }
 
 gl_enum!(BufferTarget, "a buffer target" {
@@ -52,7 +45,7 @@ gl_enum!(IndexedTarget, "an indexed buffer target" {
     Uniform = UNIFORM_BUFFER,
 });
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct IndexedBinding {
     pub buffer: Binding,
     pub offset: usize,
@@ -73,7 +66,9 @@ pub struct State {
     /// By target, but for the element array, which is the vertex array's.
     targets: [Binding; BufferTarget::ElementArray as usize],
     pub uniform: Vec<IndexedBinding>,
-    pub views: Views,
+    pub views: Views<BufferView>,
+    /// In a share group, only a context that draws keeps views of buffers that it does not bind.
+    has_drawn: bool,
 }
 
 impl State {
@@ -82,32 +77,48 @@ impl State {
             targets: Default::default(),
             uniform: vec![IndexedBinding::default(); setup.limits.uniform_buffer_bindings],
             views: Views::default(),
+            has_drawn: false,
         }
     }
 
     /// What is bound to a target other than the element array.
     #[inline]
-    pub fn get(&self, target: BufferTarget) -> Option<&Rc<BufferView>> {
-        self.targets.get(target as usize)?.as_ref()
+    pub fn binding(&self, target: BufferTarget) -> Binding {
+        *self.targets.get(target as usize)?
     }
-}
 
-/// Whether binding `name` would leave a binding as it is.
-#[inline]
-fn holds(binding: &Binding, name: u32) -> bool {
-    binding.as_ref().map_or(name == 0, |view| view.object.is_named(name))
-}
+    #[inline]
+    pub fn get(&self, target: BufferTarget) -> Option<&BufferView> {
+        self.view(self.binding(target))
+    }
 
-/// The name that a query of a binding gives.
-pub fn name_of(view: Option<&Rc<BufferView>>) -> u32 {
-    view.map_or(0, |view| view.object.name)
+    #[inline(always)]
+    pub fn view(&self, binding: Binding) -> Option<&BufferView> {
+        binding.map(|id| &self.views[id])
+    }
+
+    /// The name that a query of a binding gives.
+    pub fn name_of(&self, binding: Binding) -> u32 {
+        self.view(binding).map_or(0, |view| view.object.name)
+    }
+
+    /// Empties the binding points of a container that is being deleted.
+    pub fn release<'a>(&mut self, bindings: impl IntoIterator<Item = &'a mut Binding>) {
+        bindings.into_iter().for_each(|binding| _ = self.views.bind(binding, None));
+    }
+
+    /// Call at the first draw of each batch.
+    pub fn begin_drawing(&mut self, shared: &Shared) {
+        self.has_drawn = true;
+        self.views.drop_deleted(&shared.deletions);
+    }
 }
 
 /// The buffer that a command acts on. A macro, so that it borrows only the bindings.
 macro_rules! bound {
     ($context:ident, $target:expr) => {
         match $target {
-            BufferTarget::ElementArray => $context.vertex_arrays.bound().elements.as_ref(),
+            BufferTarget::ElementArray => $context.buffers.view($context.vertex_arrays.bound().elements),
             target => $context.buffers.get(target),
         }
         .ok_or($crate::gl::invalid_operation("no buffer is bound to the target"))
@@ -116,8 +127,8 @@ macro_rules! bound {
 use bound;
 
 impl Context {
-    pub(super) fn bound_buffer(&self, target: BufferTarget) -> Option<&Rc<BufferView>> {
-        bound!(self, target).ok()
+    pub(super) fn bound_buffer_name(&self, target: BufferTarget) -> u32 {
+        bound!(self, target).map_or(0, |view| view.object.name)
     }
 
     pub fn gen_buffers(&mut self, names: &mut [u32]) -> GlResult {
@@ -133,34 +144,41 @@ impl Context {
     pub fn delete_buffers(&mut self, names: &[u32]) -> GlResult {
         for &name in names {
             let Some(buffer) = self.shared.buffers.names.lock().remove(name) else { continue };
+            self.unbind_buffer(name);
             buffer.mark_deleted();
             buffer.lock().release(&mut self.recorder);
             buffer.advance_generation();
-            self.buffers.views.forget(name, self.shared.buffers.deletions.fetch_add(1, Release));
-            if Arc::strong_count(&buffer) > 1 {
-                self.unbind_buffer(&buffer);
-            }
+            self.buffers.views.delete(name, &self.shared.buffers.deletions);
             self.dirty |= Dirty::BUFFERS;
         }
         Ok(())
     }
 
-    fn unbind_buffer(&mut self, buffer: &Arc<BufferObject>) {
-        let is_it = |view: &mut Rc<BufferView>| Arc::ptr_eq(&view.object, buffer);
-        let indexed = self.buffers.uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
-        for binding in indexed {
-            if binding.buffer.take_if(is_it).is_some() {
-                *binding = IndexedBinding::default();
-            }
+    fn unbind_buffer(&mut self, name: u32) {
+        let State { targets, uniform, views, .. } = &mut self.buffers;
+        let found = views.find(name, &self.shared.buffers.deletions).filter(|&id| views.bindings(id) > 0);
+        let Some(id) = found else { return };
+        let indexed = uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
+        for binding in indexed.filter(|binding| binding.buffer == Some(id)) {
+            views.bind(&mut binding.buffer, None);
+            *binding = IndexedBinding::default();
         }
-        for binding in self.buffers.targets.iter_mut().chain(self.vertex_arrays.bound_mut().buffers_mut()) {
-            binding.take_if(is_it);
-        }
+        let plain = targets.iter_mut().chain(self.vertex_arrays.bound_mut().buffers_mut());
+        plain.filter(|binding| **binding == Some(id)).for_each(|binding| _ = views.bind(binding, None));
     }
 
+    /// The view of a name, which the caller must bind. The buffer is created if this is its first bind.
     #[inline]
-    fn buffer_to_bind(&mut self, name: u32) -> Binding {
-        (name != 0).then(|| self.buffers.views.get(&self.shared, name))
+    pub(super) fn buffer_to_bind(&mut self, name: u32) -> Binding {
+        let find = || self.buffers.views.find(name, &self.shared.buffers.deletions);
+        (name != 0).then(find).map(|found| found.unwrap_or_else(|| self.enter_buffer(name)))
+    }
+
+    #[cold]
+    fn enter_buffer(&mut self, name: u32) -> ViewId {
+        let create = || Object::new(name, Buffer::default());
+        let view = BufferView::new(Arc::clone(self.shared.buffers.names.lock().get_or_create(name, create)));
+        self.buffers.views.insert(name, view, self.buffers.has_drawn || !self.shared.is_shared())
     }
 
     /// `glBindBuffer` (ES 3.0 §2.10.1).
@@ -169,13 +187,11 @@ impl Context {
         if self.shared.is_shared() {
             self.dirty |= Dirty::BUFFERS;
         }
-        if target == BufferTarget::ElementArray {
-            if !holds(&self.vertex_arrays.bound().elements, name) {
-                self.vertex_arrays.bound_mut().elements = self.buffer_to_bind(name);
-                self.dirty |= Dirty::INDICES;
-            }
-        } else if !holds(&self.buffers.targets[target as usize], name) {
-            self.buffers.targets[target as usize] = self.buffer_to_bind(name);
+        let id = self.buffer_to_bind(name);
+        if target != BufferTarget::ElementArray {
+            self.buffers.views.bind(&mut self.buffers.targets[target as usize], id);
+        } else if self.buffers.views.bind(&mut self.vertex_arrays.bound_mut().elements, id) {
+            self.dirty |= Dirty::INDICES;
         }
         Ok(())
     }
@@ -224,9 +240,8 @@ impl Context {
             IndexedTarget::TransformFeedback => &mut self.transform_feedback.bound_mut().buffers[index],
             IndexedTarget::Uniform => &mut self.buffers.uniform[index],
         };
-        if !holds(&binding.buffer, name) {
-            binding.buffer.clone_from(&self.buffers.targets[generic as usize]);
-        } else if (binding.offset, binding.size) == (offset, size) {
+        let is_other_buffer = self.buffers.views.bind(&mut binding.buffer, self.buffers.targets[generic as usize]);
+        if !is_other_buffer && (binding.offset, binding.size) == (offset, size) {
             return Ok(());
         }
         (binding.offset, binding.size) = (offset, size);

@@ -1,27 +1,22 @@
-//! A context's own view of the buffers that it binds.
+//! A context's view of a buffer: the storage that draws read, and whether it is mapped.
 //!
-//! Contexts share a buffer, so its state is behind a lock and its life is counted atomically. Either would cost a draw
-//! more than all else that it does. Bindings therefore hold a view, which belongs to one context and repeats what draws
-//! need. It holds for as long as the buffer's generation is unchanged.
+//! It holds for as long as the buffer's generation is unchanged.
 
 use std::{
     cell::{Cell, RefCell},
     ops::{Deref, DerefMut},
-    rc::Rc,
-    sync::{Arc, atomic::Ordering::Acquire},
+    sync::Arc,
 };
 
 use parking_lot::MutexGuard;
 
 use super::{Buffer, BufferObject, contents::MAPPED};
 use crate::{
-    gl::{
-        GlResult, ShareGroup, ensure,
-        objects::{Names, Object},
-    },
+    gl::{GlResult, ensure, views::View},
     vulkan::{self, BufferSpan, Recorder},
 };
 
+#[derive(Clone)]
 pub struct BufferView {
     pub(super) object: Arc<BufferObject>,
     /// The generation that the rest was copied at.
@@ -72,6 +67,12 @@ impl BufferView {
     }
 }
 
+impl View for BufferView {
+    fn is_deleted(&self) -> bool {
+        self.object.is_deleted()
+    }
+}
+
 /// A locked buffer. When it is let go, every view learns of any change that matters to draws.
 pub struct Locked<'a> {
     view: &'a BufferView,
@@ -100,54 +101,6 @@ impl Drop for Locked<'_> {
         if has_moved || view.is_mapped.get() != buffer.is_mapped() {
             view.object.advance_generation();
             view.copy_from(buffer);
-        }
-    }
-}
-
-/// The views that a context keeps by name, so that a bind need not ask the share group.
-#[derive(Default)]
-pub struct Views {
-    by_name: Names<Rc<BufferView>>,
-    /// The share group's count of deletions when `by_name` last had no deleted buffer.
-    deletions: u64,
-    /// A context that only uploads keeps no views: they would keep buffers alive after another has deleted them.
-    has_drawn: bool,
-}
-
-impl Views {
-    /// The view of a name other than zero. The buffer is created if this is its first bind.
-    #[inline]
-    pub(super) fn get(&mut self, group: &ShareGroup, name: u32) -> Rc<BufferView> {
-        match self.by_name.get(name) {
-            Some(view) if !view.object.is_deleted() => Rc::clone(view),
-            _ => self.enter(group, name),
-        }
-    }
-
-    #[cold]
-    fn enter(&mut self, group: &ShareGroup, name: u32) -> Rc<BufferView> {
-        let create = || Object::new(name, Buffer::default());
-        let view = Rc::new(BufferView::new(Arc::clone(group.buffers.names.lock().get_or_create(name, create))));
-        self.by_name.remove(name);
-        if self.has_drawn || !group.is_shared() {
-            self.by_name.get_or_create(name, || Rc::clone(&view));
-        }
-        view
-    }
-
-    /// Drops a buffer that this context has deleted, after `earlier_deletions` in the share group.
-    pub(super) fn forget(&mut self, name: u32, earlier_deletions: u64) {
-        self.by_name.remove(name);
-        self.deletions += u64::from(self.deletions == earlier_deletions);
-    }
-
-    /// Call at the first draw of each batch. It lets go of the buffers that other contexts have deleted.
-    pub fn begin_drawing(&mut self, group: &ShareGroup) {
-        self.has_drawn = true;
-        let deletions = group.buffers.deletions.load(Acquire);
-        if deletions != self.deletions {
-            self.deletions = deletions;
-            self.by_name.remove_where(|view| view.object.is_deleted());
         }
     }
 }

@@ -35,7 +35,7 @@ impl Context {
         let count = call.count - call.count % vertices_per_primitive(capture.topology);
         let vertices = capture.vertices + u64::from(count) * u64::from(call.instances);
         for (binding, &stride) in self.transform_feedback.bound().buffers.iter().zip(&program.capture_strides) {
-            let buffer = binding.buffer.as_ref().map(|buffer| buffer.lock());
+            let buffer = self.buffers.view(binding.buffer).map(|buffer| buffer.lock());
             buffer.as_ref().map_or(Ok(()), |buffer| buffer.ensure_unmapped())?;
             let room = buffer.map_or(0, |buffer| binding.available(buffer.size())) as u64;
             ensure(
@@ -48,7 +48,8 @@ impl Context {
 
     /// Keeps earlier draws that read the buffers out of the pass that writes them.
     pub(super) fn prepare_capture(&mut self) {
-        for buffer in self.transform_feedback.bound().buffers.iter().filter_map(|binding| binding.buffer.as_ref()) {
+        let bindings = &self.transform_feedback.bound().buffers;
+        for buffer in bindings.iter().filter_map(|binding| self.buffers.view(binding.buffer)) {
             if let Some(storage) = buffer.lock().storage() {
                 self.recorder.prepare_capture(storage);
             }
@@ -69,7 +70,7 @@ impl Context {
             (0..).zip(&self.transform_feedback.bound().buffers).zip(&program.capture_strides)
         {
             let (offset, size) = (binding.offset + written * stride as usize, vertices * stride as usize);
-            let mut buffer = binding.buffer.as_ref().map(|buffer| buffer.lock());
+            let mut buffer = self.buffers.view(binding.buffer).map(|buffer| buffer.lock());
             // Another context may have shrunk the buffer since it was checked.
             let storage = buffer
                 .as_mut()

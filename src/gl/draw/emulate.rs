@@ -185,7 +185,8 @@ impl Context {
     /// Indices past the end of the buffer are not drawn.
     fn use_element_buffer(&mut self, geometry: &mut Geometry, elements: Elements) -> GlResult {
         let Elements { index_type, address: offset, rewrite, .. } = elements;
-        let (Some(buffer), recorder) = (&self.vertex_arrays.bound().elements, &mut self.recorder) else {
+        let (Some(buffer), recorder) = (self.buffers.view(self.vertex_arrays.bound().elements), &mut self.recorder)
+        else {
             return Ok(());
         };
         let mut buffer = buffer.lock();

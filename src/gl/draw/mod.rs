@@ -287,10 +287,8 @@ impl Context {
         {
             return Ok(count);
         }
-        let Some(buffer) = self.vertex_arrays.bound().elements.as_ref().filter(|_| self.reads_index_type(index_type))
-        else {
-            return Ok(0);
-        };
+        let binding = self.vertex_arrays.bound().elements.filter(|_| self.reads_index_type(index_type));
+        let Some(buffer) = self.buffers.view(binding) else { return Ok(0) };
         let span = buffer.span(&mut self.recorder)?;
         if span.size() == 0 {
             return Ok(0);

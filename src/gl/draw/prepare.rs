@@ -107,7 +107,7 @@ impl Context {
                     | Dirty::INDICES
             }
             LostState::All => {
-                self.buffers.views.begin_drawing(&self.shared);
+                self.buffers.begin_drawing(&self.shared.buffers);
                 return Ok(Dirty::all());
             }
         }
@@ -158,10 +158,12 @@ impl Context {
     fn record_uniform_buffers(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
         for (index, block) in program.blocks.iter().enumerate() {
-            let number = (program.samplers.len() + index) as u8;
+            let number = (program.samplers.len() + index) as u16;
             let binding = &self.buffers.uniform[usize::from(block.binding_point.load(Relaxed))];
-            let whole =
-                binding.buffer.as_ref().map_or(Ok(BufferSpan::EMPTY), |buffer| buffer.span(&mut self.recorder))?;
+            let whole = self
+                .buffers
+                .view(binding.buffer)
+                .map_or(Ok(BufferSpan::EMPTY), |buffer| buffer.span(&mut self.recorder))?;
             let span = match binding.available(whole.size()) {
                 0 => zeros(&mut self.recorder, block.size as usize)?,
                 available => {

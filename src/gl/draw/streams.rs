@@ -88,7 +88,7 @@ impl Context {
             let (attribute, kind) =
                 (&self.vertex_arrays.bound().attributes[location], program.attribute_kinds[location]);
             let mut elements = reach.elements(attribute);
-            let (layout, slice) = if let Some(buffer) = &attribute.buffer {
+            let (layout, slice) = if let Some(buffer) = self.buffers.view(attribute.buffer) {
                 let mut buffer = buffer.lock();
                 elements.end = elements.end.min(attribute.elements_in(buffer.size()));
                 if elements.is_empty() {

@@ -3,7 +3,7 @@
 //! That is the array's own buffer if possible. A static buffer in a layout that the device lacks is converted once.
 //! Client arrays, and other buffers of that kind, are left to `streams`.
 
-use std::{ops::Range, ptr, rc::Rc};
+use std::ops::Range;
 
 use crate::{
     format::{ScalarKind, vertex::VertexFormat},
@@ -117,13 +117,13 @@ impl Context {
         let (array, recorder) = (self.vertex_arrays.bound(), &mut self.recorder);
         let mut unrecorded = program.attribute_mask & !array.enabled;
         // Attributes are mostly interleaved in one buffer, which is then looked at only once.
-        let (mut last, mut whole) = (ptr::null(), BufferSpan::EMPTY);
+        let (mut last, mut whole) = (None, BufferSpan::EMPTY);
         for location in locations(program.attribute_mask & array.enabled) {
             let attribute = &array.attributes[location];
-            match (attribute.native_for(program.attribute_kinds[location]), &attribute.buffer) {
-                (Some(native), Some(view)) => {
-                    if Rc::as_ptr(view) != last {
-                        (last, whole) = (Rc::as_ptr(view), view.span(recorder)?);
+            match (attribute.native_for(program.attribute_kinds[location]), attribute.buffer) {
+                (Some(native), Some(id)) => {
+                    if last != Some(id) {
+                        (last, whole) = (Some(id), self.buffers.views[id].span(recorder)?);
                     }
                     let start = attribute.address_of(attribute.first_element(shift));
                     match start < whole.size() && whole.size() - start >= native.element_bytes.into() {
@@ -148,7 +148,7 @@ impl Context {
         };
         let (array, recorder) = (self.vertex_arrays.bound(), &mut self.recorder);
         let attribute = &array.attributes[location];
-        let Some(view) = attribute.buffer.as_ref().filter(|_| array.enabled >> location & 1 != 0) else {
+        let Some(view) = self.buffers.view(attribute.buffer).filter(|_| array.enabled >> location & 1 != 0) else {
             return record_constant(recorder, location, kind, self.vertex_arrays.current[location].bits);
         };
         let (mut buffer, first) = (view.lock(), attribute.first_element(shift));

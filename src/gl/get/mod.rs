@@ -5,7 +5,7 @@ mod table;
 
 use smallvec::SmallVec;
 
-use super::{Context, GlResult, Output, buffer::name_of, invalid_enum, invalid_value};
+use super::{Context, GlResult, Output, invalid_enum, invalid_value};
 use crate::registry::gl;
 
 /// One component of a piece of state, in the type that it is kept in.
@@ -89,7 +89,7 @@ impl Context {
         Ok(match parameter {
             gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => Scalar::Integer(binding.offset as i64),
             gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => Scalar::Integer(binding.size as i64),
-            _ => Scalar::Bits(name_of(binding.buffer.as_ref())),
+            _ => Scalar::Bits(self.buffers.name_of(binding.buffer)),
         })
     }
 }

@@ -4,7 +4,7 @@ use super::{Scalar, Value};
 use crate::{
     gl::{
         Context, GlEnum, GlResult,
-        buffer::{BufferTarget, name_of},
+        buffer::BufferTarget,
         debug, invalid_enum,
         program::BINARY_FORMATS,
         raster::{CLIP_DISTANCES, Capability, HintTarget},
@@ -65,7 +65,7 @@ impl Context {
     }
 
     fn binding(&self, name: u32) -> Option<Value> {
-        let buffer = |target| bits(name_of(self.bound_buffer(target)));
+        let buffer = |target| bits(self.bound_buffer_name(target));
         let feedback = self.transform_feedback.bound();
         Some(match name {
             gl::ARRAY_BUFFER_BINDING => buffer(BufferTarget::Array),

@@ -13,8 +13,11 @@ use tachylite_glsl::{
 use super::{dump::Dump, executable::Executable, locations::Locations, shader::ShaderType};
 use crate::{
     gl::Setup,
-    vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue, Readers},
+    vulkan::{self, Binding, BindingKind, Features, ProgramDescription, Queue},
 };
+
+const STAGES: [(Stage, vulkan::Stage); 2] =
+    [(Stage::Vertex, vulkan::Stage::Vertex), (Stage::Fragment, vulkan::Stage::Fragment)];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Source {
@@ -152,7 +155,10 @@ impl Compiler {
             }
             let description = describe(reflection, capture, self.threads);
             let report = |error: &Diagnostics| log::error!("a program cannot be translated: {error}");
-            let late = move || early.or_else(|| translate(&linked, &options).inspect_err(report).ok());
+            let late = move || {
+                let modules = early.or_else(|| translate(&linked, &options).inspect_err(report).ok())?;
+                Some(STAGES.into_iter().map(|(_, stage)| stage).zip(modules).collect())
+            };
             vulkan::Program::new(queue, &description, late).map_err(LinkFailure::Device)
         };
         let has_extension = queue.device().capabilities.has(Features::TRANSFORM_FEEDBACK);
@@ -264,21 +270,21 @@ fn ensure_capabilities(words: &[u32], queue: &Queue) -> Result<(), LinkFailure> 
 }
 
 fn describe(reflection: &Reflection, capture: Capture, threads: u32) -> ProgramDescription {
-    let readers =
-        |stages: Stages| Readers { vertex: stages.contains(Stage::Vertex), fragment: stages.contains(Stage::Fragment) };
-    let binding = |kind, stages| Binding { kind, readers: readers(stages) };
+    let convert = |stages: Stages| {
+        let present = STAGES.into_iter().filter(|&(stage, _)| stages.contains(stage));
+        present.map(|(_, stage)| vulkan::Stages::from(stage)).collect()
+    };
+    let binding = |kind, stages| Binding { kind, stages: convert(stages) };
     let textures = reflection.samplers.iter().map(|sampler| binding(BindingKind::Texture, sampler.stages));
     let blocks = reflection.uniform_blocks.iter().map(|block| binding(BindingKind::UniformBuffer, block.stages));
     let stored = if capture == Capture::Stores { reflection.capture_strides.len() } else { 0 };
-    let stores = std::iter::repeat_n(
-        Binding { kind: BindingKind::CaptureBuffer, readers: Readers { vertex: true, fragment: false } },
-        stored,
-    );
+    let stores =
+        std::iter::repeat_n(Binding { kind: BindingKind::CaptureBuffer, stages: vulkan::Stages::VERTEX }, stored);
     let loose = reflection.uniforms.iter().filter(|uniform| uniform.block.is_none() && uniform.resource.is_none());
     ProgramDescription {
         bindings: textures.chain(blocks).chain(stores).collect(),
         uniform_bytes: reflection.default_block_size as usize,
-        uniform_readers: readers(loose.flat_map(|uniform| uniform.stages.iter()).collect()),
+        uniform_stages: convert(loose.flat_map(|uniform| uniform.stages.iter()).collect()),
         attributes: super::executable::attribute_mask(reflection),
         threads: if capture == Capture::None { threads } else { 0 },
     }

@@ -112,7 +112,7 @@ impl Context {
                     Preparation { recorder, dirty, stand_ins, is_shared }.prepare(entry, sampler, slot.kind, key)?
                 }
             };
-            self.recorder.set_texture(binding as u8, &descriptor.view, &descriptor.sampler);
+            self.recorder.set_texture(binding as u16, &descriptor.view, &descriptor.sampler);
         }
         Ok(())
     }

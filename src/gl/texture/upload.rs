@@ -1,6 +1,6 @@
 //! Moves pixels from a program's memory or its pixel unpack buffer into an image (ES 3.0 §3.7.2).
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
 
 use super::{
     encode::{Texel, encode},
@@ -28,7 +28,7 @@ enum Source<'a> {
     /// A null pointer, or an empty box.
     Nothing,
     Client(&'a [u8]),
-    Buffer(Rc<BufferView>, Range<usize>),
+    Buffer(BufferView, Range<usize>),
 }
 
 impl Context {
@@ -51,7 +51,7 @@ impl Context {
                 )?;
                 let fits = range.end == 0 || buffer.range(start, range.end).is_ok();
                 ensure(fits, invalid_operation("the pixels end past the pixel unpack buffer"))?;
-                Source::Buffer(Rc::clone(object), start + range.offset..start + range.end)
+                Source::Buffer(object.clone(), start + range.offset..start + range.end)
             }
         };
         Ok(Pixels { layout: range.layout, extent, source: if range.end == 0 { Source::Nothing } else { source } })

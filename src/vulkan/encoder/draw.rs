@@ -12,11 +12,13 @@ use super::{Encoder, fixed_state::FixedState};
 use crate::{
     format::{ScalarKind, vertex::VertexFormat},
     vulkan::{
-        AttributeLayout, Draw, Features, IndexType, MAX_ATTRIBUTES, Program, Result, Targets, Topology,
+        AttributeLayout, BindingKind, Draw, Features, IndexType, MAX_ATTRIBUTES, Program, Result, Stages, Targets,
+        Topology,
         batch::Command,
-        convert, locations,
+        convert,
+        layout::{Descriptor, DriverValues, Layout},
+        locations,
         pipeline_key::{InputKey, PipelineKey},
-        program::{BOTH_STAGES, Descriptor, DriverValues, Layout},
     },
 };
 
@@ -81,7 +83,10 @@ pub(super) struct DrawState<'a> {
     vertex_buffers: VertexBuffers,
     indices: Option<(IndexType, vk::Buffer, u32)>,
     uniforms: (vk::DescriptorSet, u32),
-    descriptors: [Descriptor; 256],
+    /// Long enough for every program so far.
+    descriptors: Vec<Descriptor>,
+    /// Room for a copy of them that names the newest versions of overwritten textures.
+    replaced_descriptors: Vec<Descriptor>,
     is_capturing: bool,
 }
 
@@ -102,13 +107,14 @@ impl DrawState<'_> {
             vertex_buffers: VertexBuffers::default(),
             indices: None,
             uniforms: Default::default(),
-            descriptors: [Descriptor::default(); 256],
+            descriptors: Vec::new(),
+            replaced_descriptors: Vec::new(),
             is_capturing: false,
         }
     }
 
     #[inline]
-    fn set_descriptor(&mut self, binding: u8, descriptor: Descriptor) {
+    fn set_descriptor(&mut self, binding: u16, descriptor: Descriptor) {
         self.stale.update(&mut self.descriptors[usize::from(binding)], descriptor, Stale::DESCRIPTORS);
     }
 
@@ -218,6 +224,9 @@ impl<'a> Encoder<'a> {
             if state.layout.uniform_stages != program.layout.uniform_stages {
                 state.uniforms = Default::default();
             }
+            if state.descriptors.len() < program.bindings.len() {
+                state.descriptors.resize(program.bindings.len(), Descriptor::default());
+            }
             state.stale.update(&mut state.layout, program.layout, Stale::DESCRIPTORS);
             state.stale.update(&mut state.attributes, program.attributes, Stale::VERTEX_LAYOUT | Stale::VERTEX_BUFFERS);
         }
@@ -231,7 +240,7 @@ impl<'a> Encoder<'a> {
         } else {
             let skipped = offset % STORAGE_ALIGNMENT;
             self.state.values.capture_word_offsets[usize::from(index)] = skipped / 4;
-            let binding = self.state.layout.first_capture_binding + index;
+            let binding = self.state.layout.first_capture_binding + u16::from(index);
             self.state.set_descriptor(binding, [buffer.as_raw(), (offset - skipped).into(), (size + skipped).into()]);
         }
     }
@@ -344,7 +353,13 @@ impl<'a> Encoder<'a> {
                 );
             }
             if stale.contains(Stale::DRIVER_VALUES) {
-                device.cmd_push_constants(self.raw, layout, BOTH_STAGES, 0, bytemuck::bytes_of(&state.values));
+                device.cmd_push_constants(
+                    self.raw,
+                    layout,
+                    Stages::all().vulkan(),
+                    0,
+                    bytemuck::bytes_of(&state.values),
+                );
             }
         }
         if stale.contains(Stale::DESCRIPTORS) && self.state.layout.descriptors > 0 {
@@ -418,11 +433,11 @@ impl<'a> Encoder<'a> {
 
     fn bind_descriptors(&mut self) -> Result {
         let (device, layout, versions) = (self.device, self.state.layout, &self.scratch.versions.views);
-        let (mut data, mut replaced) = (self.state.descriptors.as_ptr().cast(), ArrayVec::<Descriptor, 256>::new());
-        if !versions.is_empty() {
-            replaced.extend(self.state.descriptors[..layout.descriptors as usize].iter().copied());
-            for [_, view, _] in &mut replaced[..layout.textures.into()] {
-                *view = versions.get(view).copied().unwrap_or(*view);
+        let (mut data, replaced) = (self.state.descriptors.as_ptr().cast(), &mut self.state.replaced_descriptors);
+        if let Some(program) = self.state.program.filter(|_| !versions.is_empty()) {
+            replaced.clone_from(&self.state.descriptors);
+            for ([_, view, _], binding) in replaced.iter_mut().zip(&program.bindings) {
+                *view = versions.get(view).copied().filter(|_| binding.kind == BindingKind::Texture).unwrap_or(*view);
             }
             data = replaced.as_ptr().cast();
         }
@@ -437,7 +452,7 @@ impl<'a> Encoder<'a> {
                     data,
                 );
             } else {
-                let set = self.scratch.descriptor_set(device, layout.set, layout.descriptors)?;
+                let set = self.scratch.descriptor_set(device, layout.set, layout.descriptors.into())?;
                 device.raw.update_descriptor_set_with_template(set, layout.template, data);
                 device.raw.cmd_bind_descriptor_sets(
                     self.raw,

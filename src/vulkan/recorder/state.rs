@@ -41,7 +41,7 @@ impl Recorder {
     }
 
     #[inline(always)]
-    pub fn set_texture(&mut self, binding: u8, view: &SampledView, sampler: &Arc<Sampler>) {
+    pub fn set_texture(&mut self, binding: u16, view: &SampledView, sampler: &Arc<Sampler>) {
         if view.image.usage.claim(self.pass.id) {
             let slot = self.batch.images.hold(&view.image);
             self.batch.sampled_images.push(slot);
@@ -57,7 +57,7 @@ impl Recorder {
 
     /// The span must be aligned, and not empty; so must those of the setters below.
     #[inline(always)]
-    pub fn set_uniform_buffer(&mut self, binding: u8, BufferSpan { buffer, offset, size }: BufferSpan) {
+    pub fn set_uniform_buffer(&mut self, binding: u16, BufferSpan { buffer, offset, size }: BufferSpan) {
         self.push(Command::UniformBuffer { binding, buffer, offset, size });
     }
 

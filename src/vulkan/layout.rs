@@ -1,0 +1,189 @@
+//! How shaders reach their resources: descriptor set layouts and push constants.
+//!
+//! Set 0 is the default uniform block, at a dynamic offset. Set 1 holds everything else, and is pushed where it can be.
+//! Programs with the same bindings share a layout, so that a change of program leaves their descriptors bound.
+
+use ash::vk;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{Device, Result, Stages};
+
+/// The sets of stages that set 0 can be visible to, the smallest first. A change of uniforms then costs the other
+/// stages nothing.
+pub(super) const UNIFORM_STAGES: [Stages; 4] =
+    [Stages::VERTEX, Stages::FRAGMENT, Stages::VERTEX.union(Stages::FRAGMENT), Stages::all()];
+
+/// The push constants, as the compiler's driver values lay them out. Every stage sees them.
+#[repr(C)]
+#[derive(Clone, Copy, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct DriverValues {
+    pub depth_range: [f32; 3],
+    pub y_sign: f32,
+    pub y_offset: f32,
+    pub vertex_id_offset: i32,
+    pub capture_first_vertex: i32,
+    pub capture_vertices_per_instance: u32,
+    pub capture_word_offsets: [u32; 4],
+    pub clip_distances: u32,
+    padding: [u32; 3],
+}
+
+/// One descriptor as update templates read it: a sampler, view and layout, or a buffer, offset and range.
+pub(super) type Descriptor = [u64; 3];
+
+const _: () =
+    assert!(size_of::<vk::DescriptorImageInfo>() == size_of::<Descriptor>() && cfg!(target_endian = "little"));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BindingKind {
+    Texture,
+    UniformBuffer,
+    /// A transform feedback buffer that the vertex shader stores to. These are next to each other, in order.
+    CaptureBuffer,
+}
+
+impl BindingKind {
+    fn descriptor_type(self) -> vk::DescriptorType {
+        match self {
+            Self::Texture => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+            Self::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
+            Self::CaptureBuffer => vk::DescriptorType::STORAGE_BUFFER,
+        }
+    }
+}
+
+/// One descriptor of set 1. Its place in the program's list is its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Binding {
+    pub kind: BindingKind,
+    pub stages: Stages,
+}
+
+/// What programs with the same bindings share. The device owns the handles.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Layout {
+    pub pipeline: vk::PipelineLayout,
+    pub set: vk::DescriptorSetLayout,
+    /// Null if set 1 is empty.
+    pub template: vk::DescriptorUpdateTemplate,
+    pub descriptors: u16,
+    pub first_capture_binding: u16,
+    /// An index into `UNIFORM_STAGES`.
+    pub uniform_stages: u8,
+    pub is_pushed: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Layouts {
+    pub uniforms: [vk::DescriptorSetLayout; UNIFORM_STAGES.len()],
+    known: Mutex<FxHashMap<(u8, Vec<Binding>), Layout>>,
+}
+
+impl Layouts {
+    pub fn create_uniform_layouts(&mut self, device: &ash::Device) -> Result {
+        for (layout, stages) in self.uniforms.iter_mut().zip(UNIFORM_STAGES) {
+            let binding =
+                vk::DescriptorSetLayoutBinding::default().descriptor_type(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC);
+            let bindings = [binding.descriptor_count(1).stage_flags(stages.vulkan())];
+            let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+            // SAFETY: one dynamic uniform buffer is within every device's limits.
+            *layout = unsafe { device.create_descriptor_set_layout(&info, None) }?;
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, device: &Device, uniform_stages: Stages, bindings: &[Binding]) -> Result<Layout> {
+        let uniform_stages = UNIFORM_STAGES.iter().take_while(|stages| !stages.contains(uniform_stages)).count() as u8;
+        let (mut known, key) = (self.known.lock(), (uniform_stages, bindings.to_vec()));
+        if let Some(&layout) = known.get(&key) {
+            return Ok(layout);
+        }
+        let before_captures = bindings.iter().take_while(|binding| binding.kind != BindingKind::CaptureBuffer);
+        let mut layout = Layout {
+            uniform_stages,
+            descriptors: bindings.len() as u16,
+            is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
+            first_capture_binding: before_captures.count() as u16,
+            ..Layout::default()
+        };
+        // SAFETY: nothing uses the unfinished layout.
+        layout.create(device, bindings).inspect_err(|_| unsafe { layout.destroy(&device.raw) })?;
+        known.insert(key, layout);
+        Ok(layout)
+    }
+
+    /// # Safety
+    /// No program or command buffer may remain.
+    pub unsafe fn destroy(&mut self, device: &ash::Device) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.known.get_mut().values().for_each(|layout| layout.destroy(device));
+            self.uniforms.iter().for_each(|&layout| device.destroy_descriptor_set_layout(layout, None));
+        }
+    }
+}
+
+impl Layout {
+    fn create(&mut self, device: &Device, bindings: &[Binding]) -> Result {
+        let (slots, entries): (Vec<_>, Vec<_>) =
+            (0..).zip(bindings).map(|(number, binding)| describe(number, binding)).unzip();
+        let (flags, template_type) = match self.is_pushed {
+            true => (
+                vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR,
+                vk::DescriptorUpdateTemplateType::PUSH_DESCRIPTORS_KHR,
+            ),
+            false => (vk::DescriptorSetLayoutCreateFlags::empty(), vk::DescriptorUpdateTemplateType::DESCRIPTOR_SET),
+        };
+        let constants = [vk::PushConstantRange {
+            stage_flags: Stages::all().vulkan(),
+            offset: 0,
+            size: size_of::<DriverValues>() as u32,
+        }];
+        // SAFETY: linking has held the bindings to limits that derive from the device's.
+        unsafe {
+            let info = vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&slots);
+            self.set = device.raw.create_descriptor_set_layout(&info, None)?;
+            let sets = [device.layouts.uniforms[usize::from(self.uniform_stages)], self.set];
+            let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
+            self.pipeline = device.raw.create_pipeline_layout(&info, None)?;
+            if !bindings.is_empty() {
+                let info = vk::DescriptorUpdateTemplateCreateInfo::default()
+                    .descriptor_update_entries(&entries)
+                    .template_type(template_type)
+                    .descriptor_set_layout(self.set)
+                    .pipeline_bind_point(vk::PipelineBindPoint::GRAPHICS)
+                    .pipeline_layout(self.pipeline)
+                    .set(1);
+                self.template = device.raw.create_descriptor_update_template(&info, None)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// # Safety
+    /// Nothing may use the layout. Null handles are fine.
+    unsafe fn destroy(&self, device: &ash::Device) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            device.destroy_descriptor_update_template(self.template, None);
+            device.destroy_pipeline_layout(self.pipeline, None);
+            device.destroy_descriptor_set_layout(self.set, None);
+        }
+    }
+}
+
+fn describe(
+    number: u32,
+    binding: &Binding,
+) -> (vk::DescriptorSetLayoutBinding<'static>, vk::DescriptorUpdateTemplateEntry) {
+    let descriptor_type = binding.kind.descriptor_type();
+    let slot = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(descriptor_type);
+    let entry = vk::DescriptorUpdateTemplateEntry::default()
+        .dst_binding(number)
+        .descriptor_count(1)
+        .descriptor_type(descriptor_type)
+        .offset(number as usize * size_of::<Descriptor>())
+        .stride(size_of::<Descriptor>());
+    (slot.descriptor_count(1).stage_flags(binding.stages.vulkan()), entry)
+}
