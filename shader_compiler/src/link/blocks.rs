@@ -4,14 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::Linker;
 use super::layout::{Layout, Rules, Shape, element_count, part_count, part_type, round_up};
+use super::leaves::{Leaves, Position};
 use super::matching::Key;
-use super::uniforms::{Declared, Home, Leaves, Position, Resource};
-use crate::tree::{BlockKind, Packing, Storage};
+use super::uniforms::{Declared, Home, Resource};
+use crate::tree::{BlockKind, Packing, Storage, Variable};
 use crate::types::Type;
 use crate::{Block, Stage, Uniform};
 
-/// The least that `maxStorageBufferRange` can be.
-const MAX_STORAGE_BLOCK_SIZE: u32 = 1 << 27;
 /// The most buffers, and the most members as GL lists them, that the blocks of a program may have between them.
 const MAX_BUFFERS: u32 = 1024;
 const MAX_MEMBERS: u32 = 1 << 16;
@@ -51,32 +50,34 @@ impl Linker<'_> {
     pub(super) fn lay_out_block(&mut self, declared: &Declared<'_>) -> Option<Resource> {
         let (variable, stages) = (&declared.variable, declared.stages());
         let written = &variable.qualifiers.layout;
-        if stages.is_empty() && written.packing == Some(Packing::Packed) {
+        if !self.vulkan && stages.is_empty() && written.packing == Some(Packing::Packed) {
             return None;
         }
         let (name, storage) = (Key::of(variable).name, variable.storage == Storage::Buffer);
-        let rules = if written.packing == Some(Packing::Std430) { Rules::Std430 } else { Rules::Std140 };
-        let layout = Layout::new(variable.ty.innermost(), rules, false);
+        let layout = block_layout(variable);
         let size = if storage { layout.size } else { round_up(layout.size, 16) };
-        let size_limit = if storage { MAX_STORAGE_BLOCK_SIZE } else { self.limits.max_uniform_block_size };
+        let size_limit =
+            if storage { self.limits.max_shader_storage_block_size } else { self.limits.max_uniform_block_size };
         let elements = element_count(&variable.ty);
         if size > size_limit {
             self.log.push(declared.error(format!("block '{name}' needs {size} bytes, but the limit is {size_limit}")));
             return None;
         }
 
-        let leaves = members(variable.ty.innermost(), &layout, variable.block == Some(BlockKind::Named), storage);
+        let members = members(declared, &layout);
         let reflection = &mut self.reflection;
         let (blocks, listed) = match storage {
             true => (&mut reflection.storage_blocks, &mut reflection.buffer_variables),
             false => (&mut reflection.uniform_blocks, &mut reflection.uniforms),
         };
         let (first, first_member) = (blocks.len(), listed.len());
-        listed.extend(leaves.found.into_iter().map(|leaf| Uniform { block: Some(first), stages, ..leaf.uniform }));
+        listed.extend(members.into_iter().map(|member| Uniform { block: Some(first), ..member }));
         blocks.extend((0..elements).map(|element| Block {
             name: element_name(name, &variable.ty, element),
-            binding: 0,
+            set: written.set.unwrap_or(0),
+            binding: written.binding.unwrap_or(0),
             initial_binding_point: written.binding.map_or(0, |point| point.saturating_add(element)),
+            written: storage && variable.written,
             size,
             members: (first_member..listed.len()).collect(),
             stages,
@@ -109,29 +110,43 @@ impl Linker<'_> {
     }
 }
 
+/// For an array of blocks, the layout of one.
+pub(super) fn block_layout(variable: &Variable) -> Layout {
+    let is_std430 = variable.qualifiers.layout.packing == Some(Packing::Std430);
+    Layout::new(variable.ty.innermost(), if is_std430 { Rules::Std430 } else { Rules::Std140 }, false)
+}
+
 /// Every member of a block is active. Of a storage block's array of structs or arrays, GL lists the first element only.
-fn members(block: &Type, layout: &Layout, qualified: bool, storage: bool) -> Leaves {
-    let mut leaves = Leaves { name: String::new(), found: Vec::new() };
-    let Type::Struct(structure) = block else { return leaves };
-    let prefix = if qualified { format!("{block}.") } else { String::new() };
-    for (member, index) in structure.members.iter().zip(0..) {
-        let ((offset, layout), listed) = (layout.part(index), leaves.found.len());
-        let outer_stride = match layout.shape {
-            Shape::Array { stride, .. } if storage && member.ty.depth() > 1 => Some(stride),
-            _ => None,
+pub(super) fn members(declared: &Declared<'_>, layout: &Layout) -> Vec<Uniform> {
+    let (variable, uses) = (&declared.variable, declared.uses());
+    let Type::Struct(block) = variable.ty.innermost() else { return Vec::new() };
+    let prefix = if variable.block == Some(BlockKind::Named) { format!("{}.", block.name) } else { String::new() };
+    let dimensions = (variable.ty.depth() - variable.ty.innermost().depth()) as usize;
+    let mut listed = Vec::new();
+    for (member, index) in block.members.iter().zip(0..) {
+        let (offset, layout) = layout.part(index);
+        let (ty, layout, subscript, top_level_array_stride, top_level_array_length) = match (&layout.shape, &member.ty)
+        {
+            (Shape::Array { stride, element }, Type::Array(array))
+                if variable.storage == Storage::Buffer && member.ty.depth() > 1 =>
+            {
+                (&array.element, &**element, "[0]", *stride, array.length.unwrap_or(0))
+            }
+            (_, ty) => (ty, layout, "", 0, 1),
         };
-        leaves.name = [&*prefix, &*member.name, outer_stride.map_or("", |_| "[0]")].concat();
-        let (ty, layout) = if outer_stride.is_some() {
-            (part_type(&member.ty, 0), layout.part(0).1)
-        } else {
-            (member.ty.clone(), layout)
-        };
-        leaves.add(&ty, layout, Position::at(offset), &[(Stage::Vertex, &[])]);
-        leaves.found[listed..]
-            .iter_mut()
-            .for_each(|leaf| leaf.uniform.top_level_array_stride = outer_stride.unwrap_or(0));
+        let mut leaves = Leaves { name: [&*prefix, &*member.name, subscript].concat(), found: Vec::new() };
+        leaves.add(ty, layout, Position::at(offset), &[(Stage::Vertex, &[])]);
+        let users = uses.iter().filter(|(_, path)| path.get(dimensions).is_none_or(|&step| step == Some(index)));
+        let stages = users.map(|&(stage, _)| stage).collect();
+        let leaves = leaves.found.into_iter();
+        listed.extend(leaves.map(|leaf| Uniform {
+            top_level_array_stride,
+            top_level_array_length,
+            stages,
+            ..leaf.uniform
+        }));
     }
-    leaves
+    listed
 }
 
 /// `name` with the subscripts of one element of `ty`, counted through all its dimensions.

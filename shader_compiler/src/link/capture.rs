@@ -8,7 +8,7 @@ use super::slots::Connection;
 use super::stage::{Global, LinkedStage};
 use crate::tree::{BlockKind, BuiltinVariable, Storage, Variable};
 use crate::types::{Contents, Scalar, Type};
-use crate::{CapturedVarying, Stage, ValueType};
+use crate::{CapturedVarying, ValueType};
 
 /// Consecutive 32-bit words of an output, and where in a buffer they go.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub(crate) struct CapturedWords {
 }
 
 /// How many 32-bit words a value has.
-fn word_count(ty: &Type) -> u32 {
+pub(super) fn word_count(ty: &Type) -> u32 {
     let each = match ty.innermost() {
         Type::Struct(structure) => {
             structure.members.iter().fold(0, |sum: u32, member| sum.saturating_add(word_count(&member.ty)))
@@ -65,6 +65,7 @@ fn split_name(path: &str) -> (&str, &str) {
 fn find<'a>(variable: &'a Variable, name: &str) -> Option<(&'a Type, u32)> {
     let (first, rest) = split_name(name);
     match (variable.block, variable.ty.innermost()) {
+        (Some(BlockKind::Anonymous), Type::Struct(block)) if *block.name == *first => select(&variable.ty, rest),
         (Some(BlockKind::Anonymous), _) => select(&variable.ty, &format!(".{name}")),
         (Some(BlockKind::Named), Type::Struct(block)) if *block.name == *first => select(&variable.ty, rest),
         (None, _) if *variable.name == *first => select(&variable.ty, rest),
@@ -80,38 +81,28 @@ impl Linker<'_> {
             ("gl_PointSize", BuiltinVariable::PointSize, Type::FLOAT),
         ];
         for (name, builtin, ty) in always {
-            let wanted =
-                stage.stage == Stage::Vertex && self.options.captured_varyings.iter().any(|captured| captured == name);
-            if wanted && stage.builtin(builtin).is_none() {
-                let (qualifiers, block, initializer, implicitly_sized, used, written, span) = Default::default();
-                let (name, storage, builtin) = (name.into(), Storage::Output, Some(builtin));
-                let variable = Variable {
-                    name,
-                    ty,
-                    storage,
-                    qualifiers,
-                    block,
-                    builtin,
-                    initializer,
-                    implicitly_sized,
-                    used,
-                    written,
-                    span,
-                };
-                stage.globals.push(Global::new(variable, 0));
+            if self.options.captured_varyings.iter().any(|captured| captured == name)
+                && stage.builtin(builtin).is_none()
+            {
+                let variable = Variable::new(name.into(), ty, Storage::Output, Default::default(), Default::default());
+                stage.globals.push(Global::new(Variable { builtin: Some(builtin), ..variable }, 0));
             }
         }
+    }
+
+    pub(super) fn is_captured(&self, output: &Variable) -> bool {
+        self.options.captured_varyings.iter().any(|name| find(output, name).is_some())
     }
 
     /// Adds a connection for each captured output that has none.
     pub(super) fn resolve_captures<'a>(
         &mut self,
-        vertex: Option<&'a LinkedStage>,
+        last: Option<&'a LinkedStage>,
         connections: &mut Vec<Connection<'a>>,
     ) -> Vec<CapturedWords> {
         let mut captures: Vec<CapturedWords> = Vec::new();
         for (position, name) in self.options.captured_varyings.iter().enumerate() {
-            let (connection, ty, first) = match connect(vertex, name, connections) {
+            let (connection, ty, first) = match connect(last, name, connections) {
                 Ok(found) => found,
                 Err(reason) => {
                     self.error(format!("'{name}' cannot be captured: {reason}"));
@@ -167,23 +158,33 @@ impl Linker<'_> {
 
 /// The connection of the output that `name` selects from, with the part's type and first word.
 fn connect<'a>(
-    vertex: Option<&'a LinkedStage>,
+    last: Option<&'a LinkedStage>,
     name: &str,
     connections: &mut Vec<Connection<'a>>,
 ) -> Result<(usize, &'a Type, u32), &'static str> {
-    let globals = vertex.ok_or("the program has no vertex shader")?.globals.iter().map(|global| &global.variable);
+    let globals = last
+        .ok_or("the program has no vertex, tessellation evaluation or geometry shader")?
+        .globals
+        .iter()
+        .map(|global| &global.variable);
     let mut outputs = globals.enumerate().filter(|(_, variable)| variable.storage == Storage::Output);
     let found = outputs.find_map(|(index, variable)| Some((index, variable, find(variable, name)?)));
-    let (index, variable, (ty, first)) = found.ok_or("the vertex shader has no such output")?;
+    let (index, variable, (ty, first)) = found.ok_or("the last shader before the rasterizer has no such output")?;
     if ty.holds(Contents::STRUCT) {
         return Err("it is a struct, so name its members");
     }
     let carries = |connection: &Connection<'_>| connection.source.is_some_and(|(source, _)| source == index);
     // The fragment shader's side of an implicitly sized array can be the shorter.
-    let whole = |connection: &Connection<'_>| connection.variable.ty.components() >= variable.ty.components();
+    let whole = |connection: &Connection<'_>| connection.ty.components() >= variable.ty.components();
     let connection =
         connections.iter().position(|connection| carries(connection) && whole(connection)).unwrap_or_else(|| {
-            connections.push(Connection { source: Some((index, variable)), target: None, variable, passed: false });
+            connections.push(Connection {
+                source: Some((index, variable)),
+                target: None,
+                variable,
+                ty: &variable.ty,
+                passed: false,
+            });
             connections.len() - 1
         });
     Ok((connection, ty, first))

@@ -13,14 +13,14 @@ pub(crate) enum Rules {
     Tight,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub size: u32,
     pub alignment: u32,
     pub shape: Shape,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Shape {
     /// A scalar or a vector; or an opaque value, which takes no room.
     Vector,
@@ -70,13 +70,15 @@ impl Layout {
                 }
             }
             Type::Struct(ref structure) => {
-                let (mut end, mut alignment) = (0, aggregate(4));
+                // For Vulkan, members may give their offsets in any order.
+                let (mut next, mut end, mut alignment) = (0, 0, aggregate(4));
                 let members = structure.members.iter().map(|member| {
                     let written = &member.qualifiers.layout;
                     let layout = Self::new(&member.ty, rules, row_major || written.row_major);
                     let member_alignment = layout.alignment.max(written.align.unwrap_or(0));
-                    let offset = round_up(written.offset.unwrap_or(0).max(end), member_alignment);
-                    (end, alignment) = (offset.saturating_add(layout.size), alignment.max(layout.alignment));
+                    let offset = round_up(written.offset.unwrap_or(next), member_alignment);
+                    next = offset.saturating_add(layout.size);
+                    (end, alignment) = (end.max(next), alignment.max(layout.alignment));
                     (offset, layout)
                 });
                 let shape = Shape::Struct(members.collect());
@@ -145,4 +147,17 @@ pub(crate) fn element_count(ty: &Type) -> u32 {
         Type::Array(array) => element_count(&array.element).saturating_mul(array.length.unwrap_or(1)),
         _ => 1,
     }
+}
+
+/// How many locations an input or an output takes: one for each vector, or two if it has more than two doubles.
+pub(crate) fn location_count(ty: &Type) -> u32 {
+    let each = match ty.innermost() {
+        Type::Struct(structure) => {
+            structure.members.iter().fold(0, |sum: u32, member| sum.saturating_add(location_count(&member.ty)))
+        }
+        &Type::Matrix { scalar, columns, rows } => u32::from(columns) * location_count(&Type::Vector(scalar, rows)),
+        Type::Vector(Scalar::Double, 3..) => 2,
+        _ => 1,
+    };
+    each.saturating_mul(element_count(ty))
 }

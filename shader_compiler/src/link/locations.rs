@@ -3,10 +3,9 @@
 use std::cmp::Reverse;
 
 use super::Linker;
-use super::layout::element_count;
+use super::layout::{element_count, location_count};
 use super::stage::{Global, LinkedStage};
 use crate::tree::{BuiltinVariable, Storage};
-use crate::types::{Scalar, Type};
 use crate::{Attribute, Extensions, Output, Stage, ValueType, Version};
 
 /// A variable that needs a run of locations.
@@ -33,16 +32,6 @@ fn customary_location(name: &str) -> Option<u32> {
         "FogCoord" => 5,
         other => 8 + other.strip_prefix("MultiTexCoord")?.parse::<u32>().ok()?,
     })
-}
-
-/// A column takes one location, or two if it has more than two doubles.
-fn location_count(ty: &Type) -> u32 {
-    let (scalar, columns, rows) = match *ty.innermost() {
-        Type::Matrix { scalar, columns, rows } => (scalar, columns, rows),
-        Type::Vector(scalar, rows) => (scalar, 1, rows),
-        _ => (Scalar::Float, 1, 1),
-    };
-    element_count(ty).saturating_mul(u32::from(columns) * if scalar == Scalar::Double && rows > 2 { 2 } else { 1 })
 }
 
 /// Gives each request that has no location the lowest free run: in order if they fit so, else the longest first.
@@ -86,10 +75,11 @@ impl Linker<'_> {
         if stage.version().is_es() && stage.version() != Version::ES_100 {
             self.check_overlaps(stage, &requests);
         }
-        requests.retain(|request| stage.globals[request.global].active);
         if self.webgl && stage.version() == Version::ES_100 {
+            requests.retain(|request| stage.globals[request.global].variable.used);
             self.check_overlaps(stage, &requests);
         }
+        requests.retain(|request| self.vulkan || stage.globals[request.global].active);
         for index in 0..requests.len() {
             let name = &*stage.globals[requests[index].global].variable.name;
             let is_free = |&location: &u32| {
@@ -104,7 +94,6 @@ impl Linker<'_> {
         };
         let declared = requests.iter().map(|request| &stage.globals[request.global]);
         for Global { variable, location, .. } in declared.chain(stage.globals.iter().filter(is_builtin_input)) {
-            self.reflection.uses_vertex_id |= variable.builtin == Some(BuiltinVariable::VertexId);
             self.reflection.attributes.push(Attribute {
                 name: [&*variable.name, if variable.ty.is_array() { "[0]" } else { "" }].concat(),
                 ty: ValueType::of(&variable.ty),
@@ -115,42 +104,22 @@ impl Linker<'_> {
     }
 
     fn assign_outputs(&mut self, stage: &mut LinkedStage) {
-        let limit = self.limits.max_draw_buffers;
-        let broadcasts = !stage.version().is_es() || stage.unit(0).extensions.contains(Extensions::EXT_DRAW_BUFFERS);
-        let mut requests = Vec::new();
-        for (index, global) in
-            stage.globals.iter().enumerate().filter(|(_, global)| global.variable.storage == Storage::Output)
-        {
-            let (count, location) = match global.variable.builtin {
-                None => (location_count(&global.variable.ty), global.variable.qualifiers.layout.location),
-                Some(BuiltinVariable::FragColor) if global.active => (if broadcasts { limit } else { 1 }, Some(0)),
-                Some(BuiltinVariable::FragData) if global.active => (used_length(global).min(limit), Some(0)),
-                Some(builtin) => {
-                    self.reflection.writes_frag_depth |=
-                        builtin == BuiltinVariable::FragDepth && global.active && global.variable.written;
-                    continue;
-                }
-            };
-            requests.push(Request { global: index, count, location });
-        }
-        if stage.version().is_es() && requests.len() > 1 {
-            for global in requests
-                .iter()
-                .filter(|request| request.location.is_none())
-                .map(|request| &stage.globals[request.global])
-            {
+        let (is_es, limit) = (stage.version().is_es(), self.limits.max_draw_buffers);
+        let mut requests = self.request_outputs(stage);
+        if is_es && requests.len() > 1 {
+            for request in requests.iter().filter(|request| request.location.is_none()) {
+                let global = &stage.globals[request.global];
                 let message =
                     format!("output '{}' needs a location, because it is not the only one", global.variable.name);
                 self.log.push(stage.error_at(global, message));
             }
         }
         self.check_overlaps(stage, &requests);
-        if !stage.version().is_es() {
-            requests.retain(|request| stage.globals[request.global].active);
-        }
+        requests.retain(|request| is_es || self.vulkan || stage.globals[request.global].active);
         self.place(stage, &mut requests, "draw buffers", limit);
 
-        for global in requests.iter().map(|request| &stage.globals[request.global]).filter(|global| global.active) {
+        let placed = requests.iter().map(|request| &stage.globals[request.global]);
+        for global in placed.filter(|global| self.vulkan || global.active) {
             let ty = &global.variable.ty;
             self.reflection.outputs.push(Output {
                 name: global.variable.name.to_string(),
@@ -161,6 +130,40 @@ impl Linker<'_> {
                 index: global.variable.qualifiers.layout.index.unwrap_or(0),
             });
         }
+        let second_sources = self.reflection.outputs.iter().filter(|output| output.index == 1);
+        let reach = second_sources.map(|output| output.location.saturating_add(output.location_count)).max();
+        let limit = self.limits.max_dual_source_draw_buffers;
+        self.check_limit(format_args!("dual-source blending"), reach.unwrap_or(0).into(), "draw buffers", limit);
+    }
+
+    /// The colour outputs. Each that blends as the second source is left with that index in its layout.
+    fn request_outputs(&self, stage: &mut LinkedStage) -> Vec<Request> {
+        use BuiltinVariable::{FragColor, FragData, SecondaryFragColor, SecondaryFragData};
+        let limit = self.limits.max_draw_buffers;
+        let broadcasts = !stage.version().is_es() || stage.unit(0).extensions.contains(Extensions::EXT_DRAW_BUFFERS);
+        let broadcasts = broadcasts && stage.builtin(SecondaryFragColor).is_none();
+        let outputs = stage.globals.iter_mut().enumerate();
+        let outputs = outputs.filter(|(_, global)| global.variable.storage == Storage::Output);
+        let requests = outputs.filter_map(|(index, global)| {
+            let (variable, written) = (&global.variable, &global.variable.qualifiers.layout);
+            let names_it = |name: &str| matches!(name.strip_prefix(&*variable.name), Some("" | "[0]"));
+            let bound = self.options.output_bindings.iter().rfind(|(name, ..)| names_it(name));
+            let (count, location, source) = match (variable.builtin, bound) {
+                (None, Some(&(_, location, source))) if written.location.is_none() => {
+                    (location_count(&variable.ty), Some(location), Some(source).filter(|&source| source != 0))
+                }
+                (None, _) => (location_count(&variable.ty), written.location, written.index),
+                _ if !global.active => return None,
+                (Some(FragColor), _) => (if broadcasts { limit } else { 1 }, Some(0), None),
+                (Some(FragData), _) => (used_length(global).min(limit), Some(0), None),
+                (Some(SecondaryFragColor), _) => (1, Some(0), Some(1)),
+                (Some(SecondaryFragData), _) => (used_length(global), Some(0), Some(1)),
+                _ => return None,
+            };
+            global.variable.qualifiers.layout.index = source;
+            Some(Request { global: index, count, location })
+        });
+        requests.collect()
     }
 
     fn check_overlaps(&mut self, stage: &LinkedStage, requests: &[Request]) {
@@ -209,7 +212,7 @@ impl Linker<'_> {
 }
 
 /// One more than the greatest index that the shader may use on an array.
-fn used_length(array: &Global) -> u32 {
+pub(super) fn used_length(array: &Global) -> u32 {
     let length = element_count(&array.variable.ty);
     array
         .paths

@@ -27,7 +27,7 @@ pub(super) fn same_type(first: &Type, second: &Type) -> bool {
 }
 
 /// Whether the types are the same, and `agree` holds for each pair of members at any depth.
-fn same_with(first: &Type, second: &Type, agree: &dyn Fn(&Member, &Member) -> bool) -> bool {
+pub(super) fn same_with(first: &Type, second: &Type, agree: &dyn Fn(&Member, &Member) -> bool) -> bool {
     match (first, second) {
         (Type::Array(first), Type::Array(second)) => {
             first.length == second.length && same_with(&first.element, &second.element, agree)
@@ -41,6 +41,23 @@ fn same_with(first: &Type, second: &Type, agree: &dyn Fn(&Member, &Member) -> bo
                 && first.members.iter().zip(&second.members).all(same_member)
         }
         _ => first == second,
+    }
+}
+
+/// Vulkan's rule for an output and an input: names do not matter, and a vector may feed a shorter one.
+pub(super) fn feeds(output: &Type, input: &Type) -> bool {
+    match (output, input) {
+        (Type::Array(output), Type::Array(input)) => {
+            output.length == input.length && feeds(&output.element, &input.element)
+        }
+        (Type::Struct(output), Type::Struct(input)) => {
+            let mut members = output.members.iter().zip(&input.members);
+            output.members.len() == input.members.len() && members.all(|(output, input)| feeds(&output.ty, &input.ty))
+        }
+        (&Type::Vector(scalar, size), Type::Scalar(_) | Type::Vector(..)) => {
+            input.scalar() == Some(scalar) && input.components() <= size.into()
+        }
+        _ => output == input,
     }
 }
 

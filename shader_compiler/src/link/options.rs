@@ -14,9 +14,16 @@ pub struct LinkOptions {
     pub captured_varyings: Vec<String>,
     /// Whether each captured varying has a buffer of its own (`GL_SEPARATE_ATTRIBS`), rather than all sharing one.
     pub separate_capture_buffers: bool,
-    /// Whether GLSL ES shaders may be linked without the other stage. Every varying then has a location, in the order
-    /// of declaration.
+    /// Whether any set of stages may be linked, or one alone, as GLSL for Vulkan always may. Every input of the first stage
+    /// and output of the last then has a location, in the order of declaration.
     pub separable: bool,
+    /// `glBindFragDataLocationIndexedEXT`: names with their locations and indices. A later entry overrides an earlier one.
+    pub output_bindings: Vec<(String, u32, u32)>,
+    /// Whether storage blocks, images and counter buffers follow the uniform blocks in set 1, rather than being set 2. Only
+    /// one set of a pipeline can be pushed.
+    pub single_set: bool,
+    /// The most bytes that the local and global variables of one stage may take, if there is a limit.
+    pub max_variable_bytes: Option<u32>,
 }
 
 /// How to emit a stage. The default suits any Vulkan program, and needs no push constants and no optional feature.

@@ -1,17 +1,19 @@
 //! What a linked program takes and gives: the only source of layout for both GL's queries and the SPIR-V.
 
 use std::fmt;
+use std::ops::{BitOr, Range};
 
-use crate::Stage;
-use crate::types::{Dimension, Scalar, TextureType, Type};
+use crate::{Primitive, ScalarKind, Spacing, Stage, TextureDimension, TextureKind, ValueType, Winding};
 
 /// The interface of a linked program. Each list is in the order of GL's indices, and holds only what is active.
+///
+/// In GLSL for Vulkan the lists hold all that is declared, at the sets and bindings that the shaders give.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reflection {
     /// The vertex shader's inputs, with `gl_VertexID` and `gl_InstanceID` last if it reads them.
     pub attributes: Vec<Attribute>,
-    /// What passes from the vertex shader to the fragment shader.
+    /// What passes through the rasterizer to the fragment shader.
     pub varyings: Vec<Varying>,
     /// The fragment shader's colour outputs.
     pub outputs: Vec<Output>,
@@ -47,13 +49,171 @@ pub struct Reflection {
     pub uses_discard: bool,
     /// Whether the vertex shader reads `gl_VertexID`.
     pub uses_vertex_id: bool,
+    /// Every binding, by set and then by number: all that it takes to make the descriptor set layouts.
+    pub descriptors: Vec<Descriptor>,
+    /// The inputs of the first stage, as `GL_PROGRAM_INPUT` lists them.
+    pub stage_inputs: Vec<StageVariable>,
+    /// The outputs of the last stage, as `GL_PROGRAM_OUTPUT` lists them.
+    pub stage_outputs: Vec<StageVariable>,
+    /// The uniform locations that the shaders name, in order, whether or not their uniforms are active.
+    pub explicit_uniform_locations: Vec<Range<u32>>,
+    /// The size of the patch that the tessellation control shader makes.
+    pub patch_vertices: Option<u32>,
+    /// What the tessellation evaluation shader asks of the tessellator.
+    pub tessellation: Option<TessellationLayout>,
+    /// What the geometry shader takes and makes.
+    pub geometry: Option<GeometryLayout>,
+    /// The vertex shader's `num_views`.
+    pub views: Option<u32>,
+    /// Whether the fragment shader must run once for each sample.
+    pub runs_per_sample: bool,
+    /// The advanced blend equations that the fragment shader supports: a bit for each, from `multiply` in the lowest to
+    /// `hsl_luminosity`, in the order of the specification.
+    pub blend_equations: u16,
+    /// The attachments that the fragment shader reads: its subpass inputs, or the colours that it fetches or blends with.
+    pub input_attachments: Vec<InputAttachment>,
+    /// Whether the fragment shader fetches a colour that is not `noncoherent`.
+    pub fetches_coherently: bool,
+    /// The members of each stage's block of push constants.
+    pub push_constants: Vec<Uniform>,
+    /// The bytes in the largest block of push constants.
+    pub push_constant_size: u32,
+    /// The specialization constants that have a `constant_id`.
+    pub specialization_constants: Vec<SpecializationConstant>,
 }
 
-impl Reflection {
-    /// The binding in set 1 of the first transform feedback buffer, under [`Capture::Stores`](crate::Capture::Stores).
-    pub fn first_capture_binding(&self) -> u32 {
-        (self.samplers.len() + self.uniform_blocks.len()) as u32
+/// One binding of a descriptor set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Descriptor {
+    /// The descriptor set.
+    pub set: u32,
+    /// The number of the binding.
+    pub binding: u32,
+    /// How many descriptors it has: more than one only for an array in GLSL for Vulkan.
+    pub count: u32,
+    /// What to bind.
+    pub kind: DescriptorKind,
+    /// The stages that use it.
+    pub stages: Stages,
+}
+
+/// A `VkDescriptorType`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DescriptorKind {
+    /// A sampler of GLSL, such as `sampler2D`.
+    CombinedImageSampler,
+    /// A texture, such as `texture2D`.
+    SampledImage,
+    /// `sampler` or `samplerShadow`.
+    Sampler,
+    /// An image, such as `image2D`.
+    StorageImage,
+    /// `samplerBuffer` or `textureBuffer`.
+    UniformTexelBuffer,
+    /// `imageBuffer`.
+    StorageTexelBuffer,
+    /// A uniform block, or the default block.
+    UniformBuffer,
+    /// A storage block, or a buffer of atomic counters.
+    StorageBuffer,
+    /// A subpass input, or a colour that the shader fetches.
+    InputAttachment,
+    /// A storage buffer for transform feedback. Only [`Capture::Stores`](crate::Capture::Stores) needs it.
+    CaptureBuffer,
+}
+
+impl DescriptorKind {
+    /// For an opaque type.
+    pub(crate) fn of(ty: ValueType) -> Self {
+        let is_buffer = |kind: TextureKind| kind.dimension == TextureDimension::Buffer;
+        match ty {
+            ValueType::Sampler(kind) | ValueType::Texture(kind) if is_buffer(kind) => Self::UniformTexelBuffer,
+            ValueType::Image(kind) if is_buffer(kind) => Self::StorageTexelBuffer,
+            ValueType::Image(_) => Self::StorageImage,
+            ValueType::Texture(_) => Self::SampledImage,
+            ValueType::SamplerState { .. } => Self::Sampler,
+            ValueType::SubpassInput(_) => Self::InputAttachment,
+            _ => Self::CombinedImageSampler,
+        }
     }
+}
+
+/// An input or an output of a stage: a basic type, or an array of one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StageVariable {
+    /// The name as GL spells it, such as `Vertex.normal` or `weights[0]`.
+    pub name: String,
+    /// Its type, or that of one element.
+    pub ty: ValueType,
+    /// The number of elements, if it is an array.
+    pub array_length: Option<u32>,
+    /// Its first location. Absent if it is built in, or is a varying for which the shader gives none.
+    pub location: Option<u32>,
+    /// 1 for the second source of dual-source blending, else 0.
+    pub index: u32,
+    /// Whether it belongs to a patch rather than to a vertex.
+    pub patch: bool,
+}
+
+/// The layout of a tessellation evaluation shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TessellationLayout {
+    /// Triangles, quads or isolines.
+    pub primitive: Primitive,
+    /// How an edge is divided.
+    pub spacing: Spacing,
+    /// The order of a triangle's vertices.
+    pub winding: Winding,
+    /// Whether it makes a point for each vertex, in place of lines or triangles.
+    pub point_mode: bool,
+}
+
+/// The layout of a geometry shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GeometryLayout {
+    /// What it takes.
+    pub input: Primitive,
+    /// Points, a line strip or a triangle strip.
+    pub output: Primitive,
+    /// The most vertices that one invocation emits.
+    pub max_vertices: u32,
+    /// How many times it runs for each primitive.
+    pub invocations: u32,
+}
+
+/// An attachment that the fragment shader reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputAttachment {
+    /// Its `input_attachment_index`; or for a colour that is fetched, the location of that.
+    pub index: u32,
+    /// What it reads as: `Float`, `Int` or `Uint`.
+    pub scalar: ScalarKind,
+    /// The descriptor set.
+    pub set: u32,
+    /// The Vulkan binding.
+    pub binding: u32,
+}
+
+/// A constant that `VkSpecializationInfo` can set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SpecializationConstant {
+    /// The constant's name.
+    pub name: String,
+    /// Its `constant_id`.
+    pub id: u32,
+    /// Its type, which is a scalar.
+    pub ty: ValueType,
+    /// The bits of the value that the shader gives it. Only a `double` has more than 32.
+    pub default_bits: u64,
+    /// The stage that declares it.
+    pub stage: Stage,
 }
 
 /// An input of the vertex shader.
@@ -70,7 +230,7 @@ pub struct Attribute {
     pub location: Option<u32>,
 }
 
-/// A value that passes from the vertex shader to the fragment shader.
+/// A value that passes through the rasterizer to the fragment shader.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Varying {
@@ -121,13 +281,17 @@ pub struct Uniform {
     /// For a part of a storage block's array of structs or arrays, bytes from one element of that array to the next: only
     /// the first element is listed. Otherwise zero.
     pub top_level_array_stride: u32,
+    /// The number of elements of that array: zero if that is known only at run time. 1 if there is no such array.
+    pub top_level_array_length: u32,
     /// Bytes from one column to the next, or one row if it is row major. Zero if it is no matrix.
     pub matrix_stride: u32,
     /// Whether it is a matrix that is stored by rows. Never so in the default block.
     pub row_major: bool,
     /// Its index in [`Reflection::samplers`] or [`Reflection::images`], where its elements follow each other, or in
-    /// [`Reflection::counter_buffers`].
+    /// [`Reflection::counter_buffers`] or [`Reflection::input_attachments`].
     pub resource: Option<usize>,
+    /// The set and the binding of an opaque uniform of GLSL for Vulkan.
+    pub descriptor: Option<(u32, u32)>,
     /// What `layout(location = N)` asks for, in GLSL ES 3.10 and GLSL 4.30.
     pub location: Option<u32>,
     /// The stages that use it.
@@ -140,10 +304,14 @@ pub struct Uniform {
 pub struct TextureBinding {
     /// What it reads.
     pub kind: TextureKind,
+    /// The descriptor set.
+    pub set: u32,
     /// The Vulkan binding.
     pub binding: u32,
     /// The texture or image unit that it names at first: zero, unless the shader has `layout(binding = N)`.
     pub initial_unit: u32,
+    /// Whether it is an image that the shaders may write to.
+    pub written: bool,
     /// The stages that use it.
     pub stages: Stages,
 }
@@ -154,6 +322,8 @@ pub struct TextureBinding {
 pub struct Block {
     /// The block's name, with a subscript if it is an element of an array. Empty for a counter buffer.
     pub name: String,
+    /// The descriptor set.
+    pub set: u32,
     /// The Vulkan binding.
     pub binding: u32,
     /// The GL binding point that it names at first: zero, unless the shader has `layout(binding = N)`.
@@ -162,6 +332,8 @@ pub struct Block {
     pub size: u32,
     /// Its members, as indices into [`Reflection::uniforms`] or, for a storage block, [`Reflection::buffer_variables`].
     pub members: Vec<usize>,
+    /// Whether the shaders may write to it.
+    pub written: bool,
     /// The stages that use it. A `std140` or `shared` block is active even if there are none.
     pub stages: Stages,
 }
@@ -178,7 +350,7 @@ pub struct Subroutine {
     pub index: u32,
 }
 
-/// A vertex shader output that transform feedback records.
+/// An output of the last stage before the rasterizer that transform feedback records.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CapturedVarying {
@@ -223,150 +395,16 @@ impl FromIterator<Stage> for Stages {
     }
 }
 
+impl BitOr for Stages {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
 impl fmt::Debug for Stages {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_set().entries(self.iter()).finish()
-    }
-}
-
-/// A basic type of GLSL. Displays as GLSL spells it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ValueType {
-    /// A scalar, a vector or a matrix. In a buffer each component takes four bytes, a `bool` too; a `double` takes eight.
-    Numeric {
-        /// The type of a component.
-        scalar: ScalarKind,
-        /// 1 for a scalar or a vector.
-        columns: u8,
-        /// The components in a column, or in the vector.
-        rows: u8,
-    },
-    /// A sampler.
-    Sampler(TextureKind),
-    /// An image.
-    Image(TextureKind),
-    /// `atomic_uint`.
-    AtomicCounter,
-}
-
-/// The type of one component.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ScalarKind {
-    /// `bool`: in a buffer, any 32-bit value but zero is true.
-    Bool,
-    /// `int`.
-    Int,
-    /// `uint`.
-    Uint,
-    /// `float`.
-    Float,
-    /// `double`.
-    Double,
-}
-
-/// The type of a sampler or an image.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct TextureKind {
-    /// What it returns: `Float`, `Int` or `Uint`.
-    pub scalar: ScalarKind,
-    /// Its shape.
-    pub dimension: TextureDimension,
-    /// Whether it has layers.
-    pub arrayed: bool,
-    /// Whether it has several samples for each texel.
-    pub multisampled: bool,
-    /// Whether it compares depths.
-    pub shadow: bool,
-}
-
-/// The shape of a sampler or an image.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TextureDimension {
-    /// One dimension.
-    D1,
-    /// Two dimensions.
-    D2,
-    /// Three dimensions.
-    D3,
-    /// A cube map.
-    Cube,
-    /// A rectangle texture. Bind a 2D view and an ordinary sampler: the shader scales the coordinates.
-    Rectangle,
-    /// A buffer texture. Bind a texel buffer.
-    Buffer,
-    /// `samplerExternalOES`. Bind a 2D view.
-    External,
-}
-
-const SCALARS: [(Scalar, ScalarKind); 5] = [
-    (Scalar::Bool, ScalarKind::Bool),
-    (Scalar::Int, ScalarKind::Int),
-    (Scalar::Uint, ScalarKind::Uint),
-    (Scalar::Float, ScalarKind::Float),
-    (Scalar::Double, ScalarKind::Double),
-];
-
-const DIMENSIONS: [(Dimension, TextureDimension); 7] = [
-    (Dimension::D1, TextureDimension::D1),
-    (Dimension::D2, TextureDimension::D2),
-    (Dimension::D3, TextureDimension::D3),
-    (Dimension::Cube, TextureDimension::Cube),
-    (Dimension::Rectangle, TextureDimension::Rectangle),
-    (Dimension::Buffer, TextureDimension::Buffer),
-    (Dimension::External, TextureDimension::External),
-];
-
-impl TextureKind {
-    pub(crate) fn of(TextureType { scalar, dimension, arrayed, multisampled, shadow }: TextureType) -> Self {
-        Self {
-            scalar: SCALARS[scalar as usize].1,
-            dimension: DIMENSIONS[dimension as usize].1,
-            arrayed,
-            multisampled,
-            shadow,
-        }
-    }
-
-    fn checked_type(self) -> TextureType {
-        let Self { scalar, dimension, arrayed, multisampled, shadow } = self;
-        let (scalar, dimension) = (SCALARS[scalar as usize].0, DIMENSIONS[dimension as usize].0);
-        TextureType { scalar, dimension, arrayed, multisampled, shadow }
-    }
-}
-
-impl ValueType {
-    /// Of a basic type, or of the elements of an array of one.
-    pub(crate) fn of(ty: &Type) -> Self {
-        let numeric =
-            |scalar: Scalar, columns, rows| Self::Numeric { scalar: SCALARS[scalar as usize].1, columns, rows };
-        match *ty.innermost() {
-            Type::Scalar(scalar) => numeric(scalar, 1, 1),
-            Type::Vector(scalar, rows) => numeric(scalar, 1, rows),
-            Type::Matrix { scalar, columns, rows } => numeric(scalar, columns, rows),
-            Type::Sampler(texture) => Self::Sampler(TextureKind::of(texture)),
-            Type::Image(texture) => Self::Image(TextureKind::of(texture)),
-            Type::AtomicCounter => Self::AtomicCounter,
-            // A subroutine uniform holds an index.
-            _ => numeric(Scalar::Uint, 1, 1),
-        }
-    }
-}
-
-impl fmt::Display for ValueType {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ty = match *self {
-            Self::Numeric { scalar, columns: 1, rows } => Type::vector(SCALARS[scalar as usize].0, rows),
-            Self::Numeric { scalar, columns, rows } => {
-                Type::Matrix { scalar: SCALARS[scalar as usize].0, columns, rows }
-            }
-            Self::Sampler(kind) => Type::Sampler(kind.checked_type()),
-            Self::Image(kind) => Type::Image(kind.checked_type()),
-            Self::AtomicCounter => Type::AtomicCounter,
-        };
-        ty.fmt(formatter)
     }
 }

@@ -1,7 +1,9 @@
 //! Puts the varyings into locations.
 //!
 //! Each vector gets a location of its own if there are enough. Otherwise the components of all varyings that are
-//! interpolated alike are laid end to end, which fits whatever the specifications' packing rules do, and more.
+//! interpolated alike are laid end to end, which fits whatever the specifications' packing rules do, and more. That is
+//! for the rasterizer only. Earlier stages index their varyings in place, so there a variable stays whole, and at most
+//! shares its locations with others.
 
 use std::collections::BTreeMap;
 
@@ -14,14 +16,16 @@ use crate::Diagnostic;
 use crate::tree::{Interpolation, Qualifiers, Sampling, Variable};
 use crate::types::{Scalar, Type};
 
-/// One varying, from the vertex shader to the fragment shader or to transform feedback.
+/// One varying, from a stage to the next or to transform feedback.
 pub(super) struct Connection<'a> {
-    /// The vertex shader's global, with its index.
+    /// The earlier stage's global, with its index.
     pub source: Option<(usize, &'a Variable)>,
-    /// The index of the fragment shader's global.
+    /// The index of the later stage's global.
     pub target: Option<usize>,
     /// The declaration that decides its type and its interpolation.
     pub variable: &'a Variable,
+    /// Its type for one vertex.
+    pub ty: &'a Type,
     /// False if it is only captured.
     pub passed: bool,
 }
@@ -57,11 +61,16 @@ pub(crate) struct Slot {
     pub only_captured: bool,
 }
 
-/// Everything that leaves the vertex shader, but for what the rasterizer takes.
-#[derive(Debug, Default)]
+/// The varyings between two stages. Built-in variables are among them only if they are captured.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Interface {
-    /// For each connection, the indices of the vertex shader's global and of the fragment shader's.
+    /// For each connection, the indices of the earlier stage's global and of the later stage's.
     pub connections: Vec<(Option<usize>, Option<usize>)>,
+    /// Whether both stages declare each varying as one variable of its own type, rather than by slots.
+    #[allow(dead_code)]
+    pub is_whole: bool,
+    /// For each connection, the location and the component of its first word. Absent if it is only captured.
+    pub places: Vec<Option<(u32, u32)>>,
     /// By location.
     pub slots: BTreeMap<u32, Slot>,
     pub captures: Vec<CapturedWords>,
@@ -69,7 +78,7 @@ pub(crate) struct Interface {
 
 impl Interface {
     /// The location and the component of a connection's first word.
-    pub(super) fn start_of(&self, connection: usize) -> Option<(u32, u32)> {
+    fn start_of(&self, connection: usize) -> Option<(u32, u32)> {
         let first = Some(Lane { connection, word: 0 });
         let mut passed = self.slots.iter().filter(|(_, slot)| !slot.only_captured);
         passed.find_map(|(&location, slot)| Some((location, slot.lanes.iter().position(|lane| *lane == first)? as u32)))
@@ -88,6 +97,24 @@ impl Interface {
             start = taken + 1;
         }
         self.slots.extend((start..).zip(slots));
+    }
+
+    /// Gives the slots of a scalar, a vector or an array of them the first run of locations with room beside what is there.
+    fn append_beside(&mut self, slots: &[Slot]) {
+        let shift_at = |start: u32| {
+            let shared = (start..).zip(slots).filter_map(|(location, slot)| Some((self.slots.get(&location)?, slot)));
+            let shift = shared.clone().map(|(there, _)| there.lanes.len()).max().unwrap_or(0);
+            let fits = |(there, slot): (&Slot, &Slot)| {
+                (there.scalar, there.class) == (slot.scalar, slot.class) && shift + slot.lanes.len() <= 4
+            };
+            shared.clone().all(fits).then_some((start, shift))
+        };
+        let Some((start, shift)) = (0..u32::MAX).find_map(shift_at) else { return };
+        for (location, slot) in (start..).zip(slots) {
+            let shared = self.slots.entry(location).or_insert_with(|| Slot::new(slot.scalar, slot.class, []));
+            shared.lanes.resize(shift, None);
+            shared.lanes.extend(slot.lanes.iter().copied());
+        }
     }
 
     /// Records captured words from the slots that hold just those, and adds slots for the rest.
@@ -204,25 +231,74 @@ fn pack(slots: impl Iterator<Item = Slot>) -> Vec<Slot> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Effort {
     Apart,
+    /// Whole variables, several to a location.
+    Beside,
     Packed,
     /// The packing rules let a row mix centroid with other varyings, and any point of the pixel will do for those.
     PackedAtCentroid,
 }
 
+impl Effort {
+    /// Places the varyings that the shaders gave no location.
+    fn place(self, interface: &mut Interface, movable: &[(&Connection<'_>, Vec<Slot>)]) {
+        if matches!(self, Self::Apart | Self::Beside) {
+            for (connection, slots) in movable {
+                let is_narrow = match *connection.ty.innermost() {
+                    Type::Scalar(scalar) | Type::Vector(scalar, _) => {
+                        scalar != Scalar::Double && connection.ty.depth() < 2
+                    }
+                    _ => false,
+                };
+                match self == Self::Beside && is_narrow {
+                    true => interface.append_beside(slots),
+                    false => interface.append(slots.iter().cloned().map(|slot| slot.closed(self)).collect()),
+                }
+            }
+            return;
+        }
+        let at_centroid = |mut slot: Slot| {
+            if self == Self::PackedAtCentroid && slot.class != Class::FLAT {
+                slot.class.sampling.get_or_insert(Sampling::Centroid);
+            }
+            slot
+        };
+        let slots = movable.iter().flat_map(|(_, slots)| slots).cloned().map(at_centroid);
+        pack(slots).into_iter().for_each(|slot| interface.append(vec![slot]));
+    }
+}
+
+impl Slot {
+    /// Nothing may stand beside a part of a matrix or a struct.
+    fn closed(mut self, effort: Effort) -> Self {
+        if effort == Effort::Beside {
+            self.lanes.resize(4, None);
+        }
+        self
+    }
+}
+
+/// What an interface has room for, and how it is declared.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub locations: u32,
+    pub is_whole: bool,
+    pub all_invariant: bool,
+}
+
 impl Linker<'_> {
+    /// The interface, or the number of locations that it would need.
     pub(super) fn assign_slots(
         &mut self,
         connections: &[Connection<'_>],
         captures: &[CapturedWords],
-        all_invariant: bool,
-    ) -> Interface {
+        room: Room,
+    ) -> Result<Interface, u32> {
+        let ends = |connection: &Connection<'_>| (connection.source.map(|(index, _)| index), connection.target);
         let mut fixed = Interface {
-            connections: connections
-                .iter()
-                .map(|connection| (connection.source.map(|(index, _)| index), connection.target))
-                .collect(),
-            slots: BTreeMap::new(),
+            connections: connections.iter().map(ends).collect(),
+            is_whole: room.is_whole,
             captures: captures.to_vec(),
+            ..Interface::default()
         };
         let mut movable = Vec::new();
         for (index, connection) in connections.iter().enumerate().filter(|(_, connection)| connection.passed) {
@@ -230,60 +306,42 @@ impl Linker<'_> {
                 (connection.variable, connection.source.map_or(connection.variable, |(_, source)| source));
             let location = variable.qualifiers.layout.location.or(source.qualifiers.layout.location);
             let mut splitter = Splitter { next: Lane { connection: index, word: 0 }, slots: Vec::new(), location };
-            splitter.split(
-                &variable.ty,
-                &variable.qualifiers,
-                variable.block.is_some(),
-                all_invariant || source.qualifiers.invariant,
-            );
+            let invariant = room.all_invariant || source.qualifiers.invariant;
+            splitter.split(connection.ty, &variable.qualifiers, variable.block.is_some(), invariant);
             let mut free = Vec::new();
             for (location, slot) in splitter.slots {
                 match location {
-                    Some(location) => self.fix_slot(&mut fixed, location, slot, &variable.name),
+                    Some(location) => self.fix_slot(&mut fixed, location, room.locations, slot, &variable.name),
                     None => free.push(slot),
                 }
             }
-            movable.push(free);
+            movable.push((connection, free));
         }
 
-        let limit = self.limits.max_varying_vectors;
+        let efforts: &[_] = match room.is_whole {
+            true => &[Effort::Apart, Effort::Beside],
+            false => &[Effort::Apart, Effort::Packed, Effort::PackedAtCentroid],
+        };
         let mut needed = 0;
-        for effort in [Effort::Apart, Effort::Packed, Effort::PackedAtCentroid] {
-            let mut interface = Interface {
-                connections: fixed.connections.clone(),
-                slots: fixed.slots.clone(),
-                captures: fixed.captures.clone(),
-            };
-            let slots = movable.iter().flatten().cloned();
-            let at_centroid =
-                |mut slot: Slot| {
-                    slot.class.sampling =
-                        slot.class.sampling.or((effort == Effort::PackedAtCentroid && slot.class != Class::FLAT)
-                            .then_some(Sampling::Centroid));
-                    slot
-                };
-            match effort {
-                Effort::Apart => movable.iter().for_each(|slots| interface.append(slots.clone())),
-                _ => pack(slots.map(at_centroid)).into_iter().for_each(|slot| interface.append(vec![slot])),
-            }
+        for &effort in efforts {
+            let mut interface = fixed.clone();
+            effort.place(&mut interface, &movable);
             needed = interface.slots.last_key_value().map_or(0, |(location, _)| location + 1);
             interface.decorate();
             // The slots that are only captured are worth packing for, but not worth refusing a program for.
-            if needed <= limit && (effort != Effort::Apart || interface.slots.len() as u32 <= limit) {
-                return interface;
+            let fits_captures = effort != Effort::Apart || interface.slots.len() as u32 <= room.locations;
+            if needed <= room.locations && fits_captures {
+                interface.places = (0..connections.len()).map(|connection| interface.start_of(connection)).collect();
+                return Ok(interface);
             }
         }
-        self.check_limit(format_args!("the program"), needed.into(), "varying vectors", limit);
-        fixed
+        Err(needed)
     }
 
     /// Puts a slot where the shader said, beside any others that `layout(component = N)` put there.
-    fn fix_slot(&mut self, interface: &mut Interface, location: u32, slot: Slot, name: &str) {
-        if location >= self.limits.max_varying_vectors {
-            return self.error(format!(
-                "'{name}' reaches location {location}, but there are {}",
-                self.limits.max_varying_vectors
-            ));
+    fn fix_slot(&mut self, interface: &mut Interface, location: u32, limit: u32, slot: Slot, name: &str) {
+        if location >= limit {
+            return self.error(format!("'{name}' reaches location {location}, but there are {limit}"));
         }
         let shared = interface.slots.entry(location).or_insert_with(|| Slot::new(slot.scalar, slot.class, []));
         shared.lanes.resize(shared.lanes.len().max(slot.lanes.len()), None);

@@ -1,5 +1,7 @@
 //! Joins the shaders of one stage: desktop GLSL allows several, which share their globals and functions by name.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Linker;
@@ -7,7 +9,7 @@ use super::matching::{self, Key};
 use super::usage::{self, Features, Path};
 use crate::source::Span;
 use crate::tree::{BuiltinVariable, Function, FunctionId, StageLayout, Storage, Unit, Variable, VariableId};
-use crate::types::Name;
+use crate::types::{Name, Type};
 use crate::{Diagnostic, Shader, Stage, Subroutine, Version};
 
 /// A function of one of a stage's shaders.
@@ -18,7 +20,7 @@ pub(crate) struct FunctionRef {
 }
 
 /// A variable of global scope, however many shaders of the stage declare it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Global {
     /// All its declarations in one.
     pub variable: Variable,
@@ -36,11 +38,11 @@ pub(crate) struct Global {
     pub resource: Option<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct LinkedStage {
     pub stage: Stage,
-    /// Each with its position among all the shaders that were linked.
-    shaders: Vec<(usize, Shader)>,
+    /// Each with its position among all the shaders that were linked, and without its dead code.
+    shaders: Vec<(usize, Arc<Unit>)>,
     pub layout: StageLayout,
     pub globals: Vec<Global>,
     /// For each shader and each of its variables, the index in `globals`.
@@ -55,11 +57,15 @@ pub(crate) struct LinkedStage {
 
 impl LinkedStage {
     pub fn unit(&self, index: usize) -> &Unit {
-        self.shaders[index].1.unit()
+        &self.shaders[index].1
+    }
+
+    pub(super) fn unit_mut(&mut self, index: usize) -> &mut Arc<Unit> {
+        &mut self.shaders[index].1
     }
 
     pub fn units(&self) -> impl Iterator<Item = &Unit> {
-        self.shaders.iter().map(|(_, shader)| shader.unit())
+        self.shaders.iter().map(|(_, unit)| &**unit)
     }
 
     pub fn version(&self) -> Version {
@@ -82,6 +88,15 @@ impl LinkedStage {
         self.subroutines.iter().copied().filter(implements)
     }
 
+    pub(super) fn subroutines(&self) -> impl Iterator<Item = Subroutine> {
+        let name = |function| self.function(function).name.to_string();
+        self.subroutines.iter().map(move |&(index, function)| Subroutine {
+            name: name(function),
+            stage: self.stage,
+            index,
+        })
+    }
+
     /// The index in `globals` of a variable, unless it is a local or a parameter.
     pub fn global_index(&self, unit: usize, variable: VariableId) -> Option<usize> {
         self.global_indices[unit][variable.index()].map(|index| index as usize)
@@ -93,6 +108,25 @@ impl LinkedStage {
         let ordinary = |global: &Global| matches!(global.variable.builtin, None | Some(BuiltinVariable::NumSamples));
         let wanted = move |(_, global): &(usize, &Global)| global.variable.storage == storage && ordinary(global);
         self.globals.iter().enumerate().filter(wanted)
+    }
+
+    /// Whether a global is an array with an element for each vertex of a primitive or a patch.
+    pub fn is_per_vertex(&self, variable: &Variable) -> bool {
+        let is_arrayed = match self.stage {
+            Stage::TessellationControl => matches!(variable.storage, Storage::Input | Storage::Output),
+            Stage::TessellationEvaluation | Stage::Geometry => variable.storage == Storage::Input,
+            _ => false,
+        };
+        let is_ordinary = matches!(variable.builtin, None | Some(BuiltinVariable::PerVertex));
+        is_arrayed && is_ordinary && !variable.qualifiers.patch && variable.ty.is_array()
+    }
+
+    /// The type of an input or an output for one vertex, which is what the stages on both sides must agree on.
+    pub fn vertex_type<'a>(&self, variable: &'a Variable) -> &'a Type {
+        match &variable.ty {
+            Type::Array(array) if self.is_per_vertex(variable) => &array.element,
+            ty => ty,
+        }
     }
 
     /// The index in `globals` of a built-in variable that the shader names.
@@ -123,7 +157,7 @@ impl Linker<'_> {
         let shaders = shaders.iter().enumerate().filter(|(_, shader)| shader.stage() == stage);
         let mut linked = LinkedStage {
             stage,
-            shaders: shaders.map(|(index, &shader)| (index, shader.clone())).collect(),
+            shaders: shaders.map(|(index, &shader)| (index, Arc::clone(&shader.unit))).collect(),
             layout: StageLayout::default(),
             globals: Vec::new(),
             global_indices: Vec::new(),
@@ -132,9 +166,8 @@ impl Linker<'_> {
             subroutines: Vec::new(),
             features: Features::default(),
         };
-        self.join_layouts(&mut linked);
         self.join_globals(&mut linked);
-        self.add_captured_builtins(&mut linked);
+        self.join_layouts(&mut linked);
         if linked.shaders.len() > 1 {
             linked.definitions = self.join_functions(&linked);
         }
@@ -146,36 +179,6 @@ impl Linker<'_> {
             None => self.error(format!("the {stage} shader has no 'main' function")),
         }
         linked
-    }
-
-    fn join_layouts(&mut self, linked: &mut LinkedStage) {
-        let mut joined = StageLayout::default();
-        for layout in linked.units().map(|unit| &unit.layout) {
-            if joined.local_size.zip(layout.local_size).is_some_and(|(first, second)| first != second) {
-                self.error("the compute shaders declare different work group sizes".into());
-            }
-            if joined.depth.zip(layout.depth).is_some_and(|(first, second)| first != second) {
-                self.error("the fragment shaders declare different layouts for 'gl_FragDepth'".into());
-            }
-            joined.local_size = joined.local_size.or(layout.local_size);
-            joined.depth = joined.depth.or(layout.depth);
-            joined.early_fragment_tests |= layout.early_fragment_tests;
-            joined.origin_upper_left |= layout.origin_upper_left;
-            joined.pixel_center_integer |= layout.pixel_center_integer;
-        }
-        if linked.stage == Stage::Compute {
-            self.reflection.work_group_size = joined.local_size;
-            match joined.local_size {
-                Some(size) => {
-                    let invocations =
-                        size.into_iter().fold(1, |product: u64, side| product.saturating_mul(side.into()));
-                    let limit = self.limits.max_compute_work_group_invocations;
-                    self.check_limit(format_args!("the work group"), invocations, "invocations", limit);
-                }
-                None => self.error("the compute shader declares no work group size".into()),
-            }
-        }
-        linked.layout = joined;
     }
 
     fn join_globals(&mut self, linked: &mut LinkedStage) {
@@ -254,11 +257,6 @@ impl Linker<'_> {
                 self.log.push(linked.error(this.unit, function.span, format!("two subroutines have index {index}")));
             }
             numbered.push((index, this));
-            self.reflection.subroutines.push(Subroutine {
-                name: function.name.to_string(),
-                stage: linked.stage,
-                index,
-            });
         }
         numbered
     }

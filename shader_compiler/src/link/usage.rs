@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::layout::texture_count;
 use super::stage::{FunctionRef, LinkedStage};
 use crate::Diagnostics;
 use crate::source::Span;
@@ -23,6 +24,33 @@ pub(crate) struct Features {
     pub loops: bool,
     /// Whether it takes derivatives, on its own or to choose a texture's level.
     pub derivatives: bool,
+    /// The scalars that its expressions give, in all.
+    pub(super) computed: u64,
+    /// The scalars in its locals.
+    pub(super) local: u64,
+    /// The most samplers and images that one function takes.
+    pub(super) texture_parameters: u32,
+}
+
+/// The expressions that an expression is made of.
+pub(super) fn operands(tree: &Unit, expression: ExpressionId) -> impl Iterator<Item = ExpressionId> {
+    use ExpressionKind::*;
+    let (fixed, listed) = match tree[expression].kind {
+        Constant(_) | Variable(_) => ([None; 3], List::EMPTY),
+        Field { base: only, .. }
+        | Swizzle { base: only, .. }
+        | Unary { operand: only, .. }
+        | Step { target: only, .. }
+        | ArrayLength(only) => ([Some(only), None, None], List::EMPTY),
+        Index { base: left, index: right }
+        | Binary { left, right, .. }
+        | Assign { target: left, value: right, .. }
+        | Sequence { first: left, second: right } => ([Some(left), Some(right), None], List::EMPTY),
+        Conditional { condition, accept, reject } => ([condition, accept, reject].map(Some), List::EMPTY),
+        Construct(arguments) | Call { arguments, .. } | Builtin { arguments, .. } => ([None; 3], arguments),
+        SubroutineCall { selector, arguments } => ([Some(selector), None, None], arguments),
+    };
+    fixed.into_iter().flatten().chain(tree[listed].iter().copied())
 }
 
 /// Marks the stage's active globals.
@@ -46,6 +74,10 @@ pub(super) fn find(stage: &mut LinkedStage, main: FunctionRef, log: &mut Diagnos
     walk.follow_calls(main);
     let Walk { uses, features, .. } = walk;
     stage.features = features;
+    for global in &mut stage.globals {
+        global.active = false;
+        global.paths.clear();
+    }
     for (index, path) in uses {
         let global = &mut stage.globals[index];
         global.active = true;
@@ -94,7 +126,11 @@ impl Walk<'_> {
                 None => {
                     finished.insert(function, false);
                     open.push((function, self.calls.len()));
-                    self.statements.extend(self.stage.function(function).body);
+                    let (tree, definition) = (self.stage.unit(function.unit), self.stage.function(function));
+                    let textures = definition.parameters.iter().map(|&parameter| texture_count(&tree[parameter].ty));
+                    let most = &mut self.features.texture_parameters;
+                    *most = textures.fold(0, u32::saturating_add).max(*most);
+                    self.statements.extend(definition.body);
                     self.drain(function.unit);
                 }
             }
@@ -104,16 +140,20 @@ impl Walk<'_> {
     fn drain(&mut self, unit: usize) {
         let tree = self.stage.unit(unit);
         while let Some(list) = self.statements.pop() {
-            tree[list].iter().for_each(|&statement| self.statement(&tree[statement].kind));
+            tree[list].iter().for_each(|&statement| self.statement(tree, &tree[statement].kind));
         }
         while let Some(expression) = self.expressions.pop() {
             self.expression(unit, tree, expression);
         }
     }
 
-    fn statement(&mut self, statement: &StatementKind) {
+    fn statement(&mut self, tree: &Unit, statement: &StatementKind) {
         match *statement {
-            StatementKind::Declare(_, value) | StatementKind::Return(value) => self.expressions.extend(value),
+            StatementKind::Declare(variable, value) => {
+                self.features.local += tree[variable].ty.components();
+                self.expressions.extend(value);
+            }
+            StatementKind::Return(value) => self.expressions.extend(value),
             StatementKind::Expression(expression) => self.expressions.push(expression),
             StatementKind::If { condition, accept, reject } => {
                 self.expressions.push(condition);
@@ -136,38 +176,19 @@ impl Walk<'_> {
     fn expression(&mut self, unit: usize, tree: &Unit, expression: ExpressionId) {
         use ExpressionKind::*;
         let span = tree[expression].span;
+        self.features.computed += tree[expression].ty.components();
         match tree[expression].kind {
-            Constant(_) => {}
-            Variable(_) | Index { .. } | Field { .. } => self.access(unit, tree, expression),
-            Swizzle { base: only, .. }
-            | Unary { operand: only, .. }
-            | Step { target: only, .. }
-            | ArrayLength(only) => {
-                self.expressions.push(only);
-            }
-            Binary { left, right, .. }
-            | Assign { target: left, value: right, .. }
-            | Sequence { first: left, second: right } => {
-                self.expressions.extend([left, right]);
-            }
-            Conditional { condition, accept, reject } => self.expressions.extend([condition, accept, reject]),
-            Construct(arguments) => self.expressions.extend(&tree[arguments]),
-            Call { function, arguments } => {
-                self.calls.push((FunctionRef { unit, id: function }, unit, span));
-                self.expressions.extend(&tree[arguments]);
-            }
-            Builtin { function, arguments } => {
-                self.features.derivatives |= takes_derivatives(function);
-                self.expressions.extend(&tree[arguments]);
-            }
-            SubroutineCall { selector, arguments } => {
+            Variable(_) | Index { .. } | Field { .. } => return self.access(unit, tree, expression),
+            Call { function, .. } => self.calls.push((FunctionRef { unit, id: function }, unit, span)),
+            Builtin { function, .. } => self.features.derivatives |= takes_derivatives(function),
+            SubroutineCall { selector, .. } => {
                 if let Type::Subroutine(name) = &tree[selector].ty {
                     self.calls.extend(self.stage.implementations(name).map(|(_, callee)| (callee, unit, span)));
                 }
-                self.expressions.push(selector);
-                self.expressions.extend(&tree[arguments]);
             }
+            _ => {}
         }
+        self.expressions.extend(operands(tree, expression));
     }
 
     fn access(&mut self, unit: usize, tree: &Unit, mut expression: ExpressionId) {

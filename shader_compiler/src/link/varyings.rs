@@ -1,45 +1,85 @@
-//! Matches the vertex shader's outputs with the fragment shader's inputs (ES 1.00 §4.3.5, ES 3.00 §4.3.10).
+//! Makes the interface between each stage and the next, and those that a separable program has at its ends.
 
-use rustc_hash::FxHashMap;
-
+use super::capture::word_count;
 use super::layout::element_count;
-use super::matching::{self, Key};
-use super::slots::{Connection, Interface};
+use super::matching::Key;
+use super::pairing::Pairs;
+use super::slots::{Connection, Interface, Room};
 use super::stage::{Global, LinkedStage};
 use super::{Linker, packing};
-use crate::tree::{BuiltinVariable, Interpolation, Storage};
+use crate::tree::Storage;
 use crate::types::Type;
-use crate::{Stage, ValueType, Varying, Version};
-
-/// Each fixed-function colour as an input, a front output and a back output. As by default in GL, the front one is used.
-const COLOURS: [[&str; 3]; 2] = [
-    ["gl_Color", "gl_FrontColor", "gl_BackColor"],
-    ["gl_SecondaryColor", "gl_FrontSecondaryColor", "gl_BackSecondaryColor"],
-];
-
-/// `gl_MaxCombinedClipAndCullDistances`.
-const MAX_DISTANCES: u32 = 8;
+use crate::{Stage, ValueType, Varying};
 
 /// More than any device has. It keeps a huge array from being taken apart only to be refused.
-const MAX_COMPONENTS: u32 = 4096;
+const MAX_COMPONENTS: u64 = 4096;
+
+/// The stages on the two sides of an interface. One is absent at an end of the program.
+#[derive(Clone, Copy)]
+pub(super) struct Sides<'a> {
+    pub earlier: Option<&'a LinkedStage>,
+    pub later: Option<&'a LinkedStage>,
+}
+
+impl<'a> Sides<'a> {
+    /// Just before `stages[position]`. Attributes and colour outputs are no varyings, so they make no side.
+    pub fn at(stages: &'a [LinkedStage], position: usize) -> Self {
+        let earlier = stages[..position].last().filter(|linked| linked.stage < Stage::Fragment);
+        let later = stages.get(position).filter(|linked| !matches!(linked.stage, Stage::Vertex | Stage::Compute));
+        Self { earlier, later }
+    }
+
+    /// Whether the interface ends at the rasterizer, as far as this program can tell.
+    pub fn is_rasterized(self) -> bool {
+        match (self.earlier, self.later) {
+            (_, Some(later)) => later.stage == Stage::Fragment,
+            (earlier, None) => earlier.is_some_and(|earlier| earlier.stage != Stage::TessellationControl),
+        }
+    }
+
+    fn connect(self, source: Option<usize>, target: Option<usize>) -> Option<Connection<'a>> {
+        let global =
+            |stage: Option<&'a LinkedStage>, index: Option<usize>| Some((stage?, &stage?.globals[index?].variable));
+        let (output, input) = (global(self.earlier, source), global(self.later, target));
+        let (stage, variable) = input.or(output)?;
+        let source = source.zip(output.map(|(_, variable)| variable));
+        Some(Connection { source, target, variable, ty: stage.vertex_type(variable), passed: true })
+    }
+
+    /// At an end of the program unused varyings count, so that equal declarations get equal locations.
+    fn connections(self, pairs: &Pairs, keeps_all: bool) -> Vec<Connection<'a>> {
+        let keeps = |global: &Global| keeps_all || global.active || self.earlier.is_none();
+        let inputs = self.later.into_iter().flat_map(|later| later.declared(Storage::Input));
+        let source = |target| pairs.iter().find(|pair| pair.0 == target).and_then(|pair| pair.1);
+        let mut ends: Vec<_> =
+            inputs.filter(|(_, input)| keeps(input)).map(|(target, _)| (source(target), Some(target))).collect();
+        if let Some(earlier) = self.earlier {
+            // The invocations of a control shader can read each other's outputs, so those need a place in any case.
+            let is_shared = |output: &Global| output.active && earlier.stage == Stage::TessellationControl;
+            for (index, output) in earlier.declared(Storage::Output) {
+                let is_kept = keeps_all || self.later.is_none() || is_shared(output);
+                if is_kept && ends.iter().all(|&(source, _)| source != Some(index)) {
+                    ends.push((Some(index), None));
+                }
+            }
+        }
+        ends.into_iter().filter_map(|(source, target)| self.connect(source, target)).collect()
+    }
+}
 
 impl Linker<'_> {
-    pub(super) fn link_varyings(&mut self, vertex: Option<&LinkedStage>, fragment: Option<&LinkedStage>) -> Interface {
-        let mut connections = match (vertex, fragment) {
-            (Some(vertex), Some(fragment)) => self.match_stages(vertex, fragment),
-            (Some(alone), None) | (None, Some(alone)) => unmatched(alone),
-            (None, None) => Vec::new(),
-        };
-        let captures = self.resolve_captures(vertex, &mut connections);
+    pub(super) fn link_varyings(&mut self, sides: Sides<'_>, pairs: &Pairs) -> Interface {
+        if sides.earlier.is_none() && sides.later.is_none() {
+            return Interface::default();
+        }
+        let mut connections = sides.connections(pairs, self.vulkan);
+        let is_rasterized = sides.is_rasterized();
+        let captures = if is_rasterized { self.resolve_captures(sides.earlier, &mut connections) } else { Vec::new() };
+        let (subject, locations) = self.room_between(sides);
         let components =
-            connections.iter().fold(0, |sum: u64, connection| sum.saturating_add(connection.variable.ty.components()));
-        if components > MAX_COMPONENTS.into() {
-            self.check_limit(
-                format_args!("the program"),
-                components.div_ceil(4),
-                "varying vectors",
-                self.limits.max_varying_vectors,
-            );
+            connections.iter().fold(0, |sum: u64, connection| sum.saturating_add(connection.ty.components()));
+        if components > MAX_COMPONENTS {
+            self.check_limit(format_args!("{subject}"), components.div_ceil(4), "varying vectors", locations);
         }
         if self.log.has_errors() {
             return Interface::default();
@@ -47,117 +87,69 @@ impl Linker<'_> {
         if self.webgl {
             self.check_packing(&connections);
         }
-        let interface = self.assign_slots(
-            &connections,
-            &captures,
-            vertex.is_some_and(|vertex| vertex.units().any(|unit| unit.all_invariant)),
-        );
-        for (index, connection) in connections.iter().enumerate().filter(|(_, connection)| connection.passed) {
-            let Some((location, component)) = interface.start_of(index) else { continue };
+        sides.earlier.into_iter().for_each(|earlier| self.check_output_totals(earlier, &connections));
+        let all_invariant = sides.earlier.is_some_and(|earlier| earlier.units().any(|unit| unit.all_invariant));
+        let room = Room { locations, is_whole: self.vulkan || !is_rasterized, all_invariant };
+        let interface = match self.assign_slots(&connections, &captures, room) {
+            Err(_) if connections.iter().any(is_patch) => self.assign_patches_apart(&mut connections, room),
+            result => result,
+        };
+        let interface = interface.unwrap_or_else(|needed| {
+            self.check_limit(format_args!("{subject}"), needed.into(), "varying vectors", locations);
+            Interface::default()
+        });
+        for (index, (connection, place)) in connections.iter().zip(&interface.places).enumerate() {
+            let Some((location, component)) = place.filter(|_| is_rasterized) else { continue };
             let (name, flat) = (Key::of(connection.variable).name.into(), interface.is_flat(index));
             self.reflection.varyings.push(Varying { name, location, component, flat });
         }
         interface
     }
 
-    fn match_stages<'a>(&mut self, vertex: &'a LinkedStage, fragment: &'a LinkedStage) -> Vec<Connection<'a>> {
-        let name = |global: &'a Global| Key::of(&global.variable).name;
-        let place = |global: &Global| {
-            let layout = &global.variable.qualifiers.layout;
-            layout.location.map(|location| (location, layout.component.unwrap_or(0)))
+    /// What to call an interface in a message, and how many locations it has.
+    fn room_between(&self, sides: Sides<'_>) -> (String, u32) {
+        let (earlier, later) = (sides.earlier.map(|side| side.stage), sides.later.map(|side| side.stage));
+        if matches!((earlier, later), (None | Some(Stage::Vertex), None | Some(Stage::Fragment))) {
+            return ("the program".into(), self.limits.max_varying_vectors);
+        }
+        let outputs = earlier.map(|stage| (self.limits.of_stage(stage).output_vectors, stage, "output"));
+        let inputs = later.map(|stage| (self.limits.of_stage(stage).input_vectors, stage, "input"));
+        let least = outputs.into_iter().chain(inputs).min();
+        least.map(|(locations, stage, side)| (format!("the {stage} shader's {side}"), locations)).unwrap_or_default()
+    }
+
+    /// Per-patch varyings have a limit of their own. When all do not fit in one run of locations, they get their own run.
+    fn assign_patches_apart(&mut self, connections: &mut [Connection<'_>], room: Room) -> Result<Interface, u32> {
+        connections.iter_mut().for_each(|connection| connection.passed = is_patch(connection));
+        let patches = self.assign_slots(connections, &[], room)?;
+        connections.iter_mut().for_each(|connection| connection.passed = !is_patch(connection));
+        let mut interface = self.assign_slots(connections, &[], room)?;
+        interface.places.iter_mut().zip(patches.places).for_each(|(place, patch)| *place = place.or(patch));
+        Ok(interface)
+    }
+
+    /// The limits on what one patch or one invocation of a geometry shader gives (ES 3.2 §11.2.1.2.3, §11.3.4.5).
+    fn check_output_totals(&mut self, stage: &LinkedStage, connections: &[Connection<'_>]) {
+        const POSITION_COMPONENTS: u64 = 4;
+        let components = |of_patch: bool| -> u64 {
+            let written =
+                |connection: &&Connection<'_>| connection.source.is_some_and(|(_, output)| output.builtin.is_none());
+            let counted = connections.iter().filter(written).filter(|connection| is_patch(connection) == of_patch);
+            counted.map(|connection| u64::from(word_count(connection.ty))).sum()
         };
-        let by_name: FxHashMap<_, _> =
-            vertex.declared(Storage::Output).map(|output| (name(output.1), output)).collect();
-        let by_place: FxHashMap<_, _> =
-            vertex.declared(Storage::Output).filter_map(|output| Some((place(output.1)?, output))).collect();
-        let mut connections = Vec::new();
-        for (target, input) in fragment.declared(Storage::Input) {
-            let wanted = COLOURS.iter().find(|names| names[0] == name(input)).map_or(name(input), |names| names[1]);
-            let named = || by_name.get(wanted).filter(|(_, output)| place(output).is_none() || place(input).is_none());
-            let source = place(input).and_then(|place| by_place.get(&place)).or_else(named);
-            let fixed_function = wanted.starts_with("gl_");
-            let fault = match source {
-                _ if fixed_function => None,
-                Some((_, output)) => mismatch(vertex, output, input),
-                None => input
-                    .variable
-                    .used
-                    .then(|| format!("the fragment shader reads '{wanted}', which the vertex shader does not declare")),
-            };
-            if let Some(message) = fault {
-                self.log.push(fragment.error_at(input, message));
+        let (vertices, limit) = match stage.stage {
+            Stage::TessellationControl => {
+                (stage.layout.patch_vertices, self.limits.max_tess_control_total_output_components)
             }
-            if input.active {
-                let source = source.map(|&(index, output)| (index, &output.variable));
-                connections.push(Connection { source, target: Some(target), variable: &input.variable, passed: true });
-            }
-        }
-        self.check_builtin_invariance(vertex, fragment);
-        self.check_colour_interpolation(vertex, fragment);
-        let is_written =
-            vertex.builtin(BuiltinVariable::Position).is_some_and(|index| vertex.globals[index].variable.written);
-        if !is_written && !vertex.version().is_es() && vertex.units().all(|unit| unit.version.number() < 140) {
-            self.error("before GLSL 1.40, a vertex shader must write 'gl_Position'".into());
-        }
-        connections
-    }
-
-    /// Gives `gl_ClipDistance` one length in both stages, and `gl_CullDistance` too.
-    pub(super) fn match_distances(&mut self, vertex: &mut LinkedStage, fragment: &mut LinkedStage) {
-        for builtin in [BuiltinVariable::ClipDistance, BuiltinVariable::CullDistance] {
-            let Some((output, input)) = vertex.builtin(builtin).zip(fragment.builtin(builtin)) else { continue };
-            let (output, declared) = (&mut vertex.globals[output].variable, &fragment.globals[input]);
-            match matching::common_type(output, &declared.variable) {
-                Ok(ty) => (output.ty, fragment.globals[input].variable.ty) = (ty.clone(), ty),
-                Err(message) if declared.variable.used => self.log.push(fragment.error_at(declared, message)),
-                Err(_) => {}
-            }
-        }
-        let lengths = [BuiltinVariable::ClipDistance, BuiltinVariable::CullDistance]
-            .into_iter()
-            .filter_map(|builtin| vertex.globals[vertex.builtin(builtin)?].variable.ty.length());
-        self.check_limit(
-            format_args!("the program"),
-            lengths.map(u64::from).sum(),
-            "clip and cull distances",
-            MAX_DISTANCES,
-        );
-    }
-
-    /// GLSL 1.30 §4.3.7.
-    fn check_colour_interpolation(&mut self, vertex: &LinkedStage, fragment: &LinkedStage) {
-        for names in COLOURS {
-            let varyings = vertex
-                .declared(Storage::Output)
-                .chain(fragment.declared(Storage::Input))
-                .map(|(_, global)| &global.variable);
-            let mut colours = varyings.filter(|variable| variable.used && names.contains(&&*variable.name));
-            let Some(first) = colours.next() else { continue };
-            if let Some(other) = colours.find(|other| other.qualifiers.interpolation != first.qualifiers.interpolation)
-            {
-                self.error(format!("'{}' and '{}' must have the same interpolation qualifier", first.name, other.name));
-            }
-        }
-    }
-
-    /// ES 1.00 §4.6.4.
-    fn check_builtin_invariance(&mut self, vertex: &LinkedStage, fragment: &LinkedStage) {
-        use BuiltinVariable::*;
-        let invariant = |stage: &LinkedStage, builtin| {
-            stage.builtin(builtin).filter(|&index| stage.globals[index].variable.qualifiers.invariant)
+            Stage::Geometry => (stage.layout.max_vertices, self.limits.max_geometry_total_output_components),
+            _ => return,
         };
-        for (input, output, output_name) in
-            [(FragCoord, Position, "gl_Position"), (PointCoord, PointSize, "gl_PointSize")]
-        {
-            let Some(input) = invariant(fragment, input).map(|index| &fragment.globals[index]) else { continue };
-            if vertex.version() == Version::ES_100
-                && invariant(vertex, output).is_none()
-                && !vertex.unit(0).all_invariant
-            {
-                let message = format!("'{}' can be invariant only if '{output_name}' is", input.variable.name);
-                self.log.push(fragment.error_at(input, message));
-            }
-        }
+        let writes_position = stage.builtin(crate::tree::BuiltinVariable::Position).is_some();
+        let each = components(false) + if writes_position { POSITION_COMPONENTS } else { 0 };
+        let (subject, per_patch) = (format_args!("the {} shader", stage.stage), components(true));
+        self.check_limit(subject, per_patch, "per-patch components", self.limits.max_tess_patch_components);
+        let total = each * u64::from(vertices.unwrap_or(0)) + per_patch;
+        self.check_limit(subject, total, "output components for all its vertices", limit);
     }
 
     fn check_packing(&mut self, connections: &[Connection<'_>]) {
@@ -168,10 +160,7 @@ impl Linker<'_> {
             }
         }
         let mut items = Vec::new();
-        connections
-            .iter()
-            .filter(|connection| connection.passed)
-            .for_each(|connection| add(&connection.variable.ty, &mut items));
+        connections.iter().filter(|connection| connection.passed).for_each(|connection| add(connection.ty, &mut items));
         let limit = self.limits.max_varying_vectors;
         if !packing::fits(items, limit) {
             self.error(format!("the varyings do not pack into {limit} vectors"));
@@ -179,39 +168,6 @@ impl Linker<'_> {
     }
 }
 
-/// The varyings of a stage that is linked alone. Unused ones count, so that equal declarations get equal locations.
-fn unmatched(stage: &LinkedStage) -> Vec<Connection<'_>> {
-    let is_vertex = stage.stage == Stage::Vertex;
-    let declared = stage.declared(if is_vertex { Storage::Output } else { Storage::Input });
-    let connections = declared.map(|(index, Global { variable, .. })| Connection {
-        source: is_vertex.then_some((index, variable)),
-        target: (!is_vertex).then_some(index),
-        variable,
-        passed: true,
-    });
-    connections.collect()
-}
-
-fn mismatch(vertex: &LinkedStage, output: &Global, input: &Global) -> Option<String> {
-    let (output, input, version) = (&output.variable, &input.variable, vertex.version());
-    if let Err(message) = matching::common_type(output, input) {
-        return Some(message);
-    }
-    if input.used && !output.written && !version.is_es() && version.number() < 130 {
-        return Some(format!(
-            "the fragment shader reads '{}', which {version} requires the vertex shader to write",
-            input.name
-        ));
-    }
-    let must_match_invariance = if version.is_es() { version == Version::ES_100 } else { version.number() < 420 };
-    let [first, second] = [output, input].map(|variable| &variable.qualifiers);
-    let interpolation = [first, second].map(|qualifiers| qualifiers.interpolation.unwrap_or(Interpolation::Smooth));
-    let what = if interpolation[0] != interpolation[1] && version.number() < 430 {
-        "interpolation"
-    } else if first.invariant != second.invariant && must_match_invariance && !vertex.unit(0).all_invariant {
-        "invariance"
-    } else {
-        return None;
-    };
-    Some(format!("the {what} of '{}' differs from one shader to another", input.name))
+fn is_patch(connection: &Connection<'_>) -> bool {
+    connection.variable.qualifiers.patch
 }

@@ -101,15 +101,15 @@ impl<'a> Lowerer<'a> {
     fn buffer_global(&mut self, buffer: Buffer) -> GlobalHandle {
         self.global(GlobalKey::Buffer(buffer), |this| {
             let reflection = this.program.reflection();
-            let listed = |blocks: &'a [crate::Block], set, index: u32| {
+            let listed = |blocks: &'a [crate::Block], index: u32| {
                 let block = &blocks[index as usize];
-                (block.name.as_str(), (set, block.binding), block.size)
+                (block.name.as_str(), (block.set, block.binding), block.size)
             };
             let (name, binding, size) = match buffer {
                 Buffer::DefaultBlock(_) => ("uniforms", (0, 0), reflection.default_block_size),
-                Buffer::Uniform(index, _) => listed(&reflection.uniform_blocks, 1, index),
-                Buffer::Storage(index) => listed(&reflection.storage_blocks, 2, index),
-                Buffer::Counters(index) => listed(&reflection.counter_buffers, 2, index),
+                Buffer::Uniform(index, _) => listed(&reflection.uniform_blocks, index),
+                Buffer::Storage(index) => listed(&reflection.storage_blocks, index),
+                Buffer::Counters(index) => listed(&reflection.counter_buffers, index),
                 Buffer::Capture(index) => ("capture", (1, reflection.first_capture_binding() + index), 0),
             };
             if let Buffer::DefaultBlock(_) | Buffer::Uniform(..) = buffer {

@@ -106,8 +106,8 @@ impl Lowerer<'_> {
             let (format, memory) =
                 this.program.resources.iter().find(owns).map(|owner| (owner.format, owner.memory)).unwrap_or_default();
             let ty = this.storage_image_type(texture, format);
-            let binding = this.program.reflection().images[index as usize].binding;
-            let handle = this.declare_global("", ty, AddressSpace::Handle, Some((2, binding)));
+            let crate::TextureBinding { set, binding, .. } = this.program.reflection().images[index as usize];
+            let handle = this.declare_global("", ty, AddressSpace::Handle, Some((set, binding)));
             let decorations = [
                 (Memory::COHERENT | Memory::VOLATILE, Decoration::Coherent),
                 (Memory::VOLATILE, Decoration::Volatile),

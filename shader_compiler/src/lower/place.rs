@@ -135,6 +135,10 @@ impl<'a> Lowerer<'a> {
                 Place::new(ty, Root::Buffer(Address::of(resource))).with_textures(textures)
             }
             Home::UniformBlock(_) | Home::StorageBlock(_) => Place::new(ty, Root::Buffer(Address::of(resource))),
+            Home::Descriptor { .. } | Home::PushConstants => {
+                self.refuse("a resource of GLSL for Vulkan");
+                Place::new(ty, Root::Opaque)
+            }
             Home::Counters { buffer, offset } => {
                 let counter = |element| tree::Value::Uint(super::image::counter_handle(buffer, offset / 4 + element));
                 let counters: Vec<_> = (0..element_count(ty)).map(counter).collect();

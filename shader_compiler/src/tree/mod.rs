@@ -13,6 +13,7 @@ pub(crate) use arena::{Arena, Id, List};
 pub(crate) use builtin::*;
 pub(crate) use expression::*;
 pub(crate) use qualifier::*;
+pub use qualifier::{Primitive, Spacing, Winding};
 
 use crate::source::{SourceMap, Span};
 use crate::types::{Name, Type};

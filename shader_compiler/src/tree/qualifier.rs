@@ -156,28 +156,47 @@ pub(crate) enum DepthLayout {
 
 /// What a geometry shader takes or makes, or what the tessellator makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Primitive {
+#[non_exhaustive]
+pub enum Primitive {
+    /// `points`.
     Points,
+    /// `lines`.
     Lines,
+    /// `lines_adjacency`.
     LinesAdjacency,
+    /// `triangles`.
     Triangles,
+    /// `triangles_adjacency`.
     TrianglesAdjacency,
+    /// `line_strip`.
     LineStrip,
+    /// `triangle_strip`.
     TriangleStrip,
+    /// `quads`.
     Quads,
+    /// `isolines`.
     Isolines,
 }
 
+/// How the tessellator divides an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spacing {
+#[non_exhaustive]
+pub enum Spacing {
+    /// `equal_spacing`.
     Equal,
+    /// `fractional_even_spacing`.
     FractionalEven,
+    /// `fractional_odd_spacing`.
     FractionalOdd,
 }
 
+/// The order of the vertices in the tessellator's triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Winding {
+#[non_exhaustive]
+pub enum Winding {
+    /// `cw`.
     Clockwise,
+    /// `ccw`.
     CounterClockwise,
 }
 

@@ -215,8 +215,6 @@ fn what_cannot_be_translated_is_refused_by_name() {
             .to_string()
             .contains("0:2: the layout qualifier 'xfb_offset'")
     );
-    let comparisons = format!("vec4 a[60000], b[60000]; void main() {{ {} }}", "a == b;".repeat(1000));
-    assert!(refusal(&comparisons, &options).contains("more than 4194304 operations"));
     options.driver_values = true;
     assert!(
         refusal("layout(origin_upper_left) in vec4 gl_FragCoord; void main() { gl_FragCoord; }", &options)

@@ -34,7 +34,6 @@ fn the_stages_must_make_a_program() {
     assert_fails("", &es_100(""), "GLSL ES 3.00 shader cannot be linked with a GLSL ES 1.00");
     assert_fails("", "// no main", "fragment shader has no 'main'");
     assert_says(link([&shader(Stage::Compute, "#version 310 es")], &options), "no work group size");
-    assert_says(link([&shader(Stage::Geometry, "#version 150")], &options), "geometry shaders can be checked, but not");
 }
 
 #[test]
@@ -118,7 +117,7 @@ fn each_limit_holds_up_to_its_last_unit() {
     let cases: [(&str, &str, u32, &str); 5] = [
         ("uniform vec4 u[#];", "u[0]", 1024, "1025 uniform vectors"),
         ("uniform float u[#];", "u[0]", 4096, "1025 uniform vectors"),
-        ("uniform sampler2D u[#];", "textureSize(u[0], 0)", 16, "17 samplers"),
+        ("uniform sampler2D u[#];", "u[0]", 16, "17 samplers"),
         ("uniform B { float f; } u[#];", "u[0].f", 14, "15 uniform blocks"),
         ("uniform B { vec4 u[#]; };", "u[0]", 4096, "65552 bytes"),
     ];
@@ -139,6 +138,25 @@ fn a_few_lines_cannot_declare_millions_of_uniforms() {
     assert_fails(&using(&format!("{structs} uniform S19 u;"), "u"), "", "524288 components");
     assert_fails(&format!("{structs} uniform B {{ S19 u; }};"), "", "limit of 65536 members");
     assert_fails("uniform B { float f; } blocks[2000];", "", "2000 buffers");
+}
+
+#[test]
+fn a_shader_that_is_too_large_to_translate_fails_its_link() {
+    let doubling: String = (1..18)
+        .map(|level| {
+            format!(
+                "vec4 f{level}(T) {{ return f{0}(b, c, d, e, f, g, h, a) + f{0}(b, a, c, d, e, f, g, h); }}",
+                level - 1
+            )
+        })
+        .collect();
+    let source = format!(
+        "#define S sampler2D\n#define T S a, S b, S c, S d, S e, S f, S g, S h
+        uniform S t[8]; out vec4 o; vec4 f0(T) {{ return {} vec4(0); }} {doubling}
+        void main() {{ o = f17(t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7]); }}",
+        "texture(a, vec2(0)) + ".repeat(1000)
+    );
+    assert_fails("", &source, "cannot be translated");
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Linking, reflection and the SPIR-V that comes out. The root package's tests run that SPIR-V.
 
+mod dead_code;
 mod emission;
 mod errors;
 mod piglit;
 mod reflection;
+mod stages;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -94,7 +94,7 @@ fn the_default_block_is_std430_and_holds_the_initializers() {
 fn the_default_block_gives_up_its_padding_to_stay_within_64_kib() {
     let source = |name| {
         format!(
-            "struct S {{ float a; vec3 b[1]; float c; }}; uniform S {name}[800]; uniform int i; void main() {{ S s = {name}[i]; }}"
+            "struct S {{ float a; vec3 b[1]; float c; }}; uniform S {name}[800]; uniform int i; void main() {{ {name}[i]; }}"
         )
     };
     let program = program(&source("first"), &source("second"));
