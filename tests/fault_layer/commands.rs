@@ -2,6 +2,8 @@
 
 use std::mem::transmute;
 use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
+use std::time::Duration;
 
 use ash::vk;
 
@@ -198,7 +200,15 @@ unsafe extern "system" fn wait_semaphores(
             let slice = timeout.min(SLICE_NANOSECONDS);
             timeout -= slice;
             // SAFETY: the caller's arguments, but for a shorter wait.
-            match unsafe { (device.next.fp_v1_2().wait_semaphores)(handle, info, slice) } {
+            let result = unsafe {
+                if device.backlog.delays(&*info) {
+                    thread::sleep(Duration::from_nanos(slice));
+                    vk::Result::TIMEOUT
+                } else {
+                    (device.next.fp_v1_2().wait_semaphores)(handle, info, slice)
+                }
+            };
+            match result {
                 vk::Result::TIMEOUT if *lock(&device.is_lost) => return vk::Result::ERROR_DEVICE_LOST,
                 vk::Result::TIMEOUT if timeout > 0 => {}
                 result => return result,

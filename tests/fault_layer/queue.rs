@@ -34,6 +34,21 @@ pub struct Backlog {
 }
 
 impl Backlog {
+    /// Whether a wait needs a submission that is still here. Mesa's drm-shim would end such a wait at once.
+    ///
+    /// # Safety
+    /// `wait` is valid.
+    pub unsafe fn delays(&self, wait: &vk::SemaphoreWaitInfo) -> bool {
+        let count = wait.semaphore_count;
+        // SAFETY: the caller's promise.
+        let mut awaited = unsafe { elements(wait.p_semaphores, count).iter().zip(elements(wait.p_values, count)) };
+        let submissions = lock(&self.submissions);
+        let signals = submissions.iter().flat_map(|held| &held.batches).flat_map(|batch| &batch.signals);
+        awaited.any(|(&semaphore, &value)| {
+            signals.clone().any(|signal| signal.semaphore == semaphore && signal.value <= value)
+        })
+    }
+
     pub fn wait_until_empty(&self) {
         let outcome = self.has_emptied.wait_while(lock(&self.submissions), |submissions| !submissions.is_empty());
         drop(outcome.unwrap_or_else(PoisonError::into_inner));
