@@ -109,6 +109,11 @@ fn find(format: u32, data_type: u32) -> Option<&'static Pair> {
     PAIRS.iter().find(|pair| pair.format == format && pair.data_type == data_type)
 }
 
+/// The internal format that stands for one of `OES_required_internalformat`, whose sizes are only minimums.
+pub(super) fn widen(internal_format: u32) -> u32 {
+    if internal_format == gl::LUMINANCE4_ALPHA4_OES { gl::LUMINANCE8_ALPHA8_EXT } else { internal_format }
+}
+
 /// The layout of pixels given as `format` and `data_type`, if the two go together.
 pub fn client_format(format: u32, data_type: u32) -> Option<Format> {
     find(format, data_type).map(|pair| pair.client)
@@ -118,13 +123,16 @@ pub fn client_format(format: u32, data_type: u32) -> Option<Format> {
 pub fn effective_format(internal_format: u32, format: u32, data_type: u32) -> Option<Format> {
     let pair = find(format, data_type)?;
     if internal_format == format {
-        return pair.when_unsized;
+        // Only the number that `OES_texture_half_float` gave the type goes with an unsized format.
+        return pair.when_unsized.filter(|_| data_type != gl::HALF_FLOAT);
     }
+    let internal_format = widen(internal_format);
     pair.sized.iter().copied().find(|sized| sized.internal_format() == internal_format)
 }
 
 /// Whether `glTexImage*` knows this internal format, sized or not.
 pub fn is_internal_format(internal_format: u32) -> bool {
+    let internal_format = widen(internal_format);
     PAIRS.iter().any(|pair| {
         (pair.format == internal_format && pair.when_unsized.is_some())
             || pair.sized.iter().any(|sized| sized.internal_format() == internal_format)

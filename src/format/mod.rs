@@ -99,6 +99,7 @@ bitflags::bitflags! {
 impl Format {
     /// The format that a sized or compressed internal format names.
     pub fn from_sized(internal_format: u32) -> Option<Format> {
+        let internal_format = client::widen(internal_format);
         // The first row wins, and the table lists the formats that a program can ask for before their stand-ins.
         Format::ALL
             .iter()
@@ -217,6 +218,27 @@ impl Format {
             BaseFormat::Alpha => [Zero, Zero, Zero, Red],
             BaseFormat::LuminanceAlpha => [Red, Red, Red, Green],
         }
+    }
+
+    /// The nearest color that the format can hold, but for rounding. Both are the bits of four floats or integers.
+    pub fn clamp_color(self, color: [u32; 4]) -> [u32; 4] {
+        const GREATEST_HALF: f32 = 65504.0;
+        let sizes = self.color_bits();
+        std::array::from_fn(|channel| {
+            let (bits, size) = (color[channel], sizes[channel]);
+            let (float, spare) = (f32::from_bits(bits), 32 - u32::from(size.max(1)));
+            let within = |least, greatest| if float.is_nan() { 0 } else { float.clamp(least, greatest).to_bits() };
+            match (self.component_type(), size) {
+                (ComponentType::Unorm | ComponentType::Srgb, _) => within(0.0, 1.0),
+                (ComponentType::Snorm, _) => within(-1.0, 1.0),
+                // The packed formats have no sign, and their fallback has one.
+                (ComponentType::Float, 9..=11) if float < 0.0 => 0,
+                (ComponentType::Float, 9..=16) if float.is_finite() => within(-GREATEST_HALF, GREATEST_HALF),
+                (ComponentType::Float, _) => bits,
+                (ComponentType::Int, _) => (bits as i32).clamp(i32::MIN >> spare, i32::MAX >> spare) as u32,
+                (ComponentType::Uint, _) => bits.min(u32::MAX >> spare),
+            }
+        })
     }
 
     /// How many blocks across, down and deep cover `extent`.

@@ -64,6 +64,12 @@ impl Attachment {
         }
     }
 
+    /// Whether the program named a sized internal format for the image.
+    pub fn is_sized(&self) -> bool {
+        let Self::Texture { texture, level, layer } = self else { return true };
+        texture.attachment(*level, *layer).is_none_or(|attached| attached.is_sized)
+    }
+
     pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Renderbuffer(first), Self::Renderbuffer(second)) => Arc::ptr_eq(first, second),
@@ -147,7 +153,7 @@ impl Context {
         layer: i32,
     ) -> GlResult {
         self.attach(target, point, name, |context| {
-            ensure(kind == gl::TEXTURE_3D, invalid_enum("the texture's target is not GL_TEXTURE_3D"))?;
+            ensure(kind == gl::TEXTURE_3D, invalid_operation("the texture's target is not GL_TEXTURE_3D"))?;
             context.texture_attachment(name, &[TextureTarget::Texture3d], level, layer)
         })
     }

@@ -5,7 +5,7 @@ use super::{
     internal_draw::{InternalDraw, Shader},
 };
 use crate::{
-    format::{ComponentType, Format, ScalarKind},
+    format::{Format, ScalarKind},
     gl::{Context, GlResult, Input, ensure, invalid_enum, invalid_value},
     registry::gl,
     vulkan::Clear,
@@ -108,7 +108,7 @@ impl Context {
             let (format, channels) = (slice.format(), channel_mask(slice.format()));
             match channels & masks.color {
                 written if written == 0 || format.scalar_kind() != color.kind => {}
-                written if written == channels => clear.colors[point] = Some(representable(color.value, format)),
+                written if written == channels => clear.colors[point] = Some(format.clamp_color(color.value)),
                 _ => masked_outputs |= 1 << point,
             }
         }
@@ -145,18 +145,4 @@ fn saturate(value: f32) -> f32 {
 /// One bit for each channel that the format has, from red up.
 fn channel_mask(format: Format) -> u8 {
     format.color_bits().iter().rev().fold(0, |mask, &bits| mask << 1 | u8::from(bits > 0))
-}
-
-/// Clamps to the format's range, outside which Vulkan leaves a clear undefined.
-fn representable(value: [u32; 4], format: Format) -> [u32; 4] {
-    let bits = format.color_bits();
-    std::array::from_fn(|channel| {
-        let (value, unused) = (value[channel], 32 - u32::from(bits[channel].max(1)));
-        match format.component_type() {
-            ComponentType::Unorm | ComponentType::Srgb => saturate(f32::from_bits(value)).to_bits(),
-            ComponentType::Uint => value.min(u32::MAX >> unused),
-            ComponentType::Int => (value as i32).clamp(i32::MIN >> unused, i32::MAX >> unused) as u32,
-            ComponentType::Float | ComponentType::Snorm => value,
-        }
-    })
 }

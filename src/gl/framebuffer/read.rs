@@ -1,6 +1,6 @@
 //! Reads pixels back (ES 3.0 §4.3.2). A read into a pixel pack buffer stays on the GPU wherever it can.
 
-use super::{FramebufferTarget, ImageSlice, slice::intersection};
+use super::{FramebufferTarget, ImageSlice, attachment::Attachment, slice::intersection};
 use crate::{
     format::{self, ComponentType, Format, Layout},
     gl::{
@@ -82,6 +82,11 @@ impl Context {
         let source = self.read_buffer_slice()?;
         let whole = source.whole();
         self.single_sampled(source, whole)
+    }
+
+    pub(in crate::gl) fn is_read_buffer_sized(&self) -> bool {
+        let object = self.framebuffers.object(FramebufferTarget::Read);
+        object.and_then(|object| object.attachments[object.selection.read?].as_ref()).is_none_or(Attachment::is_sized)
     }
 
     fn read_buffer_slice(&mut self) -> GlResult<ImageSlice> {

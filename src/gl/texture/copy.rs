@@ -12,7 +12,7 @@ use super::{
     upload,
 };
 use crate::{
-    format::{self, Format, Layout},
+    format::{self, ComponentType, Format, Layout},
     gl::{Context, GlResult, ensure, framebuffer::ImageSlice, invalid_enum, invalid_operation},
     registry::gl,
     vulkan::{Filter, Rectangle},
@@ -24,7 +24,7 @@ const UNSIZED_TYPES: [u32; 6] = [
     gl::UNSIGNED_SHORT_4_4_4_4,
     gl::UNSIGNED_SHORT_5_5_5_1,
     gl::UNSIGNED_BYTE,
-    gl::HALF_FLOAT,
+    gl::HALF_FLOAT_OES,
     gl::FLOAT,
 ];
 
@@ -44,7 +44,7 @@ fn check_conversion(destination: Format, source: Format) -> GlResult {
 }
 
 /// The format that `glCopyTexImage2D` gives a level.
-fn effective_format(internal_format: u32, source: Format) -> GlResult<Format> {
+fn effective_format(internal_format: u32, source: Format, is_source_sized: bool) -> GlResult<Format> {
     let format = match Format::from_sized(internal_format) {
         Some(sized) => {
             let is_same_size = shared_sizes(sized, source).all(|(size, source_size)| size == source_size);
@@ -52,7 +52,12 @@ fn effective_format(internal_format: u32, source: Format) -> GlResult<Format> {
             sized
         }
         None => {
-            ensure(source != Format::Rgb10A2, invalid_operation("no unsized format matches the read buffer"))?;
+            // Unsized floating-point formats are those of ES 2.0's extensions, and are copied only from their like.
+            let is_sized_float = is_source_sized && source.component_type() == ComponentType::Float;
+            ensure(
+                source != Format::Rgb10A2 && !is_sized_float,
+                invalid_operation("no unsized format matches the read buffer"),
+            )?;
             let sized = |data_type| format::effective_format(internal_format, internal_format, data_type);
             let candidates = UNSIZED_TYPES.into_iter().filter_map(sized);
             let mut candidates = candidates.filter(|format| format.component_type() == source.component_type());
@@ -96,7 +101,7 @@ impl Context {
         check_border(border)?;
         ensure(self.knows_internal_format(internal_format), invalid_enum("the value is not an internal format"))?;
         let source = self.read_color_source()?;
-        let format = effective_format(internal_format, source.format())?;
+        let format = effective_format(internal_format, source.format(), self.is_read_buffer_sized())?;
         ensure(self.has_texture_format(format), invalid_enum("the device does not offer the internal format"))?;
         self.define_level(index, internal_format, Shape { format, extent }, false, |context, place| {
             context.copy_pixels(&source, Rectangle { x, y, width, height }, place, [0; 3])

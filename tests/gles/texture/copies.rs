@@ -22,6 +22,7 @@ fn a_copy_keeps_the_components_that_the_format_has() {
         (GL_LUMINANCE, [10, 10, 10, 255]),
         (GL_ALPHA, [0, 0, 0, 40]),
         (GL_LUMINANCE_ALPHA, [10, 10, 10, 40]),
+        (GL_LUMINANCE4_ALPHA4_OES, [10, 10, 10, 40]),
         (GL_BGRA_EXT, [10, 20, 30, 40]),
     ];
     for (format, expected) in cases {
@@ -91,4 +92,17 @@ fn a_copy_can_neither_add_components_nor_change_their_type() {
     }
     glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGB565, 0, 0, 1, 1, 0);
     assert_error(GL_NO_ERROR);
+}
+
+#[test]
+fn floats_are_copied_to_an_unsized_format_only_from_another() {
+    let _gl = TestContext::es3();
+    for (format, error) in [(GL_RGBA16F, GL_INVALID_OPERATION), (GL_RGBA, GL_NO_ERROR)] {
+        let source = bind_new(GL_TEXTURE_2D);
+        image::<u8>(GL_TEXTURE_2D, 0, [format, GL_RGBA, GL_HALF_FLOAT_OES], [1; 3], &[]);
+        bind_framebuffer_on(source, 0);
+        bind_new(GL_TEXTURE_2D);
+        glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 0, 0, 1, 1, 0);
+        assert_error(error);
+    }
 }

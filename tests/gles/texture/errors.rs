@@ -43,6 +43,12 @@ const FAILURES: &[(u32, fn())] = &[
     (GL_INVALID_OPERATION, || {
         image(GL_TEXTURE_3D, 0, [GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT], [1; 3], &[RED])
     }),
+    (GL_INVALID_OPERATION, || image(TARGET, 0, [GL_RGBA, GL_RGBA, GL_HALF_FLOAT], [1; 3], &[0_u16; 4])),
+    (GL_INVALID_OPERATION, || {
+        bind_framebuffer_on(0, 0);
+        glFramebufferTexture3DOES(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, TARGET, 1, 0, 0);
+        glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    }),
     (GL_INVALID_OPERATION, || sub_image(1, [0, 0, 1, 1], GL_RGBA, GL_UNSIGNED_BYTE)),
     (GL_INVALID_OPERATION, || sub_image(0, [0, 0, 1, 1], GL_RGB, GL_UNSIGNED_BYTE)),
     (GL_INVALID_OPERATION, || from_buffer(0, GL_UNSIGNED_BYTE, 3)),
