@@ -103,6 +103,16 @@ impl<V: View> Views<V> {
         true
     }
 
+    /// Keeps a view while nothing binds it, unless its object has been deleted.
+    pub fn keep(&mut self, id: ViewId) {
+        let entry = self.entry_mut(id);
+        entry.is_kept |= !entry.view.is_deleted();
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        self.entries.iter_mut().flatten().map(|entry| &mut entry.view)
+    }
+
     /// How many binding points hold a view.
     pub fn bindings(&self, id: ViewId) -> u32 {
         self.entry(id).bindings

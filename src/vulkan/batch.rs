@@ -55,6 +55,7 @@ pub(super) enum Command {
     },
     VertexIdOffset(i32),
     ClipDistances(u32),
+    ClampedReferences([u32; 2]),
     Viewport(Rectangle),
     DepthRange([f32; 2]),
     Scissor(Option<Rectangle>),

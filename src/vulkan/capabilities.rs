@@ -41,6 +41,8 @@ bitflags::bitflags! {
         const OPTIONAL_VERTEX_FORMATS = 1 << 18;
         /// Eight clip and cull distances, in all.
         const CLIP_DISTANCE = 1 << 19;
+        const BORDER_COLOR_SWIZZLE = 1 << 20;
+        const DEPTH_BIAS_CONTROL = 1 << 21;
     }
 }
 
@@ -60,6 +62,8 @@ const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::MULTI_DRAW, ext::multi_draw::NAME),
     (Features::LINE_RASTERIZATION, ext::line_rasterization::NAME),
     (Features::CUSTOM_BORDER_COLOR, ext::custom_border_color::NAME),
+    (Features::BORDER_COLOR_SWIZZLE, ext::border_color_swizzle::NAME),
+    (Features::DEPTH_BIAS_CONTROL, ext::depth_bias_control::NAME),
 ];
 
 /// The device's limits that GL's derive from.
@@ -72,6 +76,9 @@ pub struct Limits {
     pub framebuffer_size: u32,
     pub viewport_size: [u32; 2],
     pub color_attachments: u32,
+    /// How many samplers may exist at once, and how many of those may have a custom border color.
+    pub samplers: u32,
+    pub custom_border_samplers: u32,
     pub samplers_per_stage: u32,
     pub uniform_buffers_per_stage: u32,
     pub uniform_buffer_size: u32,
@@ -119,6 +126,9 @@ impl Capabilities {
             if disabled(&name.to_lowercase()) {
                 features.remove(feature);
             }
+        }
+        if !features.contains(Features::CUSTOM_BORDER_COLOR) {
+            features.remove(Features::BORDER_COLOR_SWIZZLE);
         }
         // Stores from the vertex shader are the fallback, so the extension can only be masked where they exist.
         if probe.core.vertex_pipeline_stores_and_atomics == vk::FALSE {
@@ -262,6 +272,8 @@ impl<'a> Probe<'a> {
         let limits = &self.properties.limits;
         let divisor: vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT =
             self.properties_of(ext::vertex_attribute_divisor::NAME);
+        let border: vk::PhysicalDeviceCustomBorderColorPropertiesEXT =
+            self.properties_of(ext::custom_border_color::NAME);
         let has = |feature| features.contains(feature);
         Limits {
             image_size_2d: limits.max_image_dimension2_d,
@@ -271,6 +283,8 @@ impl<'a> Probe<'a> {
             framebuffer_size: limits.max_framebuffer_width.min(limits.max_framebuffer_height),
             viewport_size: limits.max_viewport_dimensions,
             color_attachments: limits.max_color_attachments.min(super::MAX_COLOR_TARGETS as u32),
+            samplers: limits.max_sampler_allocation_count,
+            custom_border_samplers: border.max_custom_border_color_samplers,
             samplers_per_stage: limits
                 .max_per_stage_descriptor_samplers
                 .min(limits.max_per_stage_descriptor_sampled_images),
@@ -348,6 +362,12 @@ macro_rules! with_extension_features {
             LINE_RASTERIZATION: line_rasterization, PhysicalDeviceLineRasterizationFeaturesEXT { bresenham_lines }
             CUSTOM_BORDER_COLOR: custom_border_color,
                 PhysicalDeviceCustomBorderColorFeaturesEXT { custom_border_colors, custom_border_color_without_format }
+            BORDER_COLOR_SWIZZLE: border_color_swizzle,
+                PhysicalDeviceBorderColorSwizzleFeaturesEXT { border_color_swizzle }
+            DEPTH_BIAS_CONTROL: depth_bias_control, PhysicalDeviceDepthBiasControlFeaturesEXT {
+                depth_bias_control,
+                least_representable_value_force_unorm_representation
+            }
         }
     };
 }

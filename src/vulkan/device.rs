@@ -22,6 +22,7 @@ pub(super) struct Extensions {
     pub transform_feedback: ext::transform_feedback::Device,
     pub vertex_input: ext::vertex_input_dynamic_state::Device,
     pub dynamic_state: ext::extended_dynamic_state3::Device,
+    pub depth_bias: ext::depth_bias_control::Device,
     pub multi_draw: ext::multi_draw::Device,
     pub debug_utils: Option<ext::debug_utils::Device>,
 }
@@ -53,6 +54,7 @@ impl Device {
                 transform_feedback: ext::transform_feedback::Device::new(instance, &raw),
                 vertex_input: ext::vertex_input_dynamic_state::Device::new(instance, &raw),
                 dynamic_state: ext::extended_dynamic_state3::Device::new(instance, &raw),
+                depth_bias: ext::depth_bias_control::Device::new(instance, &raw),
                 multi_draw: ext::multi_draw::Device::new(instance, &raw),
                 debug_utils: adapter.instance.has_debug_utils.then(|| ext::debug_utils::Device::new(instance, &raw)),
             },

@@ -7,7 +7,7 @@
 use ash::vk;
 use vk::FormatFeatureFlags as Features;
 
-use crate::format::{BaseFormat, Compression, Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle, Uses};
+use crate::format::{BaseFormat, ComponentType, Compression, Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle, Uses};
 
 /// The names in `TACHYLITE_DISABLE` that hide formats.
 pub const MASKS: &[&str] = &["astc", "bc", "depth24", "etc2", "format_blits", "packed_formats", "stencil8"];
@@ -23,8 +23,20 @@ pub struct FormatSupport {
     pub blendable: bool,
     /// Whether `vkCmdBlitImage` can read and write the storage.
     pub blittable: bool,
+    /// Whether fixed-point depth is kept in floating point, which Vulkan clamps and offsets in other ways.
+    pub is_depth_in_float: bool,
     /// The sample counts that it can be rendered with, each as the bit of that value.
     pub sample_counts: u32,
+}
+
+impl FormatSupport {
+    /// The channels of the storage that `swizzle` picks from the format's.
+    pub fn stored_swizzle(&self, swizzle: Swizzle) -> Swizzle {
+        swizzle.map(|channel| match IDENTITY_SWIZZLE.iter().position(|&other| other == channel) {
+            Some(index) => self.swizzle[index],
+            None => channel,
+        })
+    }
 }
 
 /// The support for every format on one device.
@@ -61,6 +73,13 @@ impl FormatTable {
     /// `None` when the device has no storage for the format.
     pub fn get(&self, format: Format) -> Option<&FormatSupport> {
         self.support[format as usize].as_ref()
+    }
+
+    /// Whether any format `is_depth_in_float`.
+    pub fn stores_depth_as_float(&self) -> bool {
+        [Format::Depth24, Format::Depth24Stencil8]
+            .iter()
+            .any(|&format| self.get(format).is_some_and(|support| support.is_depth_in_float))
     }
 }
 
@@ -141,6 +160,7 @@ fn attachment_feature(format: Format) -> Features {
 
 fn describe(format: Format, storage: Format, features: Features) -> FormatSupport {
     let renderable = format.uses().contains(Uses::RENDER) && features.contains(attachment_feature(format));
+    let is_float = |format: Format| format.component_type() == ComponentType::Float;
     // Vulkan itself fills in the channels that its format lacks.
     let reads_as_gl = format.base() == storage.base() && matches!(format.base(), BaseFormat::Red | BaseFormat::Rg);
     FormatSupport {
@@ -150,6 +170,7 @@ fn describe(format: Format, storage: Format, features: Features) -> FormatSuppor
         renderable,
         blendable: renderable && features.contains(Features::COLOR_ATTACHMENT_BLEND),
         blittable: features.contains(Features::BLIT_SRC | Features::BLIT_DST),
+        is_depth_in_float: format.has_depth() && !is_float(format) && is_float(storage),
         sample_counts: 1,
     }
 }

@@ -228,10 +228,7 @@ impl Image {
 
     fn create_sampled_view(&self, view: ViewDescription) -> Result<vk::ImageView> {
         let storage = self.support.storage;
-        let swizzle = view.swizzle.map(|channel| match IDENTITY_SWIZZLE.iter().position(|&other| other == channel) {
-            Some(index) => self.support.swizzle[index],
-            None => channel,
-        });
+        let swizzle = self.support.stored_swizzle(view.swizzle);
         let aspect_mask = match () {
             _ if view.stencil => vk::ImageAspectFlags::STENCIL,
             _ if storage.has_depth() => vk::ImageAspectFlags::DEPTH,

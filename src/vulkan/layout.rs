@@ -26,7 +26,8 @@ pub(super) struct DriverValues {
     pub capture_vertices_per_instance: u32,
     pub capture_word_offsets: [u32; 4],
     pub clip_distances: u32,
-    padding: [u32; 3],
+    padding: u32,
+    pub clamped_references: [u32; 2],
 }
 
 /// One descriptor as update templates read it: a sampler, view and layout, or a buffer, offset and range.

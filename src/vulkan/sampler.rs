@@ -1,15 +1,25 @@
 //! Samplers, shared by description: Vulkan may allow as few as 4,000, and GL has one in every texture.
+//!
+//! Descriptions that sample alike are first made equal. A sampler that would pass the device's limit is refused, and
+//! the context that asked then lets go of those that it only remembers.
 
-use std::sync::{Arc, Weak};
+use std::sync::{
+    Arc, Weak,
+    atomic::{AtomicU32, Ordering::Relaxed},
+};
 
 use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::{
-    CompareOp, Device, Features, Result, convert,
+    CompareOp, Device, Error, Features, Result, convert,
     usage::{Resource, Usage},
 };
+use crate::format::{IDENTITY_SWIZZLE, Swizzle};
+
+/// GPUs keep a level of detail with at most eight bits of fraction.
+const LOD_STEPS: f32 = 256.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Filter {
@@ -24,15 +34,37 @@ pub enum Wrap {
     Repeat,
     MirroredRepeat,
     ClampToEdge,
-    /// Needs `Features::CUSTOM_BORDER_COLOR` for any color but transparent black.
+    /// Needs `Features::CUSTOM_BORDER_COLOR` for any color but transparent black and opaque white.
     ClampToBorder,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BorderColor {
-    /// The bits of four floats or integers.
+    /// The bits of four floats or integers, as a texel of the view's Vulkan format.
     pub bits: [u32; 4],
     pub is_integer: bool,
+    /// Those of the view that is sampled. Some GPUs apply them to the color only when the sampler knows them.
+    pub swizzle: Swizzle,
+    pub is_srgb: bool,
+}
+
+impl Default for BorderColor {
+    fn default() -> Self {
+        Self { bits: [0; 4], is_integer: false, swizzle: IDENTITY_SWIZZLE, is_srgb: false }
+    }
+}
+
+impl BorderColor {
+    /// The color's name in Vulkan, if it is one that every device has, under any swizzle.
+    fn built_in(&self) -> Option<vk::BorderColor> {
+        const ONE: u32 = 1.0_f32.to_bits();
+        match (self.bits, self.is_integer) {
+            ([0, 0, 0, 0], false) => Some(vk::BorderColor::FLOAT_TRANSPARENT_BLACK),
+            ([0, 0, 0, 0], true) => Some(vk::BorderColor::INT_TRANSPARENT_BLACK),
+            ([ONE, ONE, ONE, ONE], false) => Some(vk::BorderColor::FLOAT_OPAQUE_WHITE),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,14 +82,55 @@ pub struct SamplerDescription {
     pub border: BorderColor,
 }
 
+/// A description, less all that makes no difference on the device.
 #[derive(PartialEq, Eq, Hash)]
-struct Key([Filter; 2], Option<Filter>, [Wrap; 3], [u32; 3], Option<CompareOp>, BorderColor);
+struct Key {
+    filters: [Filter; 3],
+    wrap: [Wrap; 3],
+    /// In steps of `1 / LOD_STEPS`.
+    lod: [u16; 2],
+    compare: Option<CompareOp>,
+    anisotropy: u8,
+    border: BorderColor,
+}
+
+impl Key {
+    fn new(device: &Device, description: &SamplerDescription) -> Self {
+        let SamplerDescription { magnify, minify, mipmap, wrap, lod, compare, anisotropy, mut border } = *description;
+        // Without mipmaps, a quarter keeps the first level, yet leaves the choice between the two filters.
+        let deepest = if mipmap.is_some() { super::image::MAX_LEVELS as f32 } else { 0.25 };
+        // Rounding up keeps a clamp that is just above zero on the side of minification.
+        let [least, greatest] = lod.map(|lod| (lod.clamp(0.0, deepest) * LOD_STEPS).ceil() as u16);
+        let has = |feature| device.capabilities.has(feature);
+        if !wrap.contains(&Wrap::ClampToBorder) || (border.built_in().is_none() && !has(Features::CUSTOM_BORDER_COLOR))
+        {
+            border.bits = [0; 4];
+        }
+        if border.built_in().is_some() || !has(Features::BORDER_COLOR_SWIZZLE) {
+            (border.swizzle, border.is_srgb) = (IDENTITY_SWIZZLE, false);
+        }
+        Self {
+            filters: [magnify, minify, mipmap.unwrap_or_default()],
+            wrap,
+            lod: [least.min(greatest), greatest.max(least)],
+            compare,
+            anisotropy: anisotropy.ceil().min(device.capabilities.limits.anisotropy).max(1.0) as u8,
+            border,
+        }
+    }
+}
 
 #[derive(Default)]
-pub(super) struct SamplerCache(Mutex<FxHashMap<Key, Weak<Sampler>>>);
+pub(super) struct SamplerCache {
+    known: Mutex<FxHashMap<Key, Weak<Sampler>>>,
+    live: AtomicU32,
+    /// Those of them that have a custom border color, which have a limit of their own.
+    live_custom: AtomicU32,
+}
 
 pub struct Sampler {
     pub(super) raw: vk::Sampler,
+    is_custom: bool,
     usage: Usage,
     device: Arc<Device>,
 }
@@ -65,57 +138,62 @@ pub struct Sampler {
 impl Sampler {
     /// The sampler for a description. This takes a lock and a hash, so keep the result.
     pub fn get(device: &Arc<Device>, description: &SamplerDescription) -> Result<Arc<Self>> {
-        let SamplerDescription { magnify, minify, mipmap, wrap, lod, compare, anisotropy, border } = *description;
-        let key = Key([magnify, minify], mipmap, wrap, [lod[0], lod[1], anisotropy].map(f32::to_bits), compare, border);
-        let mut cache = device.samplers.0.lock();
-        if let Some(sampler) = cache.get(&key).and_then(Weak::upgrade) {
+        let key = Key::new(device, description);
+        let (cache, limits) = (&device.samplers, &device.capabilities.limits);
+        let mut known = cache.known.lock();
+        if let Some(sampler) = known.get(&key).and_then(Weak::upgrade) {
             return Ok(sampler);
         }
-        let sampler =
-            Arc::new(Self { raw: create(device, description)?, usage: Usage::default(), device: Arc::clone(device) });
-        if cache.len() == cache.capacity() {
-            cache.retain(|_, sampler| sampler.strong_count() > 0);
+        let is_custom = key.border.built_in().is_none();
+        if cache.live.load(Relaxed) >= limits.samplers
+            || (is_custom && cache.live_custom.load(Relaxed) >= limits.custom_border_samplers)
+        {
+            return Err(Error::OutOfMemory);
         }
-        cache.insert(key, Arc::downgrade(&sampler));
+        let raw = create(device, &key)?;
+        cache.live.fetch_add(1, Relaxed);
+        cache.live_custom.fetch_add(is_custom.into(), Relaxed);
+        let sampler = Arc::new(Self { raw, is_custom, usage: Usage::default(), device: Arc::clone(device) });
+        if known.len() == known.capacity() {
+            known.retain(|_, sampler| sampler.strong_count() > 0);
+        }
+        known.insert(key, Arc::downgrade(&sampler));
         Ok(sampler)
     }
 }
 
-fn create(device: &Device, description: &SamplerDescription) -> Result<vk::Sampler> {
-    let lod = description.lod.map(|lod| if lod.is_nan() { 0.0 } else { lod });
-    // Without mipmaps, a quarter keeps the first level, yet leaves the choice between the two filters.
-    let [least, greatest] = if description.mipmap.is_some() { lod } else { lod.map(|lod| lod.clamp(0.0, 0.25)) };
-    let anisotropy = description.anisotropy.min(device.capabilities.limits.anisotropy);
-    let [u, v, w] = description.wrap.map(convert::address_mode);
-    let is_linear = description.mipmap == Some(Filter::Linear);
+fn create(device: &Device, key: &Key) -> Result<vk::Sampler> {
+    let [magnify, minify, mipmap] = key.filters;
+    let [u, v, w] = key.wrap.map(convert::address_mode);
+    let [least, greatest] = key.lod.map(|steps| f32::from(steps) / LOD_STEPS);
+    let is_linear = mipmap == Filter::Linear;
+    let BorderColor { bits, is_integer, swizzle, is_srgb } = key.border;
+    let custom_kind = if is_integer { vk::BorderColor::INT_CUSTOM_EXT } else { vk::BorderColor::FLOAT_CUSTOM_EXT };
     let mut info = vk::SamplerCreateInfo::default()
-        .mag_filter(convert::filter(description.magnify))
-        .min_filter(convert::filter(description.minify))
+        .mag_filter(convert::filter(magnify))
+        .min_filter(convert::filter(minify))
         .mipmap_mode(if is_linear { vk::SamplerMipmapMode::LINEAR } else { vk::SamplerMipmapMode::NEAREST })
         .address_mode_u(u)
         .address_mode_v(v)
         .address_mode_w(w)
-        .min_lod(least.min(greatest))
-        .max_lod(greatest.max(least))
-        .compare_enable(description.compare.is_some())
-        .compare_op(convert::compare_op(description.compare.unwrap_or_default()))
-        .anisotropy_enable(anisotropy > 1.0)
-        .max_anisotropy(anisotropy.max(1.0));
+        .min_lod(least)
+        .max_lod(greatest)
+        .compare_enable(key.compare.is_some())
+        .compare_op(convert::compare_op(key.compare.unwrap_or_default()))
+        .anisotropy_enable(key.anisotropy > 1)
+        .max_anisotropy(key.anisotropy.into())
+        .border_color(key.border.built_in().unwrap_or(custom_kind));
 
-    let BorderColor { bits, is_integer } = description.border;
-    let is_custom = description.wrap.contains(&Wrap::ClampToBorder)
-        && bits != [0; 4]
-        && device.capabilities.has(Features::CUSTOM_BORDER_COLOR);
-    info.border_color = match (is_custom, is_integer) {
-        (true, true) => vk::BorderColor::INT_CUSTOM_EXT,
-        (true, false) => vk::BorderColor::FLOAT_CUSTOM_EXT,
-        (false, true) => vk::BorderColor::INT_TRANSPARENT_BLACK,
-        (false, false) => vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
-    };
     let mut custom =
         vk::SamplerCustomBorderColorCreateInfoEXT::default().custom_border_color(vk::ClearColorValue { uint32: bits });
-    if is_custom {
+    let mut mapping = vk::SamplerBorderColorComponentMappingCreateInfoEXT::default()
+        .components(convert::swizzle(swizzle))
+        .srgb(is_srgb);
+    if key.border.built_in().is_none() {
         info = info.push_next(&mut custom);
+        if device.capabilities.has(Features::BORDER_COLOR_SWIZZLE) {
+            info = info.push_next(&mut mapping);
+        }
     }
     // SAFETY: each value is within the device's limits and features.
     Ok(unsafe { device.raw.create_sampler(&info, None) }?)
@@ -131,5 +209,7 @@ impl Drop for Sampler {
     fn drop(&mut self) {
         // SAFETY: any batch that used the sampler held it until it finished.
         unsafe { self.device.raw.destroy_sampler(self.raw, None) };
+        self.device.samplers.live.fetch_sub(1, Relaxed);
+        self.device.samplers.live_custom.fetch_sub(self.is_custom.into(), Relaxed);
     }
 }

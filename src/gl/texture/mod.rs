@@ -29,17 +29,16 @@ use parking_lot::{Mutex, MutexGuard};
 use sampler::Sampler;
 pub use sampling::SamplerType;
 pub use target::TextureTarget;
-pub use units::{State, UNITS};
+pub use units::State;
 
-use super::{Context, Dirty, GlResult, objects::Names};
+use super::{Context, Dirty, GlResult, objects::Names, views::Deletions};
 use crate::{format::Format, registry::gl, vulkan::Image};
 
 #[derive(Default)]
 pub struct Shared {
     textures: Mutex<Names<Arc<Texture>>>,
     samplers: Mutex<Names<Arc<Sampler>>>,
-    /// How many textures have been deleted, so that a context knows when its own table of names is stale.
-    deletions: AtomicU64,
+    deletions: Deletions,
 }
 
 pub struct Texture {
@@ -144,9 +143,9 @@ impl Context {
     pub fn delete_textures(&mut self, names: &[u32]) -> GlResult {
         for &name in names {
             let Some(texture) = self.shared.textures.textures.lock().remove(name) else { continue };
+            self.unbind_texture(&texture);
             texture.is_deleted.store(true, Ordering::Relaxed);
-            let earlier_deletions = self.shared.textures.deletions.fetch_add(1, Ordering::Release);
-            self.textures.forget(&texture, earlier_deletions);
+            self.textures.views.delete(name, &self.shared.textures.deletions);
             self.detach_texture(&texture);
             // The image would show a debugger the old label.
             if let Some(image) = texture.lock().levels.images().next().filter(|_| texture.label.lock().is_empty()) {
@@ -170,7 +169,7 @@ impl Context {
         texture.advance_generation();
         drop(contents);
         texture.label_images();
-        self.textures.drop_views(target);
+        self.textures.drop_descriptors(target);
         self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
         result
     }
@@ -188,7 +187,7 @@ impl Context {
             gl::TEXTURE_BINDING_CUBE_MAP => binding(CubeMap),
             gl::TEXTURE_BINDING_EXTERNAL_OES => binding(External),
             gl::SAMPLER_BINDING => self.textures.active_sampler().map_or(0, |sampler| sampler.name),
-            gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => UNITS as u32,
+            gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => self.textures.units.len() as u32,
             gl::MAX_TEXTURE_SIZE => greatest(Texture2d)[0],
             gl::MAX_3D_TEXTURE_SIZE => greatest(Texture3d)[0],
             gl::MAX_CUBE_MAP_TEXTURE_SIZE => greatest(CubeMap)[0],

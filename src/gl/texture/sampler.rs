@@ -7,13 +7,14 @@ use std::sync::{
 
 use parking_lot::Mutex;
 
-use super::{UNITS, parameters::Value};
+use super::parameters::Value;
 use crate::{
-    format::{BaseFormat, ComponentType, Format, ScalarKind},
+    format::{BaseFormat, Format, ScalarKind},
     gl::{Context, Dirty, GlEnum, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{
-        BorderColor, Capabilities, CompareOp, Features, Filter, SamplerDescription, Wrap, formats::FormatSupport,
+        BorderColor, Capabilities, CompareOp, Features, Filter, SamplerDescription, ViewDescription, Wrap,
+        formats::FormatSupport,
     },
 };
 
@@ -168,23 +169,32 @@ impl Sampling {
             || !matches!(self.minify, Minification::Nearest | Minification::NearestMipmapNearest)
     }
 
-    /// The Vulkan sampler for a complete texture of `format`. Vulkan compares exactly when the shader does.
-    pub fn describe(&self, format: Format, support: &FormatSupport, is_shadow: bool) -> SamplerDescription {
+    /// The Vulkan sampler for `view` of a complete texture of `format`. Vulkan compares exactly when the shader does.
+    pub fn describe(
+        &self,
+        format: Format,
+        support: &FormatSupport,
+        view: &ViewDescription,
+        is_shadow: bool,
+    ) -> SamplerDescription {
         // Only a depth format can be both filtered and unfilterable here, and GL lets that take the nearest texel.
         let allowed = |filter| if support.filterable { filter } else { Filter::Nearest };
         let minify = allowed(self.minify.within_level());
-        let has_border = self.wrap.contains(&Wrap::ClampToBorder);
+        // A clamp at or past the last level changes nothing, so all such textures can share a sampler.
+        let last_level = (view.levels - 1).max(1) as f32;
         SamplerDescription {
             magnify: allowed(if self.magnify == Magnification::Linear { Filter::Linear } else { Filter::Nearest }),
             minify,
             mipmap: self.minify.mipmap().map(allowed),
             wrap: self.wrap,
-            lod: self.lod,
+            lod: self.lod.map(|lod| if lod >= last_level { f32::INFINITY } else { lod }),
             compare: is_shadow.then_some(self.compare),
             anisotropy: if minify == Filter::Linear { self.anisotropy } else { 1.0 },
             border: BorderColor {
-                bits: if has_border { stored_border(self.border, format) } else { [0; 4] },
+                bits: stored_border(self.border, format),
                 is_integer: format.scalar_kind() != ScalarKind::Float,
+                swizzle: support.stored_swizzle(view.swizzle),
+                is_srgb: format.is_srgb() && !view.skip_srgb_decode,
             },
         }
     }
@@ -192,26 +202,21 @@ impl Sampling {
 
 /// A border color as a texel of `format` would hold it (`EXT_texture_border_clamp`).
 fn stored_border(border: [u32; 4], format: Format) -> [u32; 4] {
-    let sizes = format.color_bits();
-    let [red, green, blue, alpha] = std::array::from_fn(|channel| {
-        let (bits, spare) = (border[channel], 32 - u32::from(sizes[channel].max(1)));
-        match format.component_type() {
-            ComponentType::Unorm | ComponentType::Srgb => f32::from_bits(bits).clamp(0.0, 1.0).to_bits(),
-            ComponentType::Snorm => f32::from_bits(bits).clamp(-1.0, 1.0).to_bits(),
-            ComponentType::Float => bits,
-            ComponentType::Int => (bits as i32).clamp(i32::MIN >> spare, i32::MAX >> spare) as u32,
-            ComponentType::Uint => bits.min(u32::MAX >> spare),
-        }
-    });
+    let [red, green, blue, alpha] = format.clamp_color(border);
+    let channels: &[u32] = match format.base() {
+        BaseFormat::Rgba => &[red, green, blue, alpha],
+        BaseFormat::Rgb => &[red, green, blue],
+        BaseFormat::Rg => &[red, green],
+        BaseFormat::Alpha => &[alpha],
+        BaseFormat::LuminanceAlpha => &[red, alpha],
+        _ => &[red],
+    };
+    // The view hides the other channels. Filled to match, black and white are colors that Vulkan has built in.
     let one = if format.scalar_kind() == ScalarKind::Float { 1.0_f32.to_bits() } else { 1 };
-    match format.base() {
-        BaseFormat::Rgba => [red, green, blue, alpha],
-        BaseFormat::Rgb => [red, green, blue, one],
-        BaseFormat::Rg => [red, green, 0, one],
-        BaseFormat::Alpha => [alpha, 0, 0, one],
-        BaseFormat::LuminanceAlpha => [red, alpha, 0, one],
-        _ => [red, 0, 0, one],
-    }
+    let is_built_in = [0, 1.0_f32.to_bits()].iter().any(|&level| channels.iter().all(|&channel| channel == level));
+    let mut stored = if is_built_in { [channels[0]; 4] } else { [0, 0, 0, one] };
+    stored[..channels.len()].copy_from_slice(channels);
+    stored
 }
 
 pub struct Sampler {
@@ -278,7 +283,7 @@ impl Context {
 
     /// `glBindSampler` (ES 3.0 §3.8.2).
     pub fn bind_sampler(&mut self, unit: usize, name: u32) -> GlResult {
-        ensure(unit < UNITS, invalid_value("the value is not a texture unit"))?;
+        ensure(unit < self.textures.units.len(), invalid_value("the value is not a texture unit"))?;
         let bound_name = self.textures.units[unit].sampler.as_ref().map_or(0, |sampler| sampler.name);
         if bound_name != name || self.shared.is_shared() {
             let sampler = (name != 0).then(|| self.sampler_by_name(name).ok_or(UNKNOWN_SAMPLER)).transpose()?;

@@ -8,21 +8,24 @@ use super::{
     Contents, TextureTarget,
     levels::{Chain, Level, Place, Shape},
     sampler::{Sampler, Sampling},
-    units::{Entry, UNITS},
+    units::Entry,
 };
 use crate::{
     format::{Channel, Format, ScalarKind},
     gl::{Context, Dirty, GlResult},
+    registry::gl,
     vulkan::{self, CompareOp, ImageKind, Recorder, SampledView, SamplerDescription, ViewDescription},
 };
 
 /// How many ways of sampling one texture a context remembers.
-const VIEWS_PER_TEXTURE: usize = 4;
+const DESCRIPTORS_PER_TEXTURE: usize = 4;
 
 #[derive(Clone)]
 struct Descriptor {
     view: SampledView,
     sampler: Arc<vulkan::Sampler>,
+    /// Whether the shader must clamp a shadow lookup's reference, as Vulkan would for the format that GL names.
+    clamps_reference: bool,
 }
 
 /// Everything that a descriptor depends on.
@@ -89,30 +92,72 @@ impl Context {
     /// For a draw with `Dirty::TEXTURES`: records the texture of each sampler of the current program.
     ///
     /// A texture that is new to the draw may need transfers first, and may dirty the framebuffer. The draw then goes
-    /// round again, and finds the views that this call left.
+    /// round again, and finds the descriptors that this call left.
     #[inline(never)]
     pub(in crate::gl) fn record_textures(&mut self) -> GlResult {
+        // No context remembers so many samplers that it leaves none for the others.
+        if self.textures.new_samplers > self.recorder.capabilities().limits.samplers / 4 {
+            self.textures.drop_all_descriptors();
+        }
+        self.with_room_for_samplers(Self::record_descriptors)
+    }
+
+    /// Runs `step`, and again if it failed for lack of samplers or memory that this context holds without need.
+    #[inline(always)]
+    pub(in crate::gl) fn with_room_for_samplers<T>(&mut self, step: impl Fn(&mut Self) -> GlResult<T>) -> GlResult<T> {
+        match step(self) {
+            Err(error) if error.code == gl::OUT_OF_MEMORY => self.release_samplers().and_then(|()| step(self)),
+            result => result,
+        }
+    }
+
+    #[cold]
+    fn release_samplers(&mut self) -> GlResult {
+        self.warn_performance("samplers or memory ran short, so the draw waits for the GPU to release some");
+        self.textures.drop_all_descriptors();
+        self.dirty = Dirty::all();
+        Ok(self.recorder.finish()?)
+    }
+
+    fn record_descriptors(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
         program.check_sampler_types()?;
         let textures = &mut self.textures;
+        let (mut shadow_samplers, mut clamped_references) = (0, 0);
         for (binding, slot) in program.samplers.iter().enumerate() {
-            let unit = &textures.units[usize::from(slot.unit.load(Relaxed)) % UNITS];
-            let entry = &mut textures.table[unit.textures[slot.sampled.target as usize] as usize];
+            let (unit, target) = (&textures.units[usize::from(slot.unit.load(Relaxed))], slot.sampled.target as usize);
+            let id = unit.textures[target].unwrap_or(textures.defaults[target]);
+            let entry = &textures.views[id];
             let sampler = unit.sampler.as_deref();
             let key = Key {
                 generation: entry.texture.generation(),
                 sampler: sampler.map_or(0, Sampler::stamp),
                 reading: slot.sampled.reading,
             };
-            let descriptor = match entry.views.iter().find(|sampled| sampled.key == key) {
+            let descriptor = match entry.descriptors.iter().find(|sampled| sampled.key == key) {
                 Some(sampled) => &sampled.descriptor,
                 None => {
-                    let (recorder, dirty, stand_ins) = (&mut self.recorder, &mut self.dirty, &mut textures.stand_ins);
-                    let is_shared = self.shared.is_shared();
-                    Preparation { recorder, dirty, stand_ins, is_shared }.prepare(entry, sampler, slot.kind, key)?
+                    textures.views.keep(id);
+                    // One draw must find all its descriptors again, however many units it reads the texture through.
+                    textures.views[id].descriptors.truncate(DESCRIPTORS_PER_TEXTURE.max(program.samplers.len()) - 1);
+                    let preparation = Preparation {
+                        recorder: &mut self.recorder,
+                        dirty: &mut self.dirty,
+                        stand_ins: &mut textures.stand_ins,
+                        new_samplers: &mut textures.new_samplers,
+                        is_shared: self.shared.is_shared(),
+                    };
+                    preparation.prepare(&mut textures.views[id], sampler, slot.kind, key)?
                 }
             };
             self.recorder.set_texture(binding as u16, &descriptor.view, &descriptor.sampler);
+            if slot.kind.shadow {
+                clamped_references |= u64::from(descriptor.clamps_reference) << shadow_samplers.min(63);
+                shadow_samplers += 1;
+            }
+        }
+        if shadow_samplers > 0 && self.recorder.capabilities().formats.stores_depth_as_float() {
+            self.recorder.set_clamped_references(clamped_references);
         }
         Ok(())
     }
@@ -123,6 +168,7 @@ struct Preparation<'a> {
     recorder: &'a mut Recorder,
     dirty: &'a mut Dirty,
     stand_ins: &'a mut Vec<StandIn>,
+    new_samplers: &'a mut u32,
     is_shared: bool,
 }
 
@@ -159,12 +205,9 @@ impl Preparation<'_> {
             }
         };
         key.generation = texture.generation();
-        entry.is_kept |= !texture.is_deleted.load(Relaxed);
-        entry.views.retain(|sampled| sampled.key.generation == key.generation);
-        // One draw must find all its views again, however many units it reads the texture through.
-        entry.views.truncate(VIEWS_PER_TEXTURE.max(entry.bindings as usize) - 1);
-        entry.views.insert(0, Sampled { key, descriptor });
-        Ok(&entry.views[0].descriptor)
+        entry.descriptors.retain(|sampled| sampled.key.generation == key.generation);
+        entry.descriptors.insert(0, Sampled { key, descriptor });
+        Ok(&entry.descriptors[0].descriptor)
     }
 
     /// The descriptor of a complete texture whose levels are together, and whether it shows only a copy of them.
@@ -182,16 +225,19 @@ impl Preparation<'_> {
         if is_slice {
             place = self.snapshot(&place, top.shape)?;
         }
-        let view = place.image.sampled_view(ViewDescription {
+        let view = ViewDescription {
             base_level: place.level,
             levels,
             swizzle: contents.parameters.swizzle.map(|channel| source_of(channel, top)),
             layer: is_part.then_some(place.layer),
             stencil: false,
             skip_srgb_decode: top.shape.format.is_srgb() && !sampling.decodes_srgb,
-        })?;
-        let description = sampling.describe(top.shape.format, &place.image.support, kind.shadow);
-        Ok((Descriptor { view, sampler: vulkan::Sampler::get(self.recorder.device(), &description)? }, is_slice))
+        };
+        let description = sampling.describe(top.shape.format, &place.image.support, &view, kind.shadow);
+        let sampler = vulkan::Sampler::get(self.recorder.device(), &description)?;
+        *self.new_samplers += u32::from(Arc::strong_count(&sampler) == 1);
+        let clamps_reference = place.image.support.is_depth_in_float;
+        Ok((Descriptor { view: place.image.sampled_view(view)?, sampler, clamps_reference }, is_slice))
     }
 
     /// Copies an `EGLImage` that is one slice of a 3D texture, which Vulkan 1.3 can't sample as a 2D image.
@@ -212,7 +258,8 @@ impl Preparation<'_> {
         let view = image.sampled_view(ViewDescription { swizzle, ..ViewDescription::default() })?;
         let mut sampler = SamplerDescription { compare: kind.shadow.then_some(CompareOp::Never), ..Default::default() };
         sampler.border.is_integer = shape.format.scalar_kind() != ScalarKind::Float;
-        let descriptor = Descriptor { view, sampler: vulkan::Sampler::get(self.recorder.device(), &sampler)? };
+        let sampler = vulkan::Sampler::get(self.recorder.device(), &sampler)?;
+        let descriptor = Descriptor { view, sampler, clamps_reference: false };
         self.stand_ins.push(StandIn { kind, descriptor: descriptor.clone() });
         Ok(descriptor)
     }

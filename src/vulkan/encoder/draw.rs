@@ -115,7 +115,10 @@ impl DrawState<'_> {
 
     #[inline]
     fn set_descriptor(&mut self, binding: u16, descriptor: Descriptor) {
-        self.stale.update(&mut self.descriptors[usize::from(binding)], descriptor, Stale::DESCRIPTORS);
+        // A flush amid a draw's state starts a batch with bindings and no program. The draw then records both again.
+        if let Some(current) = self.descriptors.get_mut(usize::from(binding)) {
+            self.stale.update(current, descriptor, Stale::DESCRIPTORS);
+        }
     }
 
     fn set_attribute(&mut self, location: usize, layout: AttributeLayout, binding: (vk::Buffer, u64, u64, u64)) {
@@ -184,6 +187,9 @@ impl<'a> Encoder<'a> {
             }
             Command::VertexIdOffset(offset) => {
                 stale.update(&mut state.values.vertex_id_offset, offset, Stale::DRIVER_VALUES)
+            }
+            Command::ClampedReferences(samplers) => {
+                stale.update(&mut state.values.clamped_references, samplers, Stale::DRIVER_VALUES)
             }
             Command::ClipDistances(enabled) => {
                 stale.update(&mut state.values.clip_distances, enabled, Stale::DRIVER_VALUES)

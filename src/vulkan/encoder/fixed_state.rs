@@ -27,6 +27,7 @@ pub(super) struct FixedState {
     pub multisample: Multisample,
     geometry: ([u32; 2], bool),
     aspects: (bool, bool),
+    is_depth_in_float: bool,
     formats: OutputKey,
     masks: TargetMasks,
 }
@@ -36,6 +37,9 @@ impl DrawState<'_> {
         let (stale, fixed) = (&mut self.stale, &mut self.fixed);
         stale.update(&mut fixed.geometry, (targets.size, targets.is_flipped), Stale::VIEWPORT | Stale::RASTER);
         stale.update(&mut fixed.aspects, (targets.has_depth, targets.has_stencil), Stale::DEPTH | Stale::STENCIL);
+        let is_depth_in_float =
+            targets.depth_stencil.as_ref().is_some_and(|target| target.image.support.is_depth_in_float);
+        stale.update(&mut fixed.is_depth_in_float, is_depth_in_float, Stale::RASTER);
         stale.update(&mut fixed.masks, TargetMasks::new(targets), Stale::BLEND);
         let formats = OutputKey::new(targets);
         if fixed.formats != formats {
@@ -169,7 +173,16 @@ impl Encoder<'_> {
             );
             device.cmd_set_rasterizer_discard_enable(self.raw, raster.discard);
             device.cmd_set_depth_bias_enable(self.raw, raster.depth_bias.is_some());
-            device.cmd_set_depth_bias(self.raw, units, 0.0, factor);
+            if self.state.fixed.is_depth_in_float && self.device.capabilities.has(Features::DEPTH_BIAS_CONTROL) {
+                // A unit of a floating-point buffer would shrink with the depth, where GL's is constant.
+                let mut unit = vk::DepthBiasRepresentationInfoEXT::default()
+                    .depth_bias_representation(vk::DepthBiasRepresentationEXT::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM);
+                let bias =
+                    vk::DepthBiasInfoEXT::default().depth_bias_constant_factor(units).depth_bias_slope_factor(factor);
+                (self.device.extensions.depth_bias.fp().cmd_set_depth_bias2_ext)(self.raw, &bias.push_next(&mut unit));
+            } else {
+                device.cmd_set_depth_bias(self.raw, units, 0.0, factor);
+            }
             device.cmd_set_line_width(self.raw, raster.line_width.max(thinnest).min(widest));
         }
     }

@@ -81,6 +81,11 @@ impl Recorder {
         self.push(Command::ClipDistances(enabled.into()));
     }
 
+    /// One bit for each of the program's shadow samplers whose reference the shader must clamp.
+    pub fn set_clamped_references(&mut self, samplers: u64) {
+        self.push(Command::ClampedReferences([samplers as u32, (samplers >> 32) as u32]));
+    }
+
     pub fn set_viewport(&mut self, viewport: Viewport) {
         self.push(Command::Viewport(viewport.area));
         self.push(Command::DepthRange([viewport.near, viewport.far]));

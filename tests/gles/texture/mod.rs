@@ -4,6 +4,7 @@ mod compressed;
 mod copies;
 mod egl_images;
 mod errors;
+mod fallbacks;
 mod formats;
 mod levels;
 mod lifetimes;

@@ -134,7 +134,7 @@ impl Context {
         let filter = if can_filter { filter } else { Filter::Nearest };
         let sampling =
             SamplerDescription { magnify: filter, minify: filter, wrap: [Wrap::ClampToEdge; 3], ..Default::default() };
-        let sampler = Sampler::get(self.recorder.device(), &sampling)?;
+        let sampler = self.with_room_for_samplers(|context| Ok(Sampler::get(context.recorder.device(), &sampling)?))?;
         let (area, vector) = (Some(mapping.destination()), mapping.texture_transform(source.size()).map(f32::to_bits));
         let draw = |context: &mut Self, shader, stencil: Option<(u8, u8)>| {
             let (base_level, layer) = (source.level, Some(source.layer));
