@@ -120,7 +120,7 @@ impl Context {
         };
         let object = &mut self.transform_feedback.bound;
         ensure(object.capture.is_none(), invalid_operation("transform feedback is already active"))?;
-        let executable = self.programs.current().filter(|executable| !executable.capture_strides.is_empty());
+        let executable = self.programs.capturing().filter(|executable| !executable.capture_strides.is_empty());
         let executable = executable.ok_or(invalid_operation("no program with varyings to capture is in use"))?;
         let written = &object.buffers[..executable.capture_strides.len()];
         let has_buffers = written.iter().all(|binding| binding.buffer.is_some());
@@ -149,7 +149,7 @@ impl Context {
     pub fn resume_transform_feedback(&mut self) -> GlResult {
         let capture = self.transform_feedback.bound.capture.as_mut().ok_or(NOT_ACTIVE)?;
         ensure(capture.is_paused, invalid_operation("transform feedback is not paused"))?;
-        let is_in_use = self.programs.current().is_some_and(|executable| capture.program.is_on(executable));
+        let is_in_use = self.programs.capturing().is_some_and(|executable| capture.program.is_on(executable));
         ensure(is_in_use, invalid_operation("the program that transform feedback began with is not in use"))?;
         capture.is_paused = false;
         self.dirty |= Dirty::PROGRAM;

@@ -310,6 +310,8 @@ pub struct TextureBinding {
     pub binding: u32,
     /// The texture or image unit that it names at first: zero, unless the shader has `layout(binding = N)`.
     pub initial_unit: u32,
+    /// The format qualifier of an image, such as `rgba8`.
+    pub format: Option<&'static str>,
     /// Whether it is an image that the shaders may write to.
     pub written: bool,
     /// The stages that use it.

@@ -40,6 +40,13 @@ impl Resource {
     }
 }
 
+/// The name of an image's format, and whether the shader may write to it.
+pub(super) fn image_access(variable: &Variable) -> (Option<&'static str>, bool) {
+    let format = ImageFormat::ALL.iter().find(|row| Some(row.0) == variable.qualifiers.layout.format);
+    let is_written = variable.ty.holds(Contents::IMAGE) && !variable.qualifiers.memory.contains(Memory::READ_ONLY);
+    (format.map(|row| row.1), is_written)
+}
+
 /// The memory qualifiers of a variable, with those of any of its members.
 pub(super) fn memory_of(variable: &Variable) -> Memory {
     let members = if let Type::Struct(block) = variable.ty.innermost() { &block.members[..] } else { &[] };
@@ -239,8 +246,8 @@ impl Linker<'_> {
                     let binding = list.len() as u32;
                     textures[texture as usize] = Some(binding);
                     let initial_unit = qualifiers.layout.binding.map_or(0, |unit| unit.saturating_add(texture));
-                    let written = ty.holds(Contents::IMAGE) && !qualifiers.memory.contains(Memory::READ_ONLY);
-                    list.push(TextureBinding { kind, set: 0, binding, initial_unit, stages: uniform.stages, written });
+                    let (stages, (format, written)) = (uniform.stages, image_access(&declared.variable));
+                    list.push(TextureBinding { kind, set: 0, binding, initial_unit, stages, format, written });
                 }
             }
             // Subroutine uniforms have locations of their own.

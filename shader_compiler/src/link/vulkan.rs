@@ -11,8 +11,8 @@ use super::layout::{Layout, Rules, element_count};
 use super::leaves::{Leaves, Position};
 use super::matching::Key;
 use super::stage::LinkedStage;
-use super::uniforms::{Declared, Home, Resource};
-use crate::tree::{Memory, Storage, Value};
+use super::uniforms::{Declared, Home, Resource, image_access};
+use crate::tree::{Storage, Value};
 use crate::{
     Descriptor, DescriptorKind, InputAttachment, SpecializationConstant, Stage, TextureBinding, Uniform, ValueType,
 };
@@ -86,9 +86,9 @@ impl Linker<'_> {
     fn list_opaque(&mut self, declared: &Declared<'_>, set: u32, binding: u32) -> DescriptorKind {
         let (variable, reflection, stages) = (&declared.variable, &mut self.reflection, declared.stages());
         let (ty, count) = (ValueType::of(&variable.ty), element_count(&variable.ty).min(MAX_LISTED_ELEMENTS));
-        let written = matches!(ty, ValueType::Image(_)) && !variable.qualifiers.memory.contains(Memory::READ_ONLY);
+        let (format, written) = image_access(variable);
         let list = |list: &mut Vec<_>, kind| {
-            let element = TextureBinding { kind, set, binding, initial_unit: 0, stages, written };
+            let element = TextureBinding { kind, set, binding, initial_unit: 0, stages, format, written };
             list.extend(std::iter::repeat_n(element, count as usize));
             list.len() - count as usize
         };

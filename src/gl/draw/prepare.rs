@@ -4,8 +4,7 @@ use std::{mem, sync::atomic::Ordering::Relaxed};
 
 use super::Mode;
 use crate::{
-    gl::{Context, Dirty, GlResult},
-    shared_words,
+    gl::{Context, Dirty, GlResult, program::Work},
     vulkan::{BufferSpan, Features, LostState, Recorder},
 };
 
@@ -61,6 +60,9 @@ impl Context {
     #[inline(always)]
     fn record_dirty_state(&mut self) -> GlResult {
         let mut dirty = mem::replace(&mut self.dirty, Dirty::empty());
+        if dirty.contains(Dirty::PROGRAM) {
+            self.choose_program(Work::Draw)?;
+        }
         if dirty.contains(Dirty::FRAMEBUFFER) || self.recorder.is_state_lost() {
             dirty = self.record_pass(dirty)?;
         }
@@ -147,18 +149,17 @@ impl Context {
 
     #[inline(never)]
     fn record_uniforms(&mut self) -> GlResult {
-        let Some(program) = self.programs.current().filter(|program| !program.uniforms.is_empty()) else {
+        let Some(program) = self.programs.current().filter(|program| program.reads.contains(Dirty::UNIFORMS)) else {
             return Ok(());
         };
-        Ok(self.recorder.set_uniforms(&program.shaders, |bytes| shared_words::copy(&program.uniforms, bytes))?)
+        Ok(self.recorder.set_uniforms(&program.shaders, |bytes| program.copy_uniforms(bytes))?)
     }
 
     /// A block with too little behind it gives undefined results in GL. Here the missing part reads as zeros would.
     #[inline(never)]
     fn record_uniform_buffers(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
-        for (index, block) in program.blocks.iter().enumerate() {
-            let number = (program.samplers.len() + index) as u16;
+        for block in &program.blocks {
             let binding = &self.buffers.uniform[usize::from(block.binding_point.load(Relaxed))];
             let whole = self
                 .buffers
@@ -170,7 +171,7 @@ impl Context {
                     whole.skip(binding.offset).with_size(available.next_multiple_of(16).min(block.size as usize))
                 }
             };
-            self.recorder.set_uniform_buffer(number, span);
+            self.recorder.set_uniform_buffer(block.binding, span);
         }
         Ok(())
     }

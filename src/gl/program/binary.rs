@@ -5,12 +5,13 @@
 //! | Field | Holds |
 //! |---|---|
 //! | magic | `TACHYPRG` |
-//! | version | 1 |
+//! | version | 2 |
 //! | checksum | the CRC-32 of all that follows |
-//! | flags | 1 for separate capture buffers, 2 for desktop GLSL |
+//! | flags | 1 for separate capture buffers, 2 for desktop GLSL, 4 for a separable program |
 //! | shaders | a list of GL shader type and source |
 //! | attributes | a list of location and name |
 //! | captured varyings | a list of names |
+//! | outputs | a list of location, index and name. Version 1 ends before it |
 //!
 //! A change of layout takes a new version, and `decode` goes on reading the old ones.
 
@@ -26,9 +27,10 @@ use crate::gl::GlEnum;
 pub const FORMAT: u32 = 0x5441_4348;
 
 const MAGIC: &[u8] = b"TACHYPRG";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const SEPARATE_CAPTURE_BUFFERS: u32 = 1;
 const DESKTOP: u32 = 2;
+const SEPARABLE: u32 = 4;
 const DAMAGED: &str = "the program binary is damaged";
 
 /// All that it takes to link a program again.
@@ -53,27 +55,44 @@ impl Recipe {
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let LinkSettings { attribute_bindings, captured_varyings, separate_capture_buffers } = &self.settings;
+        let LinkSettings {
+            attribute_bindings,
+            captured_varyings,
+            separate_capture_buffers,
+            output_bindings,
+            is_separable,
+        } = &self.settings;
+        let flags = [
+            (*separate_capture_buffers, SEPARATE_CAPTURE_BUFFERS),
+            (self.is_desktop, DESKTOP),
+            (*is_separable, SEPARABLE),
+        ];
         let mut body = Writer::default();
-        body.number(
-            u32::from(*separate_capture_buffers) * SEPARATE_CAPTURE_BUFFERS + u32::from(self.is_desktop) * DESKTOP,
-        );
+        body.number(flags.into_iter().filter(|&(is_set, _)| is_set).map(|(_, flag)| flag).sum());
         body.list(&self.sources, |body, source| body.number(source.kind.to_gl()).bytes(&source.text));
         body.list(attribute_bindings, |body, (name, location)| body.number(*location).bytes(name.as_bytes()));
         body.list(captured_varyings, |body, name| body.bytes(name.as_bytes()));
+        body.list(output_bindings, |body, (name, location, index)| {
+            body.number(*location).number(*index).bytes(name.as_bytes())
+        });
         [MAGIC, &VERSION.to_le_bytes(), &crc32fast::hash(&body.0).to_le_bytes(), &body.0].concat()
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, &'static str> {
         let mut reader = Reader(bytes.strip_prefix(MAGIC).ok_or("the data is not a program binary of Tachylite")?);
-        if reader.number().ok_or(DAMAGED)? != VERSION {
+        let version = reader.number().ok_or(DAMAGED)?;
+        if !(1..=VERSION).contains(&version) {
             return Err("the program binary is damaged, or from a newer version of Tachylite");
         }
         let is_intact = reader.number().is_some_and(|checksum| checksum == crc32fast::hash(reader.0));
-        Self::decode_body(&mut reader).filter(|_| is_intact && reader.0.is_empty()).ok_or(DAMAGED)
+        Self::decode_body(&mut reader, version).filter(|_| is_intact && reader.0.is_empty()).ok_or(DAMAGED)
     }
 
-    fn decode_body(body: &mut Reader) -> Option<Self> {
+    fn decode_body(body: &mut Reader, version: u32) -> Option<Self> {
+        let output = |body: &mut Reader| {
+            let (location, index) = (body.number()?, body.number().filter(|&index| index < 2)?);
+            Some((body.text()?, location, index))
+        };
         let flags = body.number()?;
         let sources = body.list(|body| {
             Some(Source { kind: ShaderType::from_gl(body.number()?).ok()?, text: body.bytes()?.into() })
@@ -82,6 +101,8 @@ impl Recipe {
             attribute_bindings: body.list(|body| body.number().and_then(|location| Some((body.text()?, location))))?,
             captured_varyings: body.list(Reader::text)?,
             separate_capture_buffers: flags & SEPARATE_CAPTURE_BUFFERS != 0,
+            output_bindings: if version == 1 { Vec::new() } else { body.list(output)? },
+            is_separable: flags & SEPARABLE != 0,
         };
         Some(Self { sources, settings, is_desktop: flags & DESKTOP != 0 })
     }

@@ -12,13 +12,17 @@ use std::{
     },
 };
 
+use tachylite_glsl::Stage;
+
 use super::compiler::Source;
 
-const SUFFIXES: [&str; 2] = ["vert", "frag"];
+/// By stage.
+const SUFFIXES: [&str; 6] = ["vert", "tesc", "tese", "geom", "frag", "comp"];
 
 static FOLDER: LazyLock<Option<PathBuf>> =
     LazyLock::new(|| env::var_os("TACHYLITE_DUMP_SHADERS").filter(|folder| !folder.is_empty()).map(PathBuf::from));
 
+#[derive(Clone)]
 pub struct Dump {
     folder: &'static PathBuf,
     stem: String,
@@ -30,7 +34,7 @@ impl Dump {
         static COUNT: AtomicU32 = AtomicU32::new(0);
         let folder = FOLDER.as_ref()?;
         let dump = Self { folder, stem: format!("{}-{:04}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed)) };
-        let mut seen = [0; 2];
+        let mut seen = [0; SUFFIXES.len()];
         for source in sources {
             // Desktop GLSL may have several shaders in a stage.
             let (suffix, count) = (SUFFIXES[source.kind as usize], &mut seen[source.kind as usize]);
@@ -44,16 +48,13 @@ impl Dump {
         self.write("log", log.as_bytes());
     }
 
-    pub fn spirv(&self, modules: &[Vec<u32>; 2], is_capturing: bool) {
+    pub fn spirv(&self, stage: Stage, words: &[u32], is_capturing: bool) {
         let variant = if is_capturing { "capture." } else { "" };
-        for (suffix, words) in SUFFIXES.iter().zip(modules) {
-            self.write(&format!("{variant}{suffix}.spv"), bytemuck::cast_slice(words));
-        }
+        self.write(&format!("{variant}{}.spv", SUFFIXES[stage as usize]), bytemuck::cast_slice(words));
     }
 
     fn write(&self, extension: &str, contents: &[u8]) {
-        let [partial, path] =
-            ["partial", extension].map(|extension| self.folder.join(format!("{}.{extension}", self.stem)));
+        let [partial, path] = [".partial", ""].map(|end| self.folder.join(format!("{}.{extension}{end}", self.stem)));
         let written = fs::create_dir_all(self.folder).and_then(|()| fs::write(&partial, contents));
         if let Err(error) = written.and_then(|()| fs::rename(&partial, &path)) {
             log::warn!("cannot write {}: {error}", path.display());

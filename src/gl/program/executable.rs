@@ -5,17 +5,21 @@ use std::sync::{
     atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering::Relaxed},
 };
 
-use tachylite_glsl::{self as glsl, Reflection, TextureKind, ValueType};
+use smallvec::SmallVec;
+use tachylite_glsl::{self as glsl, Reflection, Stage, TextureKind, ValueType};
 
 use super::{
+    Work,
     compiler::{Compiler, LinkFailure, LinkSettings, Source},
     locations::Locations,
     shader::ShaderType,
+    translation::{DumpPromise, Translation, back_end_stages},
 };
 use crate::{
-    format::ScalarKind,
+    format::{Format, ScalarKind},
     gl::{Dirty, GlError, GlResult, ensure, invalid_operation, limits::Limits, texture::SamplerType},
-    vulkan::{self, MAX_ATTRIBUTES, Queue},
+    shared_words,
+    vulkan::{self, MAX_ATTRIBUTES, Queue, Stages},
 };
 
 pub struct Executable {
@@ -34,38 +38,104 @@ pub struct Executable {
     pub has_flat_varyings: bool,
     /// Which of textures, uniforms and uniform buffers it has.
     pub reads: Dirty,
-    /// Bindings 0 and up.
     pub samplers: Vec<SamplerSlot>,
-    /// The bindings after the samplers.
+    pub images: Vec<ImageSlot>,
     pub blocks: Vec<BlockSlot>,
+    pub storage_blocks: Vec<BlockSlot>,
+    pub counter_buffers: Vec<BlockSlot>,
     /// The default block. Atomic words, so that neither `glUniform*` nor a draw takes a lock.
     pub uniforms: Box<[AtomicU32]>,
+    /// If it stands for a pipeline, the programs that it combines. Their default blocks, end to end, are its own.
+    pub(super) parts: Parts,
+    pub stages: Stages,
+    pub(super) is_separable: bool,
+    /// The work that it has all the stages for.
+    pub(super) suits: Option<Work>,
     pub(super) locations: Locations,
     pub(super) linked: Arc<glsl::Program>,
     /// Whether the samplers have more than one type, so that they could clash on a unit.
     has_mixed_samplers: bool,
     is_retired: AtomicBool,
     capture_claims: AtomicU32,
+    _dump_promises: Vec<DumpPromise>,
 }
+
+/// Programs in pipeline order.
+pub(super) type Parts = SmallVec<[Arc<Executable>; 2]>;
 
 pub struct SamplerSlot {
     pub kind: TextureKind,
     pub sampled: SamplerType,
     pub unit: AtomicU8,
+    pub binding: u16,
 }
 
+#[allow(dead_code)]
+pub struct ImageSlot {
+    pub kind: TextureKind,
+    /// The format that the shader declares.
+    pub format: Format,
+    pub unit: u8,
+    pub binding: u16,
+    pub stages: Stages,
+    pub is_written: bool,
+}
+
+#[allow(dead_code)]
 pub struct BlockSlot {
+    /// With one element of an array that is sized at run time.
     pub size: u32,
     pub binding_point: AtomicU8,
+    pub binding: u16,
+    pub stages: Stages,
+    pub is_written: bool,
+}
+
+impl SamplerSlot {
+    fn new(sampler: &glsl::TextureBinding) -> Self {
+        let (kind, unit) = (sampler.kind, (sampler.initial_unit as u8).into());
+        Self { kind, sampled: SamplerType::new(kind), unit, binding: sampler.binding as u16 }
+    }
+}
+
+impl ImageSlot {
+    fn new(image: &glsl::TextureBinding) -> Option<Self> {
+        Some(Self {
+            kind: image.kind,
+            format: image_format(image)?,
+            unit: image.initial_unit as u8,
+            binding: image.binding as u16,
+            stages: back_end_stages(image.stages),
+            is_written: image.written,
+        })
+    }
+}
+
+impl BlockSlot {
+    fn new(block: &glsl::Block) -> Self {
+        Self {
+            size: block.size,
+            binding_point: (block.initial_binding_point as u8).into(),
+            binding: block.binding as u16,
+            stages: back_end_stages(block.stages),
+            is_written: block.written,
+        }
+    }
 }
 
 impl Executable {
+    /// Only a program that can run by itself is worth the `threads` that build it ahead of its first use.
     pub(super) fn new(
-        linked: Arc<glsl::Program>,
-        locations: Locations,
-        shaders: Arc<vulkan::Program>,
-        capturing_shaders: Option<Arc<vulkan::Program>>,
-    ) -> Self {
+        queue: &Queue,
+        plain: Arc<Translation>,
+        capturing: Option<Arc<Translation>>,
+        threads: u32,
+    ) -> Result<Self, LinkFailure> {
+        let linked = Arc::clone(&plain.linked);
+        let locations = Locations::new(linked.reflection()).map_err(LinkFailure::because)?;
+        let stages = back_end_stages(linked.stages());
+        let shaders = plain.start(queue, if is_whole(stages) { threads } else { 0 })?;
+        let capturing_shaders = capturing.as_ref().map(|capturing| capturing.start(queue, 0)).transpose()?;
         let reflection = linked.reflection();
         let mut attribute_kinds = [ScalarKind::Float; MAX_ATTRIBUTES];
         attribute_locations(reflection).for_each(|(location, kind)| attribute_kinds[location] = kind);
@@ -76,20 +146,11 @@ impl Executable {
         }
         let initial_words = reflection.default_block_data.as_chunks().0.iter().map(|&bytes| u32::from_ne_bytes(bytes));
         let words = initial_words.chain(std::iter::repeat(0)).take(reflection.default_block_size as usize / 4);
-        let sampler = |binding: &glsl::TextureBinding| SamplerSlot {
-            kind: binding.kind,
-            sampled: SamplerType::new(binding.kind),
-            unit: (binding.initial_unit as u8).into(),
-        };
-        let block = |block: &glsl::Block| BlockSlot {
-            size: block.size,
-            binding_point: (block.initial_binding_point as u8).into(),
-        };
         let mut reads = Dirty::empty();
         reads.set(Dirty::TEXTURES, !reflection.samplers.is_empty());
         reads.set(Dirty::UNIFORMS, reflection.default_block_size > 0);
         reads.set(Dirty::UNIFORM_BUFFERS, !reflection.uniform_blocks.is_empty());
-        Self {
+        Ok(Self {
             reads,
             shaders,
             capturing_shaders,
@@ -101,22 +162,34 @@ impl Executable {
                 .fold(attribute_mask(reflection).into(), |bits, &kind| bits << 2 | kind as u64),
             output_masks,
             has_flat_varyings: reflection.varyings.iter().any(|varying| varying.flat),
-            samplers: reflection.samplers.iter().map(sampler).collect(),
-            blocks: reflection.uniform_blocks.iter().map(block).collect(),
+            samplers: reflection.samplers.iter().map(SamplerSlot::new).collect(),
+            images: reflection.images.iter().filter_map(ImageSlot::new).collect(),
+            blocks: reflection.uniform_blocks.iter().map(BlockSlot::new).collect(),
+            storage_blocks: reflection.storage_blocks.iter().map(BlockSlot::new).collect(),
+            counter_buffers: reflection.counter_buffers.iter().map(BlockSlot::new).collect(),
+            parts: Parts::new(),
+            is_separable: false,
+            stages,
+            suits: match stages {
+                Stages::COMPUTE => Some(Work::Dispatch),
+                _ => (stages.contains(Stages::VERTEX) && check_graphics_stages(stages).is_ok()).then_some(Work::Draw),
+            },
             uniforms: words.map(AtomicU32::new).collect(),
             locations,
             has_mixed_samplers: reflection.samplers.windows(2).any(|pair| pair[0].kind != pair[1].kind),
             is_retired: AtomicBool::new(false),
             capture_claims: AtomicU32::new(0),
+            _dump_promises: capturing.iter().chain([&plain]).filter_map(Translation::promise).collect(),
             linked,
-        }
+        })
     }
 
     /// Compiles and links a program of our own, for clears and blits.
     pub fn internal(queue: &Queue, vertex: &str, fragment: &str) -> GlResult<Arc<Self>> {
         let compiler = Compiler::new(&Limits::new(&queue.device().capabilities).shaders);
         let compile = |(kind, text): (_, &str)| compiler.compile(Source { kind, text: text.as_bytes().into() });
-        let shaders: Result<Vec<_>, _> = ShaderType::ALL.into_iter().zip([vertex, fragment]).map(compile).collect();
+        let shaders: Result<Vec<_>, _> =
+            [(ShaderType::Vertex, vertex), (ShaderType::Fragment, fragment)].into_iter().map(compile).collect();
         let link = |shaders: Vec<_>| compiler.link(queue, &shaders, &LinkSettings::default());
         match shaders.map_err(LinkFailure::Rejected).and_then(link) {
             Ok(executable) => Ok(Arc::new(executable)),
@@ -130,6 +203,33 @@ impl Executable {
 
     pub fn reflection(&self) -> &Reflection {
         self.linked.reflection()
+    }
+
+    /// Whether the builders translate it with no need of a draw.
+    pub(super) fn is_built_ahead(&self) -> bool {
+        is_whole(self.stages)
+    }
+
+    pub(super) fn has_stage(&self, stage: Stage) -> bool {
+        self.linked.stages().contains(stage)
+    }
+
+    /// Itself, if it has the stages for `work`. With no vertex shader a draw is undefined, but no error.
+    pub(super) fn for_work(self: &Arc<Self>, work: Work) -> GlResult<Option<&Arc<Self>>> {
+        if work == Work::Draw {
+            check_graphics_stages(self.stages)?;
+        }
+        Ok(Some(self).filter(|_| self.suits == Some(work)))
+    }
+
+    /// Fills the bytes of the default block, for a draw or a dispatch.
+    #[inline(always)]
+    pub fn copy_uniforms(&self, mut bytes: &mut [u8]) {
+        shared_words::copy(&self.uniforms, bytes);
+        for part in &self.parts {
+            shared_words::copy(&part.uniforms, bytes);
+            bytes = &mut bytes[size_of_val(&*part.uniforms)..];
+        }
     }
 
     /// Fails if two samplers of different types name the same unit (ES 3.0 §2.12.7).
@@ -181,6 +281,41 @@ impl Drop for CaptureClaim {
     fn drop(&mut self) {
         self.0.capture_claims.fetch_sub(1, Relaxed);
     }
+}
+
+/// Whether the stages are all that a draw or a dispatch usually has.
+fn is_whole(stages: Stages) -> bool {
+    stages == Stages::COMPUTE
+        || stages.contains(Stages::VERTEX | Stages::FRAGMENT) && check_graphics_stages(stages).is_ok()
+}
+
+/// ES 3.2 §11.1.3.11.
+pub(super) fn check_graphics_stages(stages: Stages) -> GlResult {
+    let tessellation = Stages::TESSELLATION_CONTROL | Stages::TESSELLATION_EVALUATION;
+    let has_vertices = stages.contains(Stages::VERTEX) || !stages.intersects(tessellation | Stages::GEOMETRY);
+    ensure(has_vertices, invalid_operation("a geometry or tessellation shader is in use, but no vertex shader"))?;
+    let is_paired = stages.contains(tessellation) == stages.intersects(tessellation);
+    ensure(is_paired, invalid_operation("only one of the two tessellation shaders is in use"))
+}
+
+/// ES 3.2 table 8.27.
+pub(super) fn image_format(image: &glsl::TextureBinding) -> Option<Format> {
+    Some(match image.format? {
+        "rgba32f" => Format::Rgba32F,
+        "rgba16f" => Format::Rgba16F,
+        "r32f" => Format::R32F,
+        "rgba8" => Format::Rgba8,
+        "rgba8_snorm" => Format::Rgba8Snorm,
+        "rgba32i" => Format::Rgba32I,
+        "rgba16i" => Format::Rgba16I,
+        "rgba8i" => Format::Rgba8I,
+        "r32i" => Format::R32I,
+        "rgba32ui" => Format::Rgba32Ui,
+        "rgba16ui" => Format::Rgba16Ui,
+        "rgba8ui" => Format::Rgba8Ui,
+        "r32ui" => Format::R32Ui,
+        _ => return None,
+    })
 }
 
 fn scalar_kind(ty: ValueType) -> ScalarKind {

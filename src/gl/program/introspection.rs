@@ -1,43 +1,34 @@
-//! What a program tells of itself and of its interface (ES 3.0 §2.12.5, §2.12.6, §2.12.8, §6.1.12).
+//! What a program tells of itself, and ES 3.0's queries of its interface (ES 3.2 §7.6, §7.12, §11.1.1).
 
-use std::sync::{LazyLock, atomic::Ordering::Relaxed};
-
-use tachylite_glsl::{Block, Reflection, ScalarKind, Stage, TextureDimension, TextureKind, Uniform, ValueType};
+use smallvec::{SmallVec, smallvec};
+use tachylite_glsl::{Attribute, Primitive, Reflection, Spacing, Stage, Winding};
 
 use super::{
-    executable::{BlockSlot, locations_per_element},
+    compiler::Compiler,
+    executable::locations_per_element,
     link::Program,
+    resources::{Interface, NO_SUCH_INDEX, Property, Resource, element_named},
+    type_names::gl_type,
 };
 use crate::{
     gl::{
-        Context, GlError, GlResult, Output,
+        Context, GlResult, Output,
         get::{length_with_terminator, write_text},
-        invalid_enum, invalid_value,
+        invalid_enum, invalid_operation,
     },
     registry::gl,
 };
 
-const NO_SUCH_INDEX: GlError = invalid_value("the index is past the last that the program has");
-
 impl Program {
-    /// A program that is not linked has nothing active.
-    fn reflection(&self) -> &Reflection {
-        static NOTHING: LazyLock<Reflection> = LazyLock::new(Reflection::default);
-        self.executable().map_or_else(|| &*NOTHING, |executable| executable.reflection())
+    fn attributes(&self) -> &[Attribute] {
+        self.executable().map_or(&[], |executable| &executable.reflection().attributes)
     }
 
-    pub(super) fn uniform_block(&self, index: usize) -> GlResult<(&Block, &BlockSlot)> {
-        let slot = self.executable().and_then(|executable| executable.blocks.get(index));
-        self.reflection().uniform_blocks.get(index).zip(slot).ok_or(NO_SUCH_INDEX)
-    }
-
-    fn parameter(&self, parameter: u32) -> GlResult<i32> {
-        fn longest<T>(items: &[T], name: impl Fn(&T) -> &String) -> i32 {
-            items.iter().map(|item| length_with_terminator(name(item).as_bytes())).max().unwrap_or(0)
-        }
-        let (link, Reflection { attributes, uniforms, uniform_blocks, captured_varyings, .. }) =
-            (self.link.as_ref(), self.reflection());
-        Ok(match parameter {
+    fn parameter(&self, parameter: u32, compiler: &Compiler) -> GlResult<SmallVec<[i32; 3]>> {
+        let link = self.link.as_ref();
+        let count = |interface| self.resources(interface).count() as i32;
+        let longest = |interface| self.greatest(interface, Property::NameLength);
+        let value = match parameter {
             gl::DELETE_STATUS => self.is_deleted.into(),
             gl::LINK_STATUS => link.is_some().into(),
             gl::VALIDATE_STATUS => self.is_valid.into(),
@@ -46,44 +37,106 @@ impl Program {
             }
             gl::INFO_LOG_LENGTH => length_with_terminator(self.log.as_bytes()),
             gl::ATTACHED_SHADERS => self.shaders.len() as i32,
-            gl::ACTIVE_ATTRIBUTES => attributes.len() as i32,
-            gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(attributes, |attribute| &attribute.name),
-            gl::ACTIVE_UNIFORMS => uniforms.len() as i32,
-            gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(uniforms, |uniform| &uniform.name),
-            gl::ACTIVE_UNIFORM_BLOCKS => uniform_blocks.len() as i32,
-            gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => longest(uniform_blocks, |block| &block.name),
-            gl::TRANSFORM_FEEDBACK_VARYINGS => captured_varyings.len() as i32,
-            gl::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => longest(captured_varyings, |varying| &varying.name),
+            gl::ACTIVE_ATTRIBUTES => self.attributes().len() as i32,
+            gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => {
+                self.attributes().iter().map(|input| length_with_terminator(input.name.as_bytes())).max().unwrap_or(0)
+            }
+            gl::ACTIVE_UNIFORMS => count(Interface::Uniform),
+            gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(Interface::Uniform),
+            gl::ACTIVE_UNIFORM_BLOCKS => count(Interface::UniformBlock),
+            gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => longest(Interface::UniformBlock),
+            gl::TRANSFORM_FEEDBACK_VARYINGS => count(Interface::CapturedVarying),
+            gl::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => longest(Interface::CapturedVarying),
             gl::TRANSFORM_FEEDBACK_BUFFER_MODE => match link {
                 Some(link) if link.recipe.settings.separate_capture_buffers => gl::SEPARATE_ATTRIBS as i32,
                 _ => gl::INTERLEAVED_ATTRIBS as i32,
             },
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT => link.is_some_and(|link| link.is_retrievable).into(),
             gl::PROGRAM_BINARY_LENGTH => link.map_or(0, |link| link.recipe.encode().len() as i32),
-            _ => return Err(invalid_enum("the value is not a parameter of a program")),
-        })
+            gl::PROGRAM_SEPARABLE if compiler.has_es_31() => self.settings.is_separable.into(),
+            gl::ACTIVE_ATOMIC_COUNTER_BUFFERS if compiler.has_es_31() => count(Interface::CounterBuffer),
+            _ => return self.stage_parameter(parameter, compiler),
+        };
+        Ok(smallvec![value])
     }
+
+    /// A part of the layout that one of the program's stages declares.
+    fn stage_parameter(&self, parameter: u32, compiler: &Compiler) -> GlResult<SmallVec<[i32; 3]>> {
+        let nothing = Reflection::default();
+        let reflection = self.executable().map_or(&nothing, |executable| executable.reflection());
+        let (geometry, tessellation) = (reflection.geometry, reflection.tessellation);
+        let of_tessellator = |value: Option<u32>| (Stage::TessellationEvaluation, value);
+        let (stage, value) = match parameter {
+            gl::COMPUTE_WORK_GROUP_SIZE => (Stage::Compute, reflection.work_group_size.map(|[x, ..]| x)),
+            gl::GEOMETRY_VERTICES_OUT => (Stage::Geometry, geometry.map(|layout| layout.max_vertices)),
+            gl::GEOMETRY_INPUT_TYPE => (Stage::Geometry, geometry.map(|layout| gl_primitive(layout.input))),
+            gl::GEOMETRY_OUTPUT_TYPE => (Stage::Geometry, geometry.map(|layout| gl_primitive(layout.output))),
+            gl::GEOMETRY_SHADER_INVOCATIONS => (Stage::Geometry, geometry.map(|layout| layout.invocations)),
+            gl::TESS_CONTROL_OUTPUT_VERTICES => (Stage::TessellationControl, reflection.patch_vertices),
+            gl::TESS_GEN_MODE => of_tessellator(tessellation.map(|layout| gl_primitive(layout.primitive))),
+            gl::TESS_GEN_POINT_MODE => of_tessellator(tessellation.map(|layout| layout.point_mode.into())),
+            gl::TESS_GEN_SPACING => of_tessellator(tessellation.map(|layout| match layout.spacing {
+                Spacing::FractionalEven => gl::FRACTIONAL_EVEN,
+                Spacing::FractionalOdd => gl::FRACTIONAL_ODD,
+                _ => gl::EQUAL,
+            })),
+            gl::TESS_GEN_VERTEX_ORDER => of_tessellator(
+                tessellation.map(|layout| if layout.winding == Winding::Clockwise { gl::CW } else { gl::CCW }),
+            ),
+            _ => return Err(invalid_enum("the value is not a parameter of a program")),
+        };
+        compiler.ensure_stage(stage)?;
+        let value =
+            value.ok_or(invalid_operation("the program is not linked with a shader that has this parameter"))?;
+        let other_sides = reflection.work_group_size.into_iter().flat_map(|[_, y, z]| [y, z]);
+        Ok([value].into_iter().chain(other_sides).map(|value| value as i32).collect())
+    }
+}
+
+fn gl_primitive(primitive: Primitive) -> u32 {
+    match primitive {
+        Primitive::Lines => gl::LINES,
+        Primitive::LinesAdjacency => gl::LINES_ADJACENCY,
+        Primitive::LineStrip => gl::LINE_STRIP,
+        Primitive::Triangles => gl::TRIANGLES,
+        Primitive::TrianglesAdjacency => gl::TRIANGLES_ADJACENCY,
+        Primitive::TriangleStrip => gl::TRIANGLE_STRIP,
+        Primitive::Quads => gl::QUADS,
+        Primitive::Isolines => gl::ISOLINES,
+        _ => gl::POINTS,
+    }
+}
+
+/// The name, the size and the type of a variable.
+type Summary<'a> = (&'a str, i32, u32);
+
+fn summarize(resource: Resource<'_>) -> Summary<'_> {
+    (resource.name(), resource.value(Property::ArraySize), resource.value(Property::Type) as u32)
+}
+
+fn summarize_attribute(attribute: &Attribute) -> Summary<'_> {
+    (&attribute.name, attribute.array_length.unwrap_or(1) as i32, gl_type(attribute.ty))
 }
 
 /// Defines the commands that describe one variable of a list.
 macro_rules! variable_queries {
-    ($($command:ident: $list:ident, |$variable:ident| $size:expr;)+) => {$(
+    ($($command:ident: |$program:ident, $index:ident| $summary:expr;)+) => {$(
         #[expect(clippy::too_many_arguments, reason = "the command has them")]
         pub fn $command(
             &mut self,
             program: u32,
-            index: usize,
+            $index: usize,
             capacity: usize,
             length: impl Output<i32>,
             mut size: impl Output<i32>,
             mut kind: impl Output<u32>,
             name: impl Output<u8>,
         ) -> GlResult {
-            self.inspect_program(program, |program| {
-                let $variable = program.reflection().$list.get(index).ok_or(NO_SUCH_INDEX)?;
-                size.write(&[$size as i32]);
-                kind.write(&[gl_type($variable.ty)]);
-                write_text($variable.name.as_bytes(), capacity, length, name);
+            self.inspect_program(program, |$program| {
+                let (text, elements, ty) = $summary;
+                size.write(&[elements]);
+                kind.write(&[ty]);
+                write_text(text.as_bytes(), capacity, length, name);
                 Ok(())
             })
         }
@@ -91,12 +144,8 @@ macro_rules! variable_queries {
 }
 
 impl Context {
-    fn inspect_program<R>(&self, name: u32, inspect: impl FnOnce(&Program) -> GlResult<R>) -> GlResult<R> {
-        inspect(self.shared.programs.lock().program(name)?)
-    }
-
-    pub fn get_programiv(&mut self, program: u32, parameter: u32, mut value: impl Output<i32>) -> GlResult {
-        value.write(&[self.inspect_program(program, |program| program.parameter(parameter))?]);
+    pub fn get_programiv(&mut self, program: u32, parameter: u32, mut values: impl Output<i32>) -> GlResult {
+        values.write(&self.inspect_program(program, |program| program.parameter(parameter, &self.programs.compiler))?);
         Ok(())
     }
 
@@ -127,9 +176,9 @@ impl Context {
     }
 
     variable_queries! {
-        get_active_attrib: attributes, |attribute| attribute.array_length.unwrap_or(1);
-        get_active_uniform: uniforms, |uniform| uniform.array_length.unwrap_or(1);
-        get_transform_feedback_varying: captured_varyings, |varying| varying.size;
+        get_active_attrib: |program, index| summarize_attribute(program.attributes().get(index).ok_or(NO_SUCH_INDEX)?);
+        get_active_uniform: |program, index| summarize(program.resource(Interface::Uniform, index)?);
+        get_transform_feedback_varying: |program, index| summarize(program.resource(Interface::CapturedVarying, index)?);
     }
 
     /// `glGetAttribLocation`. It also finds the built-in attributes of desktop GLSL, such as `gl_Vertex`.
@@ -144,52 +193,51 @@ impl Context {
     }
 
     pub fn get_frag_data_location(&mut self, program: u32, name: &str) -> GlResult<i32> {
-        self.inspect_program(program, |program| {
-            let mut outputs =
-                program.linked()?.reflection().outputs.iter().filter(|output| !output.name.starts_with("gl_"));
-            let location = outputs
-                .find_map(|output| Some(output.location + element_named(name, &output.name, output.array_length)?));
-            Ok(location.map_or(-1, |location| location as i32))
+        self.inspect_program(program, |program| match program.locate(Interface::Output, name)? {
+            Some((Resource::Passed(_, Stage::Fragment), location)) => Ok(location),
+            _ => Ok(-1),
         })
     }
 
-    /// `glGetUniformLocation`. It also finds the built-in state of desktop GLSL, which has no other way to be set.
     pub fn get_uniform_location(&mut self, program: u32, name: &str) -> GlResult<i32> {
-        self.inspect_program(program, |program| {
-            let executable = program.linked()?;
-            let location = executable.reflection().uniforms.iter().enumerate().find_map(|(index, uniform)| {
-                Some(element_named(name, &uniform.name, uniform.array_length)? + executable.locations.first_of(index)?)
-            });
-            Ok(location.map_or(-1, |location| location as i32))
-        })
+        self.get_program_resource_location(program, Interface::Uniform, name)
     }
 
     pub fn get_uniform_indices(&mut self, program: u32, names: &[&[u8]], mut indices: impl Output<u32>) -> GlResult {
         self.inspect_program(program, |program| {
-            let known = || program.reflection().uniforms.iter().map(|uniform| &uniform.name);
-            indices.write(&names.iter().map(|name| index_named(name, known())).collect::<Vec<_>>());
+            indices.write(&names.iter().map(|name| program.index_of(Interface::Uniform, name)).collect::<Vec<_>>());
             Ok(())
         })
     }
 
+    /// `glGetActiveUniformsiv` (ES 3.2 table 7.6).
     pub fn get_active_uniformsiv(
         &mut self,
         program: u32,
         indices: &[u32],
-        parameter: UniformParameter,
+        parameter: u32,
         mut values: impl Output<i32>,
     ) -> GlResult {
+        let property = match parameter {
+            gl::UNIFORM_TYPE => Property::Type,
+            gl::UNIFORM_SIZE => Property::ArraySize,
+            gl::UNIFORM_NAME_LENGTH => Property::NameLength,
+            gl::UNIFORM_BLOCK_INDEX => Property::BlockIndex,
+            gl::UNIFORM_OFFSET => Property::Offset,
+            gl::UNIFORM_ARRAY_STRIDE => Property::ArrayStride,
+            gl::UNIFORM_MATRIX_STRIDE => Property::MatrixStride,
+            gl::UNIFORM_IS_ROW_MAJOR => Property::IsRowMajor,
+            _ => return Err(invalid_enum("the value is not a parameter of a uniform")),
+        };
         self.inspect_program(program, |program| {
-            let value = |&index: &u32| Some(parameter.of(program.reflection().uniforms.get(index as usize)?));
-            values.write(&indices.iter().map(value).collect::<Option<Vec<_>>>().ok_or(NO_SUCH_INDEX)?);
+            let value = |&index: &u32| Ok(program.resource(Interface::Uniform, index as usize)?.value(property));
+            values.write(&indices.iter().map(value).collect::<GlResult<Vec<_>>>()?);
             Ok(())
         })
     }
 
     pub fn get_uniform_block_index(&mut self, program: u32, name: &str) -> GlResult<u32> {
-        self.inspect_program(program, |program| {
-            Ok(index_named(name.as_bytes(), program.reflection().uniform_blocks.iter().map(|block| &block.name)))
-        })
+        self.get_program_resource_index(program, Interface::UniformBlock, name)
     }
 
     pub fn get_active_uniform_block_name(
@@ -200,11 +248,10 @@ impl Context {
         length: impl Output<i32>,
         name: impl Output<u8>,
     ) -> GlResult {
-        let mut objects = self.shared.programs.lock();
-        write_text(objects.program(program)?.uniform_block(index)?.0.name.as_bytes(), capacity, length, name);
-        Ok(())
+        self.get_program_resource_name(program, Interface::UniformBlock, index, capacity, length, name)
     }
 
+    /// `glGetActiveUniformBlockiv` (ES 3.2 table 7.7).
     pub fn get_active_uniform_blockiv(
         &mut self,
         program: u32,
@@ -213,111 +260,18 @@ impl Context {
         mut values: impl Output<i32>,
     ) -> GlResult {
         self.inspect_program(program, |program| {
-            let (block, slot) = program.uniform_block(index)?;
-            values.write(&match parameter {
-                gl::UNIFORM_BLOCK_BINDING => vec![slot.binding_point.load(Relaxed).into()],
-                gl::UNIFORM_BLOCK_DATA_SIZE => vec![block.size as i32],
-                gl::UNIFORM_BLOCK_NAME_LENGTH => vec![length_with_terminator(block.name.as_bytes())],
-                gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => vec![block.members.len() as i32],
-                gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => block.members.iter().map(|&index| index as i32).collect(),
-                gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => vec![block.stages.contains(Stage::Vertex).into()],
-                gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER => vec![block.stages.contains(Stage::Fragment).into()],
+            let block = program.resource(Interface::UniformBlock, index)?;
+            values.write(&block.values(match parameter {
+                gl::UNIFORM_BLOCK_BINDING => Property::BufferBinding,
+                gl::UNIFORM_BLOCK_DATA_SIZE => Property::BufferDataSize,
+                gl::UNIFORM_BLOCK_NAME_LENGTH => Property::NameLength,
+                gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => Property::VariableCount,
+                gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => Property::ActiveVariables,
+                gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => Property::InVertex,
+                gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER => Property::InFragment,
                 _ => return Err(invalid_enum("the value is not a parameter of a uniform block")),
-            });
+            }));
             Ok(())
         })
-    }
-}
-
-gl_enum!(UniformParameter, "a parameter of a uniform" {
-    Type = UNIFORM_TYPE,
-    Size = UNIFORM_SIZE,
-    NameLength = UNIFORM_NAME_LENGTH,
-    BlockIndex = UNIFORM_BLOCK_INDEX,
-    Offset = UNIFORM_OFFSET,
-    ArrayStride = UNIFORM_ARRAY_STRIDE,
-    MatrixStride = UNIFORM_MATRIX_STRIDE,
-    IsRowMajor = UNIFORM_IS_ROW_MAJOR,
-});
-
-impl UniformParameter {
-    fn of(self, uniform: &Uniform) -> i32 {
-        let in_block = |bytes: u32| uniform.block.map_or(-1, |_| bytes as i32);
-        match self {
-            Self::Type => gl_type(uniform.ty) as i32,
-            Self::Size => uniform.array_length.unwrap_or(1) as i32,
-            Self::NameLength => length_with_terminator(uniform.name.as_bytes()),
-            Self::BlockIndex => uniform.block.map_or(-1, |index| index as i32),
-            Self::Offset => in_block(uniform.offset),
-            Self::ArrayStride => in_block(uniform.array_stride),
-            Self::MatrixStride => in_block(uniform.matrix_stride),
-            Self::IsRowMajor => uniform.row_major.into(),
-        }
-    }
-}
-
-/// Which element of a variable `wanted` names, if any. `name` may end in `[0]` (ES 3.0 §2.12.3).
-fn element_named(wanted: &str, name: &str, array_length: Option<u32>) -> Option<u32> {
-    let Some(length) = array_length else { return (wanted == name).then_some(0) };
-    let subscript = wanted.strip_prefix(name.strip_suffix("[0]").unwrap_or(name))?;
-    if subscript.is_empty() || subscript == "[0]" {
-        return Some(0);
-    }
-    let digits = subscript.strip_prefix('[')?.strip_suffix(']').filter(|digits| !digits.starts_with(['0', '+']))?;
-    digits.parse().ok().filter(|&element| element < length)
-}
-
-/// The index of the name that is `wanted`, or would be with `[0]` added.
-fn index_named<'a>(wanted: &[u8], mut names: impl Iterator<Item = &'a String>) -> u32 {
-    let index = names.position(|name| matches!(name.as_bytes().strip_prefix(wanted), Some(b"" | b"[0]")));
-    index.map_or(gl::INVALID_INDEX, |index| index as u32)
-}
-
-/// ES 3.0 table 2.10. Linking refuses every type that is not in it.
-fn gl_type(ty: ValueType) -> u32 {
-    const MATRICES: [[u32; 3]; 3] = [
-        [gl::FLOAT_MAT2, gl::FLOAT_MAT2x3, gl::FLOAT_MAT2x4],
-        [gl::FLOAT_MAT3x2, gl::FLOAT_MAT3, gl::FLOAT_MAT3x4],
-        [gl::FLOAT_MAT4x2, gl::FLOAT_MAT4x3, gl::FLOAT_MAT4],
-    ];
-    match ty {
-        ValueType::Numeric { scalar, columns: 1, rows } => {
-            (match scalar {
-                ScalarKind::Bool => [gl::BOOL, gl::BOOL_VEC2, gl::BOOL_VEC3, gl::BOOL_VEC4],
-                ScalarKind::Int => [gl::INT, gl::INT_VEC2, gl::INT_VEC3, gl::INT_VEC4],
-                ScalarKind::Uint => {
-                    [gl::UNSIGNED_INT, gl::UNSIGNED_INT_VEC2, gl::UNSIGNED_INT_VEC3, gl::UNSIGNED_INT_VEC4]
-                }
-                _ => [gl::FLOAT, gl::FLOAT_VEC2, gl::FLOAT_VEC3, gl::FLOAT_VEC4],
-            })[usize::from(rows) - 1]
-        }
-        ValueType::Numeric { columns, rows, .. } => MATRICES[usize::from(columns) - 2][usize::from(rows) - 2],
-        ValueType::Sampler(kind) => gl_sampler_type(kind),
-        _ => gl::NONE,
-    }
-}
-
-fn gl_sampler_type(kind: TextureKind) -> u32 {
-    let [float, shadow, int, uint] = match kind.dimension {
-        TextureDimension::D2 if kind.arrayed => [
-            gl::SAMPLER_2D_ARRAY,
-            gl::SAMPLER_2D_ARRAY_SHADOW,
-            gl::INT_SAMPLER_2D_ARRAY,
-            gl::UNSIGNED_INT_SAMPLER_2D_ARRAY,
-        ],
-        TextureDimension::D2 => {
-            [gl::SAMPLER_2D, gl::SAMPLER_2D_SHADOW, gl::INT_SAMPLER_2D, gl::UNSIGNED_INT_SAMPLER_2D]
-        }
-        TextureDimension::D3 => [gl::SAMPLER_3D, gl::NONE, gl::INT_SAMPLER_3D, gl::UNSIGNED_INT_SAMPLER_3D],
-        TextureDimension::Cube => {
-            [gl::SAMPLER_CUBE, gl::SAMPLER_CUBE_SHADOW, gl::INT_SAMPLER_CUBE, gl::UNSIGNED_INT_SAMPLER_CUBE]
-        }
-        _ => return gl::SAMPLER_EXTERNAL_OES,
-    };
-    match kind.scalar {
-        ScalarKind::Int => int,
-        ScalarKind::Uint => uint,
-        _ if kind.shadow => shadow,
-        _ => float,
     }
 }

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
 use super::{
-    Executable,
+    Executable, State,
     binary::{self, Recipe},
-    compiler::{Compiled, LinkFailure, LinkSettings},
+    compiler::{Compiled, LinkFailure, LinkSettings, Source},
+    shader::{ShaderType, join_source},
 };
 use crate::{
     gl::{Context, Dirty, GlError, GlResult, Input, Output, ensure, invalid_enum, invalid_operation, invalid_value},
@@ -28,8 +31,22 @@ pub struct Program {
     pub(super) log: String,
     pub(super) is_valid: bool,
     /// What the next link will use.
-    settings: LinkSettings,
+    pub(super) settings: LinkSettings,
     is_retrievable: bool,
+    /// Present once a link has succeeded.
+    pub(super) hold: Option<Arc<Hold>>,
+}
+
+/// A pipeline's hold on a program. It keeps the program from being deleted, and leads to its last good executable.
+pub struct Hold {
+    pub name: u32,
+    executable: Mutex<Arc<Executable>>,
+}
+
+impl Hold {
+    pub fn executable(&self) -> Arc<Executable> {
+        Arc::clone(&self.executable.lock())
+    }
 }
 
 pub struct Link {
@@ -41,6 +58,7 @@ pub struct Link {
 }
 
 const NOT_LINKED: GlError = invalid_operation("the program is not linked");
+const RESERVED_NAME: GlError = invalid_operation("names that start with gl_ are reserved");
 
 impl Program {
     pub(super) fn executable(&self) -> Option<&Arc<Executable>> {
@@ -53,6 +71,10 @@ impl Program {
 
     pub(super) fn retire_executable(&self) {
         self.executable().inspect(|executable| executable.retire());
+    }
+
+    pub(super) fn is_in_pipeline(&self) -> bool {
+        self.hold.as_ref().is_some_and(|hold| Arc::strong_count(hold) > 1)
     }
 
     /// Shows the label to Vulkan's debuggers.
@@ -75,7 +97,7 @@ impl Context {
     pub fn delete_program(&mut self, name: u32) -> GlResult {
         if name != 0 {
             self.shared.programs.lock().delete_program(name)?;
-            self.programs.forget(name);
+            self.programs.forget(name, &self.shared.programs);
         }
         Ok(())
     }
@@ -106,9 +128,26 @@ impl Context {
         let mut objects = self.shared.programs.lock();
         let bindings = &mut objects.program(program)?.settings.attribute_bindings;
         ensure((location as usize) < MAX_ATTRIBUTES, invalid_value("the index is not below GL_MAX_VERTEX_ATTRIBS"))?;
-        ensure(!name.starts_with("gl_"), invalid_operation("names that start with gl_ are reserved"))?;
+        ensure(!name.starts_with("gl_"), RESERVED_NAME)?;
         bindings.retain(|(bound, _)| bound != name);
         bindings.push((name.to_owned(), location));
+        Ok(())
+    }
+
+    pub fn bind_frag_data_location(&mut self, program: u32, location: u32, name: &str) -> GlResult {
+        self.bind_frag_data_location_indexed(program, location, 0, name)
+    }
+
+    /// `glBindFragDataLocationIndexedEXT` (`EXT_blend_func_extended`).
+    pub fn bind_frag_data_location_indexed(&mut self, program: u32, location: u32, index: u32, name: &str) -> GlResult {
+        let (mut objects, limits) = (self.shared.programs.lock(), &self.limits.shaders);
+        let bindings = &mut objects.program(program)?.settings.output_bindings;
+        let buffers = [limits.max_draw_buffers, limits.max_dual_source_draw_buffers];
+        let buffers = *buffers.get(index as usize).ok_or(invalid_value("the index is not 0 or 1"))?;
+        ensure(location < buffers, invalid_value("the location is past the last draw buffer for this index"))?;
+        ensure(!name.starts_with("gl_"), RESERVED_NAME)?;
+        bindings.retain(|(bound, ..)| bound != name);
+        bindings.push((name.to_owned(), location, index));
         Ok(())
     }
 
@@ -126,19 +165,39 @@ impl Context {
     pub fn program_parameteri(&mut self, program: u32, parameter: u32, value: i32) -> GlResult {
         let mut objects = self.shared.programs.lock();
         let program = objects.program(program)?;
-        let is_known = parameter == gl::PROGRAM_BINARY_RETRIEVABLE_HINT;
-        ensure(is_known, invalid_enum("the parameter is not GL_PROGRAM_BINARY_RETRIEVABLE_HINT"))?;
+        let flag = match parameter {
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.is_retrievable,
+            gl::PROGRAM_SEPARABLE if self.programs.compiler.has_es_31() => &mut program.settings.is_separable,
+            _ => return Err(invalid_enum("the value is not a parameter of a program that can be set")),
+        };
         ensure(matches!(value, 0 | 1), invalid_value("the value is not GL_TRUE or GL_FALSE"))?;
-        program.is_retrievable = value == 1;
+        *flag = value == 1;
         Ok(())
+    }
+
+    /// `glCreateShaderProgramv` (ES 3.2 §7.3).
+    pub fn create_shader_programv(&mut self, kind: ShaderType, strings: &[&[u8]]) -> GlResult<u32> {
+        self.programs.compiler.ensure_stage(kind.stage())?;
+        let compiled = self.programs.compiler.compile(Source { kind, text: join_source(strings) });
+        let warnings = compiled.as_ref().map(|compiled| compiled.shader.warnings().to_string()).unwrap_or_default();
+        let settings = LinkSettings { is_separable: true, ..LinkSettings::default() };
+        let result = compiled
+            .map_err(LinkFailure::Rejected)
+            .and_then(|shader| self.link_shaders(vec![shader], settings.clone()));
+        let name = self.create_program()?;
+        self.replace_link(name, result).inspect_err(|_| _ = self.delete_program(name))?;
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        program.settings = settings;
+        program.log += &warnings;
+        Ok(name)
     }
 
     fn ensure_relinkable(&self, name: u32) -> GlResult {
         let mut objects = self.shared.programs.lock();
         // After a failed link the program has no executable, but its earlier one may still be in use.
-        let in_use = self.programs.current().filter(|_| name == self.programs.current_name());
-        let mut executables = objects.program(name)?.executable().into_iter().chain(in_use);
-        let is_claimed = executables.any(|executable| executable.is_claimed_for_capture());
+        let is_claimed =
+            objects.program(name)?.hold.as_ref().is_some_and(|hold| hold.executable().is_claimed_for_capture());
         ensure(!is_claimed, invalid_operation("an active transform feedback object uses the program"))
     }
 
@@ -181,19 +240,29 @@ impl Context {
         let (state, mut objects) = (&mut self.programs, self.shared.programs.lock());
         let program = objects.program(name)?;
         program.retire_executable();
-        let (is_retrievable, builds_in_background) = (program.is_retrievable, state.compiler.threads > 0);
-        program.link =
-            linked.map(|(executable, recipe)| Link { executable, recipe, is_retrievable, builds_in_background });
+        program.link = linked.map(|(executable, recipe)| {
+            let builds_in_background = state.compiler.threads > 0 && executable.is_built_ahead();
+            Link { executable, recipe, is_retrievable: program.is_retrievable, builds_in_background }
+        });
         (program.log, program.is_valid) = (log, false);
         program.publish_label();
         if program.is_deleted {
             program.retire_executable();
         }
-        state.forget(name);
-        if name == state.current_name() && program.link.is_some() {
-            state.current = program.executable().cloned();
-            self.dirty |= Dirty::PROGRAM;
+        if let Some(Link { executable, recipe, .. }) = &program.link {
+            program.settings.is_separable = recipe.settings.is_separable;
+            let hold =
+                program.hold.get_or_insert_with(|| Arc::new(Hold { name, executable: Arc::clone(executable).into() }));
+            *hold.executable.lock() = Arc::clone(executable);
+            if name == state.current_name() {
+                State::bind_unnamed(&mut state.views, &mut state.used, Some(executable));
+            }
+            if name == state.current_name() || state.used.is_none() {
+                state.follow_change();
+                self.dirty |= Dirty::PROGRAM;
+            }
         }
+        state.forget(name, &self.shared.programs);
         Ok(())
     }
 

@@ -2,8 +2,8 @@
 
 use tachylite_glsl::{Reflection, ScalarKind, Uniform, ValueType};
 
-/// Bounds the table when a desktop shader chooses its own locations.
-const LOCATION_LIMIT: usize = 1 << 16;
+/// `GL_MAX_UNIFORM_LOCATIONS`, which bounds the table.
+pub const LOCATION_LIMIT: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Component {
@@ -12,6 +12,7 @@ pub enum Component {
     Uint,
     Bool,
     Sampler,
+    Image,
 }
 
 /// The type of a uniform. It has four bytes, so that a command checks it with one comparison.
@@ -39,7 +40,7 @@ pub struct Location {
     pub column_stride: u8,
     /// Words from one element to the next.
     pub element_stride: u16,
-    /// The element's first word in the default block; or for a sampler, its index among the samplers.
+    /// The element's first word in the default block; or for a sampler or an image, its index among those.
     pub start: u32,
     /// How many elements there are from this one to the end of the array.
     pub remaining: u32,
@@ -47,48 +48,53 @@ pub struct Location {
 
 pub struct Locations {
     table: Vec<Option<Location>>,
-    /// By the uniform's index, the location of its first element. Members of blocks have none.
+    /// By the uniform's index, the location of its first element. Members of blocks and atomic counters have none.
     firsts: Vec<Option<u32>>,
 }
 
 impl Locations {
-    /// Uniforms that ask for a location get it, and the others follow the last of those.
+    /// Uniforms that ask for a location get it. The others follow each other from zero, round those that are asked for.
     pub fn new(reflection: &Reflection) -> Result<Self, &'static str> {
         let mut locations = Self { table: Vec::new(), firsts: vec![None; reflection.uniforms.len()] };
-        let loose = || reflection.uniforms.iter().enumerate().filter(|(_, uniform)| uniform.block.is_none());
-        let with_location = |is_explicit| loose().filter(move |(_, uniform)| uniform.location.is_some() == is_explicit);
-        for (index, uniform) in with_location(true).chain(with_location(false)) {
-            locations.firsts[index] = Some(locations.place(uniform)?);
+        let (mut next, mut reserved) = (0, reflection.explicit_uniform_locations.iter().peekable());
+        for (index, uniform) in reflection.uniforms.iter().enumerate() {
+            if uniform.block.is_some() || uniform.ty == ValueType::AtomicCounter {
+                continue;
+            }
+            let length = uniform.array_length.unwrap_or(1);
+            let first = uniform.location.unwrap_or_else(|| {
+                while let Some(taken) = reserved.next_if(|taken| taken.start < next + length) {
+                    next = taken.end;
+                }
+                next += length;
+                next - length
+            });
+            locations.place(uniform, first as usize, length)?;
+            locations.firsts[index] = Some(first);
         }
         Ok(locations)
     }
 
-    fn place(&mut self, uniform: &Uniform) -> Result<u32, &'static str> {
-        let shape =
-            shape(uniform.ty).ok_or("OpenGL ES 3.0 has no command that sets a uniform of this program's types")?;
-        let first = uniform.location.map_or(self.table.len(), |location| location as usize);
-        let length = uniform.array_length.unwrap_or(1);
+    fn place(&mut self, uniform: &Uniform, first: usize, length: u32) -> Result<(), &'static str> {
+        let shape = shape(uniform.ty).ok_or("OpenGL ES has no command that sets a uniform of this program's types")?;
         let end = first + length as usize;
         if end > LOCATION_LIMIT {
-            return Err("a uniform's location is too large");
+            return Err("the uniforms need more than GL_MAX_UNIFORM_LOCATIONS locations");
         }
         self.table.resize(end.max(self.table.len()), None);
         let (start, element_stride) =
             uniform.resource.map_or((uniform.offset / 4, uniform.array_stride / 4), |index| (index as u32, 1));
         for (element, entry) in (0..).zip(&mut self.table[first..end]) {
-            let location = Location {
+            *entry = Some(Location {
                 shape,
                 is_array: uniform.array_length.is_some(),
                 column_stride: (uniform.matrix_stride / 4) as u8,
                 element_stride: element_stride as u16,
                 start: start + element * element_stride,
                 remaining: length - element,
-            };
-            if entry.replace(location).is_some() {
-                return Err("two uniforms have the same location");
-            }
+            });
         }
-        Ok(first as u32)
+        Ok(())
     }
 
     #[inline(always)]
@@ -102,12 +108,12 @@ impl Locations {
 }
 
 fn shape(ty: ValueType) -> Option<Shape> {
-    let ValueType::Numeric { scalar, columns, rows } = ty else {
-        return matches!(ty, ValueType::Sampler(_)).then_some(Shape {
-            component: Component::Sampler,
-            columns: 1,
-            rows: 1,
-        });
+    let opaque = |component| Some(Shape { component, columns: 1, rows: 1 });
+    let (scalar, columns, rows) = match ty {
+        ValueType::Numeric { scalar, columns, rows } => (scalar, columns, rows),
+        ValueType::Sampler(_) => return opaque(Component::Sampler),
+        ValueType::Image(_) => return opaque(Component::Image),
+        _ => return None,
     };
     let component = match scalar {
         ScalarKind::Float => Component::Float,

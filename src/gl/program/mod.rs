@@ -1,110 +1,221 @@
-//! Shaders and programs (ES 3.0 §2.12).
+//! Shaders, programs and program pipelines (ES 3.2 §7).
 //!
-//! The objects live behind one lock of the share group, and only their executables are on the hot path. Each context
-//! keeps the executables that it has used, by name, so `glUseProgram` takes no lock and changes no reference count.
+//! Shaders and programs live behind one lock of the share group, and only their executables are on the hot path. A
+//! context's view of a program is its executable, so `glUseProgram` and `glProgramUniform*` take no lock. The programs of
+//! a pipeline are combined into one executable, so a draw need not know of pipelines.
 
 mod binary;
+mod combined;
 mod compiler;
 mod dump;
 mod executable;
 mod introspection;
+#[allow(dead_code)]
 mod link;
 mod locations;
 mod namespace;
+#[allow(dead_code)]
+mod pipeline;
+#[allow(dead_code)]
+mod resources;
 mod shader;
+mod support;
+mod translation;
+mod type_names;
+#[allow(dead_code)]
 mod uniform;
 
-use std::{
-    mem,
-    sync::{
-        Arc,
-        atomic::{AtomicU32, Ordering::Relaxed},
-    },
+use std::sync::{
+    Arc,
+    atomic::{AtomicU32, Ordering::Relaxed},
 };
 
 pub use executable::{CaptureClaim, Executable};
 pub use namespace::Shared;
 
-use super::{Context, Dirty, GlResult, Setup, ensure, invalid_operation};
+use super::{
+    Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,
+    views::{View, ViewId, Views},
+};
 use compiler::Compiler;
 
 /// The values of `GL_PROGRAM_BINARY_FORMATS`.
 pub const BINARY_FORMATS: [u32; 1] = [binary::FORMAT];
 
+const IS_CAPTURING: GlError = invalid_operation("transform feedback is active");
+
+/// What a program is wanted for. A pipeline may have one for each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Work {
+    Draw,
+    Dispatch,
+}
+
 pub struct State {
-    current: Option<Arc<Executable>>,
-    /// The name of the current program. Other contexts read it, to learn when a deleted program can go.
-    current_name: Arc<AtomicU32>,
-    /// Executables that have been current, by the name of their program. The current one is moved out of its slot.
-    used: Vec<Option<Arc<Executable>>>,
+    views: Views<Arc<Executable>>,
+    /// The program of `glUseProgram`.
+    used: Option<ViewId>,
+    /// Its name. Other contexts read it, to learn when a deleted program can go.
+    used_name: Arc<AtomicU32>,
+    /// What `glUniform*` sets: that program, or else the active program of the bound pipeline.
+    active: Option<ViewId>,
+    /// What runs, and the work that it was chosen for. With no such work it is out of date.
+    current: Option<ViewId>,
+    chosen_for: Option<Work>,
+    /// Holds the view of the deleted program that was last asked for by name.
+    last_deleted: Option<ViewId>,
+    pub(super) pipelines: pipeline::Pipelines,
+    combinations: combined::Combinations,
     compiler: Compiler,
+}
+
+impl View for Arc<Executable> {
+    fn is_deleted(&self) -> bool {
+        self.is_retired()
+    }
 }
 
 impl State {
     pub fn new(setup: &Setup) -> Self {
+        let (views, used_name, pipelines, combinations) = Default::default();
+        let (used, active, current, chosen_for, last_deleted) = Default::default();
         let compiler = Compiler::for_context(setup);
-        Self { current: None, current_name: Arc::default(), used: Vec::new(), compiler }
+        Self { views, used, used_name, active, current, chosen_for, last_deleted, pipelines, combinations, compiler }
     }
 
-    #[inline]
+    /// The executable that the last [`Context::choose_program`] chose.
+    #[inline(always)]
     pub fn current(&self) -> Option<&Arc<Executable>> {
-        self.current.as_ref()
+        self.current.map(|id| &self.views[id])
     }
 
+    /// `GL_CURRENT_PROGRAM`.
     #[inline]
     pub fn current_name(&self) -> u32 {
-        self.current_name.load(Relaxed)
+        self.used_name.load(Relaxed)
+    }
+
+    /// The program whose varyings transform feedback would record.
+    pub fn capturing(&self) -> Option<&Arc<Executable>> {
+        self.used.map(|id| &self.views[id]).or_else(|| self.pipelines.bound()?.last_vertex_program())
     }
 
     pub fn compiler_threads(&self) -> u32 {
         self.compiler.threads
     }
 
-    #[inline]
-    fn install(&mut self, name: u32, executable: Option<Arc<Executable>>) {
-        let previous_name = self.current_name() as usize;
-        let previous = mem::replace(&mut self.current, executable).filter(|previous| !previous.is_retired());
-        if let Some(slot) = self.used.get_mut(previous_name) {
-            *slot = previous;
+    /// Makes a binding point hold an executable that it does not find by name.
+    fn bind_unnamed(
+        views: &mut Views<Arc<Executable>>,
+        binding: &mut Option<ViewId>,
+        executable: Option<&Arc<Executable>>,
+    ) {
+        if binding.map(|id| Arc::as_ptr(&views[id])) != executable.map(Arc::as_ptr) {
+            let id = executable.map(|executable| views.insert(0, Arc::clone(executable), false));
+            views.bind(binding, id);
         }
-        self.current_name.store(name, Relaxed);
     }
 
-    /// Lets go of the executable that a program had, unless it is current.
-    fn forget(&mut self, name: u32) {
-        self.used.get_mut(name as usize).map(Option::take);
+    /// Follows any change of the program in use, of the bound pipeline, or of its programs.
+    #[inline]
+    fn follow_change(&mut self) {
+        let Some(used) = self.used else { return self.follow_pipeline() };
+        self.views.bind(&mut self.active, Some(used));
+        self.views.bind(&mut self.current, Some(used));
+        self.chosen_for = self.views[used].suits;
+    }
+
+    fn follow_pipeline(&mut self) {
+        let active = self.pipelines.refresh_bound().and_then(pipeline::Pipeline::active_program);
+        Self::bind_unnamed(&mut self.views, &mut self.active, active);
+        self.views.bind(&mut self.current, None);
+        self.chosen_for = None;
+    }
+
+    /// Lets go of what this context keeps of a program that has been deleted or linked again.
+    fn forget(&mut self, name: u32, shared: &Shared) {
+        self.views.delete(name, &shared.deletions);
+        self.drop_unused_combinations();
+    }
+
+    fn drop_unused_combinations(&mut self) {
+        self.combinations.drop_unused(|executable| self.pipelines.runs(executable));
+    }
+
+    /// What is dirty when a program's texture units or binding points change, besides those: a pipeline has copies of them.
+    fn rebound(&mut self) -> Dirty {
+        if self.used.is_some() {
+            return Dirty::empty();
+        }
+        self.chosen_for = None;
+        Dirty::PROGRAM
     }
 }
 
 impl Context {
-    /// `glUseProgram` (ES 3.0 §2.12.3).
+    /// `glUseProgram` (ES 3.2 §7.3).
     #[inline]
     pub fn use_program(&mut self, name: u32) -> GlResult {
-        ensure(!self.transform_feedback.is_capturing(), invalid_operation("transform feedback is active"))?;
-        let state = &mut self.programs;
-        if name == state.current_name() && state.current.as_ref().is_none_or(|current| !current.is_retired()) {
-            if self.shared.is_shared() {
-                self.dirty |= Dirty::PROGRAM;
-            }
+        ensure(!self.transform_feedback.is_capturing(), IS_CAPTURING)?;
+        let id = if name == 0 { None } else { Some(self.program_view(name)?) };
+        if self.programs.views.bind(&mut self.programs.used, id) {
+            self.programs.used_name.store(name, Relaxed);
+            self.programs.follow_change();
+        } else if !self.shared.is_shared() {
             return Ok(());
-        }
-        match state.used.get_mut(name as usize).and_then(Option::take).filter(|used| !used.is_retired()) {
-            None if name != 0 => self.use_program_afresh(name)?,
-            executable => state.install(name, executable),
         }
         self.dirty |= Dirty::PROGRAM;
         Ok(())
     }
 
+    /// The view of a linked program.
+    #[inline]
+    fn program_view(&mut self, name: u32) -> GlResult<ViewId> {
+        match self.programs.views.find(name, &self.shared.programs.deletions) {
+            Some(id) => Ok(id),
+            None => self.add_program_view(name),
+        }
+    }
+
     #[cold]
-    fn use_program_afresh(&mut self, name: u32) -> GlResult {
+    fn add_program_view(&mut self, name: u32) -> GlResult<ViewId> {
         let (state, mut objects) = (&mut self.programs, self.shared.programs.lock());
         let executable = Arc::clone(objects.program(name)?.linked()?);
-        objects.watch(&state.current_name);
-        if state.used.len() <= name as usize {
-            state.used.resize(name as usize + 1, None);
+        objects.watch(&state.used_name);
+        if !executable.is_retired() {
+            return Ok(state.views.insert(name, executable, true));
         }
-        state.install(name, Some(executable));
+        // The program is deleted but still in use, so its name may go at any time.
+        State::bind_unnamed(&mut state.views, &mut state.last_deleted, Some(&executable));
+        state.last_deleted.ok_or(GlError::PANIC)
+    }
+
+    /// Makes [`State::current`] the executable for `work`, or gives the reason why the programs cannot run (ES 3.2
+    /// §11.1.3.11). A draw needs this when `Dirty::PROGRAM` is set; a dispatch always does, and then leaves that set.
+    #[inline]
+    pub(super) fn choose_program(&mut self, work: Work) -> GlResult {
+        if self.programs.chosen_for == Some(work) { Ok(()) } else { self.choose_program_afresh(work) }
+    }
+
+    #[inline(never)]
+    fn choose_program_afresh(&mut self, work: Work) -> GlResult {
+        let state = &mut self.programs;
+        let chosen = match (state.used, state.pipelines.bound(), work) {
+            (Some(used), ..) => state.views[used].for_work(work)?.cloned(),
+            (None, None, _) => None,
+            (None, Some(pipeline), Work::Dispatch) => pipeline.compute_program()?.cloned(),
+            (None, Some(pipeline), Work::Draw) => {
+                let parts = pipeline.graphics_programs()?;
+                state
+                    .combinations
+                    .get(&state.compiler, self.recorder.queue(), &parts)
+                    .map_err(combined::Failure::error)?
+            }
+        };
+        let is_missing = work == Work::Dispatch && chosen.is_none();
+        ensure(!is_missing, invalid_operation("no program with a compute shader is in use"))?;
+        State::bind_unnamed(&mut state.views, &mut state.current, chosen.as_ref());
+        state.chosen_for = Some(work);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::sync::{
 use parking_lot::{Mutex, MutexGuard};
 
 use super::{link::Program, shader::Shader};
-use crate::gl::{GlError, GlResult, invalid_operation, invalid_value, objects::Names};
+use crate::gl::{GlError, GlResult, invalid_operation, invalid_value, objects::Names, views::Deletions};
 
 enum Entry {
     Shader(Shader),
@@ -16,12 +16,16 @@ enum Entry {
 }
 
 #[derive(Default)]
-pub struct Shared(Mutex<Objects>);
+pub struct Shared {
+    objects: Mutex<Objects>,
+    /// The programs that were deleted or linked again.
+    pub(super) deletions: Deletions,
+}
 
 impl Shared {
     /// A context leaves a program without taking this lock, so deleted programs go when someone next looks.
     pub fn lock(&self) -> MutexGuard<'_, Objects> {
-        let mut objects = self.0.lock();
+        let mut objects = self.objects.lock();
         objects.remove_unused_programs();
         objects
     }
@@ -30,7 +34,7 @@ impl Shared {
 #[derive(Default)]
 pub struct Objects {
     names: Names<Entry>,
-    /// Programs that were current somewhere when they were deleted.
+    /// Programs that were current somewhere, or in a pipeline, when they were deleted.
     deleted_programs: Vec<u32>,
     /// The name of each context's current program.
     current_names: Vec<Weak<AtomicU32>>,
@@ -105,7 +109,10 @@ impl Objects {
 
     fn remove_unused_programs(&mut self) {
         let current_names = || self.current_names.iter().filter_map(Weak::upgrade);
-        let is_unused = |name: &mut u32| current_names().all(|current| current.load(Relaxed) != *name);
+        let is_unused = |name: &mut u32| {
+            let is_held = matches!(self.names.get(*name), Some(Entry::Program(program)) if program.is_in_pipeline());
+            !is_held && current_names().all(|current| current.load(Relaxed) != *name)
+        };
         for name in self.deleted_programs.extract_if(.., is_unused).collect::<Vec<_>>() {
             if let Some(Entry::Program(program)) = self.names.remove(name) {
                 program.shaders.into_iter().for_each(|shader| _ = self.release_shader(shader));

@@ -7,20 +7,35 @@ use tachylite_glsl::Stage;
 use super::compiler::{Compiled, Source};
 use crate::{
     gl::{
-        Context, GlEnum, GlResult, Input, Output,
+        Context, GlEnum, GlResult, Input, Output, ensure,
         get::{length_with_terminator, write_text},
         invalid_enum,
     },
     registry::gl,
 };
 
-gl_enum!(ShaderType, "GL_VERTEX_SHADER or GL_FRAGMENT_SHADER" { Vertex = VERTEX_SHADER, Fragment = FRAGMENT_SHADER });
+gl_enum!(ShaderType, "a type of shader" {
+    Vertex = VERTEX_SHADER,
+    TessellationControl = TESS_CONTROL_SHADER,
+    TessellationEvaluation = TESS_EVALUATION_SHADER,
+    Geometry = GEOMETRY_SHADER,
+    Fragment = FRAGMENT_SHADER,
+    Compute = COMPUTE_SHADER,
+});
 
 impl ShaderType {
-    pub(super) const ALL: [Self; 2] = [Self::Vertex, Self::Fragment];
+    /// In pipeline order, each with the compiler's name for it.
+    pub(super) const ALL: [(Self, Stage); 6] = [
+        (Self::Vertex, Stage::Vertex),
+        (Self::TessellationControl, Stage::TessellationControl),
+        (Self::TessellationEvaluation, Stage::TessellationEvaluation),
+        (Self::Geometry, Stage::Geometry),
+        (Self::Fragment, Stage::Fragment),
+        (Self::Compute, Stage::Compute),
+    ];
 
     pub(super) fn stage(self) -> Stage {
-        [Stage::Vertex, Stage::Fragment][self as usize]
+        Self::ALL[self as usize].1
     }
 }
 
@@ -36,8 +51,15 @@ pub struct Shader {
     log: String,
 }
 
+/// Some programs count each string's terminator in its length, so that is left out.
+pub(super) fn join_source(strings: &[&[u8]]) -> Arc<[u8]> {
+    let length = |string: &[u8]| string.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    strings.iter().map(|string| &string[..length(string)]).collect::<Vec<_>>().concat().into()
+}
+
 impl Context {
     pub fn create_shader(&mut self, kind: ShaderType) -> GlResult<u32> {
+        self.programs.compiler.ensure_stage(kind.stage())?;
         let (label, text, log) = Default::default();
         let shader = Shader { label, kind, is_deleted: false, attachments: 0, compiled: None, text, log };
         Ok(self.shared.programs.lock().add_shader(shader))
@@ -51,11 +73,8 @@ impl Context {
         if name == 0 { Ok(()) } else { self.shared.programs.lock().delete_shader(name) }
     }
 
-    /// `glShaderSource`. Some programs count each string's terminator in its length, so that is left out.
     pub fn shader_source(&mut self, name: u32, strings: &[&[u8]]) -> GlResult {
-        let length = |string: &[u8]| string.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
-        let pieces: Vec<_> = strings.iter().map(|string| &string[..length(string)]).collect();
-        self.shared.programs.lock().shader(name)?.text = pieces.concat().into();
+        self.shared.programs.lock().shader(name)?.text = join_source(strings);
         Ok(())
     }
 
@@ -81,7 +100,7 @@ impl Context {
         Err(invalid_enum("there are no shader binary formats"))
     }
 
-    /// `glMaxShaderCompilerThreadsKHR`. There is one such thread, so only zero makes a difference.
+    /// `glMaxShaderCompilerThreadsKHR`. The threads are the device's builders.
     pub fn max_shader_compiler_threads(&mut self, count: u32) -> GlResult {
         self.programs.compiler.threads = count;
         Ok(())
@@ -128,11 +147,13 @@ impl Context {
     /// `glGetShaderPrecisionFormat`. Every precision has 32 bits.
     pub fn get_shader_precision_format(
         &mut self,
-        _kind: ShaderType,
+        kind: ShaderType,
         precision: u32,
         mut range: impl Output<i32>,
         mut bits: impl Output<i32>,
     ) -> GlResult {
+        let is_known = matches!(kind, ShaderType::Vertex | ShaderType::Fragment);
+        ensure(is_known, invalid_enum("the type is not GL_VERTEX_SHADER or GL_FRAGMENT_SHADER"))?;
         let (exponents, fraction_bits) = match precision {
             gl::LOW_FLOAT | gl::MEDIUM_FLOAT | gl::HIGH_FLOAT => ([127, 127], 23),
             gl::LOW_INT | gl::MEDIUM_INT | gl::HIGH_INT => ([31, 30], 0),

@@ -8,9 +8,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{
     Executable,
     locations::{Component, Location, Shape},
+    resources::NO_SUCH_INDEX,
 };
 use crate::{
-    gl::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_operation, invalid_value},
+    gl::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_operation, invalid_value, views::ViewId},
     shared_words::store,
 };
 
@@ -56,9 +57,12 @@ fn store_elements<const COLUMNS: usize, const ROWS: usize>(
     })
 }
 
-/// Defines `glUniform*` for vectors, in its scalar and its array form.
+/// Defines `glUniform*` and `glProgramUniform*` for vectors, in their scalar and their array forms.
 macro_rules! vector_commands {
-    ($($scalars:ident, $array:ident: $component:ident, $element:ty, $rows:literal, [$($value:ident),+];)+) => {$(
+    ($(
+        $scalars:ident, $array:ident, $program_scalars:ident, $program_array:ident:
+        $component:ident, $element:ty, $rows:literal, [$($value:ident),+];
+    )+) => {$(
         #[inline]
         pub fn $scalars(&mut self, location: i32, $($value: $element),+) -> GlResult {
             self.$array(location, &[$($value),+])
@@ -66,16 +70,35 @@ macro_rules! vector_commands {
 
         #[inline(always)]
         pub fn $array(&mut self, location: i32, values: &[$element]) -> GlResult {
-            self.set_uniform::<1, $rows>(location, Component::$component, false, bytemuck::cast_slice(values))
+            let program = self.programs.active.ok_or(NO_PROGRAM)?;
+            self.set_uniform::<1, $rows>(program, location, Component::$component, false, bytemuck::cast_slice(values))
+        }
+
+        #[inline]
+        pub fn $program_scalars(&mut self, program: u32, location: i32, $($value: $element),+) -> GlResult {
+            self.$program_array(program, location, &[$($value),+])
+        }
+
+        #[inline]
+        pub fn $program_array(&mut self, program: u32, location: i32, values: &[$element]) -> GlResult {
+            let program = self.program_view(program)?;
+            self.set_uniform::<1, $rows>(program, location, Component::$component, false, bytemuck::cast_slice(values))
         }
     )+};
 }
 
 macro_rules! matrix_commands {
-    ($($name:ident: $columns:literal x $rows:literal;)+) => {$(
+    ($($name:ident, $program_name:ident: $columns:literal x $rows:literal;)+) => {$(
         #[inline]
         pub fn $name(&mut self, location: i32, transpose: bool, values: &[f32]) -> GlResult {
-            self.set_uniform::<$columns, $rows>(location, Component::Float, transpose, bytemuck::cast_slice(values))
+            let (program, values) = (self.programs.active.ok_or(NO_PROGRAM)?, bytemuck::cast_slice(values));
+            self.set_uniform::<$columns, $rows>(program, location, Component::Float, transpose, values)
+        }
+
+        #[inline]
+        pub fn $program_name(&mut self, program: u32, location: i32, transpose: bool, values: &[f32]) -> GlResult {
+            let (program, values) = (self.program_view(program)?, bytemuck::cast_slice(values));
+            self.set_uniform::<$columns, $rows>(program, location, Component::Float, transpose, values)
         }
     )+};
 }
@@ -99,16 +122,17 @@ impl Context {
     #[inline(always)]
     fn set_uniform<const COLUMNS: usize, const ROWS: usize>(
         &mut self,
+        program: ViewId,
         location: i32,
         component: Component,
         transpose: bool,
         values: &[u32],
     ) -> GlResult {
         let shape = Shape { component, columns: COLUMNS as u8, rows: ROWS as u16 };
-        let executable = self.programs.current().ok_or(NO_PROGRAM)?;
+        let executable = &self.programs.views[program];
         let Some(target) = executable.locations.get(location).filter(|target| target.shape == shape && !transpose)
         else {
-            return self.set_converted_uniform(location, shape, transpose, values);
+            return self.set_converted_uniform(program, location, shape, transpose, values);
         };
         let is_change = if values.len() == COLUMNS * ROWS {
             store_element::<COLUMNS, ROWS>(executable, target, 0, values)
@@ -123,22 +147,37 @@ impl Context {
     }
 
     #[inline(never)]
-    fn set_converted_uniform(&mut self, location: i32, given: Shape, transpose: bool, values: &[u32]) -> GlResult {
-        let executable = self.programs.current().ok_or(NO_PROGRAM)?;
-        let Some(&target) = executable.locations.get(location) else { return ensure(location == -1, NO_SUCH_LOCATION) };
+    fn set_converted_uniform(
+        &mut self,
+        program: ViewId,
+        location: i32,
+        given: Shape,
+        transpose: bool,
+        values: &[u32],
+    ) -> GlResult {
+        let executable = &self.programs.views[program];
+        let Some(&target) = executable.locations.get(location) else {
+            // A uniform that names its location keeps it, to no effect, when it is not active.
+            let explicit = &executable.reflection().explicit_uniform_locations;
+            let is_ignored = location == -1 || explicit.iter().any(|locations| locations.contains(&(location as u32)));
+            return ensure(is_ignored, NO_SUCH_LOCATION);
+        };
         let (columns, rows) = (usize::from(given.columns), usize::from(given.rows));
         let is_same_size = Shape { component: given.component, ..target.shape } == given;
         ensure(is_same_size, invalid_operation("the command's size is not the uniform's"))?;
         let takes_component = match target.shape.component {
             Component::Bool => true,
             Component::Sampler => given.component == Component::Int,
+            Component::Image => return Err(invalid_operation("only its layout qualifier can give an image its unit")),
             component => component == given.component,
         };
         ensure(takes_component, invalid_operation("the command's type is not the uniform's"))?;
         ensure(target.is_array || values.len() <= columns * rows, NOT_AN_ARRAY)?;
 
         if target.shape.component == Component::Sampler {
-            self.dirty |= set_sampler_units(executable, target, values, self.limits.texture_units)?;
+            if set_sampler_units(executable, target, values, self.limits.texture_units)? {
+                self.dirty |= Dirty::TEXTURES | self.programs.rebound();
+            }
             return Ok(());
         }
         for (word, index) in target.words().zip(0..values.len()) {
@@ -157,30 +196,30 @@ impl Context {
     }
 
     vector_commands! {
-        uniform1f, uniform1fv: Float, f32, 1, [x];
-        uniform2f, uniform2fv: Float, f32, 2, [x, y];
-        uniform3f, uniform3fv: Float, f32, 3, [x, y, z];
-        uniform4f, uniform4fv: Float, f32, 4, [x, y, z, w];
-        uniform1i, uniform1iv: Int, i32, 1, [x];
-        uniform2i, uniform2iv: Int, i32, 2, [x, y];
-        uniform3i, uniform3iv: Int, i32, 3, [x, y, z];
-        uniform4i, uniform4iv: Int, i32, 4, [x, y, z, w];
-        uniform1ui, uniform1uiv: Uint, u32, 1, [x];
-        uniform2ui, uniform2uiv: Uint, u32, 2, [x, y];
-        uniform3ui, uniform3uiv: Uint, u32, 3, [x, y, z];
-        uniform4ui, uniform4uiv: Uint, u32, 4, [x, y, z, w];
+        uniform1f, uniform1fv, program_uniform1f, program_uniform1fv: Float, f32, 1, [x];
+        uniform2f, uniform2fv, program_uniform2f, program_uniform2fv: Float, f32, 2, [x, y];
+        uniform3f, uniform3fv, program_uniform3f, program_uniform3fv: Float, f32, 3, [x, y, z];
+        uniform4f, uniform4fv, program_uniform4f, program_uniform4fv: Float, f32, 4, [x, y, z, w];
+        uniform1i, uniform1iv, program_uniform1i, program_uniform1iv: Int, i32, 1, [x];
+        uniform2i, uniform2iv, program_uniform2i, program_uniform2iv: Int, i32, 2, [x, y];
+        uniform3i, uniform3iv, program_uniform3i, program_uniform3iv: Int, i32, 3, [x, y, z];
+        uniform4i, uniform4iv, program_uniform4i, program_uniform4iv: Int, i32, 4, [x, y, z, w];
+        uniform1ui, uniform1uiv, program_uniform1ui, program_uniform1uiv: Uint, u32, 1, [x];
+        uniform2ui, uniform2uiv, program_uniform2ui, program_uniform2uiv: Uint, u32, 2, [x, y];
+        uniform3ui, uniform3uiv, program_uniform3ui, program_uniform3uiv: Uint, u32, 3, [x, y, z];
+        uniform4ui, uniform4uiv, program_uniform4ui, program_uniform4uiv: Uint, u32, 4, [x, y, z, w];
     }
 
     matrix_commands! {
-        uniform_matrix2fv: 2 x 2;
-        uniform_matrix2x3fv: 2 x 3;
-        uniform_matrix2x4fv: 2 x 4;
-        uniform_matrix3x2fv: 3 x 2;
-        uniform_matrix3fv: 3 x 3;
-        uniform_matrix3x4fv: 3 x 4;
-        uniform_matrix4x2fv: 4 x 2;
-        uniform_matrix4x3fv: 4 x 3;
-        uniform_matrix4fv: 4 x 4;
+        uniform_matrix2fv, program_uniform_matrix2fv: 2 x 2;
+        uniform_matrix2x3fv, program_uniform_matrix2x3fv: 2 x 3;
+        uniform_matrix2x4fv, program_uniform_matrix2x4fv: 2 x 4;
+        uniform_matrix3x2fv, program_uniform_matrix3x2fv: 3 x 2;
+        uniform_matrix3fv, program_uniform_matrix3fv: 3 x 3;
+        uniform_matrix3x4fv, program_uniform_matrix3x4fv: 3 x 4;
+        uniform_matrix4x2fv, program_uniform_matrix4x2fv: 4 x 2;
+        uniform_matrix4x3fv, program_uniform_matrix4x3fv: 4 x 3;
+        uniform_matrix4fv, program_uniform_matrix4fv: 4 x 4;
     }
 
     /// The components of one element, as doubles, which hold those of every type exactly.
@@ -196,6 +235,7 @@ impl Context {
             Component::Int => (bits(word) as i32).into(),
             Component::Uint | Component::Bool => bits(word).into(),
             Component::Sampler => f64::from(executable.samplers[word].unit.load(Relaxed)),
+            Component::Image => executable.images[word].unit.into(),
         };
         Ok(element.words().map(number).collect())
     }
@@ -209,26 +249,28 @@ impl Context {
     /// `glUniformBlockBinding` (ES 3.0 §2.12.6.5).
     pub fn uniform_block_binding(&mut self, program: u32, index: usize, binding_point: usize) -> GlResult {
         let mut objects = self.shared.programs.lock();
-        let (_, slot) = objects.program(program)?.uniform_block(index)?;
+        let slot = objects.program(program)?.executable().and_then(|executable| executable.blocks.get(index));
+        let slot = slot.ok_or(NO_SUCH_INDEX)?;
         let exists = binding_point < self.limits.uniform_buffer_bindings;
         ensure(exists, invalid_value("the binding point is not below GL_MAX_UNIFORM_BUFFER_BINDINGS"))?;
         if slot.binding_point.swap(binding_point as u8, Relaxed) != binding_point as u8 {
-            self.dirty |= Dirty::UNIFORM_BUFFERS;
+            self.dirty |= Dirty::UNIFORM_BUFFERS | self.programs.rebound();
         }
         Ok(())
     }
 }
 
-fn set_sampler_units(executable: &Executable, target: Location, units: &[u32], unit_count: usize) -> GlResult<Dirty> {
+/// Says whether that was a change.
+fn set_sampler_units(executable: &Executable, target: Location, units: &[u32], unit_count: usize) -> GlResult<bool> {
     let units = &units[..units.len().min(target.remaining as usize)];
     let all_exist = units.iter().all(|&unit| (unit as usize) < unit_count);
     ensure(all_exist, invalid_value("a sampler's value is not a texture unit"))?;
-    let mut dirty = Dirty::empty();
+    let mut is_change = false;
     for (sampler, &unit) in executable.samplers[target.start as usize..].iter().zip(units) {
         if sampler.unit.load(Relaxed) != unit as u8 {
             sampler.unit.store(unit as u8, Relaxed);
-            dirty = Dirty::TEXTURES;
+            is_change = true;
         }
     }
-    Ok(dirty)
+    Ok(is_change)
 }

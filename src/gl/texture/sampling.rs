@@ -124,7 +124,7 @@ impl Context {
         program.check_sampler_types()?;
         let textures = &mut self.textures;
         let (mut shadow_samplers, mut clamped_references) = (0, 0);
-        for (binding, slot) in program.samplers.iter().enumerate() {
+        for slot in &program.samplers {
             let (unit, target) = (&textures.units[usize::from(slot.unit.load(Relaxed))], slot.sampled.target as usize);
             let id = unit.textures[target].unwrap_or(textures.defaults[target]);
             let entry = &textures.views[id];
@@ -150,7 +150,7 @@ impl Context {
                     preparation.prepare(&mut textures.views[id], sampler, slot.kind, key)?
                 }
             };
-            self.recorder.set_texture(binding as u16, &descriptor.view, &descriptor.sampler);
+            self.recorder.set_texture(slot.binding, &descriptor.view, &descriptor.sampler);
             if slot.kind.shadow {
                 clamped_references |= u64::from(descriptor.clamps_reference) << shadow_samplers.min(63);
                 shadow_samplers += 1;

@@ -1,6 +1,7 @@
 //! Shaders, programs and uniforms.
 
 mod binaries;
+mod dead_code;
 mod desktop;
 mod interface;
 mod objects;

@@ -189,7 +189,9 @@ fn programs_that_several_threads_build_all_draw() {
 fn links_and_failed_compiles_are_dumped() {
     in_own_process(&[], || {
         let gl = TestContext::es3();
-        gl.use_new_program(COVER, ALL_GREEN);
+        // Nothing builds this program or draws with it, and it is dumped all the same.
+        glMaxShaderCompilerThreadsKHR(0);
+        glDeleteProgram(gl.try_program(COVER, ALL_GREEN, |_| ()).unwrap());
         let log = gl.try_shader(GL_FRAGMENT_SHADER, "#version 100\nnonsense").unwrap_err();
 
         let folder = std::path::PathBuf::from(env::var_os("TACHYLITE_DUMP_SHADERS").unwrap());

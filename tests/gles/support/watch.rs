@@ -80,7 +80,7 @@ fn validate_new_shaders() {
                     COMPLAINTS.lock().push(format!("{}: {}", kept.display(), String::from_utf8_lossy(&verdict.stderr)));
                 }
             }
-            Some("spv" | "vert" | "frag" | "log") => fs::remove_file(path).unwrap(),
+            Some("spv" | "vert" | "tesc" | "tese" | "geom" | "frag" | "comp" | "log") => fs::remove_file(path).unwrap(),
             _ => {}
         }
     }

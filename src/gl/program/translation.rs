@@ -1,0 +1,116 @@
+//! The way from a linked program to the back end: its SPIR-V, and the layout that goes with it.
+//!
+//! The SPIR-V is made once, by whichever thread needs it first: usually one of the device's builders.
+
+use std::sync::{Arc, OnceLock};
+
+use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, SpirvOptions};
+
+use super::{
+    compiler::{Compiler, LinkFailure},
+    dump::Dump,
+    executable::attribute_mask,
+    shader::ShaderType,
+};
+use crate::vulkan::{self, Binding, BindingKind, Capabilities, Features, ProgramDescription, Queue, StageMap};
+
+type Modules = StageMap<Vec<u32>>;
+
+pub struct Translation {
+    pub linked: Arc<glsl::Program>,
+    options: SpirvOptions,
+    dump: Option<Dump>,
+    modules: OnceLock<Result<Modules, Diagnostics>>,
+}
+
+impl Translation {
+    pub fn new(
+        compiler: &Compiler,
+        linked: &Arc<glsl::Program>,
+        capture: Capture,
+        capabilities: &Capabilities,
+        dump: Option<&Dump>,
+    ) -> Arc<Self> {
+        let mut options = SpirvOptions::default();
+        options.driver_values = true;
+        options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
+        options.capture = capture;
+        options.point_size_range = Some(capabilities.limits.point_sizes);
+        options.demote_to_helper = true;
+        options.debug_names = compiler.keeps_names;
+        Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
+    }
+
+    pub fn modules(&self) -> Result<&Modules, Diagnostics> {
+        let translate = |(stage, back_end_stage)| {
+            let words = self.linked.spirv(stage, &self.options)?;
+            self.dump.iter().for_each(|dump| dump.spirv(stage, &words, self.options.capture != Capture::None));
+            Ok((back_end_stage, words))
+        };
+        self.modules
+            .get_or_init(|| both_names(self.linked.stages()).map(translate).collect())
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
+    /// The back end's program. With no `threads` to build it, that waits for its first draw.
+    pub fn start(self: &Arc<Self>, queue: &Queue, threads: u32) -> Result<Arc<vulkan::Program>, LinkFailure> {
+        let translation = Arc::clone(self);
+        let report = |error: &Diagnostics| log::error!("a program cannot be translated: {error}");
+        let translate = move || translation.modules().inspect_err(report).ok().cloned();
+        vulkan::Program::new(queue, &self.describe(threads)?, translate).map_err(LinkFailure::Device)
+    }
+
+    /// If the SPIR-V is to be dumped, a promise that it will be.
+    pub fn promise(self: &Arc<Self>) -> Option<DumpPromise> {
+        self.dump.is_some().then(|| DumpPromise(Arc::clone(self)))
+    }
+
+    fn describe(&self, threads: u32) -> Result<ProgramDescription, LinkFailure> {
+        let reflection = self.linked.reflection();
+        let mut description = ProgramDescription {
+            uniform_bytes: reflection.default_block_size as usize,
+            attributes: attribute_mask(reflection),
+            threads,
+            ..ProgramDescription::default()
+        };
+        for descriptor in &reflection.descriptors {
+            let stages = back_end_stages(descriptor.stages);
+            let kind = match descriptor.kind {
+                _ if descriptor.set == 0 => {
+                    description.uniform_stages = stages;
+                    continue;
+                }
+                DescriptorKind::CaptureBuffer if self.options.capture != Capture::Stores => continue,
+                DescriptorKind::CaptureBuffer => BindingKind::CaptureBuffer,
+                DescriptorKind::CombinedImageSampler => BindingKind::Texture,
+                DescriptorKind::UniformBuffer => BindingKind::UniformBuffer,
+                other => return Err(LinkFailure::because(&format!("the context cannot bind a {other:?}"))),
+            };
+            debug_assert_eq!(descriptor.binding as usize, description.bindings.len());
+            description.bindings.push(Binding { kind, stages });
+        }
+        Ok(description)
+    }
+}
+
+/// Translates a program that is dropped before anything else has, so that a dump has the SPIR-V of every link.
+pub struct DumpPromise(Arc<Translation>);
+
+impl Drop for DumpPromise {
+    fn drop(&mut self) {
+        if let Err(error) = self.0.modules() {
+            log::error!("a program cannot be translated: {error}");
+        }
+    }
+}
+
+/// Each stage of a set as the compiler names it, and as the back end does.
+fn both_names(stages: glsl::Stages) -> impl Iterator<Item = (glsl::Stage, vulkan::Stage)> {
+    let all = ShaderType::ALL.into_iter().map(|(_, stage)| stage).zip(vulkan::Stage::ALL);
+    all.filter(move |&(stage, _)| stages.contains(stage))
+}
+
+pub fn back_end_stages(stages: glsl::Stages) -> vulkan::Stages {
+    both_names(stages).map(|(_, stage)| vulkan::Stages::from(stage)).collect()
+}
