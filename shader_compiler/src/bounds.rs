@@ -15,6 +15,9 @@ const fn bound(subject: &'static str, most: usize, unit: &'static str) -> Bound 
 }
 
 pub(crate) const SOURCE_SIZE: Bound = bound("source size", 8 << 20, "bytes");
+pub(crate) const INCLUDED_SIZE: Bound = bound("included text", 64 << 20, "bytes");
+pub(crate) const INCLUSIONS: Bound = bound("use of '#include'", 16_384, "inclusions");
+pub(crate) const INCLUDE_DEPTH: Bound = bound("nesting of '#include'", 64, "levels");
 pub(crate) const TOKENS: Bound = bound("shader length", 1 << 21, "tokens");
 pub(crate) const IDENTIFIER_LENGTH: Bound = bound("identifier length", 1024, "characters");
 pub(crate) const OLD_IDENTIFIER_LENGTH: Bound = bound("identifier length", 32_768, "characters");

@@ -24,13 +24,12 @@ mod stack;
 mod syntax;
 #[allow(dead_code, reason = "linking and lowering do not yet read all that checking records")]
 mod tree;
-#[allow(dead_code, reason = "the types of GLSL for Vulkan are not yet checked")]
 mod types;
 mod version;
 
 use std::sync::Arc;
 
-use preprocess::{Preprocessed, Spliced};
+use preprocess::{Preprocessed, Texts};
 use report::Reporter;
 use source::SourceMap;
 
@@ -38,7 +37,8 @@ pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use extension::Extensions;
 pub use limits::Limits;
 pub use link::public::*;
-pub use options::CompileOptions;
+pub use options::{CompileOptions, WebGlVersion};
+pub use preprocess::{Include, Includes};
 pub use source::{SourceFile, decode};
 pub use version::{Profile, Stage, Version};
 
@@ -76,7 +76,21 @@ impl Shader {
 ///
 /// The shader's errors, with its warnings, in source order.
 pub fn compile(source: &str, stage: Stage, options: &CompileOptions) -> Result<Shader, Diagnostics> {
-    let (unit, map, warnings) = after_preprocessing(source, stage, options, |preprocessed, reporter| {
+    compile_file(&SourceFile::new("", source), stage, options, None)
+}
+
+/// As [`compile`], for a shader that has a file name and that may `#include` what `includes` finds.
+///
+/// # Errors
+///
+/// The shader's errors, with its warnings: those of its own file first.
+pub fn compile_file(
+    file: &SourceFile,
+    stage: Stage,
+    options: &CompileOptions,
+    includes: Option<&dyn Includes>,
+) -> Result<Shader, Diagnostics> {
+    let (unit, map, warnings) = after_preprocessing(file, stage, options, includes, |preprocessed, _, reporter| {
         let Preprocessed { tokens, names, language, all_invariant, .. } = preprocessed;
         let ast = syntax::parse(tokens, &names, &language, reporter)?;
         Some(tree::Unit { all_invariant, ..check::check(&ast, &names, language, options, reporter) })
@@ -90,28 +104,57 @@ pub fn compile(source: &str, stage: Stage, options: &CompileOptions) -> Result<S
 ///
 /// The preprocessor's errors, with its warnings, in source order.
 pub fn preprocess(source: &str, stage: Stage, options: &CompileOptions) -> Result<String, Diagnostics> {
-    after_preprocessing(source, stage, options, |preprocessed, _| Some(preprocessed.print(source)))
+    preprocess_file(&SourceFile::new("", source), stage, options, None)
+}
+
+/// As [`preprocess()`], for a shader that may `#include` what `includes` finds.
+///
+/// # Errors
+///
+/// The preprocessor's errors, with its warnings.
+pub fn preprocess_file(
+    file: &SourceFile,
+    stage: Stage,
+    options: &CompileOptions,
+    includes: Option<&dyn Includes>,
+) -> Result<String, Diagnostics> {
+    after_preprocessing(file, stage, options, includes, |preprocessed, map, _| Some(preprocessed.print(map)))
         .map(|(text, ..)| text)
+}
+
+/// The stage that a shader names with `#pragma shader_stage(...)`, if it does. Compiling ignores that pragma.
+///
+/// # Errors
+///
+/// The preprocessor's errors, or that of a pragma that names no stage or contradicts another.
+pub fn declared_stage(
+    file: &SourceFile,
+    options: &CompileOptions,
+    includes: Option<&dyn Includes>,
+) -> Result<Option<Stage>, Diagnostics> {
+    after_preprocessing(file, Stage::Vertex, options, includes, |preprocessed, _, reporter| {
+        Some(preprocessed.declared_stage(reporter))
+    })
+    .map(|(stage, ..)| stage)
 }
 
 /// Preprocesses a shader and, if that went well, hands it to `rest`.
 fn after_preprocessing<T>(
-    source: &str,
+    file: &SourceFile,
     stage: Stage,
     options: &CompileOptions,
-    rest: impl FnOnce(Preprocessed, &mut Reporter) -> Option<T>,
+    includes: Option<&dyn Includes>,
+    rest: impl FnOnce(Preprocessed, &SourceMap, &mut Reporter) -> Option<T>,
 ) -> Result<(T, SourceMap, Diagnostics), Diagnostics> {
-    if source.len() > bounds::SOURCE_SIZE.most {
+    if file.text().len() > bounds::SOURCE_SIZE.most {
         let start = SourceMap::default().locate(source::Span::default());
         return Err(Diagnostic::error(bounds::SOURCE_SIZE.to_string()).at(start).into());
     }
-    let source = source.trim_end_matches('\0');
-    let (mut map, mut reporter) =
-        (SourceMap::new(SourceFile::new("", source)), Reporter::new(options.strict || options.webgl));
-    let text = Spliced::new(source);
+    let (mut map, mut reporter) = (SourceMap::new(file.clone()), Reporter::new(options.strict || options.webgl));
+    let texts = Texts::new(file.text());
     let result = stack::recurse(|| {
-        let preprocessed = preprocess::preprocess(&text, stage, options, &mut map, &mut reporter);
-        if reporter.has_errors() { None } else { rest(preprocessed, &mut reporter) }
+        let preprocessed = preprocess::preprocess(&texts, stage, options, includes, &mut map, &mut reporter);
+        if reporter.has_errors() { None } else { rest(preprocessed, &map, &mut reporter) }
     });
     let diagnostics = reporter.finish(&map);
     match result {

@@ -121,7 +121,7 @@ limits! {
     /// `GL_MAX_COMPUTE_WORK_GROUP_COUNT`.
     max_compute_work_group_count: [u32; 3] = [65535; 3],
     /// `GL_MAX_COMPUTE_SHARED_MEMORY_SIZE`, in bytes.
-    max_compute_shared_memory_size: u32 = 32768,
+    max_compute_shared_memory_size: u32 = 65536,
     /// `GL_MAX_TESS_CONTROL_UNIFORM_COMPONENTS`.
     max_tess_control_uniform_components: u32 = 4096,
     /// `GL_MAX_TESS_CONTROL_UNIFORM_BLOCKS`.
@@ -159,19 +159,19 @@ limits! {
     /// `GL_MAX_COMPUTE_TEXTURE_IMAGE_UNITS`.
     max_compute_texture_image_units: u32 = 16,
     /// `GL_MAX_VERTEX_IMAGE_UNIFORMS`.
-    max_vertex_image_uniforms: u32 = 8,
+    max_vertex_image_uniforms: u32 = 32,
     /// `GL_MAX_TESS_CONTROL_IMAGE_UNIFORMS`.
-    max_tess_control_image_uniforms: u32 = 8,
+    max_tess_control_image_uniforms: u32 = 32,
     /// `GL_MAX_TESS_EVALUATION_IMAGE_UNIFORMS`.
-    max_tess_evaluation_image_uniforms: u32 = 8,
+    max_tess_evaluation_image_uniforms: u32 = 32,
     /// `GL_MAX_GEOMETRY_IMAGE_UNIFORMS`.
-    max_geometry_image_uniforms: u32 = 8,
+    max_geometry_image_uniforms: u32 = 32,
     /// `GL_MAX_FRAGMENT_IMAGE_UNIFORMS`.
-    max_fragment_image_uniforms: u32 = 8,
+    max_fragment_image_uniforms: u32 = 32,
     /// `GL_MAX_COMPUTE_IMAGE_UNIFORMS`.
-    max_compute_image_uniforms: u32 = 8,
+    max_compute_image_uniforms: u32 = 32,
     /// `GL_MAX_COMBINED_IMAGE_UNIFORMS`.
-    max_combined_image_uniforms: u32 = 48,
+    max_combined_image_uniforms: u32 = 192,
     /// `GL_MAX_VERTEX_SHADER_STORAGE_BLOCKS`.
     max_vertex_shader_storage_blocks: u32 = 16,
     /// `GL_MAX_TESS_CONTROL_SHADER_STORAGE_BLOCKS`.
@@ -215,7 +215,7 @@ limits! {
     /// `GL_MAX_COMBINED_ATOMIC_COUNTER_BUFFERS`.
     max_combined_atomic_counter_buffers: u32 = 48,
     /// `GL_MAX_IMAGE_UNITS`.
-    max_image_units: u32 = 8,
+    max_image_units: u32 = 32,
     /// `GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS`.
     max_shader_storage_buffer_bindings: u32 = 96,
     /// `GL_MAX_SHADER_STORAGE_BLOCK_SIZE`.
@@ -223,7 +223,7 @@ limits! {
     /// `GL_MAX_ATOMIC_COUNTER_BUFFER_BINDINGS`.
     max_atomic_counter_buffer_bindings: u32 = 8,
     /// `GL_MAX_ATOMIC_COUNTER_BUFFER_SIZE`.
-    max_atomic_counter_buffer_size: u32 = 16384,
+    max_atomic_counter_buffer_size: u32 = 65536,
     /// `GL_MAX_COMBINED_SHADER_OUTPUT_RESOURCES`.
     max_combined_shader_output_resources: u32 = 152,
     /// `GL_MAX_UNIFORM_LOCATIONS`.

@@ -59,6 +59,14 @@ impl Reporter {
         is_available
     }
 
+    /// Reports a feature that the language lacks, but that drivers allow all the same.
+    pub fn forgive(&mut self, language: &Language, feature: Feature, span: Span) {
+        if !language.has(feature.availability) {
+            let message = format!("{} does not allow {}", language.version, feature.description);
+            self.forgivable(span, message).maybe_hint(language.remedy(feature.availability));
+        }
+    }
+
     /// Warns of a use of something that comes from an extension whose behaviour is `warn`.
     pub fn warn_of_extension(&mut self, language: &Language, availability: Availability, span: Span) {
         if let Some(extension) = language.warning(availability) {

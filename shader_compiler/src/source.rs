@@ -155,6 +155,13 @@ impl SourceMap {
         self.readings.partition_point(|reading| reading.start <= offset) - 1
     }
 
+    /// The text between two offsets, which is empty if they are out of order, or absent if they are in different files.
+    pub fn between(&self, start: u32, end: u32) -> Option<&str> {
+        let reading = &self.readings[self.index(start)];
+        let range = (start - reading.start) as usize..end.saturating_sub(reading.start) as usize;
+        (self.index(start) == self.index(end)).then(|| reading.file.text().get(range).unwrap_or_default())
+    }
+
     /// Gives the line that starts at its offset a new number. Calls for one reading come in source order.
     pub fn renumber(&mut self, renumbering: Renumbering) {
         let index = self.index(renumbering.offset);

@@ -202,6 +202,19 @@ impl Type {
         Self::Array(Arc::new(ArrayType { element, length, specialized: None }))
     }
 
+    /// An array of this one's length, with another element.
+    pub fn with_element(&self, element: Self) -> Self {
+        match self {
+            Self::Array(array) => Self::Array(Arc::new(ArrayType { element, ..**array })),
+            _ => element,
+        }
+    }
+
+    /// The specialization constant that gives an array its length.
+    pub fn specialized_length(&self) -> Option<VariableId> {
+        if let Self::Array(array) = self { array.specialized } else { None }
+    }
+
     /// The shape of a sampler, image, texture or subpass input.
     pub fn texture(&self) -> Option<TextureType> {
         match *self {

@@ -52,7 +52,7 @@ pub struct Version {
     profile: Profile,
 }
 
-pub(crate) const ES_VERSIONS: [u16; 3] = [100, 300, 310];
+pub(crate) const ES_VERSIONS: [u16; 4] = [100, 300, 310, 320];
 pub(crate) const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
 
 impl Version {

@@ -2,6 +2,8 @@
 
 use super::Checker;
 use super::fold::Values;
+use crate::Stage;
+use crate::extension::Extension;
 use crate::language::{extension, feature};
 use crate::report::did_you_mean;
 use crate::source::Span;
@@ -10,11 +12,10 @@ use crate::tree::{
     BuiltinVariable, Expression, ExpressionId, ExpressionKind, Memory, Storage, Swizzle, Value, VariableId,
 };
 use crate::types::{Contents, Member, Scalar, Type};
-use crate::{Extensions, Stage};
 
 impl Checker<'_> {
     /// The expression, what it is a part of, what that is a part of, and so on.
-    fn path(&self, part: ExpressionId) -> impl Iterator<Item = ExpressionKind> {
+    pub(super) fn path(&self, part: ExpressionId) -> impl Iterator<Item = ExpressionKind> {
         std::iter::successors(Some(self.unit[part].kind), |kind| match *kind {
             ExpressionKind::Index { base, .. }
             | ExpressionKind::Field { base, .. }
@@ -119,12 +120,18 @@ impl Checker<'_> {
             return self.fail(index_span, format!("an index must be an integer, not '{}'", self.unit[index].ty));
         }
         let position = self.unit.constant(index).map(|values| values[0].to_i64());
+        if ty.specialized_length().is_some() && position >= ty.length().map(i64::from) {
+            // It is past only the default length, so it becomes an index that is checked when the shader runs.
+            let (index_type, arguments) = (self.unit[index].ty.clone(), self.unit.expression_lists.add_all([index]));
+            let index = self.add(ExpressionKind::Construct(arguments), index_type, None, index_span);
+            return Some(self.add(ExpressionKind::Index { base, index }, element, precision, span));
+        }
         match (position, ty.length()) {
             (Some(position), length) if position < 0 || length.is_some_and(|length| position >= length.into()) => {
                 let is_frag_data =
                     self.root(base).and_then(|id| self.unit[id].builtin) == Some(BuiltinVariable::FragData);
                 let hint = (is_frag_data && length == Some(1))
-                    .then(|| self.language.remedy(extension(Extensions::EXT_DRAW_BUFFERS)))
+                    .then(|| self.language.remedy(extension(Extension::EXT_DRAW_BUFFERS)))
                     .flatten();
                 return self.fail_with_hint(
                     index_span,
@@ -157,8 +164,10 @@ impl Checker<'_> {
             && matches!(variable.storage, Storage::Uniform | Storage::Buffer);
         let is_color =
             (self.language.stage, variable.storage) == (Stage::Fragment, Storage::Output) && variable.builtin.is_none();
-        if is_of_blocks
-            || matches!(ty.innermost(), Type::Sampler(_) | Type::Image(_)) && self.has(feature::CONSTANT_SAMPLER_INDEX)
+        if is_of_blocks && variable.storage == Storage::Buffer || matches!(ty.innermost(), Type::Image(_)) {
+            self.require(feature::DYNAMIC_STORAGE_INDEX, span);
+        } else if is_of_blocks
+            || ty.holds(Contents::SAMPLER) && !ty.holds(Contents::STRUCT) && self.has(feature::CONSTANT_SAMPLER_INDEX)
         {
             self.require(feature::DYNAMIC_OPAQUE_INDEX, span);
         } else if is_color {
@@ -257,7 +266,12 @@ impl Checker<'_> {
                 false => self.fail(span, "this array has no size yet"),
             };
         };
-        let length = self.add_constant(&[Value::Int(length as i32)], Type::INT, None, span)?;
+        let length = match ty.specialized_length() {
+            Some(constant) => {
+                self.variable_value(constant, span).and_then(|size| self.construct(Type::INT, &[size], span))
+            }
+            None => self.add_constant(&[Value::Int(length as i32)], Type::INT, None, span),
+        }?;
         Some(if self.unit[base].has_effects {
             self.add(ExpressionKind::Sequence { first: base, second: length }, Type::INT, None, span)
         } else {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::language::variables;
+use crate::language::constants;
 use crate::source::Span;
 use crate::tree::{BuiltinVariable, ExpressionId, ExpressionKind, Storage, Value, Variable, VariableId};
 use crate::types::{Contents, StructType, Type};
@@ -51,8 +51,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_length(&mut self, name: &str, array: &Type, length: u32, span: Span) -> Option<()> {
-        match variables::length_limit(name) {
-            Some(limit) if length > variables::limit(limit, &self.options.limits) => {
+        match constants::length_limit(name) {
+            Some(limit) if length > constants::limit(limit, &self.options.limits) => {
                 self.fail(span, format!("'{name}' cannot be longer than {limit}"))
             }
             _ if array.element()?.components().saturating_mul(length.into()) > bounds::VARIABLE_SIZE.most as u64 => {
@@ -120,7 +120,7 @@ impl Checker<'_> {
         let distances: Vec<&Variable> =
             self.unit.globals.iter().map(|&id| &self.unit[id]).filter(is_distance).collect();
         if let [first, second] = distances[..]
-            && first.ty.components() + second.ty.components() > variables::limit(LIMIT, &self.options.limits).into()
+            && first.ty.components() + second.ty.components() > constants::limit(LIMIT, &self.options.limits).into()
         {
             self.error(second.span, format!("together, the clip and cull distances cannot be more than {LIMIT}"));
         }
@@ -137,9 +137,9 @@ impl Checker<'_> {
 
     fn settled(&self, id: VariableId, member: Option<u32>, ty: &Type) -> Type {
         match ty {
+            Type::Array(array) if array.length.is_some() => ty.with_element(self.settled(id, member, &array.element)),
             Type::Array(array) => {
-                let length =
-                    array.length.unwrap_or_else(|| self.state.arrays.get(&(id, member)).map_or(1, |index| index + 1));
+                let length = self.state.arrays.get(&(id, member)).map_or(1, |index| index + 1);
                 Type::array(self.settled(id, member, &array.element), Some(length))
             }
             Type::Struct(block) if ty.holds(Contents::UNSIZED_ARRAY) => {

@@ -35,8 +35,13 @@ impl<'a> Checker<'a> {
         let dimensions = block.instance.as_ref().map_or(&[][..], |instance| &instance.dimensions);
         let shape = self.array_of(Type::INT, dimensions);
         let mut qualifiers = written.qualifiers.clone();
-        qualifiers.layout =
-            self.layout(&written, Site::new(Place::Block, storage, &shape), self.inherited_layout(storage));
+        let mut inherited = self.inherited_layout(storage);
+        let site =
+            Site { is_push_constant: self.names_push_constant(&written), ..Site::new(Place::Block, storage, &shape) };
+        if site.is_push_constant {
+            inherited.packing = Some(Packing::Std430);
+        }
+        qualifiers.layout = self.layout(&written, site, inherited);
         let is_builtin = name == variables::PER_VERTEX && self.is_varying(storage);
         let members = self.block_members(block, storage, &qualifiers, is_builtin);
         if is_builtin {
@@ -50,6 +55,7 @@ impl<'a> Checker<'a> {
         let ty = self.block_type(reshape(&shape, ty), storage, qualifiers.patch, span);
         self.check_member_offsets(ty.innermost(), qualifiers.layout.packing);
         self.check_feedback(&qualifiers.layout, &ty, span);
+        self.check_for_vulkan(&ty, storage, &qualifiers.layout, true, span);
         let Some(instance) = &block.instance else {
             let id = self.add_global(Variable {
                 block: Some(BlockKind::Anonymous),
@@ -98,7 +104,11 @@ impl<'a> Checker<'a> {
             Storage::Output => return self.state.output_defaults.clone(),
             _ => return Layout::default(),
         };
-        let packing = if self.options.webgl { Packing::Std140 } else { Packing::Shared };
+        let packing = match storage {
+            Storage::Buffer if self.language.vulkan => Packing::Std430,
+            _ if self.language.vulkan || self.options.webgl => Packing::Std140,
+            _ => Packing::Shared,
+        };
         Layout { packing: defaults.packing.or(Some(packing)), ..defaults.clone() }
     }
 
@@ -106,12 +116,18 @@ impl<'a> Checker<'a> {
         let bound = if storage == Storage::Buffer { bounds::STORAGE_BLOCK_SIZE } else { bounds::VARIABLE_SIZE };
         let lacks_size = |ty: &Type| ty.is_array() && ty.length().is_none();
         let has_unsized_inner = std::iter::successors(ty.element(), Type::element).any(|inner| lacks_size(&inner));
+        let is_per_vertex = self.is_per_vertex(storage, is_patch);
+        let may_lack_size = is_per_vertex || self.is_varying(storage) && self.has(feature::IMPLICIT_ARRAY_SIZES);
+        let dimensions = ty.depth() - ty.innermost().depth();
         match () {
+            () if self.language.is_es() && dimensions > 1 + u32::from(is_per_vertex) => {
+                self.fail(span, "GLSL ES does not allow arrays of arrays of blocks")
+            }
             () if ty.components() > bound.most as u64 => self.exceed(span, bound),
-            () if has_unsized_inner || lacks_size(&ty) && !self.is_varying(storage) => {
+            () if has_unsized_inner || lacks_size(&ty) && !may_lack_size => {
                 self.fail(span, "this array of blocks needs a size")
             }
-            () if self.is_per_vertex(storage, is_patch) => Some(self.size_per_vertex(ty, storage, span)),
+            () if is_per_vertex => Some(self.size_per_vertex(ty, storage, span)),
             () => Some(ty),
         }
         .unwrap_or(Type::Error)
@@ -134,14 +150,14 @@ impl<'a> Checker<'a> {
             for declarator in &declaration.declarators {
                 let (name, span) = (self.text(declarator.name.symbol), declarator.name.span);
                 let ty = self.array_of(base.clone(), &declarator.dimensions);
-                let ty = self.member_type(ty, storage, members.len() + 1 == count, span);
+                let ty = self.member_type(ty, storage, members.len() + 1 == count, is_builtin, span);
                 if !is_builtin {
                     self.check_spelling(declarator.name);
                 }
                 if !seen.insert(declarator.name.symbol) {
                     self.error(span, format!("the block already has a member named '{name}'"));
                 } else if matches!(storage, Storage::Input | Storage::Output) && ty != Type::Error {
-                    self.check_interface(&ty, storage, &qualifiers, span);
+                    self.check_interface(&ty, storage, &qualifiers, true, span);
                 }
                 self.check_feedback(&qualifiers.layout, &ty, span);
                 members.push(Member { name: name.into(), ty, qualifiers: qualifiers.clone(), span });
@@ -190,11 +206,11 @@ impl<'a> Checker<'a> {
         Qualifiers { precision, layout, memory: own.memory | outer.memory, patch: own.patch || outer.patch, ..own }
     }
 
-    fn member_type(&mut self, ty: Type, storage: Storage, is_last: bool, span: Span) -> Type {
+    fn member_type(&mut self, ty: Type, storage: Storage, is_last: bool, is_builtin: bool, span: Span) -> Type {
         let may_lack_size = if storage == Storage::Buffer {
             is_last || !self.language.is_es()
         } else {
-            self.has(feature::IMPLICIT_ARRAY_SIZES)
+            is_builtin || self.has(feature::IMPLICIT_ARRAY_SIZES)
         };
         let stored = match &ty {
             Type::Array(array)
@@ -284,7 +300,7 @@ impl<'a> Checker<'a> {
 fn reshape(shape: &Type, element: Type) -> Type {
     match shape {
         _ if element == Type::Error => Type::Error,
-        Type::Array(array) => Type::array(reshape(&array.element, element), array.length),
+        Type::Array(array) => shape.with_element(reshape(&array.element, element)),
         Type::Error => Type::Error,
         _ => element,
     }

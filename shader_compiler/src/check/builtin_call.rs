@@ -10,12 +10,9 @@ use crate::source::Span;
 use crate::syntax::ast::Identifier;
 use crate::tree::BuiltinFunction::{self, *};
 use crate::tree::{
-    BinaryOperator, ExpressionId, ExpressionKind, ImageFormat, Memory, Precision, Storage, TextureAccess,
-    TextureFunction,
+    BinaryOperator, ExpressionId, ExpressionKind, ImageFormat, Memory, Storage, TextureAccess, TextureFunction,
 };
 use crate::types::Type;
-
-const GATHER_OFFSETS: (i32, i32) = (-32, 31);
 
 /// Whether a call can write to a variable or to memory, or must keep its place among those that do.
 pub(super) fn has_effects(function: BuiltinFunction) -> bool {
@@ -54,14 +51,7 @@ impl Checker<'_> {
         let ty = overload.result.clone();
         let Some(function) = overload.function else { return self.ftransform(ty, span) };
         self.check_builtin_arguments(function, arguments, span)?;
-        let precision = match function {
-            _ if !self.language.is_es() => None,
-            Texture(_) | ImageLoad => self.unit[arguments[0]].precision,
-            BitCast | Frexp | Ldexp | PackSnorm2x16 | UnpackSnorm2x16 | PackUnorm2x16 | UnpackUnorm2x16
-            | PackHalf2x16 | UnpackHalf2x16 | PackSnorm4x8 | PackUnorm4x8 | UnpackSnorm4x8 | UnpackUnorm4x8
-            | UaddCarry | UsubBorrow | BitfieldReverse | TextureSize | ImageSize | Atomic(_) => Some(Precision::High),
-            _ => self.highest_precision(arguments),
-        };
+        let precision = self.result_precision(function, arguments);
         let operands: Option<SmallVec<[fold::Operand; 4]>> =
             arguments.iter().map(|&argument| self.operand(argument)).collect();
         let folded = operands
@@ -113,6 +103,17 @@ impl Checker<'_> {
             {
                 "only an input can be interpolated"
             }
+            InterpolateAtCentroid | InterpolateAtSample | InterpolateAtOffset if self.language.is_es() => {
+                let is_part = |kind| match kind {
+                    ExpressionKind::Swizzle { .. } => true,
+                    ExpressionKind::Field { base, .. } => !self.is_block(base),
+                    _ => false,
+                };
+                match self.path(arguments[0]).any(is_part) {
+                    true => "GLSL ES cannot interpolate a swizzle, or a member of a struct",
+                    false => return Some(()),
+                }
+            }
             EmitVertex | EndPrimitive if !arguments.is_empty() => {
                 match self.integer_value(arguments[0], "the stream")? {
                     0..4 => return Some(()),
@@ -131,7 +132,7 @@ impl Checker<'_> {
     }
 
     fn check_texture_arguments(&mut self, function: TextureFunction, arguments: &[ExpressionId]) -> Option<()> {
-        let Type::Sampler(texture) = self.unit[arguments[0]].ty else { return None };
+        let texture = self.unit[arguments[0]].ty.texture()?;
         let operands = function.operands(texture, arguments);
         if let Some(component) = operands.component
             && !(0..4).contains(&self.integer_value(component, "the component to gather")?)
@@ -141,8 +142,11 @@ impl Checker<'_> {
         let Some(offset) = operands.offset else { return Some(()) };
         let (span, is_gather, limits) =
             (self.unit[offset].span, function.access == TextureAccess::Gather, &self.options.limits);
-        let (least, most) =
-            if is_gather { GATHER_OFFSETS } else { (limits.min_program_texel_offset, limits.max_program_texel_offset) };
+        let (least, most) = if is_gather {
+            (limits.min_program_texture_gather_offset, limits.max_program_texture_gather_offset)
+        } else {
+            (limits.min_program_texel_offset, limits.max_program_texel_offset)
+        };
         match self.unit.constant(offset) {
             Some(values) if values.iter().all(|value| (least.into()..=most.into()).contains(&value.to_i64())) => {
                 Some(())

@@ -4,9 +4,11 @@ use super::Checker;
 use super::layout::{Key, Place, Site};
 use super::qualifier::Written;
 use super::scope::Meaning;
-use crate::Extensions;
+use crate::extension::Extension;
 use crate::language::vocabulary::Symbol;
-use crate::language::{Availability, EVERYWHERE, NOWHERE, desktop, variables};
+use crate::language::{
+    Availability, CONSERVATIVE_DEPTH, COORDINATE_CONVENTIONS, EVERYWHERE, NOWHERE, constants, desktop, variables,
+};
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
 use crate::tree::{BlockKind, BuiltinVariable, Precision, Qualifiers, Storage, Value, Variable, VariableId};
@@ -46,22 +48,34 @@ impl Checker<'_> {
         if block.is_some() {
             ty = self.size_per_vertex(ty, entry.storage, Span::default());
         }
-        let precision = (self.language.is_es() && !is_struct && ty != Type::BOOL).then_some(precision);
-        let qualifiers = Qualifiers { precision, patch: name.starts_with("gl_TessLevel"), ..Qualifiers::default() };
+        let precision = self.builtin_precision(precision).filter(|_| !is_struct && ty != Type::BOOL);
+        let patch = matches!(
+            entry.builtin,
+            Some(BuiltinVariable::TessLevelOuter | BuiltinVariable::TessLevelInner | BuiltinVariable::BoundingBox)
+        );
+        let qualifiers = Qualifiers { precision, patch, ..Qualifiers::default() };
         let variable = Variable::new(name.into(), ty, entry.storage, qualifiers, Span::default());
         self.add_global(Variable { builtin: entry.builtin, block, ..variable })
     }
 
+    /// What becomes of the precision that something has in GLSL ES.
+    fn builtin_precision(&self, in_es: Precision) -> Option<Precision> {
+        self.language.has_precisions().then_some(if self.language.is_es() { in_es } else { Precision::High })
+    }
+
     fn builtin_constant(&mut self, name: &str) -> Option<VariableId> {
-        let has_one_buffer = self.is_webgl_1() && !self.language.extensions.contains(Extensions::EXT_DRAW_BUFFERS);
+        let has_one_buffer = self.is_webgl_1() && !self.language.extensions.contains(Extension::EXT_DRAW_BUFFERS);
         let (scalar, values): (Scalar, Vec<Value>) = match name {
+            variables::WORK_GROUP_SIZE if self.unit.layout.local_size_ids != [None; 3] => {
+                return self.specialized_work_group_size(name);
+            }
             variables::WORK_GROUP_SIZE => (Scalar::Uint, self.unit.layout.local_size?.map(Value::Uint).to_vec()),
             "gl_MaxDrawBuffers" if has_one_buffer => (Scalar::Int, vec![Value::Int(1)]),
-            _ => (Scalar::Int, variables::constant(name, &self.options.limits)?.into_iter().map(Value::Int).collect()),
+            _ => (Scalar::Int, constants::constant(name, &self.options.limits)?.into_iter().map(Value::Int).collect()),
         };
         let ty = Type::vector(scalar, values.len() as u8);
-        let precision =
-            self.language.is_es().then_some(if values.len() == 1 { Precision::Medium } else { Precision::High });
+        let is_small = matches!(values[..], [Value::Int(..=0x7FFF)]);
+        let precision = self.builtin_precision(if is_small { Precision::Medium } else { Precision::High });
         let initializer = self.add_constant(&values, ty.clone(), precision, Span::default());
         let variable = Variable::new(
             name.into(),
@@ -90,7 +104,9 @@ impl Checker<'_> {
         }
         let is_same_type =
             ty == old.ty || ty.is_array() && ty.element() == old.ty.element() && (is_resized || ty.length().is_none());
-        if !is_same_type || storage != old.storage {
+        // `gl_LastFragData` is redeclared with no storage qualifier.
+        let is_fetched = old.builtin == Some(BuiltinVariable::LastFragData);
+        if !is_same_type || storage != if is_fetched { Storage::Private } else { old.storage } {
             return self
                 .fail(span, format!("a redeclaration of '{name}' must keep its type, '{}', and its storage", old.ty));
         }
@@ -99,12 +115,20 @@ impl Checker<'_> {
                 .fail(span, format!("'{name}' cannot be redeclared outside 'gl_PerVertex', once that has been"));
         }
         let is_first = self.state.redeclared.insert(id);
-        let items =
-            self.layout_items(written, Site { builtin: old.builtin, ..Site::new(Place::Variable, storage, &ty) });
-        if matches!(old.builtin, Some(BuiltinVariable::FragCoord | BuiltinVariable::FragDepth)) {
-            if is_first && old.used {
-                self.error(span, format!("'{name}' must be redeclared before it is used"));
-            }
+        let items = self.layout_items(
+            written,
+            Site { builtin: old.builtin, is_fetched, ..Site::new(Place::Variable, storage, &ty) },
+        );
+        let sets_stage_layout = matches!(old.builtin, Some(BuiltinVariable::FragCoord | BuiltinVariable::FragDepth));
+        if (sets_stage_layout || is_fetched) && is_first && old.used {
+            self.error(span, format!("'{name}' must be redeclared before it is used"));
+        }
+        if is_fetched {
+            let qualifiers = &mut self.unit.variables[id].qualifiers;
+            qualifiers.precision = written.qualifiers.precision;
+            qualifiers.layout.noncoherent = items.iter().any(|item| item.key == Key::Noncoherent);
+            self.check_coherence(&self.unit[id].qualifiers.layout.clone(), span);
+        } else if sets_stage_layout {
             let before = self.unit.layout.clone();
             let has = |key: Key| items.iter().any(|item| item.key == key);
             let layout = &mut self.unit.layout;
@@ -134,15 +158,16 @@ impl Checker<'_> {
 
 fn redeclarable(name: &str) -> Availability {
     match name {
-        "gl_TexCoord" | "gl_ClipDistance" | "gl_CullDistance" | "gl_SampleMask" | "gl_SampleMaskIn" => EVERYWHERE,
+        "gl_TexCoord" | "gl_ClipDistance" | "gl_CullDistance" | "gl_SampleMask" | "gl_SampleMaskIn"
+        | "gl_LastFragData" => EVERYWHERE,
         "gl_FrontColor"
         | "gl_BackColor"
         | "gl_FrontSecondaryColor"
         | "gl_BackSecondaryColor"
         | "gl_Color"
         | "gl_SecondaryColor" => desktop(130),
-        "gl_FragCoord" => desktop(150),
-        "gl_FragDepth" => desktop(420),
+        "gl_FragCoord" => COORDINATE_CONVENTIONS,
+        "gl_FragDepth" => CONSERVATIVE_DEPTH,
         _ => NOWHERE,
     }
 }

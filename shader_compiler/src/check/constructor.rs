@@ -48,6 +48,11 @@ impl Checker<'_> {
         }
         match ty {
             Type::Error => None,
+            Type::Sampler(shape) if self.language.vulkan => self.combine(shape, arguments, span),
+            Type::Texture(_) => {
+                let hint = Some("to read a texture, call the function 'texture'".to_owned());
+                self.fail_with_hint(span, format!("for Vulkan, '{ty}' is a type, and has no constructor"), hint)
+            }
             _ if ty == Type::Void || ty.holds(Contents::OPAQUE) => {
                 self.fail(span, format!("'{ty}' has no constructor"))
             }
@@ -86,6 +91,7 @@ impl Checker<'_> {
 
     /// Makes a value from one argument for each of its elements or members.
     fn aggregate(&mut self, ty: &Type, arguments: &[ExpressionId], span: Span) -> Option<ExpressionId> {
+        self.reject_specialized_array(ty, span)?;
         let count = arguments.len() as u32;
         let mut ty = ty.clone();
         if let Type::Array(array) = &ty {
@@ -110,6 +116,8 @@ impl Checker<'_> {
         let ast::Expression { kind, span } = self.ast.expressions[initializer];
         let ast::ExpressionKind::InitializerList(items) = kind else {
             let value = self.value(initializer).filter(|_| !matches!(ty, Type::Error | Type::Void))?;
+            self.reject_specialized_array(ty, span)?;
+            self.reject_specialized_array(&self.unit[value].ty.clone(), span)?;
             return match () {
                 () if ty.holds(Contents::OPAQUE) => self.fail(span, format!("'{ty}' cannot have an initializer")),
                 () if ty.is_array() && !self.require(feature::ARRAY_CONSTRUCTORS, span) => None,

@@ -7,7 +7,9 @@ use super::scope::Meaning;
 use crate::language::feature;
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
-use crate::tree::{Expression, ExpressionId, ExpressionKind, List, Memory, Precision, Storage, Value, VariableId};
+use crate::tree::{
+    BuiltinVariable, Expression, ExpressionId, ExpressionKind, List, Memory, Precision, Storage, Value, VariableId,
+};
 use crate::types::{Contents, Scalar, Type};
 use crate::{bounds, stack};
 
@@ -77,18 +79,22 @@ impl Checker<'_> {
         self.whole(value)
     }
 
+    /// Whether this is a block, or an array of them.
+    pub(super) fn is_block(&self, value: ExpressionId) -> bool {
+        let Expression { ref ty, kind, .. } = self.unit[value];
+        let is_its_type =
+            |id: VariableId| self.unit[id].block.is_some() && self.unit[id].ty.innermost() == ty.innermost();
+        !matches!(kind, ExpressionKind::Field { .. }) && self.root(value).is_some_and(is_its_type)
+    }
+
     /// Rejects what can only be used a part at a time.
     pub(super) fn whole(&mut self, value: ExpressionId) -> Option<ExpressionId> {
-        let Expression { ref ty, span, kind, .. } = self.unit[value];
+        let Expression { ref ty, span, .. } = self.unit[value];
         if !matches!(ty, Type::Array(_) | Type::Struct(_)) {
             return Some(value);
         }
-        let is_block = !matches!(kind, ExpressionKind::Field { .. })
-            && self
-                .root(value)
-                .is_some_and(|id| self.unit[id].block.is_some() && self.unit[id].ty.innermost() == ty.innermost());
         match () {
-            () if is_block => self.fail(span, "a block is not a value: select one of its members"),
+            () if self.is_block(value) => self.fail(span, "a block is not a value: select one of its members"),
             () if ty.holds(Contents::UNSIZED_ARRAY) => self.fail(span, "an array without a size can only be indexed"),
             () if ty.components() > bounds::VARIABLE_SIZE.most as u64 => self.exceed(span, bounds::VARIABLE_SIZE),
             () => Some(value),
@@ -154,7 +160,10 @@ impl Checker<'_> {
             // A built-in variable has no declaration, so errors about it point at its first use.
             variable.span = span;
         }
-        variable.used = true;
+        if !std::mem::replace(&mut variable.used, true) && variable.builtin == Some(BuiltinVariable::LastFragData) {
+            self.check_coherence(&self.unit[id].qualifiers.layout.clone(), span);
+        }
+        let variable = &self.unit[id];
         let (ty, precision) = (variable.ty.clone(), variable.qualifiers.precision);
         let kind = match (variable.storage, variable.initializer) {
             _ if ty == Type::Error => return None,
@@ -174,7 +183,8 @@ impl Checker<'_> {
         match (ty, self.unit.constant(value)) {
             (Type::Scalar(Scalar::Int | Scalar::Uint), Some(values)) => Some(values[0].to_i64()),
             (Type::Scalar(Scalar::Int | Scalar::Uint), None) => {
-                self.fail(span, format!("{subject} must be a constant expression"))
+                let hint = self.is_specializable(value).then(|| "a specialization constant will not do".to_owned());
+                self.fail_with_hint(span, format!("{subject} must be a constant expression"), hint)
             }
             _ => self.fail(span, format!("{subject} must be an integer, not '{ty}'")),
         }
@@ -184,7 +194,8 @@ impl Checker<'_> {
         match (from, to) {
             _ if from == to => true,
             (Scalar::Int | Scalar::Uint, Scalar::Float) => self.has(feature::CONVERSION_TO_FLOAT),
-            _ => from != Scalar::Bool && from < to && self.has(feature::RANKED_CONVERSIONS),
+            (Scalar::Int, Scalar::Uint) => self.has(feature::CONVERSION_TO_UINT),
+            _ => from != Scalar::Bool && to == Scalar::Double,
         }
     }
 

@@ -2,14 +2,20 @@
 
 use super::Checker;
 use super::qualifier::Written;
+use crate::Stage;
+use crate::extension::Extension;
 use crate::language::keywords::QualifierKeyword;
-use crate::language::{Availability, EVERYWHERE, NEVER, desktop, feature, since, variables};
+use crate::language::{
+    Availability, CONSERVATIVE_DEPTH, COORDINATE_CONVENTIONS, DESKTOP_SHADER_5, ENHANCED_LAYOUTS, EVERYWHERE,
+    GEOMETRY_INVOCATIONS, IMAGES, Language, NEVER, VULKAN, desktop, extension, feature, since,
+};
 use crate::report::did_you_mean;
 use crate::source::Span;
 use crate::syntax::ast::{self, Identifier};
-use crate::tree::{BuiltinVariable, DepthLayout, ImageFormat, Layout, Packing, Primitive, Spacing, Storage, Winding};
+use crate::tree::{
+    BLEND_EQUATIONS, BuiltinVariable, DepthLayout, ImageFormat, Layout, Packing, Primitive, Spacing, Storage, Winding,
+};
 use crate::types::{Contents, Scalar, Type};
-use crate::{Extensions, Stage};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Key {
@@ -17,6 +23,9 @@ pub(super) enum Key {
     Component,
     Index,
     Binding,
+    Set,
+    InputAttachmentIndex,
+    ConstantId,
     Offset,
     Align,
     Stream,
@@ -24,6 +33,12 @@ pub(super) enum Key {
     XfbOffset,
     XfbStride,
     LocalSize(usize),
+    LocalSizeId(usize),
+    Views,
+    PushConstant,
+    Noncoherent,
+    /// As in `StageLayout::blend_support`.
+    BlendSupport(u16),
     MaxVertices,
     Invocations,
     Vertices,
@@ -54,6 +69,13 @@ const WITH_VALUE: &[(&str, Key)] = &[
     ("local_size_x", Key::LocalSize(0)),
     ("local_size_y", Key::LocalSize(1)),
     ("local_size_z", Key::LocalSize(2)),
+    ("local_size_x_id", Key::LocalSizeId(0)),
+    ("local_size_y_id", Key::LocalSizeId(1)),
+    ("local_size_z_id", Key::LocalSizeId(2)),
+    ("set", Key::Set),
+    ("input_attachment_index", Key::InputAttachmentIndex),
+    ("constant_id", Key::ConstantId),
+    ("num_views", Key::Views),
     ("max_vertices", Key::MaxVertices),
     ("invocations", Key::Invocations),
     ("vertices", Key::Vertices),
@@ -87,6 +109,9 @@ const WITHOUT_VALUE: &[(&str, Key)] = &[
     ("fractional_odd_spacing", Key::Spacing(Spacing::FractionalOdd)),
     ("cw", Key::Winding(Winding::Clockwise)),
     ("ccw", Key::Winding(Winding::CounterClockwise)),
+    ("push_constant", Key::PushConstant),
+    ("noncoherent", Key::Noncoherent),
+    ("blend_support_all_equations", Key::BlendSupport((1 << BLEND_EQUATIONS.len()) - 1)),
     ("point_mode", Key::PointMode),
 ];
 
@@ -115,11 +140,14 @@ pub(super) struct Site<'t> {
     pub storage: Storage,
     pub ty: &'t Type,
     pub builtin: Option<BuiltinVariable>,
+    /// Whether the variable reads the framebuffer.
+    pub is_fetched: bool,
+    pub is_push_constant: bool,
 }
 
 impl<'t> Site<'t> {
     pub fn new(place: Place, storage: Storage, ty: &'t Type) -> Self {
-        Self { place, storage, ty, builtin: None }
+        Self { place, storage, ty, builtin: None, is_fetched: false, is_push_constant: false }
     }
 }
 
@@ -131,57 +159,88 @@ pub(super) struct Item {
 }
 
 /// The versions in which a qualifier may stand at a site, if any.
-fn permission(key: Key, site: Site, stage: Stage) -> Option<Availability> {
+fn permission(key: Key, site: Site, language: &Language) -> Option<Availability> {
     use Place::{Block, Default, Member, Subroutine, Variable};
     use Storage::{Buffer, Input, Output, Uniform};
+    let stage = language.stage;
     let is_api_facing = matches!((stage, site.storage), (Stage::Vertex, Input) | (Stage::Fragment, Output));
     let innermost = site.ty.innermost();
+    let is_opaque = innermost.texture().is_some() || matches!(innermost, Type::SamplerState { .. });
+    let is_descriptor =
+        matches!(site.storage, Uniform | Buffer) && (site.place == Block || site.place == Variable && is_opaque);
     Some(match (key, site.place, site.storage) {
-        (Key::OriginUpperLeft | Key::PixelCenterInteger, ..) if site.builtin == Some(BuiltinVariable::FragCoord) => {
-            desktop(150)
+        (Key::OriginUpperLeft, ..) if site.builtin == Some(BuiltinVariable::FragCoord) => COORDINATE_CONVENTIONS,
+        (Key::PixelCenterInteger, ..) if site.builtin == Some(BuiltinVariable::FragCoord) => {
+            COORDINATE_CONVENTIONS.outside_vulkan()
         }
-        (Key::Depth(_), ..) if site.builtin == Some(BuiltinVariable::FragDepth) => desktop(420),
+        (Key::Noncoherent, ..) if site.is_fetched => extension(Extension::EXT_SHADER_FRAMEBUFFER_FETCH_NON_COHERENT),
+        (Key::Depth(_), ..) if site.builtin == Some(BuiltinVariable::FragDepth) => CONSERVATIVE_DEPTH,
         _ if site.builtin.is_some() => return None,
-        (Key::Location, Variable, _) if is_api_facing => since(300, 330).or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION),
-        (Key::Location, Variable, Input | Output) => since(310, 410).or(Extensions::ARB_SEPARATE_SHADER_OBJECTS),
+        (Key::Location, Variable, _) if is_api_facing => since(300, 330).or(Extension::ARB_EXPLICIT_ATTRIB_LOCATION),
+        (Key::Location, Variable, Input | Output) => since(310, 410).or(Extension::ARB_SEPARATE_SHADER_OBJECTS),
         (Key::Location, Variable, Uniform) if *innermost != Type::AtomicCounter => {
-            since(310, 430).or(Extensions::ARB_EXPLICIT_UNIFORM_LOCATION)
+            since(310, 430).or(Extension::ARB_EXPLICIT_UNIFORM_LOCATION)
         }
-        (Key::Location, Block | Member, Input | Output) | (Key::Component, Variable | Member, Input | Output) => {
-            desktop(440)
+        (Key::Location, Block | Member, Input | Output) if language.vulkan => EVERYWHERE,
+        (Key::Location, Block | Member, Input | Output) => {
+            ENHANCED_LAYOUTS.or_with(since(320, 440)).or(Extension::OES_SHADER_IO_BLOCKS)
         }
-        (Key::Index, Variable, Output) if is_api_facing => desktop(330).or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION),
-        (Key::Index, Subroutine, _) => desktop(430),
-        (Key::Binding, Block, Uniform | Buffer) => BINDINGS,
-        (Key::Binding, Variable, Uniform)
-            if matches!(innermost, Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter) =>
-        {
-            BINDINGS
+        (Key::Component, Variable | Member, Input | Output) => ENHANCED_LAYOUTS,
+        (Key::Index, Variable, Output) if is_api_facing => {
+            desktop(330).or(Extension::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extension::EXT_BLEND_FUNC_EXTENDED)
         }
+        (Key::Index, Subroutine, _) => desktop(430).or(Extension::ARB_EXPLICIT_UNIFORM_LOCATION),
+        (Key::Binding, Block, Buffer) => EVERYWHERE,
+        (Key::Binding, Variable, Uniform) if *innermost == Type::AtomicCounter => EVERYWHERE,
+        (Key::Binding, ..) if is_descriptor => {
+            if language.vulkan {
+                EVERYWHERE
+            } else {
+                BINDINGS
+            }
+        }
+        (Key::Set, ..) if is_descriptor => VULKAN,
+        (Key::PushConstant, Block, Uniform) => VULKAN,
+        (Key::InputAttachmentIndex, Variable, Uniform) if matches!(innermost, Type::SubpassInput(_)) => VULKAN,
+        (Key::ConstantId, Variable, Storage::Constant) if matches!(site.ty, Type::Scalar(_)) => VULKAN,
         (Key::Offset, Variable, Uniform) if *innermost == Type::AtomicCounter => EVERYWHERE,
-        (Key::Offset, Member, Uniform | Buffer) | (Key::Align, Block | Member, Uniform | Buffer) => desktop(440),
-        (Key::Packing(Packing::Std430), _, Uniform) => return None,
+        (Key::Offset, Member, Uniform | Buffer) | (Key::Align, Block | Member, Uniform | Buffer) => {
+            if language.vulkan {
+                EVERYWHERE
+            } else {
+                ENHANCED_LAYOUTS
+            }
+        }
+        (Key::Packing(Packing::Std430), _, Uniform) if !site.is_push_constant => return None,
+        (Key::Packing(Packing::Shared | Packing::Packed), Block | Default, Uniform | Buffer) => {
+            EVERYWHERE.outside_vulkan()
+        }
         (Key::Packing(_), Block | Default, Uniform | Buffer)
         | (Key::RowMajor(_), Block | Member | Default, Uniform | Buffer) => EVERYWHERE,
         (Key::Format(format), Variable, Uniform) if matches!(innermost, Type::Image(_)) => {
-            since(if ImageFormat::ALL[format as usize].3 { 310 } else { NEVER }, 420)
+            if ImageFormat::ALL[format as usize].3 { EVERYWHERE } else { desktop(110).or(Extension::NV_IMAGE_FORMATS) }
         }
-        (Key::Stream, _, Output) if stage == Stage::Geometry => desktop(400),
+        (Key::Stream, _, Output) if stage == Stage::Geometry => DESKTOP_SHADER_5,
         (Key::XfbOffset, Default, _) => return None,
-        (Key::XfbBuffer | Key::XfbOffset | Key::XfbStride, _, Output) if stage != Stage::Fragment => desktop(440),
+        (Key::XfbBuffer | Key::XfbOffset | Key::XfbStride, _, Output) if stage != Stage::Fragment => ENHANCED_LAYOUTS,
         (_, Default, storage) => return stage_permission(key, storage, stage),
         _ => return None,
     })
 }
 
-const BINDINGS: Availability = since(310, 420).or(Extensions::ARB_SHADING_LANGUAGE_420PACK);
+const BINDINGS: Availability = since(310, 420).or(Extension::ARB_SHADING_LANGUAGE_420PACK);
 
 fn stage_permission(key: Key, storage: Storage, stage: Stage) -> Option<Availability> {
     use Primitive::*;
     use Storage::{Input, Output};
     match (stage, storage, key) {
-        (Stage::Fragment, Input, Key::EarlyFragmentTests) => Some(since(310, 420)),
-        (Stage::Geometry, Input, Key::Invocations) => Some(desktop(400)),
+        (Stage::Fragment, Input, Key::EarlyFragmentTests) => Some(IMAGES),
+        (Stage::Fragment, Output, Key::BlendSupport(_)) => {
+            Some(extension(Extension::KHR_BLEND_EQUATION_ADVANCED).or_with(since(320, NEVER)))
+        }
+        (Stage::Vertex, Input, Key::Views) => Some(extension(Extension::OVR_MULTIVIEW)),
+        (Stage::Compute, Input, Key::LocalSizeId(_)) => Some(VULKAN),
+        (Stage::Geometry, Input, Key::Invocations) => Some(GEOMETRY_INVOCATIONS),
         (Stage::Compute, Input, Key::LocalSize(_))
         | (Stage::Geometry, Input, Key::Primitive(Points | Lines | LinesAdjacency | Triangles | TrianglesAdjacency))
         | (Stage::Geometry, Output, Key::Primitive(Points | LineStrip | TriangleStrip) | Key::MaxVertices)
@@ -207,21 +266,35 @@ impl Checker<'_> {
         items
     }
 
-    fn layout_item(&mut self, name: Identifier, value: Option<ast::ExpressionId>, site: Site) -> Option<Item> {
-        let (text, span) = (self.text(name.symbol), name.span);
+    /// Desktop GLSL ignores case.
+    fn layout_key(&self, text: &str) -> Option<Key> {
         let is_match =
             |known: &str| if self.language.is_es() { known == text } else { known.eq_ignore_ascii_case(text) };
-        let Some((_, key)) = keys().find(|row| is_match(row.0)) else {
-            let hint = match text {
-                "set" | "push_constant" | "constant_id" => {
-                    Some("it belongs to GLSL for Vulkan, not for OpenGL".to_owned())
-                }
-                _ => did_you_mean(text, keys().map(|row| row.0)),
-            };
+        keys().find(|row| is_match(row.0)).map(|row| row.1).or_else(|| {
+            let equation = text.strip_prefix("blend_support_")?;
+            BLEND_EQUATIONS.iter().position(|known| *known == equation).map(|index| Key::BlendSupport(1 << index))
+        })
+    }
+
+    /// Whether a list has `push_constant`, which changes what its other qualifiers may be.
+    pub(super) fn names_push_constant(&self, written: &Written) -> bool {
+        let mut names = written.list.iter().flat_map(|qualifier| &qualifier.arguments);
+        names.any(|(name, _)| self.layout_key(self.text(name.symbol)) == Some(Key::PushConstant))
+    }
+
+    fn layout_item(&mut self, name: Identifier, value: Option<ast::ExpressionId>, site: Site) -> Option<Item> {
+        let (text, span) = (self.text(name.symbol), name.span);
+        let Some(key) = self.layout_key(text) else {
+            let hint = did_you_mean(text, keys().map(|row| row.0));
             return self.fail_with_hint(span, format!("'{text}' is not a layout qualifier"), hint);
         };
-        match permission(key, site, self.language.stage) {
+        let is_for_vulkan = matches!(
+            key,
+            Key::Set | Key::PushConstant | Key::ConstantId | Key::InputAttachmentIndex | Key::LocalSizeId(_)
+        );
+        match permission(key, site, &self.language) {
             _ if *site.ty == Type::Error => return None,
+            _ if is_for_vulkan && !self.language.vulkan => return self.unavailable(span, format!("'{text}'"), VULKAN),
             None => return self.fail(span, format!("the layout qualifier '{text}' does not apply here")),
             Some(place) if !self.has(place) => return self.unavailable(span, format!("this use of '{text}'"), place),
             Some(_) => {}
@@ -256,7 +329,9 @@ impl Checker<'_> {
         }
         for item in &items {
             if let Some(problem) = self.layout_problem(item, site, &layout) {
-                self.error(item.span, problem);
+                let is_vulkan_binding = item.key == Key::Binding && self.options.desktop;
+                let hint = is_vulkan_binding.then(|| "if the shader is for Vulkan, compile with '--vulkan'".to_owned());
+                self.reporter.error(item.span, problem).maybe_hint(hint);
             }
         }
         layout
@@ -266,7 +341,13 @@ impl Checker<'_> {
         let alignment = if site.ty.holds(Contents::DOUBLE) { 8 } else { 4 };
         let value = item.value;
         let problem = match item.key {
-            Key::Binding => return self.binding_problem(value, site),
+            Key::Set if value >= self.options.limits.max_bound_descriptor_sets => {
+                return Some(format!(
+                    "set {value} is out of range: there are {}",
+                    self.options.limits.max_bound_descriptor_sets
+                ));
+            }
+            Key::Binding if !self.language.vulkan => return self.binding_problem(value, site),
             Key::Component => return component_problem(value, site, layout).map(str::to_owned),
             Key::Index if site.place == Place::Variable && value > 1 => "'index' must be 0 or 1",
             Key::Index if site.place == Place::Variable && layout.location.is_none() => "'index' needs a 'location'",
@@ -297,8 +378,9 @@ impl Checker<'_> {
         let elements = site.ty.components() / site.ty.innermost().components().max(1);
         let (count, available) = match site.ty.innermost() {
             Type::Sampler(_) => (elements, limits.max_combined_texture_image_units),
-            Type::Image(_) => (elements, variables::limit("gl_MaxImageUnits", limits)),
-            Type::AtomicCounter => (1, variables::limit("gl_MaxAtomicCounterBindings", limits)),
+            Type::Image(_) => (elements, limits.max_image_units),
+            Type::AtomicCounter => (1, limits.max_atomic_counter_buffer_bindings),
+            _ if site.storage == Storage::Buffer => (elements, limits.max_shader_storage_buffer_bindings),
             _ => (elements, limits.max_uniform_buffer_bindings),
         };
         let last = u64::from(binding).saturating_add(count.max(1) - 1);
@@ -329,6 +411,11 @@ pub(super) fn apply(layout: &mut Layout, item: &Item) {
         Key::Component => layout.component = value,
         Key::Index => layout.index = value,
         Key::Binding => layout.binding = value,
+        Key::Set => layout.set = value,
+        Key::InputAttachmentIndex => layout.input_attachment_index = value,
+        Key::ConstantId => layout.constant_id = value,
+        Key::PushConstant => layout.push_constant = true,
+        Key::Noncoherent => layout.noncoherent = true,
         Key::Offset => layout.offset = value,
         Key::Align => layout.align = value,
         Key::Stream => layout.stream = value,

@@ -17,19 +17,21 @@ mod interface;
 mod layout;
 mod offsets;
 mod operator;
+mod precision;
 mod qualifier;
 mod scope;
+mod specialization;
 mod specifier;
 mod stage_layout;
 mod statement;
 mod variable;
+mod vulkan;
 mod webgl;
 
 use std::fmt::Display;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::CompileOptions;
 use crate::bounds::Bound;
 use crate::language::feature::Feature;
 use crate::language::vocabulary::{Names, Symbol};
@@ -37,8 +39,11 @@ use crate::language::{Availability, Language};
 use crate::report::Reporter;
 use crate::source::{SourceMap, Span};
 use crate::syntax::ast::{self, Ast};
-use crate::tree::{Arena, FunctionId, Layout, StageLayout, StatementId, Unit, VariableId};
+use crate::tree::{
+    Arena, ExpressionId, ExpressionKind, FunctionId, Layout, StageLayout, StatementId, Unit, VariableId,
+};
 use crate::types::Type;
+use crate::{CompileOptions, stack};
 use scope::{Meaning, Scopes};
 
 struct Checker<'a> {
@@ -71,6 +76,8 @@ struct State {
     feedback_buffers: offsets::FeedbackBuffers,
     /// For each binding, the offset of the next atomic counter.
     counter_offsets: FxHashMap<u32, u32>,
+    specialization: specialization::Constants,
+    vulkan: vulkan::Resources,
     redeclared: FxHashSet<VariableId>,
     /// The first fragment output that was written, which decides the kind of all the others.
     first_color_output: Option<VariableId>,
@@ -91,7 +98,7 @@ pub(crate) fn check(
     let unit = Unit {
         stage: language.stage,
         version: language.version,
-        extensions: language.extensions,
+        extensions: language.extensions.optional(),
         webgl: options.webgl,
         vulkan: options.vulkan,
         all_invariant: false,
@@ -114,6 +121,8 @@ pub(crate) fn check(
     }
     checker.reject_recursion();
     checker.settle_array_sizes();
+    checker.settle_local_size();
+    checker.spread_precisions();
     checker.unit
 }
 
@@ -128,6 +137,13 @@ impl<'a> Checker<'a> {
             ast::Declaration::Qualifiers(qualifiers, names) if names.is_empty() => self.default_layout(qualifiers),
             ast::Declaration::Qualifiers(qualifiers, names) => self.requalify(qualifiers, names),
         }
+    }
+
+    /// Whether every part of an expression passes a test, which may answer for a part and all that is in it.
+    fn is_made_of(&self, id: ExpressionId, test: &impl Fn(ExpressionKind) -> Option<bool>) -> bool {
+        test(self.unit[id].kind).unwrap_or_else(|| {
+            stack::recurse(|| self.unit.operands(id).into_iter().all(|operand| self.is_made_of(operand, test)))
+        })
     }
 
     fn text(&self, symbol: Symbol) -> &'a str {

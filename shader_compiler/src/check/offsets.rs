@@ -1,5 +1,7 @@
 //! The layout qualifiers that place things by hand: `offset` in a block, and those of transform feedback (GLSL 4.40).
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -19,7 +21,7 @@ pub(super) struct FeedbackBuffer {
 }
 
 impl Checker<'_> {
-    /// Checks that each explicit offset in a uniform or storage block is aligned, and past the member before it.
+    /// Checks that each explicit offset in a uniform or storage block is aligned, and clear of the other members.
     pub(super) fn check_member_offsets(&mut self, block: &Type, packing: Option<Packing>) {
         let Type::Struct(structure) = block else { return };
         if structure.members.iter().all(|member| member.qualifiers.layout.offset.is_none()) {
@@ -28,9 +30,19 @@ impl Checker<'_> {
         let rules = if packing == Some(Packing::Std430) { Rules::Std430 } else { Rules::Std140 };
         let Shape::Struct(placed) = layout::Layout::new(block, rules, false).shape else { return };
         let mut end = 0;
-        for (member, (actual, layout)) in structure.members.iter().zip(placed) {
-            match member.qualifiers.layout.offset {
-                Some(offset) if offset < end => {
+        // Vulkan lets members come in any order, so long as none lies within another. These are their starts and ends.
+        let mut taken = BTreeMap::<u32, u32>::new();
+        for (member, (_, layout)) in structure.members.iter().zip(placed) {
+            let Layout { offset, align, .. } = member.qualifiers.layout;
+            let alignment = layout.alignment.max(align.unwrap_or(1));
+            let start = offset.unwrap_or(end).checked_next_multiple_of(alignment).unwrap_or(u32::MAX);
+            let own_end = start.saturating_add(layout.size);
+            let overlaps = taken.range(..own_end).next_back().is_some_and(|(_, &other_end)| other_end > start);
+            match offset {
+                _ if overlaps && self.language.vulkan => {
+                    self.error(member.span, format!("at offset {start}, this member overlaps another"));
+                }
+                Some(offset) if offset < end && !self.language.vulkan => {
                     self.error(
                         member.span,
                         format!("offset {offset} is not past the member before, which ends at {end}"),
@@ -44,7 +56,8 @@ impl Checker<'_> {
                 }
                 _ => {}
             }
-            end = actual.saturating_add(layout.size);
+            taken.insert(start, own_end);
+            end = own_end;
         }
     }
 

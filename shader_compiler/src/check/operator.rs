@@ -148,6 +148,7 @@ impl Checker<'_> {
 
     /// Checks that a value of this type can be assigned, compared or selected as a whole.
     fn check_aggregate(&mut self, ty: &Type, span: Span) {
+        self.reject_specialized_array(ty, span);
         if ty.is_array() {
             self.require(feature::ARRAY_VALUES, span);
         } else if self.language.is_es() && !self.has(feature::ARRAY_VALUES.availability) && ty.holds(Contents::ARRAY) {

@@ -125,6 +125,14 @@ impl<'a> Checker<'a> {
             match self.lookup(names[0].symbol) {
                 // Qualifiers and a struct's name: a declaration of no variables.
                 Some(Meaning::Type(_)) if names.len() == 1 => {}
+                Some(Meaning::Variable(id))
+                    if self.unit[id].storage == Storage::Constant
+                        && self.unit[id].name.starts_with("gl_")
+                        && names.len() == 1 =>
+                {
+                    self.allow(&written, "a built-in constant", |keyword| keyword == QualifierKeyword::Layout);
+                    self.specialize_builtin(id, &written, names[0].span);
+                }
                 _ => self
                     .error(names[0].span, format!("the declaration of '{}' has no type", self.text(names[0].symbol))),
             }

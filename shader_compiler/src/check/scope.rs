@@ -169,7 +169,7 @@ impl Checker<'_> {
             );
         }
         if let Some(place) = self.language.nearest(places) {
-            let replacement = replacement(text).filter(|_| self.has(MODERN));
+            let replacement = replacement(text, self.language.vulkan).filter(|_| self.has(MODERN));
             let message =
                 format!("'{text}' is not available in a {} {} shader", self.language.version, self.language.stage);
             return self.fail_with_hint(
@@ -195,9 +195,11 @@ fn places_of(word: &Word) -> Vec<Availability> {
 }
 
 /// What took the place of a name that later versions dropped.
-fn replacement(name: &str) -> Option<&'static str> {
+fn replacement(name: &str, is_vulkan: bool) -> Option<&'static str> {
     Some(match name {
         "gl_FragColor" | "gl_FragData" => "declare an output instead, such as 'out vec4 color;'",
+        "gl_VertexID" if is_vulkan => "use 'gl_VertexIndex'",
+        "gl_InstanceID" if is_vulkan => "use 'gl_InstanceIndex', which counts from the draw's first instance",
         "gl_FragDepthEXT" => "use 'gl_FragDepth'",
         "texture2D" | "texture3D" | "textureCube" | "shadow2D" | "shadow2DEXT" => "use 'texture'",
         "texture2DProj" | "texture3DProj" | "shadow2DProj" | "shadow2DProjEXT" => "use 'textureProj'",

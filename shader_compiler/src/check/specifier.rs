@@ -1,4 +1,4 @@
-//! Turns written types into types, and gives each its precision.
+//! Turns written types into types.
 
 use std::sync::Arc;
 
@@ -10,9 +10,9 @@ use crate::language::feature;
 use crate::language::keywords::QualifierKeyword;
 use crate::source::Span;
 use crate::syntax::ast::{self, BaseType, Identifier, TypeSpecifier};
-use crate::tree::{Precision, Qualifiers};
-use crate::types::{Contents, Dimension, Member, Scalar, StructType, Type};
-use crate::{Stage, Version, bounds, stack};
+use crate::tree::Qualifiers;
+use crate::types::{ArrayType, Contents, Member, StructType, Type};
+use crate::{bounds, stack};
 
 impl<'a> Checker<'a> {
     pub(super) fn type_specifier(&mut self, specifier: &'a TypeSpecifier) -> Type {
@@ -30,7 +30,13 @@ impl<'a> Checker<'a> {
         match self.lookup(name.symbol) {
             Some(Meaning::Type(ty)) => Some(ty),
             Some(_) => self.fail(name.span, format!("'{}' is not a type", self.text(name.symbol))),
-            None => self.undeclared(name),
+            None => match name.symbol.word().and_then(|word| word.keyword.filter(|_| word.ty.is_some())) {
+                // Such as `texture2D`, which is also a function.
+                Some(entry) if entry.available.needs_vulkan() => {
+                    self.unavailable(name.span, format!("the type '{}'", self.text(name.symbol)), entry.available)
+                }
+                _ => self.undeclared(name),
+            },
         }
     }
 
@@ -44,21 +50,21 @@ impl<'a> Checker<'a> {
     }
 
     fn dimension(&mut self, element: Type, dimension: ast::Dimension) -> Option<Type> {
-        let length = match dimension.length {
-            Some(length) => match self.constant_integer(length, "an array size")? {
-                positive @ 1.. => Some(positive as u32),
-                other => {
+        let (length, specialized) = match dimension.length {
+            Some(length) => match self.array_size(length)? {
+                (positive @ 1.., specialized) => (Some(positive as u32), specialized),
+                (other, _) => {
                     return self.fail(dimension.span, format!("an array size must be greater than zero, not {other}"));
                 }
             },
-            None => None,
+            None => (None, None),
         };
         match element {
             Type::Error => None,
             Type::Void => self.fail(dimension.span, "an array cannot hold 'void'"),
             Type::Array(_) if !self.require(feature::ARRAYS_OF_ARRAYS, dimension.span) => None,
             _ if element.depth() as usize >= bounds::TYPE_DEPTH.most => self.exceed(dimension.span, bounds::TYPE_DEPTH),
-            _ => Some(Type::array(element, length)),
+            _ => Some(Type::Array(Arc::new(ArrayType { element, length, specialized }))),
         }
     }
 
@@ -134,64 +140,5 @@ impl<'a> Checker<'a> {
                 .error(specifier.span, format!("a struct cannot be defined {place}"))
                 .hint("define it first, and use its name here");
         }
-    }
-
-    /// The precision of something declared with this type: the written one, or else the default (ES 3.00 §4.5.4).
-    pub(super) fn precision(&mut self, written: Option<Precision>, ty: &Type, span: Span) -> Option<Precision> {
-        let Some(class) = precision_class(ty.innermost()) else {
-            if written.is_some() && *ty != Type::Error {
-                self.error(span, format!("'{ty}' cannot have a precision"));
-            }
-            return None;
-        };
-        if !self.language.is_es() {
-            return None;
-        }
-        let precision =
-            written.or_else(|| self.scopes.precision(&class)).or_else(|| self.predeclared_precision(&class));
-        if precision.is_none() {
-            let hint = format!("add 'precision mediump {class};' near the top of the shader");
-            self.reporter.error(span, format!("'{ty}' needs a precision, and '{class}' has no default")).hint(hint);
-            self.scopes.assume_precision(class);
-        }
-        precision
-    }
-
-    fn predeclared_precision(&self, class: &Type) -> Option<Precision> {
-        let is_fragment = self.language.stage == Stage::Fragment;
-        match class {
-            Type::Scalar(scalar) if is_fragment => scalar.is_integer().then_some(Precision::Medium),
-            Type::Scalar(_) | Type::AtomicCounter => Some(Precision::High),
-            Type::Sampler(texture) => {
-                let is_plain =
-                    texture.scalar == Scalar::Float && !(texture.arrayed || texture.shadow || texture.multisampled);
-                (is_plain && texture.dimension != Dimension::D3 || self.language.version == Version::ES_100)
-                    .then_some(Precision::Low)
-            }
-            _ => None,
-        }
-    }
-
-    pub(super) fn default_precision(&mut self, precision: Precision, specifier: &'a TypeSpecifier) {
-        let ty = self.type_specifier(specifier);
-        if ty == Type::AtomicCounter && precision != Precision::High {
-            self.error(specifier.span, "atomic counters are always 'highp'");
-        } else if precision_class(&ty).as_ref() == Some(&ty) {
-            self.scopes.set_precision(ty, precision);
-        } else if ty != Type::Error {
-            self.error(
-                specifier.span,
-                format!("only 'float', 'int' and opaque types have a default precision, not '{ty}'"),
-            );
-        }
-    }
-}
-
-/// The type whose `precision` statement applies to this one.
-fn precision_class(ty: &Type) -> Option<Type> {
-    match ty.scalar() {
-        Some(Scalar::Float) => Some(Type::FLOAT),
-        Some(Scalar::Int | Scalar::Uint) => Some(Type::INT),
-        _ => matches!(ty, Type::Sampler(_) | Type::Image(_) | Type::AtomicCounter).then(|| ty.clone()),
     }
 }

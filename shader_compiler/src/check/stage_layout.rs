@@ -4,6 +4,7 @@ use super::Checker;
 use super::layout::{self, Item, Key, Place, Site};
 use crate::Stage;
 use crate::language::keywords::QualifierKeyword;
+use crate::language::variables;
 use crate::source::Span;
 use crate::syntax::ast::Qualifier;
 use crate::tree::{Primitive, Storage};
@@ -52,6 +53,11 @@ impl<'a> Checker<'a> {
         let (limits, layout, value) = (&self.options.limits, &mut self.unit.layout, item.value);
         let (name, agrees, range) = match item.key {
             Key::EarlyFragmentTests => return layout.early_fragment_tests = true,
+            Key::BlendSupport(equations) => return layout.blend_support |= equations,
+            Key::Views => ("number of views", settle(&mut layout.views, value), 1..=limits.max_views),
+            Key::LocalSizeId(axis) => {
+                ("id of the local size", settle(&mut layout.local_size_ids[axis], value), 0..=u32::MAX)
+            }
             Key::PointMode => return layout.point_mode = true,
             Key::Primitive(primitive) if storage == Storage::Input => {
                 ("input primitive", settle(&mut layout.input_primitive, primitive), 0..=0)
@@ -97,7 +103,23 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A shader that gives its local size only ids has the default of 1.
+    pub(super) fn settle_local_size(&mut self) {
+        if self.unit.layout.local_size_ids != [None; 3] {
+            self.unit.layout.local_size.get_or_insert([1; 3]);
+        }
+    }
+
     fn local_size(&mut self, items: &[Item], span: Span) {
+        let is_used =
+            self.names.find(variables::WORK_GROUP_SIZE).is_some_and(|name| self.state.builtins.contains_key(&name));
+        let is_news = |item: &Item| match item.key {
+            Key::LocalSize(_) => self.unit.layout.local_size.is_none(),
+            key => matches!(key, Key::LocalSizeId(_)),
+        };
+        if is_used && items.iter().any(is_news) {
+            self.error(span, "the local size and its ids must be declared before 'gl_WorkGroupSize' is used");
+        }
         let mut size = None;
         for item in items {
             let Key::LocalSize(axis) = item.key else { continue };

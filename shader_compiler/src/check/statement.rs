@@ -142,7 +142,8 @@ impl<'a> Checker<'a> {
     fn return_statement(&mut self, value: Option<ast::ExpressionId>, span: Span) -> Option<StatementKind> {
         let body = self.state.body.as_mut()?;
         body.has_returned = true;
-        let result = self.unit.functions[body.function].result.clone();
+        let function = &self.unit.functions[body.function];
+        let (result, precision) = (function.result.clone(), function.result_precision);
         let Some(value) = value else {
             let is_bare = matches!(result, Type::Void | Type::Error);
             return if is_bare {
@@ -160,7 +161,9 @@ impl<'a> Checker<'a> {
         } else {
             None
         };
-        converted.or_else(|| self.mismatch(value, &result, "return")).map(|value| StatementKind::Return(Some(value)))
+        let value = converted.or_else(|| self.mismatch(value, &result, "return"))?;
+        self.offer_precision(value, precision);
+        Some(StatementKind::Return(Some(value)))
     }
 
     pub(super) fn condition(&mut self, condition: ast::ExpressionId) -> Option<ExpressionId> {
@@ -274,7 +277,7 @@ impl<'a> Checker<'a> {
         let label = self.value(label)?;
         let value = self.integer_value(label, "a 'case' label")?;
         let (ty, expected) = (&self.unit[label].ty, &self.unit[selector?].ty);
-        if ty != expected && !self.has(feature::RANKED_CONVERSIONS) {
+        if ty != expected && !self.has(feature::CONVERSION_TO_UINT) {
             return self
                 .fail(self.unit[label].span, format!("this label is '{ty}', but the 'switch' is on '{expected}'"));
         }

@@ -5,8 +5,8 @@ use super::layout::{Place, Site};
 use super::qualifier::Written;
 use super::scope::Meaning;
 use crate::Stage;
-use crate::language::feature;
 use crate::language::keywords::{QualifierKeyword, StorageKeyword};
+use crate::language::{FRAMEBUFFER_FETCH, feature};
 use crate::source::Span;
 use crate::syntax::ast;
 use crate::tree::{
@@ -40,6 +40,14 @@ impl<'a> Checker<'a> {
                 self.require(feature::GLOBAL_IN_OUT, span);
                 return if keyword == StorageKeyword::In { Storage::Input } else { Storage::Output };
             }
+            (StorageKeyword::InOut, Stage::Fragment) if self.has(FRAMEBUFFER_FETCH) => {
+                self.require(feature::GLOBAL_IN_OUT, span);
+                return Storage::Output;
+            }
+            (StorageKeyword::InOut, Stage::Fragment) => {
+                let hint = self.language.remedy(FRAMEBUFFER_FETCH);
+                return self.fail_with_hint(span, "only a parameter can be 'inout'", hint).unwrap_or(plain);
+            }
             (StorageKeyword::Attribute, _) => "only a vertex shader has attributes",
             (StorageKeyword::Varying, _) => "only vertex and fragment shaders can use 'varying'",
             (StorageKeyword::Shared, _) => "only a compute shader has shared variables",
@@ -54,6 +62,8 @@ impl<'a> Checker<'a> {
         let storage = self.storage(&written);
         let base = self.type_specifier(&declaration.ty);
         self.check_qualifiers(&written, storage, &base);
+        written.qualifiers.fetched =
+            storage == Storage::Output && matches!(written.storage, Some((StorageKeyword::InOut, _)));
         if !declaration.declarators.is_empty() || written.qualifiers.precision.is_some() {
             written.qualifiers.precision = self.precision(written.qualifiers.precision, &base, declaration.ty.span);
         }
@@ -168,7 +178,7 @@ impl<'a> Checker<'a> {
         &mut self,
         declarator: &ast::Declarator,
         written: &Written,
-        mut storage: Storage,
+        storage: Storage,
         mut ty: Type,
         statements: &mut Vec<StatementId>,
     ) {
@@ -179,45 +189,63 @@ impl<'a> Checker<'a> {
         }
         let mut qualifiers = written.qualifiers.clone();
         let inherited = if storage == Storage::Output { self.inherited_layout(storage) } else { Layout::default() };
-        qualifiers.layout = self.layout(written, Site::new(Place::Variable, storage, &ty), inherited);
+        let home = if written.is_const && storage == Storage::Private { Storage::Constant } else { storage };
+        let site = Site { is_fetched: qualifiers.fetched, ..Site::new(Place::Variable, home, &ty) };
+        qualifiers.layout = self.layout(written, site, inherited);
+        if qualifiers.fetched {
+            self.check_coherence(&qualifiers.layout, span);
+        }
         self.check_feedback(&qualifiers.layout, &ty, span);
         if self.is_per_vertex(storage, qualifiers.patch) {
             ty = self.size_per_vertex(ty, storage, span);
         }
         ty = self.variable_type(ty, written, storage, span);
         self.check_opaque(&ty, &mut qualifiers, span);
+        self.check_for_vulkan(&ty, storage, &qualifiers.layout, false, span);
+        initializer.into_iter().for_each(|value| self.offer_precision(value, qualifiers.precision));
+        let mut variable = Variable::new(self.text(declarator.name.symbol).into(), ty, storage, qualifiers, span);
         if written.is_const && matches!(storage, Storage::Local | Storage::Private) {
             if declarator.initializer.is_none() {
                 self.error(span, "a const variable needs an initializer");
             }
-            match initializer {
-                Some(value) if self.unit.constant(value).is_some() => storage = Storage::Constant,
-                Some(value) if storage == Storage::Private => {
-                    ty = self
-                        .fail(self.unit[value].span, "a global const needs a constant expression")
-                        .unwrap_or(Type::Error)
-                }
-                Some(value) if self.require(feature::RUN_TIME_CONST, self.unit[value].span) => {
-                    qualifiers.read_only = true
-                }
-                _ => ty = Type::Error,
+            if let Some(value) = initializer.filter(|&value| self.specialize(&mut variable, value)) {
+                let id = self.add_specialized(variable, value);
+                return self.declare(declarator.name, Meaning::Variable(id));
             }
+            self.settle_const(&mut variable, initializer);
         } else if let Some(value) = initializer {
             self.check_initialized(storage, value);
         }
-        let mut variable = Variable::new(self.text(declarator.name.symbol).into(), ty, storage, qualifiers, span);
-        variable.initializer = initializer.filter(|_| storage != Storage::Local);
+        let is_local = variable.storage == Storage::Local;
+        variable.initializer = initializer.filter(|_| !is_local);
         let id = if self.scopes.is_global() { self.add_global(variable) } else { self.unit.variables.add(variable) };
-        if storage == Storage::Local {
+        if is_local {
             statements.push(self.add_statement(StatementKind::Declare(id, initializer), span));
         }
         self.declare(declarator.name, Meaning::Variable(id));
     }
 
+    /// Makes a `const` variable a constant or, where its value need not be known, read-only.
+    fn settle_const(&mut self, variable: &mut Variable, initializer: Option<ExpressionId>) {
+        match initializer {
+            Some(value) if self.unit.constant(value).is_some() => variable.storage = Storage::Constant,
+            Some(value) if variable.storage == Storage::Private => {
+                self.error(self.unit[value].span, "a global const needs a constant expression");
+                variable.ty = Type::Error;
+            }
+            Some(value) if self.require(feature::RUN_TIME_CONST, self.unit[value].span) => {
+                variable.qualifiers.read_only = true
+            }
+            _ => variable.ty = Type::Error,
+        }
+    }
+
     /// Checks that a variable with this storage can have this type.
     fn variable_type(&mut self, ty: Type, written: &Written, storage: Storage, span: Span) -> Type {
+        let may_lack_size =
+            self.has(feature::IMPLICIT_ARRAY_SIZES) || self.is_per_vertex(storage, written.qualifiers.patch);
         let ty = match &ty {
-            Type::Array(array) if array.length.is_none() && self.has(feature::IMPLICIT_ARRAY_SIZES) => {
+            Type::Array(array) if array.length.is_none() && may_lack_size => {
                 match self.complete(array.element.clone(), span) {
                     Type::Error => Type::Error,
                     _ => ty,
@@ -227,7 +255,7 @@ impl<'a> Checker<'a> {
         };
         match storage {
             _ if ty == Type::Error => {}
-            Storage::Input | Storage::Output => self.check_interface(&ty, storage, &written.qualifiers, span),
+            Storage::Input | Storage::Output => self.check_interface(&ty, storage, &written.qualifiers, false, span),
             Storage::Buffer => self.error(span, "a buffer variable must be declared inside a block"),
             Storage::Uniform if ty.holds(Contents::SUBROUTINE) && written.subroutine.is_none() => {
                 self.error(span, "a variable of a subroutine type must be declared 'subroutine uniform'");
@@ -259,6 +287,10 @@ impl<'a> Checker<'a> {
             (Type::AtomicCounter, _, Some(binding)) => {
                 let next = self.state.counter_offsets.entry(binding).or_default();
                 *next = layout.offset.get_or_insert(*next).saturating_add(4 * ty.components() as u32);
+                let most = self.options.limits.max_atomic_counter_buffer_size;
+                if *next > most {
+                    self.error(span, format!("this counter lies past the {most} bytes that a counter buffer can have"));
+                }
             }
             _ => {}
         }
@@ -269,7 +301,7 @@ impl<'a> Checker<'a> {
         match storage {
             Storage::Local => {}
             Storage::Private => {
-                if !is_constant {
+                if !is_constant && !self.is_specializable(value) && !self.allows_webgl_initializer(value) {
                     self.require(feature::RUN_TIME_GLOBAL_INITIALIZERS, span);
                 }
             }

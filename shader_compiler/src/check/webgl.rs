@@ -3,9 +3,11 @@
 use super::Checker;
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
-use crate::tree::{BinaryOperator, ExpressionId, ExpressionKind, StatementId, StatementKind, Storage, VariableId};
+use crate::tree::{
+    BinaryOperator, BuiltinFunction, ExpressionId, ExpressionKind, StatementId, StatementKind, Storage, VariableId,
+};
 use crate::types::{Contents, Type};
-use crate::{Stage, Version, bounds, stack};
+use crate::{Stage, Version, WebGlVersion, bounds};
 
 impl Checker<'_> {
     pub(super) fn is_webgl_1(&self) -> bool {
@@ -21,7 +23,10 @@ impl Checker<'_> {
                     "WebGL reserves '{text}', like every name that begins with 'webgl_' or '_webgl_' or holds '__'"
                 ),
             );
-        } else if self.is_webgl_1() && text.len() > bounds::WEBGL_1_IDENTIFIER_LENGTH.most {
+        } else if self.is_webgl_1()
+            && self.options.webgl_version != Some(WebGlVersion::Two)
+            && text.len() > bounds::WEBGL_1_IDENTIFIER_LENGTH.most
+        {
             self.error(name.span, bounds::WEBGL_1_IDENTIFIER_LENGTH);
         }
     }
@@ -99,19 +104,33 @@ impl Checker<'_> {
 
     fn is_constant_index(&self, id: ExpressionId) -> bool {
         use ExpressionKind::*;
-        let all = |operands: &[ExpressionId]| {
-            stack::recurse(|| operands.iter().all(|&operand| self.is_constant_index(operand)))
-        };
-        match self.unit[id].kind {
-            Constant(_) => true,
-            Variable(variable) => self.state.body.as_ref().is_some_and(|body| body.loop_indices.contains(&variable)),
-            Field { base, .. } | Swizzle { base, .. } | Unary { operand: base, .. } => all(&[base]),
-            Index { base: left, index: right }
-            | Binary { left, right, .. }
-            | Sequence { first: left, second: right } => all(&[left, right]),
-            Conditional { condition, accept, reject } => all(&[condition, accept, reject]),
-            Construct(arguments) | Builtin { arguments, .. } => all(&self.unit[arguments]),
-            _ => false,
+        self.is_made_of(id, &|kind| match kind {
+            Variable(variable) => {
+                Some(self.state.body.as_ref().is_some_and(|body| body.loop_indices.contains(&variable)))
+            }
+            Assign { .. } | Step { .. } | Call { .. } => Some(false),
+            _ => None,
+        })
+    }
+
+    /// In GLSL ES 1.00, WebGL lets a global's initializer read uniforms and other globals, with a warning.
+    pub(super) fn allows_webgl_initializer(&mut self, value: ExpressionId) -> bool {
+        use ExpressionKind::*;
+        let is_allowed = self.is_webgl_1()
+            && self.is_made_of(value, &|kind| match kind {
+                Variable(id) => {
+                    let variable = &self.unit[id];
+                    Some(variable.builtin.is_none() && matches!(variable.storage, Storage::Private | Storage::Uniform))
+                }
+                Assign { .. } | Step { .. } | Call { .. } | Builtin { function: BuiltinFunction::Texture(_), .. } => {
+                    Some(false)
+                }
+                _ => None,
+            });
+        if is_allowed {
+            self.reporter
+                .warning(self.unit[value].span, "only WebGL allows a global's initializer that is not constant");
         }
+        is_allowed
     }
 }

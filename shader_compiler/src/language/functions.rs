@@ -6,12 +6,14 @@
 
 use super::vocabulary::builtin_type;
 use super::{
-    Availability, COMPUTE, EVERYWHERE, FIXED_FUNCTION, FRAGMENT, GEOMETRY, MODERN, Stages, VERTEX, desktop, since,
-    textures,
+    ATOMIC_COUNTERS, Availability, COMPUTE, COMPUTE_SHADERS, DESKTOP_SHADER_5, DOUBLES, EVERYWHERE, FIXED_FUNCTION,
+    FRAGMENT, GEOMETRY, GEOMETRY_SHADERS, IMAGES, MODERN, SAMPLE_INTERPOLATION, SHADER_5, STORAGE_BLOCKS, Stages,
+    TESSELLATION_SHADERS, VERTEX, desktop, extension, since, textures,
 };
+use crate::Stage;
+use crate::extension::Extension;
 use crate::tree::{AtomicOperation as Operation, BuiltinFunction, DerivativeControl};
 use crate::types::{Scalar, Type};
-use crate::{Extensions, Stage};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Overload {
@@ -38,11 +40,20 @@ impl Overload {
 /// Signatures, separated by semicolons, with where they exist.
 type Forms = &'static [(Availability, &'static str)];
 
-const DOUBLES: Availability = desktop(400);
-const BIT_FIELDS: Availability = since(310, 400);
-const MEMORY: Availability = since(310, 430);
+const BIT_FIELDS: Availability = since(310, 400).or(Extension::ARB_GPU_SHADER5);
+const MEMORY: Availability = STORAGE_BLOCKS.or_with(COMPUTE_SHADERS);
+const BIT_CASTS: Availability = since(300, 330).or(Extension::ARB_SHADER_BIT_ENCODING).or(Extension::ARB_GPU_SHADER5);
+const PACKING: Availability = since(300, 420).or(Extension::ARB_SHADING_LANGUAGE_PACKING);
+const UNORM_PACKING: Availability = PACKING.or_with(DESKTOP_SHADER_5);
+const BYTE_PACKING: Availability = BIT_FIELDS.or(Extension::ARB_SHADING_LANGUAGE_PACKING);
+const INTEGER_MIX: Availability =
+    since(310, 450).or(Extension::EXT_SHADER_INTEGER_MIX).or(Extension::ARB_ES3_1_COMPATIBILITY);
+const INTERPOLATION: Availability = SAMPLE_INTERPOLATION.only(FRAGMENT);
+const NOISE: Availability = desktop(110).outside_vulkan();
+const BARRIERS: Availability =
+    TESSELLATION_SHADERS.or_with(COMPUTE_SHADERS).only(Stages::of(&[Stage::TessellationControl, Stage::Compute]));
 const MATRICES: Availability = since(300, 120);
-const DERIVATIVES: Availability = since(300, 110).or(Extensions::OES_STANDARD_DERIVATIVES).only(FRAGMENT);
+const DERIVATIVES: Availability = since(300, 110).or(Extension::OES_STANDARD_DERIVATIVES).only(FRAGMENT);
 
 const FLOAT: Forms = &[(EVERYWHERE, "genF(genF)")];
 const HYPERBOLIC: Forms = &[(MODERN, "genF(genF)")];
@@ -63,13 +74,14 @@ const EQUALITY: Forms = &[ORDER[0], ORDER[1], ORDER[2], (EVERYWHERE, "bvec(bvec,
 const CARRY: Forms = &[(BIT_FIELDS, "genU(genU, genU, out genU)")];
 const BIT_SEARCH: Forms = &[(BIT_FIELDS, "genI(genI); genI(genU)")];
 const DERIVATIVE: Forms = &[(DERIVATIVES, "genF(genF)")];
-const CONTROLLED_DERIVATIVE: Forms = &[(desktop(450).only(FRAGMENT), "genF(genF)")];
+const CONTROLLED_DERIVATIVE: Forms =
+    &[(desktop(450).or(Extension::ARB_DERIVATIVE_CONTROL).only(FRAGMENT), "genF(genF)")];
 const ATOMIC: Forms = &[(MEMORY, "uint(uint, uint); int(int, int)")];
-const COUNTER: Forms = &[(since(310, 420), "uint(atomic_uint)")];
+const COUNTER: Forms = &[(ATOMIC_COUNTERS, "uint(atomic_uint)")];
 const COUNTER_UPDATE: Forms = &[(desktop(460), "uint(atomic_uint, uint)")];
 const VOTE: Forms = &[(desktop(460), "bool(bool)")];
-const STREAM: Forms = &[(desktop(400).only(GEOMETRY), "void(int)")];
-const PRIMITIVE: Forms = &[(desktop(150).only(GEOMETRY), "void()")];
+const STREAM: Forms = &[(DESKTOP_SHADER_5.only(GEOMETRY), "void(int)")];
+const PRIMITIVE: Forms = &[(GEOMETRY_SHADERS.only(GEOMETRY), "void()")];
 
 #[rustfmt::skip]
 const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
@@ -121,7 +133,7 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
         ("mix", Select, &[
             (MODERN, "genF(genF, genF, genB)"),
             (DOUBLES, "genD(genD, genD, genB)"),
-            (since(310, 450), "genI(genI, genI, genB); genU(genU, genU, genB); genB(genB, genB, genB)"),
+            (INTEGER_MIX, "genI(genI, genI, genB); genU(genU, genU, genB); genB(genB, genB, genB)"),
         ]),
         ("step", Step,
             &[(EVERYWHERE, "genF(genF, genF); vec(float, vec)"), (DOUBLES, "genD(genD, genD); dvec(double, dvec)")]),
@@ -131,23 +143,23 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
         ]),
         ("isnan", IsNan, CLASSIFY),
         ("isinf", IsInf, CLASSIFY),
-        ("floatBitsToInt", BitCast, &[(since(300, 330), "genI(genF)")]),
-        ("floatBitsToUint", BitCast, &[(since(300, 330), "genU(genF)")]),
-        ("intBitsToFloat", BitCast, &[(since(300, 330), "genF(genI)")]),
-        ("uintBitsToFloat", BitCast, &[(since(300, 330), "genF(genU)")]),
-        ("fma", Fma, &[(desktop(400), "genF(genF, genF, genF); genD(genD, genD, genD)")]),
+        ("floatBitsToInt", BitCast, &[(BIT_CASTS, "genI(genF)")]),
+        ("floatBitsToUint", BitCast, &[(BIT_CASTS, "genU(genF)")]),
+        ("intBitsToFloat", BitCast, &[(BIT_CASTS, "genF(genI)")]),
+        ("uintBitsToFloat", BitCast, &[(BIT_CASTS, "genF(genU)")]),
+        ("fma", Fma, &[(SHADER_5, "genF(genF, genF, genF)"), (DOUBLES, "genD(genD, genD, genD)")]),
         ("frexp", Frexp, &[(BIT_FIELDS, "genF(genF, out genI)"), (DOUBLES, "genD(genD, out genI)")]),
         ("ldexp", Ldexp, &[(BIT_FIELDS, "genF(genF, genI)"), (DOUBLES, "genD(genD, genI)")]),
-        ("packSnorm2x16", PackSnorm2x16, &[(since(300, 420), "uint(vec2)")]),
-        ("unpackSnorm2x16", UnpackSnorm2x16, &[(since(300, 420), "vec2(uint)")]),
-        ("packUnorm2x16", PackUnorm2x16, &[(since(300, 400), "uint(vec2)")]),
-        ("unpackUnorm2x16", UnpackUnorm2x16, &[(since(300, 400), "vec2(uint)")]),
-        ("packHalf2x16", PackHalf2x16, &[(since(300, 420), "uint(vec2)")]),
-        ("unpackHalf2x16", UnpackHalf2x16, &[(since(300, 420), "vec2(uint)")]),
-        ("packSnorm4x8", PackSnorm4x8, &[(BIT_FIELDS, "uint(vec4)")]),
-        ("unpackSnorm4x8", UnpackSnorm4x8, &[(BIT_FIELDS, "vec4(uint)")]),
-        ("packUnorm4x8", PackUnorm4x8, &[(BIT_FIELDS, "uint(vec4)")]),
-        ("unpackUnorm4x8", UnpackUnorm4x8, &[(BIT_FIELDS, "vec4(uint)")]),
+        ("packSnorm2x16", PackSnorm2x16, &[(PACKING, "uint(vec2)")]),
+        ("unpackSnorm2x16", UnpackSnorm2x16, &[(PACKING, "vec2(uint)")]),
+        ("packUnorm2x16", PackUnorm2x16, &[(UNORM_PACKING, "uint(vec2)")]),
+        ("unpackUnorm2x16", UnpackUnorm2x16, &[(UNORM_PACKING, "vec2(uint)")]),
+        ("packHalf2x16", PackHalf2x16, &[(PACKING, "uint(vec2)")]),
+        ("unpackHalf2x16", UnpackHalf2x16, &[(PACKING, "vec2(uint)")]),
+        ("packSnorm4x8", PackSnorm4x8, &[(BYTE_PACKING, "uint(vec4)")]),
+        ("unpackSnorm4x8", UnpackSnorm4x8, &[(BYTE_PACKING, "vec4(uint)")]),
+        ("packUnorm4x8", PackUnorm4x8, &[(BYTE_PACKING, "uint(vec4)")]),
+        ("unpackUnorm4x8", UnpackUnorm4x8, &[(BYTE_PACKING, "vec4(uint)")]),
         ("packDouble2x32", PackDouble2x32, &[(DOUBLES, "double(uvec2)")]),
         ("unpackDouble2x32", UnpackDouble2x32, &[(DOUBLES, "uvec2(double)")]),
         ("length", Length, &[(EVERYWHERE, "float(genF)"), (DOUBLES, "double(genD)")]),
@@ -197,13 +209,13 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
         ("dFdxFine", Dfdx(DerivativeControl::Fine), CONTROLLED_DERIVATIVE),
         ("dFdyFine", Dfdy(DerivativeControl::Fine), CONTROLLED_DERIVATIVE),
         ("fwidthFine", Fwidth(DerivativeControl::Fine), CONTROLLED_DERIVATIVE),
-        ("interpolateAtCentroid", InterpolateAtCentroid, &[(desktop(400).only(FRAGMENT), "genF(genF)")]),
-        ("interpolateAtSample", InterpolateAtSample, &[(desktop(400).only(FRAGMENT), "genF(genF, int)")]),
-        ("interpolateAtOffset", InterpolateAtOffset, &[(desktop(400).only(FRAGMENT), "genF(genF, vec2)")]),
-        ("noise1", Noise, &[(desktop(110), "float(genF)")]),
-        ("noise2", Noise, &[(desktop(110), "vec2(genF)")]),
-        ("noise3", Noise, &[(desktop(110), "vec3(genF)")]),
-        ("noise4", Noise, &[(desktop(110), "vec4(genF)")]),
+        ("interpolateAtCentroid", InterpolateAtCentroid, &[(INTERPOLATION, "genF(genF)")]),
+        ("interpolateAtSample", InterpolateAtSample, &[(INTERPOLATION, "genF(genF, int)")]),
+        ("interpolateAtOffset", InterpolateAtOffset, &[(INTERPOLATION, "genF(genF, vec2)")]),
+        ("noise1", Noise, &[(NOISE, "float(genF)")]),
+        ("noise2", Noise, &[(NOISE, "vec2(genF)")]),
+        ("noise3", Noise, &[(NOISE, "vec3(genF)")]),
+        ("noise4", Noise, &[(NOISE, "vec4(genF)")]),
         ("atomicAdd", Atomic(Operation::Add), ATOMIC),
         ("atomicMin", Atomic(Operation::Min), ATOMIC),
         ("atomicMax", Atomic(Operation::Max), ATOMIC),
@@ -225,9 +237,9 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
         ("atomicCounterExchange", AtomicCounterUpdate(Operation::Exchange), COUNTER_UPDATE),
         ("atomicCounterCompSwap", AtomicCounterUpdate(Operation::CompareSwap),
             &[(desktop(460), "uint(atomic_uint, uint, uint)")]),
-        ("barrier", Barrier, &[(BIT_FIELDS.only(Stages::of(&[Stage::TessellationControl, Stage::Compute])), "void()")]),
-        ("memoryBarrier", MemoryBarrier, &[(since(310, 420), "void()")]),
-        ("memoryBarrierAtomicCounter", MemoryBarrierAtomicCounter, &[(MEMORY, "void()")]),
+        ("barrier", Barrier, &[(BARRIERS, "void()")]),
+        ("memoryBarrier", MemoryBarrier, &[(IMAGES.or_with(MEMORY), "void()")]),
+        ("memoryBarrierAtomicCounter", MemoryBarrierAtomicCounter, &[(MEMORY.outside_vulkan(), "void()")]),
         ("memoryBarrierBuffer", MemoryBarrierBuffer, &[(MEMORY, "void()")]),
         ("memoryBarrierImage", MemoryBarrierImage, &[(MEMORY, "void()")]),
         ("memoryBarrierShared", MemoryBarrierShared, &[(MEMORY.only(COMPUTE), "void()")]),
@@ -244,11 +256,27 @@ const FUNCTIONS: &[(&str, BuiltinFunction, Forms)] = {
 
 const FTRANSFORM: &str = "ftransform";
 
+/// The functions that an extension spells otherwise than the version that took them in, which has no `ARB` or `LOD`.
+const RESPELT: [(&str, Availability); 3] = [
+    (
+        "atomicCounterAddARB atomicCounterSubtractARB atomicCounterMinARB atomicCounterMaxARB atomicCounterAndARB \
+         atomicCounterOrARB atomicCounterXorARB atomicCounterExchangeARB atomicCounterCompSwapARB",
+        extension(Extension::ARB_SHADER_ATOMIC_COUNTER_OPS),
+    ),
+    ("anyInvocationARB allInvocationsARB allInvocationsEqualARB", extension(Extension::ARB_SHADER_GROUP_VOTE)),
+    ("textureQueryLOD", extension(Extension::ARB_TEXTURE_QUERY_LOD).only(FRAGMENT)),
+];
+
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    FUNCTIONS.iter().map(|(name, ..)| *name).chain(textures::names()).chain([FTRANSFORM])
+    let respelt = RESPELT.iter().flat_map(|row| row.0.split(' '));
+    FUNCTIONS.iter().map(|(name, ..)| *name).chain(textures::names()).chain(respelt).chain([FTRANSFORM])
 }
 
 pub(super) fn overloads(name: &str) -> Vec<Overload> {
+    if let Some(&(_, availability)) = RESPELT.iter().find(|row| row.0.split(' ').any(|listed| listed == name)) {
+        let originals = overloads(&name.trim_end_matches("ARB").replace("LOD", "Lod"));
+        return originals.into_iter().map(|original| Overload { availability, ..original }).collect();
+    }
     let mut overloads = textures::overloads(name);
     for (_, function, forms) in FUNCTIONS.iter().filter(|row| row.0 == name) {
         for (availability, signatures) in *forms {

@@ -1,7 +1,11 @@
 //! The keywords, the names of the built-in types, and the reserved words.
 
-use super::{Availability, EVERYWHERE, MODERN, NEVER, NOWHERE, desktop, extension, since};
-use crate::Extensions;
+use super::{
+    ATOMIC_COUNTERS, Availability, COMPUTE_SHADERS, COORDINATE_CONVENTIONS, DOUBLES, EVERYWHERE, FRAGMENT, IMAGES,
+    MODERN, NEVER, NOWHERE, SAMPLE_INTERPOLATION, SHADER_5, STORAGE_BLOCKS, TESSELLATION_SHADERS, VULKAN, desktop,
+    extension, since,
+};
+use crate::extension::Extension;
 use crate::tree::{Interpolation, Memory, Precision, Sampling};
 use crate::types::{Dimension, Scalar, TextureType, Type};
 
@@ -85,7 +89,7 @@ const fn precision(precision: Precision) -> KeywordEntry {
 }
 
 const fn memory(memory: Memory, reserved: Availability) -> KeywordEntry {
-    qualifier(QualifierKeyword::Memory(memory), since(310, 420), reserved)
+    qualifier(QualifierKeyword::Memory(memory), IMAGES.or_with(STORAGE_BLOCKS), reserved)
 }
 
 const fn reserved(reserved: Availability) -> KeywordEntry {
@@ -95,11 +99,20 @@ const fn reserved(reserved: Availability) -> KeywordEntry {
 const ES_3: Availability = since(300, NEVER);
 const BEFORE_ES_3: Availability = EVERYWHERE.until(300, NEVER);
 const LAYOUT: Availability = since(300, 140)
-    .or(Extensions::ARB_UNIFORM_BUFFER_OBJECT)
-    .or(Extensions::ARB_EXPLICIT_ATTRIB_LOCATION)
-    .or(Extensions::ARB_SEPARATE_SHADER_OBJECTS)
-    .or(Extensions::ARB_SHADING_LANGUAGE_420PACK)
-    .or(Extensions::ARB_EXPLICIT_UNIFORM_LOCATION);
+    .or(Extension::ARB_UNIFORM_BUFFER_OBJECT)
+    .or(Extension::ARB_EXPLICIT_ATTRIB_LOCATION)
+    .or(Extension::ARB_SEPARATE_SHADER_OBJECTS)
+    .or(Extension::ARB_SHADING_LANGUAGE_420PACK)
+    .or(Extension::ARB_EXPLICIT_UNIFORM_LOCATION)
+    .or(Extension::ARB_CONSERVATIVE_DEPTH)
+    .or(Extension::EXT_SHADER_FRAMEBUFFER_FETCH_NON_COHERENT)
+    .or(Extension::OVR_MULTIVIEW)
+    .or_with(COORDINATE_CONVENTIONS)
+    .or_with(IMAGES)
+    .or_with(ATOMIC_COUNTERS);
+const PRECISE: Availability = SHADER_5.or(Extension::OES_TESSELLATION_SHADER);
+const SUBROUTINES: Availability = desktop(400).or(Extension::ARB_SHADER_SUBROUTINE).outside_vulkan();
+const NO_PERSPECTIVE: Availability = desktop(130).or(Extension::NV_SHADER_NOPERSPECTIVE_INTERPOLATION);
 
 /// Each entry applies to all of the words before it.
 pub(super) const KEYWORDS: &[(&str, KeywordEntry)] = {
@@ -131,18 +144,18 @@ pub(super) const KEYWORDS: &[(&str, KeywordEntry)] = {
         ("out", storage(StorageKeyword::Out, EVERYWHERE)),
         ("inout", storage(StorageKeyword::InOut, EVERYWHERE)),
         ("uniform", storage(StorageKeyword::Uniform, EVERYWHERE)),
-        ("buffer", storage(StorageKeyword::Buffer, since(310, 430))),
-        ("shared", storage(StorageKeyword::Shared, since(310, 430))),
+        ("buffer", storage(StorageKeyword::Buffer, STORAGE_BLOCKS)),
+        ("shared", storage(StorageKeyword::Shared, COMPUTE_SHADERS)),
         ("smooth", qualifier(Q::Interpolation(Interpolation::Smooth), MODERN, NOWHERE)),
         ("flat", qualifier(Q::Interpolation(Interpolation::Flat), MODERN, since(100, NEVER))),
-        ("noperspective", qualifier(Q::Interpolation(Interpolation::NoPerspective), desktop(130), ES_3)),
+        ("noperspective", qualifier(Q::Interpolation(Interpolation::NoPerspective), NO_PERSPECTIVE, ES_3)),
         ("centroid", qualifier(Q::Sampling(Sampling::Centroid), since(300, 120), NOWHERE)),
-        ("sample", qualifier(Q::Sampling(Sampling::Sample), desktop(400), ES_3)),
-        ("patch", qualifier(Q::Patch, desktop(400), ES_3)),
+        ("sample", qualifier(Q::Sampling(Sampling::Sample), SAMPLE_INTERPOLATION, ES_3)),
+        ("patch", qualifier(Q::Patch, TESSELLATION_SHADERS, ES_3)),
         ("invariant", qualifier(Q::Invariant, since(100, 120), NOWHERE)),
-        ("precise", qualifier(Q::Precise, desktop(400), since(310, NEVER))),
+        ("precise", qualifier(Q::Precise, PRECISE, since(310, NEVER))),
         ("layout", qualifier(Q::Layout, LAYOUT, NOWHERE)),
-        ("subroutine", qualifier(Q::Subroutine, desktop(400), ES_3)),
+        ("subroutine", qualifier(Q::Subroutine, SUBROUTINES, since(300, 400))),
         ("coherent", memory(Memory::COHERENT, ES_3)),
         ("volatile", memory(Memory::VOLATILE, EVERYWHERE)),
         ("restrict", memory(Memory::RESTRICT, ES_3)),
@@ -193,6 +206,10 @@ pub(super) fn image_types() -> impl Iterator<Item = TextureType> {
     texture_types().filter(|texture| !texture.shadow && texture.dimension != Dimension::External)
 }
 
+pub(super) fn subpass_types() -> impl Iterator<Item = TextureType> {
+    image_types().filter(|shape| shape.dimension == Dimension::D2 && !shape.arrayed)
+}
+
 /// Every built-in type, under each of its names.
 pub(super) fn type_keywords() -> impl Iterator<Item = (String, Type, KeywordEntry)> {
     let scalars = [Scalar::Bool, Scalar::Int, Scalar::Uint, Scalar::Float, Scalar::Double];
@@ -201,6 +218,8 @@ pub(super) fn type_keywords() -> impl Iterator<Item = (String, Type, KeywordEntr
         (0..9).map(move |shape| Type::Matrix { scalar, columns: 2 + shape / 3, rows: 2 + shape % 3 })
     });
     let opaque = texture_types().map(Type::Sampler).chain(image_types().map(Type::Image));
+    let separate = image_types().map(Type::Texture).chain([false, true].map(|shadow| Type::SamplerState { shadow }));
+    let opaque = opaque.chain(separate).chain(subpass_types().map(Type::SubpassInput));
     [Type::Void, Type::AtomicCounter].into_iter().chain(vectors).chain(matrices).chain(opaque).flat_map(|ty| {
         let entry = |(available, reserved)| word(Keyword::Type, available, reserved);
         let long_form = match ty {
@@ -218,41 +237,61 @@ pub(super) fn type_keywords() -> impl Iterator<Item = (String, Type, KeywordEntr
 /// Where a built-in type exists, and where else its name is reserved.
 pub(crate) fn type_availability(ty: &Type) -> (Availability, Availability) {
     match *ty {
-        Type::Matrix { scalar: Scalar::Double, .. } => (desktop(400), since(310, NEVER)),
+        Type::Matrix { scalar: Scalar::Double, .. } => (DOUBLES, since(310, NEVER)),
         Type::Matrix { columns, rows, .. } if columns != rows => (since(300, 120), NOWHERE),
-        Type::Scalar(Scalar::Double) | Type::Vector(Scalar::Double, _) => (desktop(400), EVERYWHERE),
+        Type::Scalar(Scalar::Double) | Type::Vector(Scalar::Double, _) => (DOUBLES, EVERYWHERE),
         Type::Scalar(Scalar::Uint) | Type::Vector(Scalar::Uint, _) => (MODERN, NOWHERE),
-        Type::AtomicCounter => (since(310, 420), ES_3),
+        Type::AtomicCounter => (ATOMIC_COUNTERS.outside_vulkan(), since(300, 420)),
         Type::Sampler(texture) => sampler_availability(texture),
         Type::Image(texture) => {
             let is_late = since(310, NEVER);
+            let (desktop_only, in_es_320) =
+                (desktop(420).or(Extension::ARB_SHADER_IMAGE_LOAD_STORE), since(320, NEVER));
             match (texture.dimension, texture.arrayed) {
-                _ if texture.multisampled => (desktop(420), is_late),
-                (Dimension::Rectangle, _) | (Dimension::Cube, true) => (desktop(420), is_late),
-                (Dimension::D1 | Dimension::Buffer, _) => (desktop(420), MODERN),
-                _ => (since(310, 420), MODERN),
+                _ if texture.multisampled => (desktop_only, is_late),
+                (Dimension::Rectangle, _) => (desktop_only, is_late),
+                (Dimension::Cube, true) => {
+                    (desktop_only.or_with(in_es_320).or(Extension::OES_TEXTURE_CUBE_MAP_ARRAY), is_late)
+                }
+                (Dimension::Buffer, _) => (desktop_only.or_with(in_es_320).or(Extension::OES_TEXTURE_BUFFER), MODERN),
+                (Dimension::D1, _) => (desktop_only, MODERN),
+                _ => (IMAGES, MODERN),
             }
         }
+        Type::Texture(texture) => (sampler_availability(texture).0.inside_vulkan(), NOWHERE),
+        Type::SamplerState { .. } => (VULKAN, NOWHERE),
+        Type::SubpassInput(_) => (VULKAN.only(FRAGMENT), NOWHERE),
         _ => (EVERYWHERE, NOWHERE),
     }
 }
 
 fn sampler_availability(texture: TextureType) -> (Availability, Availability) {
     use Dimension::*;
-    const EXTERNAL: Extensions = Extensions::OES_EGL_IMAGE_EXTERNAL.union(Extensions::OES_EGL_IMAGE_EXTERNAL_ESSL3);
+    const EXTERNAL: Extension = Extension::OES_EGL_IMAGE_EXTERNAL.union(Extension::OES_EGL_IMAGE_EXTERNAL_ESSL3);
     let is_original = texture.scalar == Scalar::Float && !texture.arrayed;
     match texture.dimension {
-        D2 if texture.multisampled => (since(if texture.arrayed { NEVER } else { 310 }, 150), ES_3),
+        D2 if texture.multisampled => {
+            let single = since(310, 150).or(Extension::ARB_TEXTURE_MULTISAMPLE);
+            let array = since(320, 150)
+                .or(Extension::ARB_TEXTURE_MULTISAMPLE)
+                .or(Extension::OES_TEXTURE_STORAGE_MULTISAMPLE_2D_ARRAY);
+            (if texture.arrayed { array } else { single }, ES_3)
+        }
         External => (extension(EXTERNAL), NOWHERE),
         D1 if is_original => (desktop(110), EVERYWHERE),
+        D1 if texture.scalar == Scalar::Float => (desktop(130).or(Extension::EXT_TEXTURE_ARRAY), ES_3),
         D1 => (desktop(130), ES_3),
-        D2 if is_original && texture.shadow => (since(300, 110).or(Extensions::EXT_SHADOW_SAMPLERS), EVERYWHERE),
+        D2 if texture.arrayed && texture.scalar == Scalar::Float => (MODERN.or(Extension::EXT_TEXTURE_ARRAY), NOWHERE),
+        D2 if is_original && texture.shadow => (since(300, 110).or(Extension::EXT_SHADOW_SAMPLERS), EVERYWHERE),
         D2 | Cube if is_original && !texture.shadow => (EVERYWHERE, NOWHERE),
-        D3 if is_original => (since(300, 110).or(Extensions::OES_TEXTURE_3D), EVERYWHERE),
-        Cube if texture.arrayed => (desktop(400), since(310, NEVER)),
-        Rectangle if is_original => (desktop(140).or(Extensions::ARB_TEXTURE_RECTANGLE), EVERYWHERE),
-        Buffer if is_original => (desktop(140), MODERN),
-        Rectangle | Buffer => (desktop(140), ES_3),
+        D3 if is_original => (since(300, 110).or(Extension::OES_TEXTURE_3D), EVERYWHERE),
+        Cube if texture.arrayed => (
+            since(320, 400).or(Extension::OES_TEXTURE_CUBE_MAP_ARRAY).or(Extension::ARB_TEXTURE_CUBE_MAP_ARRAY),
+            since(310, NEVER),
+        ),
+        Rectangle if is_original => (desktop(140).or(Extension::ARB_TEXTURE_RECTANGLE), EVERYWHERE),
+        Buffer => (since(320, 140).or(Extension::OES_TEXTURE_BUFFER), if is_original { MODERN } else { ES_3 }),
+        Rectangle => (desktop(140), ES_3),
         D2 | D3 | Cube => (MODERN, NOWHERE),
     }
 }

@@ -3,9 +3,11 @@
 //! The specifications list some thousand overloads, which follow from a few rules about the shape of the texture.
 
 use super::functions::Overload;
-use super::keywords::{image_types, texture_types};
-use super::{Availability, DEPRECATED, FRAGMENT, MODERN, NEVER, VERTEX, desktop, extension, since};
-use crate::Extensions;
+use super::keywords::{image_types, subpass_types, texture_types};
+use super::{
+    Availability, DEPRECATED, FRAGMENT, IMAGES, MODERN, NEVER, SHADER_5, VERTEX, VULKAN, desktop, extension, since,
+};
+use crate::extension::Extension;
 use crate::tree::TextureAccess::{self, Fetch, Gather, Gradient, Lod, Sample};
 use crate::tree::{AtomicOperation, BuiltinFunction, TextureFunction};
 use crate::types::Dimension::{self, Buffer, Cube, D1, D2, D3, External, Rectangle};
@@ -17,16 +19,22 @@ const GENERIC: &[(&str, TextureAccess, Availability)] = &[
     ("textureLod textureProjLod textureLodOffset textureProjLodOffset", Lod, MODERN),
     ("textureGrad textureProjGrad textureGradOffset textureProjGradOffset", Gradient, MODERN),
     ("texelFetch texelFetchOffset", Fetch, MODERN),
-    ("textureGather textureGatherOffset", Gather, since(310, 400)),
-    ("textureGatherOffsets", Gather, desktop(400)),
+    ("textureGather textureGatherOffset", Gather, since(310, 400).or(Extension::ARB_GPU_SHADER5)),
+    ("textureGatherOffsets", Gather, SHADER_5),
 ];
 
 const OLD_DESKTOP: Availability = desktop(110).until(NEVER, 420);
-const OLD_3D: Availability = OLD_DESKTOP.or(Extensions::OES_TEXTURE_3D);
-const OLD_RECTANGLE: Availability = desktop(140).or(Extensions::ARB_TEXTURE_RECTANGLE);
-const OLD_LOD_ANYWHERE: Availability = desktop(130).until(NEVER, 420).or(Extensions::ARB_SHADER_TEXTURE_LOD);
-const EXT_LOD: Availability = extension(Extensions::EXT_SHADER_TEXTURE_LOD);
-const ARB_LOD: Availability = extension(Extensions::ARB_SHADER_TEXTURE_LOD);
+const OLD_3D: Availability = OLD_DESKTOP.or(Extension::OES_TEXTURE_3D);
+const OLD_RECTANGLE: Availability = desktop(140).or(Extension::ARB_TEXTURE_RECTANGLE);
+const OLD_LOD_ANYWHERE: Availability = desktop(130).until(NEVER, 420).or(Extension::ARB_SHADER_TEXTURE_LOD);
+const EXT_LOD: Availability = extension(Extension::EXT_SHADER_TEXTURE_LOD);
+const ARB_LOD: Availability = extension(Extension::ARB_SHADER_TEXTURE_LOD);
+const OLD_ARRAYS: Availability = extension(Extension::EXT_TEXTURE_ARRAY);
+const SHADOW_LOD: Availability = extension(Extension::EXT_TEXTURE_SHADOW_LOD);
+const IMAGE_ATOMICS: Availability =
+    since(320, 420).or(Extension::OES_SHADER_IMAGE_ATOMIC).or(Extension::ARB_SHADER_IMAGE_LOAD_STORE);
+const SAMPLE_COUNTS: Availability = desktop(450).or(Extension::ARB_SHADER_TEXTURE_IMAGE_SAMPLES);
+const SUBPASS_LOAD: &str = "subpassLoad";
 
 /// The functions that are named after one sampler. Those that begin with `shadow` take its shadow form.
 #[rustfmt::skip]
@@ -43,8 +51,12 @@ const LEGACY: &[(&str, Dimension, TextureAccess, &[Availability])] = &[
         &[OLD_DESKTOP.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("shadow2DLod shadow2DProjLod", D2, Lod, &[OLD_DESKTOP.only(VERTEX), OLD_LOD_ANYWHERE]),
     ("texture2DRect texture2DRectProj shadow2DRect shadow2DRectProj", Rectangle, Sample, &[OLD_RECTANGLE]),
-    ("texture2D texture2DProj", External, Sample, &[extension(Extensions::OES_EGL_IMAGE_EXTERNAL)]),
-    ("shadow2DEXT shadow2DProjEXT", D2, Sample, &[extension(Extensions::EXT_SHADOW_SAMPLERS)]),
+    ("texture2D texture2DProj", External, Sample, &[extension(Extension::OES_EGL_IMAGE_EXTERNAL)]),
+    ("texture1DArray shadow1DArray", D1, Sample, &[OLD_ARRAYS]),
+    ("texture2DArray shadow2DArray", D2, Sample, &[OLD_ARRAYS]),
+    ("texture1DArrayLod shadow1DArrayLod", D1, Lod, &[OLD_ARRAYS]),
+    ("texture2DArrayLod", D2, Lod, &[OLD_ARRAYS]),
+    ("shadow2DEXT shadow2DProjEXT", D2, Sample, &[extension(Extension::EXT_SHADOW_SAMPLERS)]),
     ("texture2DLodEXT texture2DProjLodEXT", D2, Lod, &[EXT_LOD.only(FRAGMENT)]),
     ("textureCubeLodEXT", Cube, Lod, &[EXT_LOD.only(FRAGMENT)]),
     ("texture2DGradEXT texture2DProjGradEXT", D2, Gradient, &[EXT_LOD]),
@@ -60,28 +72,31 @@ const LEGACY: &[(&str, Dimension, TextureAccess, &[Availability])] = &[
 const QUERIES: &[(&str, BuiltinFunction, Availability)] = &[
     ("textureSize", BuiltinFunction::TextureSize, MODERN),
     ("textureQueryLod", BuiltinFunction::TextureQueryLod, desktop(400).only(FRAGMENT)),
-    ("textureQueryLevels", BuiltinFunction::TextureQueryLevels, desktop(430)),
-    ("textureSamples", BuiltinFunction::TextureSamples, desktop(450)),
+    ("textureQueryLevels", BuiltinFunction::TextureQueryLevels, desktop(430).or(Extension::ARB_TEXTURE_QUERY_LEVELS)),
+    ("textureSamples", BuiltinFunction::TextureSamples, SAMPLE_COUNTS),
 ];
 
-const IMAGES: &[(&str, BuiltinFunction, Availability)] = &[
-    ("imageSize", BuiltinFunction::ImageSize, since(310, 430)),
-    ("imageSamples", BuiltinFunction::ImageSamples, desktop(450)),
-    ("imageLoad", BuiltinFunction::ImageLoad, since(310, 420)),
-    ("imageStore", BuiltinFunction::ImageStore, since(310, 420)),
-    ("imageAtomicAdd", BuiltinFunction::ImageAtomic(AtomicOperation::Add), desktop(420)),
-    ("imageAtomicMin", BuiltinFunction::ImageAtomic(AtomicOperation::Min), desktop(420)),
-    ("imageAtomicMax", BuiltinFunction::ImageAtomic(AtomicOperation::Max), desktop(420)),
-    ("imageAtomicAnd", BuiltinFunction::ImageAtomic(AtomicOperation::And), desktop(420)),
-    ("imageAtomicOr", BuiltinFunction::ImageAtomic(AtomicOperation::Or), desktop(420)),
-    ("imageAtomicXor", BuiltinFunction::ImageAtomic(AtomicOperation::Xor), desktop(420)),
-    ("imageAtomicExchange", BuiltinFunction::ImageAtomic(AtomicOperation::Exchange), desktop(420)),
-    ("imageAtomicCompSwap", BuiltinFunction::ImageAtomic(AtomicOperation::CompareSwap), desktop(420)),
+const IMAGE_FUNCTIONS: &[(&str, BuiltinFunction, Availability)] = &[
+    ("imageSize", BuiltinFunction::ImageSize, since(310, 430).or(Extension::ARB_SHADER_IMAGE_SIZE)),
+    ("imageSamples", BuiltinFunction::ImageSamples, SAMPLE_COUNTS),
+    ("imageLoad", BuiltinFunction::ImageLoad, IMAGES),
+    ("imageStore", BuiltinFunction::ImageStore, IMAGES),
+    ("imageAtomicAdd", BuiltinFunction::ImageAtomic(AtomicOperation::Add), IMAGE_ATOMICS),
+    ("imageAtomicMin", BuiltinFunction::ImageAtomic(AtomicOperation::Min), IMAGE_ATOMICS),
+    ("imageAtomicMax", BuiltinFunction::ImageAtomic(AtomicOperation::Max), IMAGE_ATOMICS),
+    ("imageAtomicAnd", BuiltinFunction::ImageAtomic(AtomicOperation::And), IMAGE_ATOMICS),
+    ("imageAtomicOr", BuiltinFunction::ImageAtomic(AtomicOperation::Or), IMAGE_ATOMICS),
+    ("imageAtomicXor", BuiltinFunction::ImageAtomic(AtomicOperation::Xor), IMAGE_ATOMICS),
+    ("imageAtomicExchange", BuiltinFunction::ImageAtomic(AtomicOperation::Exchange), IMAGE_ATOMICS),
+    ("imageAtomicCompSwap", BuiltinFunction::ImageAtomic(AtomicOperation::CompareSwap), IMAGE_ATOMICS),
 ];
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     let reads = GENERIC.iter().map(|row| row.0).chain(LEGACY.iter().map(|row| row.0));
-    reads.flat_map(|names| names.split(' ')).chain(QUERIES.iter().chain(IMAGES).map(|row| row.0))
+    reads
+        .flat_map(|names| names.split(' '))
+        .chain(QUERIES.iter().chain(IMAGE_FUNCTIONS).map(|row| row.0))
+        .chain([SUBPASS_LOAD])
 }
 
 pub(super) fn overloads(name: &str) -> Vec<Overload> {
@@ -92,7 +107,13 @@ pub(super) fn overloads(name: &str) -> Vec<Overload> {
     }
     for &(_, dimension, access, availabilities) in LEGACY.iter().filter(|row| is_listed(row.0)) {
         let shadow = name.starts_with("shadow");
-        let texture = TextureType { scalar: Scalar::Float, dimension, arrayed: false, multisampled: false, shadow };
+        let texture = TextureType {
+            scalar: Scalar::Float,
+            dimension,
+            arrayed: name.contains("Array"),
+            multisampled: false,
+            shadow,
+        };
         let is_es_shadow = shadow && name.ends_with("EXT");
         for overload in availabilities.iter().flat_map(|availability| reads(name, access, texture, *availability)) {
             match is_es_shadow {
@@ -105,10 +126,35 @@ pub(super) fn overloads(name: &str) -> Vec<Overload> {
     for &(_, function, availability) in QUERIES.iter().filter(|row| row.0 == name) {
         overloads.extend(texture_types().filter_map(|texture| query(function, texture, availability)));
     }
-    for &(_, function, availability) in IMAGES.iter().filter(|row| row.0 == name) {
+    for &(_, function, availability) in IMAGE_FUNCTIONS.iter().filter(|row| row.0 == name) {
         overloads.extend(image_types().filter_map(|image| image_function(function, image, availability)));
     }
+    if name == SUBPASS_LOAD {
+        overloads.extend(subpass_types().map(|input| {
+            let parameters = [Type::SubpassInput(input)].into_iter().chain(input.multisampled.then_some(Type::INT));
+            let result = Type::Vector(input.scalar, 4);
+            Overload::new(BuiltinFunction::SubpassLoad, VULKAN.only(FRAGMENT), result, parameters.collect())
+        }));
+    }
+    let samplerless: Vec<Overload> = overloads.iter().filter_map(without_sampler).collect();
+    overloads.extend(samplerless);
     overloads
+}
+
+/// The form of a fetch or a query that takes one of Vulkan's textures, which has no sampler.
+fn without_sampler(overload: &Overload) -> Option<Overload> {
+    use BuiltinFunction::{Texture, TextureQueryLevels, TextureSamples, TextureSize};
+    let Type::Sampler(texture @ TextureType { shadow: false, .. }) = overload.parameters[0] else { return None };
+    let availability = match overload.function? {
+        _ if texture.dimension == External => return None,
+        Texture(TextureFunction { access: Fetch, .. }) if texture.dimension == Buffer => VULKAN,
+        Texture(TextureFunction { access: Fetch, .. }) | TextureSize | TextureQueryLevels | TextureSamples => {
+            extension(Extension::EXT_SAMPLERLESS_TEXTURE_FUNCTIONS).inside_vulkan()
+        }
+        _ => return None,
+    };
+    let parameters = [&[Type::Texture(texture)], &overload.parameters[1..]].concat();
+    Some(Overload { availability, parameters, ..overload.clone() })
 }
 
 fn floats(size: u8) -> Type {
@@ -133,9 +179,7 @@ fn can_read(function: TextureFunction, texture: TextureType) -> bool {
     let is_filtered = !multisampled && dimension != Buffer;
     let has_access = match function.access {
         Sample => is_filtered,
-        Lod => {
-            has_levels(texture) && dimension != External && (!shadow || dimension == D1 || dimension == D2 && !arrayed)
-        }
+        Lod => has_levels(texture) && dimension != External,
         Gradient => is_filtered && dimension != External && !(shadow && arrayed && dimension == Cube),
         Fetch => dimension != Cube && !shadow,
         Gather => is_filtered && matches!(dimension, D2 | Cube | Rectangle),
@@ -152,8 +196,14 @@ fn reads(name: &str, access: TextureAccess, texture: TextureType, mut availabili
         return Vec::new();
     }
     let is_array_shadow = texture.shadow && texture.arrayed && texture.dimension != D1;
-    if is_array_shadow && function.offset && access == Sample {
-        availability = desktop(130);
+    let general = availability;
+    match access {
+        Sample if is_array_shadow && function.offset => availability = SHADOW_LOD.or_with(desktop(130)),
+        Lod if is_array_shadow || texture.shadow && texture.dimension == Cube => availability = SHADOW_LOD,
+        Gather if !texture.shadow && texture.dimension != Rectangle && !name.ends_with("Offsets") => {
+            availability = general.or(Extension::ARB_TEXTURE_GATHER);
+        }
+        _ => {}
     }
     let position = texture.coordinates() + u8::from(texture.arrayed);
     let has_separate_reference = texture.shadow && (access == Gather || position == 4);
@@ -177,10 +227,9 @@ fn reads(name: &str, access: TextureAccess, texture: TextureType, mut availabili
     }
     let is_legacy_external = texture.dimension == External && name.contains("2D");
     let optional = match access {
-        Sample if has_levels(texture) && !is_array_shadow && !is_legacy_external => {
-            Some((Type::FLOAT, availability.only(FRAGMENT)))
-        }
-        Gather if !texture.shadow => Some((Type::INT, availability)),
+        Sample if is_array_shadow => name.starts_with("texture").then_some((Type::FLOAT, SHADOW_LOD.only(FRAGMENT))),
+        Sample if has_levels(texture) && !is_legacy_external => Some((Type::FLOAT, availability.only(FRAGMENT))),
+        Gather if !texture.shadow => Some((Type::INT, general)),
         _ => None,
     };
     let result = if texture.shadow && access != Gather { Type::FLOAT } else { Type::Vector(texture.scalar, 4) };
@@ -227,7 +276,8 @@ fn image_function(function: BuiltinFunction, image: TextureType, mut availabilit
             if image.scalar.is_integer() || operation == AtomicOperation::Exchange =>
         {
             if image.scalar == Scalar::Float {
-                availability = desktop(450);
+                availability =
+                    since(320, 450).or(Extension::OES_SHADER_IMAGE_ATOMIC).or(Extension::ARB_ES3_1_COMPATIBILITY);
             }
             parameters.extend(vec![scalar.clone(); if operation == AtomicOperation::CompareSwap { 2 } else { 1 }]);
             scalar

@@ -1,4 +1,4 @@
-//! The built-in variables and constants.
+//! The built-in variables and structs.
 //!
 //! Types are written as in GLSL, and become [`Type`]s only when a shader names the variable.
 
@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use super::vocabulary::builtin_type;
 use super::{
-    Availability, COMPUTE, DEPRECATED, EVERYWHERE, FIXED_FUNCTION, FRAGMENT, GEOMETRY, Language, MODERN, NEVER, Stages,
-    VERTEX, desktop, extension, since,
+    Availability, COMPUTE, COMPUTE_SHADERS, DEPRECATED, EVERYWHERE, FIXED_FUNCTION, FRAGMENT, FRAMEBUFFER_FETCH,
+    GEOMETRY, GEOMETRY_INVOCATIONS, GEOMETRY_SHADERS, Language, MODERN, NEVER, Stages, TESSELLATION_SHADERS, VERTEX,
+    VULKAN, constants, desktop, extension, since,
 };
 use crate::Stage::{Geometry, TessellationControl, TessellationEvaluation, Vertex};
+use crate::extension::Extension;
 use crate::source::Span;
 use crate::tree::{BuiltinVariable, Precision, Qualifiers, Storage};
 use crate::types::{Member, StructType, Type};
-use crate::{Extensions, Limits, Stage};
+use crate::{Limits, Stage};
 
 /// One or more variables that differ only in name.
 pub(crate) struct VariableEntry {
@@ -49,9 +51,23 @@ const CONTROL: Stages = Stages::of(&[TessellationControl]);
 const EVALUATION: Stages = Stages::of(&[TessellationEvaluation]);
 const TESSELLATION: Stages = Stages::of(&[TessellationControl, TessellationEvaluation]);
 const PRIMITIVE: Stages = Stages::of(&[TessellationControl, TessellationEvaluation, Geometry]);
-const CLIP_DISTANCES: Availability = desktop(130).or(Extensions::EXT_CLIP_CULL_DISTANCE);
-const CULL_DISTANCES: Availability = desktop(450).or(Extensions::EXT_CLIP_CULL_DISTANCE);
-const WORK_GROUP: Availability = since(310, 430).only(COMPUTE);
+pub(super) const CLIP_DISTANCES: Availability = desktop(130).or(Extension::EXT_CLIP_CULL_DISTANCE);
+pub(super) const CULL_DISTANCES: Availability =
+    desktop(450).or(Extension::EXT_CLIP_CULL_DISTANCE).or(Extension::ARB_CULL_DISTANCE);
+const WORK_GROUP: Availability = COMPUTE_SHADERS.only(COMPUTE);
+const GRAPHICS: Stages = Stages::of(&[Vertex, TessellationControl, TessellationEvaluation, Geometry, Stage::Fragment]);
+const GEOMETRY_POINT_SIZE: Availability = desktop(150).or(Extension::OES_GEOMETRY_POINT_SIZE).only(GEOMETRY);
+const TESSELLATION_POINT_SIZE: Availability =
+    desktop(150).or(Extension::OES_TESSELLATION_POINT_SIZE).only(TESSELLATION);
+const INSTANCES: Availability = since(300, 140).or(Extension::ARB_DRAW_INSTANCED).only(VERTEX).outside_vulkan();
+const DRAW_PARAMETERS: Availability = extension(Extension::ARB_SHADER_DRAW_PARAMETERS).only(VERTEX);
+const OLD_OUTPUTS: Availability = DEPRECATED.only(FRAGMENT).outside_vulkan();
+pub(super) const DUAL_SOURCE: Availability = extension(Extension::EXT_BLEND_FUNC_EXTENDED);
+const SECONDARY_OUTPUTS: Availability = DUAL_SOURCE.until(300, NEVER).only(FRAGMENT);
+const SAMPLES: Availability = since(320, 400).or(Extension::OES_SAMPLE_VARIABLES).or(Extension::ARB_SAMPLE_SHADING);
+pub(super) const VIEWPORTS: Availability = desktop(410).or(Extension::ARB_VIEWPORT_ARRAY);
+const FRAGMENT_LAYERS: Availability = desktop(430).or(Extension::ARB_FRAGMENT_LAYER_VIEWPORT).only(FRAGMENT);
+pub(super) const ES_GEOMETRY: Availability = since(320, NEVER).or(Extension::OES_GEOMETRY_SHADER);
 
 /// The first entry that a language has is the one that counts.
 #[rustfmt::skip]
@@ -60,12 +76,24 @@ const VARIABLES: &[VariableEntry] = {
     use Storage::{Input, Output, Uniform};
     &[
         special("gl_Position", "vec4", Output, Position, EVERYWHERE.only(EMITTING)),
-        special("gl_PointSize", "float", Output, PointSize, EVERYWHERE.only(EMITTING)),
+        special("gl_PointSize", "float", Output, PointSize, EVERYWHERE.only(VERTEX)),
+        special("gl_PointSize", "float", Output, PointSize, GEOMETRY_POINT_SIZE),
+        special("gl_PointSize", "float", Output, PointSize, TESSELLATION_POINT_SIZE.only(EVALUATION)),
         special("gl_ClipDistance", "float[]", Output, ClipDistance, CLIP_DISTANCES.only(EMITTING)),
         special("gl_CullDistance", "float[]", Output, CullDistance, CULL_DISTANCES.only(EMITTING)),
         special("gl_ClipVertex", "vec4", Output, ClipVertex, FIXED_FUNCTION.only(EMITTING)),
-        special("gl_VertexID", "int", Input, VertexId, MODERN.only(VERTEX)),
-        special("gl_InstanceID", "int", Input, InstanceId, since(300, 140).only(VERTEX)),
+        special("gl_VertexID", "int", Input, VertexId, MODERN.only(VERTEX).outside_vulkan()),
+        special("gl_InstanceID", "int", Input, InstanceId, INSTANCES),
+        special("gl_InstanceIDARB", "int", Input, InstanceId,
+            extension(Extension::ARB_DRAW_INSTANCED).only(VERTEX).outside_vulkan()),
+        special("gl_VertexIndex", "int", Input, VertexIndex, VULKAN.only(VERTEX)),
+        special("gl_InstanceIndex", "int", Input, InstanceIndex, VULKAN.only(VERTEX)),
+        special("gl_ViewID_OVR", "mediump uint", Input, ViewIndex, extension(Extension::OVR_MULTIVIEW).only(GRAPHICS)),
+        special("gl_ViewIndex", "int", Input, ViewIndex,
+            extension(Extension::EXT_MULTIVIEW).only(GRAPHICS).inside_vulkan()),
+        special("gl_BaseVertexARB", "int", Input, BaseVertex, DRAW_PARAMETERS),
+        special("gl_BaseInstanceARB", "int", Input, BaseInstance, DRAW_PARAMETERS),
+        special("gl_DrawIDARB", "int", Input, DrawId, DRAW_PARAMETERS),
         special("gl_BaseVertex", "int", Input, BaseVertex, desktop(460).only(VERTEX)),
         special("gl_BaseInstance", "int", Input, BaseInstance, desktop(460).only(VERTEX)),
         special("gl_DrawID", "int", Input, DrawId, desktop(460).only(VERTEX)),
@@ -73,23 +101,30 @@ const VARIABLES: &[VariableEntry] = {
         special("gl_FragCoord", "vec4", Input, FragCoord, EVERYWHERE.only(FRAGMENT)),
         special("gl_FrontFacing", "bool", Input, FrontFacing, EVERYWHERE.only(FRAGMENT)),
         special("gl_PointCoord", "mediump vec2", Input, PointCoord, EVERYWHERE.only(FRAGMENT)),
-        special("gl_FragColor", "mediump vec4", Output, FragColor, DEPRECATED.only(FRAGMENT)),
-        special("gl_FragData", "mediump vec4[gl_MaxDrawBuffers]", Output, FragData, OLD_DRAW_BUFFERS.only(FRAGMENT)),
-        special("gl_FragData", "mediump vec4[1]", Output, FragData, DEPRECATED.only(FRAGMENT)),
+        special("gl_FragColor", "mediump vec4", Output, FragColor, OLD_OUTPUTS),
+        special("gl_FragData", "mediump vec4[gl_MaxDrawBuffers]", Output, FragData, OLD_DRAW_BUFFERS),
+        special("gl_FragData", "mediump vec4[1]", Output, FragData, OLD_OUTPUTS),
+        special("gl_SecondaryFragColorEXT", "mediump vec4", Output, SecondaryFragColor, SECONDARY_OUTPUTS),
+        special("gl_SecondaryFragDataEXT", "mediump vec4[gl_MaxDualSourceDrawBuffersEXT]", Output, SecondaryFragData,
+            SECONDARY_OUTPUTS),
+        special("gl_LastFragData", "mediump vec4[gl_MaxDrawBuffers]", Input, LastFragData,
+            FRAMEBUFFER_FETCH.until(300, NEVER)),
         special("gl_FragDepth", "float", Output, FragDepth, since(300, 110).only(FRAGMENT)),
-        special("gl_FragDepthEXT", "float", Output, FragDepth, extension(Extensions::EXT_FRAG_DEPTH).only(FRAGMENT)),
+        special("gl_FragDepthEXT", "float", Output, FragDepth, extension(Extension::EXT_FRAG_DEPTH).only(FRAGMENT)),
         special("gl_ClipDistance", "float[]", Input, ClipDistance, CLIP_DISTANCES.only(FRAGMENT)),
         special("gl_CullDistance", "float[]", Input, CullDistance, CULL_DISTANCES.only(FRAGMENT)),
-        special("gl_PrimitiveID", "int", Input, PrimitiveId, desktop(150).only(FRAGMENT)),
-        special("gl_Layer", "int", Input, Layer, desktop(430).only(FRAGMENT)),
-        special("gl_ViewportIndex", "int", Input, ViewportIndex, desktop(430).only(FRAGMENT)),
-        special("gl_SampleID", "int", Input, SampleId, desktop(400).only(FRAGMENT)),
-        special("gl_SamplePosition", "vec2", Input, SamplePosition, desktop(400).only(FRAGMENT)),
-        special("gl_SampleMaskIn", "int[1]", Input, SampleMaskIn, desktop(400).only(FRAGMENT)),
-        special("gl_SampleMask", "int[1]", Output, SampleMask, desktop(400).only(FRAGMENT)),
-        special("gl_HelperInvocation", "bool", Input, HelperInvocation, since(310, 450).only(FRAGMENT)),
-        special("gl_DepthRange", "gl_DepthRangeParameters", Uniform, DepthRange, EVERYWHERE),
-        special("gl_NumSamples", "int", Uniform, NumSamples, desktop(400)),
+        special("gl_PrimitiveID", "int", Input, PrimitiveId, GEOMETRY_SHADERS.only(FRAGMENT)),
+        special("gl_Layer", "int", Input, Layer, FRAGMENT_LAYERS.or_with(ES_GEOMETRY)),
+        special("gl_ViewportIndex", "int", Input, ViewportIndex, FRAGMENT_LAYERS),
+        special("gl_SampleID", "lowp int", Input, SampleId, SAMPLES.only(FRAGMENT)),
+        special("gl_SamplePosition", "mediump vec2", Input, SamplePosition, SAMPLES.only(FRAGMENT)),
+        special("gl_SampleMaskIn", "int[1]", Input, SampleMaskIn,
+            since(320, 400).or(Extension::OES_SAMPLE_VARIABLES).or(Extension::ARB_GPU_SHADER5).only(FRAGMENT)),
+        special("gl_SampleMask", "int[1]", Output, SampleMask, SAMPLES.only(FRAGMENT)),
+        special("gl_HelperInvocation", "bool", Input, HelperInvocation,
+            since(310, 450).or(Extension::ARB_ES3_1_COMPATIBILITY).only(FRAGMENT)),
+        special("gl_DepthRange", "gl_DepthRangeParameters", Uniform, DepthRange, EVERYWHERE.outside_vulkan()),
+        special("gl_NumSamples", "lowp int", Uniform, NumSamples, SAMPLES.outside_vulkan()),
 
         special("gl_NumWorkGroups", "uvec3", Input, NumWorkGroups, WORK_GROUP),
         special("gl_WorkGroupID", "uvec3", Input, WorkGroupId, WORK_GROUP),
@@ -97,21 +132,26 @@ const VARIABLES: &[VariableEntry] = {
         special("gl_GlobalInvocationID", "uvec3", Input, GlobalInvocationId, WORK_GROUP),
         special("gl_LocalInvocationIndex", "uint", Input, LocalInvocationIndex, WORK_GROUP),
 
-        special("gl_in", "gl_PerVertex[]", Input, PerVertex, desktop(150).only(PRIMITIVE)),
-        special("gl_out", "gl_PerVertex[]", Output, PerVertex, desktop(400).only(CONTROL)),
-        special("gl_PrimitiveIDIn", "int", Input, PrimitiveId, desktop(150).only(GEOMETRY)),
-        special("gl_PrimitiveID", "int", Output, PrimitiveId, desktop(150).only(GEOMETRY)),
-        special("gl_Layer", "int", Output, Layer, desktop(150).only(GEOMETRY)),
-        special("gl_ViewportIndex", "int", Output, ViewportIndex, desktop(410).only(GEOMETRY)),
-        special("gl_InvocationID", "int", Input, InvocationId,
-            desktop(400).only(Stages::of(&[Geometry, TessellationControl]))),
-        special("gl_PrimitiveID", "int", Input, PrimitiveId, desktop(400).only(TESSELLATION)),
-        special("gl_PatchVerticesIn", "int", Input, PatchVertices, desktop(400).only(TESSELLATION)),
-        special("gl_TessCoord", "vec3", Input, TessCoord, desktop(400).only(EVALUATION)),
-        special("gl_TessLevelOuter", "float[4]", Output, TessLevelOuter, desktop(400).only(CONTROL)),
-        special("gl_TessLevelInner", "float[2]", Output, TessLevelInner, desktop(400).only(CONTROL)),
-        special("gl_TessLevelOuter", "float[4]", Input, TessLevelOuter, desktop(400).only(EVALUATION)),
-        special("gl_TessLevelInner", "float[2]", Input, TessLevelInner, desktop(400).only(EVALUATION)),
+        special("gl_in", "gl_PerVertex[]", Input, PerVertex, EVERYWHERE.only(PRIMITIVE)),
+        special("gl_out", "gl_PerVertex[]", Output, PerVertex, TESSELLATION_SHADERS.only(CONTROL)),
+        special("gl_PrimitiveIDIn", "int", Input, PrimitiveId, GEOMETRY_SHADERS.only(GEOMETRY)),
+        special("gl_PrimitiveID", "int", Output, PrimitiveId, GEOMETRY_SHADERS.only(GEOMETRY)),
+        special("gl_Layer", "int", Output, Layer, GEOMETRY_SHADERS.only(GEOMETRY)),
+        special("gl_ViewportIndex", "int", Output, ViewportIndex, VIEWPORTS.only(GEOMETRY)),
+        special("gl_InvocationID", "int", Input, InvocationId, GEOMETRY_INVOCATIONS.only(GEOMETRY)),
+        special("gl_InvocationID", "int", Input, InvocationId, TESSELLATION_SHADERS.only(CONTROL)),
+        special("gl_BoundingBox", "vec4[2]", Output, BoundingBox, since(320, NEVER).only(CONTROL)),
+        special("gl_BoundingBoxOES", "vec4[2]", Output, BoundingBox,
+            extension(Extension::OES_PRIMITIVE_BOUNDING_BOX).only(CONTROL)),
+        special("gl_BoundingBoxEXT", "vec4[2]", Output, BoundingBox,
+            extension(Extension::EXT_PRIMITIVE_BOUNDING_BOX).only(CONTROL)),
+        special("gl_PrimitiveID", "int", Input, PrimitiveId, TESSELLATION_SHADERS.only(TESSELLATION)),
+        special("gl_PatchVerticesIn", "int", Input, PatchVertices, TESSELLATION_SHADERS.only(TESSELLATION)),
+        special("gl_TessCoord", "vec3", Input, TessCoord, TESSELLATION_SHADERS.only(EVALUATION)),
+        special("gl_TessLevelOuter", "float[4]", Output, TessLevelOuter, TESSELLATION_SHADERS.only(CONTROL)),
+        special("gl_TessLevelInner", "float[2]", Output, TessLevelInner, TESSELLATION_SHADERS.only(CONTROL)),
+        special("gl_TessLevelOuter", "float[4]", Input, TessLevelOuter, TESSELLATION_SHADERS.only(EVALUATION)),
+        special("gl_TessLevelInner", "float[2]", Input, TessLevelInner, TESSELLATION_SHADERS.only(EVALUATION)),
 
         fixed("gl_Vertex gl_Color gl_SecondaryColor", "vec4", Input, VERTEX),
         fixed("gl_MultiTexCoord0 gl_MultiTexCoord1 gl_MultiTexCoord2 gl_MultiTexCoord3", "vec4", Input, VERTEX),
@@ -149,12 +189,13 @@ const VARIABLES: &[VariableEntry] = {
     ]
 };
 
-const OLD_DRAW_BUFFERS: Availability = desktop(110).until(NEVER, 420).or(Extensions::EXT_DRAW_BUFFERS);
+const OLD_DRAW_BUFFERS: Availability =
+    desktop(110).until(NEVER, 420).or(Extension::EXT_DRAW_BUFFERS).only(FRAGMENT).outside_vulkan();
 
 /// Each group of members is a type and the names that have it.
 #[rustfmt::skip]
 const STRUCTS: &[(&str, Availability, &str)] = &[
-    ("gl_DepthRangeParameters", EVERYWHERE, "float near far diff"),
+    ("gl_DepthRangeParameters", EVERYWHERE.outside_vulkan(), "float near far diff"),
     ("gl_PointParameters", FIXED_FUNCTION,
         "float size sizeMin sizeMax fadeThresholdSize distanceConstantAttenuation distanceLinearAttenuation \
          distanceQuadraticAttenuation"),
@@ -173,95 +214,19 @@ pub(crate) const PER_VERTEX: &str = "gl_PerVertex";
 /// A constant whose value the shader itself declares.
 pub(crate) const WORK_GROUP_SIZE: &str = "gl_WorkGroupSize";
 
-/// The value of a constant: one of the device's limits, or the least that the specifications allow.
-enum Amount {
-    Device(fn(&Limits) -> u32),
-    Fixed(i32),
-    Triple(fn(&Limits) -> [u32; 3]),
-}
-
-#[rustfmt::skip]
-const CONSTANTS: &[(&str, Availability, Amount)] = {
-    use Amount::*;
-    &[
-        ("gl_MaxVertexAttribs", EVERYWHERE, Device(|limits| limits.max_vertex_attribs)),
-        ("gl_MaxVertexUniformVectors", since(100, 410), Device(|limits| limits.max_vertex_uniform_vectors)),
-        ("gl_MaxFragmentUniformVectors", since(100, 410), Device(|limits| limits.max_fragment_uniform_vectors)),
-        ("gl_MaxVaryingVectors", since(100, 410).until(300, NEVER), Device(|limits| limits.max_varying_vectors)),
-        ("gl_MaxVertexOutputVectors", since(300, NEVER), Device(|limits| limits.max_vertex_output_vectors)),
-        ("gl_MaxFragmentInputVectors", since(300, NEVER), Device(|limits| limits.max_fragment_input_vectors)),
-        ("gl_MaxVertexTextureImageUnits", EVERYWHERE, Device(|limits| limits.max_vertex_texture_image_units)),
-        ("gl_MaxCombinedTextureImageUnits", EVERYWHERE, Device(|limits| limits.max_combined_texture_image_units)),
-        ("gl_MaxTextureImageUnits", EVERYWHERE, Device(|limits| limits.max_texture_image_units)),
-        ("gl_MaxDrawBuffers", EVERYWHERE, Device(|limits| limits.max_draw_buffers)),
-        ("gl_MinProgramTexelOffset", MODERN, Device(|limits| limits.min_program_texel_offset.cast_unsigned())),
-        ("gl_MaxProgramTexelOffset", MODERN, Device(|limits| limits.max_program_texel_offset.cast_unsigned())),
-        ("gl_MaxVertexUniformComponents", desktop(110),
-            Device(|limits| limits.max_vertex_uniform_vectors.saturating_mul(4))),
-        ("gl_MaxFragmentUniformComponents", desktop(110),
-            Device(|limits| limits.max_fragment_uniform_vectors.saturating_mul(4))),
-        ("gl_MaxVaryingFloats", desktop(110), Device(|limits| limits.max_varying_vectors.saturating_mul(4))),
-        ("gl_MaxVaryingComponents", desktop(130), Device(|limits| limits.max_varying_vectors.saturating_mul(4))),
-        ("gl_MaxVertexOutputComponents", desktop(150),
-            Device(|limits| limits.max_vertex_output_vectors.saturating_mul(4))),
-        ("gl_MaxFragmentInputComponents", desktop(150),
-            Device(|limits| limits.max_fragment_input_vectors.saturating_mul(4))),
-        ("gl_MaxLights gl_MaxClipPlanes gl_MaxTextureUnits gl_MaxTextureCoords", FIXED_FUNCTION, Fixed(8)),
-        ("gl_MaxClipDistances", CLIP_DISTANCES, Fixed(8)),
-        ("gl_MaxCullDistances gl_MaxCombinedClipAndCullDistances", CULL_DISTANCES, Fixed(8)),
-        ("gl_MaxGeometryInputComponents gl_MaxGeometryVaryingComponents", desktop(150), Fixed(64)),
-        ("gl_MaxGeometryOutputComponents", desktop(150), Fixed(128)),
-        ("gl_MaxGeometryTextureImageUnits", desktop(150), Fixed(16)),
-        ("gl_MaxGeometryOutputVertices", desktop(150), Fixed(256)),
-        ("gl_MaxGeometryTotalOutputComponents gl_MaxGeometryUniformComponents", desktop(150), Fixed(1024)),
-        ("gl_MaxTessControlInputComponents gl_MaxTessControlOutputComponents", desktop(400), Fixed(128)),
-        ("gl_MaxTessEvaluationInputComponents gl_MaxTessEvaluationOutputComponents", desktop(400), Fixed(128)),
-        ("gl_MaxTessControlTextureImageUnits gl_MaxTessEvaluationTextureImageUnits", desktop(400), Fixed(16)),
-        ("gl_MaxTessControlUniformComponents gl_MaxTessEvaluationUniformComponents", desktop(400), Fixed(1024)),
-        ("gl_MaxTessControlTotalOutputComponents", desktop(400), Fixed(4096)),
-        ("gl_MaxTessPatchComponents", desktop(400), Fixed(120)),
-        ("gl_MaxPatchVertices", desktop(400), Fixed(32)),
-        ("gl_MaxTessGenLevel", desktop(400), Fixed(64)),
-        ("gl_MaxViewports", desktop(410), Fixed(16)),
-        ("gl_MaxImageUnits gl_MaxFragmentImageUniforms gl_MaxCombinedImageUniforms", since(310, 420), Fixed(8)),
-        ("gl_MaxFragmentAtomicCounters gl_MaxCombinedAtomicCounters gl_MaxAtomicCounterBindings", since(310, 420),
-            Fixed(8)),
-        ("gl_MaxFragmentAtomicCounterBuffers gl_MaxCombinedAtomicCounterBuffers", since(310, 420), Fixed(1)),
-        ("gl_MaxVertexImageUniforms gl_MaxVertexAtomicCounters gl_MaxVertexAtomicCounterBuffers", since(310, 420),
-            Fixed(0)),
-        ("gl_MaxAtomicCounterBufferSize", since(310, 420), Fixed(16384)),
-        ("gl_MaxCombinedImageUnitsAndFragmentOutputs", desktop(420), Fixed(8)),
-        ("gl_MaxImageSamples gl_MaxGeometryImageUniforms", desktop(420), Fixed(0)),
-        ("gl_MaxTessControlImageUniforms gl_MaxTessEvaluationImageUniforms", desktop(420), Fixed(0)),
-        ("gl_MaxGeometryAtomicCounters gl_MaxGeometryAtomicCounterBuffers", desktop(420), Fixed(0)),
-        ("gl_MaxTessControlAtomicCounters gl_MaxTessControlAtomicCounterBuffers", desktop(420), Fixed(0)),
-        ("gl_MaxTessEvaluationAtomicCounters gl_MaxTessEvaluationAtomicCounterBuffers", desktop(420), Fixed(0)),
-        ("gl_MaxCombinedShaderOutputResources gl_MaxComputeImageUniforms", since(310, 430), Fixed(8)),
-        ("gl_MaxComputeAtomicCounters gl_MaxComputeAtomicCounterBuffers", since(310, 430), Fixed(8)),
-        ("gl_MaxComputeUniformComponents", since(310, 430), Fixed(1024)),
-        ("gl_MaxComputeTextureImageUnits", since(310, 430), Device(|limits| limits.max_texture_image_units)),
-        ("gl_MaxComputeWorkGroupCount", since(310, 430), Triple(|_| [65535; 3])),
-        ("gl_MaxComputeWorkGroupSize", since(310, 430), Triple(|limits| limits.max_compute_work_group_size)),
-        ("gl_MaxTransformFeedbackBuffers", desktop(440), Fixed(4)),
-        ("gl_MaxTransformFeedbackInterleavedComponents", desktop(440),
-            Device(|limits| limits.max_transform_feedback_interleaved_components)),
-        ("gl_MaxSamples", desktop(450), Fixed(4)),
-    ]
-};
-
-fn lists(names: &str, name: &str) -> bool {
+pub(super) fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)
 }
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    let lists = VARIABLES.iter().map(|entry| entry.names).chain(CONSTANTS.iter().map(|row| row.0));
+    let lists = VARIABLES.iter().map(|entry| entry.names).chain(constants::places().map(|row| row.0));
     lists.flat_map(|names| names.split(' ')).chain(STRUCTS.iter().map(|row| row.0)).chain([WORK_GROUP_SIZE])
 }
 
 /// Every place where a variable, constant or struct of this name exists.
 pub(crate) fn availabilities(name: &str) -> impl Iterator<Item = Availability> {
     let variables = VARIABLES.iter().map(|entry| (entry.names, entry.availability));
-    let others = CONSTANTS.iter().map(|row| (row.0, row.1)).chain(STRUCTS.iter().map(|row| (row.0, row.1)));
+    let others = constants::places().chain(STRUCTS.iter().map(|row| (row.0, row.1)));
     variables
         .chain(others)
         .chain([(WORK_GROUP_SIZE, WORK_GROUP)])
@@ -273,35 +238,12 @@ pub(crate) fn variable(name: &str, language: &Language) -> Option<&'static Varia
     VARIABLES.iter().find(|entry| language.has(entry.availability) && lists(entry.names, name))
 }
 
-/// The components of a constant, which is an `int` or an `ivec3`, whether or not a given language has it.
-pub(crate) fn constant(name: &str, limits: &Limits) -> Option<Vec<i32>> {
-    CONSTANTS.iter().find(|row| lists(row.0, name)).map(|(_, _, amount)| match amount {
-        Amount::Device(limit) => vec![limit(limits).cast_signed()],
-        Amount::Fixed(value) => vec![*value],
-        Amount::Triple(limit) => limit(limits).map(u32::cast_signed).to_vec(),
-    })
-}
-
-/// The value of an `int` constant.
-pub(crate) fn limit(name: &str, limits: &Limits) -> u32 {
-    constant(name, limits).map_or(0, |values| values[0].cast_unsigned())
-}
-
-/// The constant that bounds the length of a built-in array that the shader sizes.
-pub(crate) fn length_limit(name: &str) -> Option<&'static str> {
-    match name {
-        "gl_TexCoord" => Some("gl_MaxTextureCoords"),
-        "gl_ClipDistance" => Some("gl_MaxClipDistances"),
-        "gl_CullDistance" => Some("gl_MaxCullDistances"),
-        _ => None,
-    }
-}
-
 impl VariableEntry {
     /// The type and its precision. `structure` gives the shader's one copy of a built-in struct.
     pub fn ty(&self, limits: &Limits, structure: impl FnOnce(&str) -> Option<Type>) -> (Type, Precision) {
-        let (text, precision) = match self.ty.strip_prefix("mediump ") {
-            Some(text) => (text, Precision::Medium),
+        let (text, precision) = match self.ty.split_once(' ') {
+            Some(("lowp", text)) => (text, Precision::Low),
+            Some((_, text)) => (text, Precision::Medium),
             None => (self.ty, Precision::High),
         };
         let (element, length) =
@@ -310,7 +252,9 @@ impl VariableEntry {
         let ty = match length {
             None => element,
             Some("") => Type::array(element, None),
-            Some(length) => Type::array(element, Some(length.parse().unwrap_or_else(|_| limit(length, limits).max(1)))),
+            Some(length) => {
+                Type::array(element, Some(length.parse().unwrap_or_else(|_| constants::limit(length, limits).max(1))))
+            }
         };
         (ty, precision)
     }
@@ -318,14 +262,21 @@ impl VariableEntry {
 
 /// Makes the built-in struct with this name.
 pub(crate) fn structure(name: &str, language: &Language, limits: &Limits) -> Option<Type> {
-    let qualifiers = Qualifiers { precision: language.is_es().then_some(Precision::High), ..Qualifiers::default() };
+    let qualifiers =
+        Qualifiers { precision: language.has_precisions().then_some(Precision::High), ..Qualifiers::default() };
     let member =
         |name: &str, ty| Member { name: name.into(), ty, qualifiers: qualifiers.clone(), span: Span::default() };
     let mut members = Vec::new();
     if name == PER_VERTEX {
         let vertex = Language { stage: Stage::Vertex, ..*language };
-        for entry in VARIABLES.iter().filter(|entry| entry.storage == Storage::Output && vertex.has(entry.availability))
-        {
+        let has_point_size =
+            language.stage == Vertex || language.has(GEOMETRY_POINT_SIZE) || language.has(TESSELLATION_POINT_SIZE);
+        let is_member = |entry: &&VariableEntry| {
+            entry.storage == Storage::Output
+                && vertex.has(entry.availability)
+                && (has_point_size || entry.builtin != Some(BuiltinVariable::PointSize))
+        };
+        for entry in VARIABLES.iter().filter(is_member) {
             members.extend(entry.names.split(' ').map(|name| member(name, entry.ty(limits, |_| None).0)));
         }
     } else {

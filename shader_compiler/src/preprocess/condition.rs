@@ -91,7 +91,12 @@ impl Preprocessor<'_, '_> {
                 Some((value, _)) if value <= u32::MAX.into() => Some(value as i64),
                 _ => self.expected("a 32-bit integer", token),
             },
-            TokenKind::Identifier(name) if self.text(name) == "defined" => self.defined_operator(),
+            TokenKind::Identifier(name) if self.text(name) == "defined" => {
+                if self.options.webgl && !self.expanding.is_empty() {
+                    self.error(token.span, "WebGL does not allow 'defined' to come from a macro");
+                }
+                self.defined_operator()
+            }
             TokenKind::Identifier(name) if live && self.output.language.is_es() => {
                 let name = self.text(name).to_owned();
                 let hint = format!("GLSL ES does not read an undefined name as 0: test 'defined({name})' first");

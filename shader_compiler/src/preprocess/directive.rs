@@ -2,13 +2,16 @@
 //!
 //! A line always ends with its `Newline` or `End` token, so a directive may look at the token after any other.
 
-use super::{Preprocessor, Punctuator, Token, TokenKind};
-use crate::Stage;
-use crate::language::feature;
+use std::sync::Arc;
+
+use super::{Preprocessor, Token, TokenKind};
+use crate::extension::Extension;
+use crate::language::vocabulary::Symbol;
+use crate::language::{extension, feature};
 use crate::report::did_you_mean;
 use crate::source::{Renumbering, Span};
 
-const DIRECTIVES: [&str; 13] = [
+const DIRECTIVES: [&str; 14] = [
     "define",
     "undef",
     "if",
@@ -22,6 +25,7 @@ const DIRECTIVES: [&str; 13] = [
     "extension",
     "version",
     "line",
+    "include",
 ];
 
 /// An open `#if`.
@@ -40,6 +44,11 @@ impl Preprocessor<'_, '_> {
         self.conditionals.last().is_some_and(|conditional| !conditional.is_active)
     }
 
+    /// The open conditionals that began in the current file.
+    pub(super) fn own_conditionals(&self) -> &[Conditional] {
+        &self.conditionals[self.inclusion.outer_conditionals()..]
+    }
+
     pub(super) fn directive(&mut self, hash: Span) {
         let line = self.read_line();
         if !line[0].ends_line() {
@@ -56,14 +65,12 @@ impl Preprocessor<'_, '_> {
             "undef" => return self.undefine(line),
             "extension" => return self.extension_directive(span, line),
             "line" => return self.line_directive(line),
+            "include" => return self.include(span, line),
             "pragma" => self.pragma(span, line),
             "error" => self.error(span, self.spell_directive("error", line)),
             "version" => self.error(span, "'#version' must come before everything else"),
             _ => {
-                let hint = match self.word(name) {
-                    "include" => Some("GLSL has no '#include': join the files before compiling".to_owned()),
-                    word => did_you_mean(word, DIRECTIVES),
-                };
+                let hint = did_you_mean(self.word(name), DIRECTIVES);
                 let message = format!("{} is not a preprocessor directive", name.describe(&self.output.names));
                 self.reporter.error(span, message).maybe_hint(hint);
             }
@@ -107,7 +114,8 @@ impl Preprocessor<'_, '_> {
     }
 
     fn continue_conditional(&mut self, span: Span, directive: &str, line: &[Token]) -> Option<()> {
-        let Some(mut conditional) = self.conditionals.pop() else {
+        let is_open = !self.own_conditionals().is_empty();
+        let Some(mut conditional) = self.conditionals.pop_if(|_| is_open) else {
             self.error(span, format!("'#{directive}' has no '#if'"));
             return None;
         };
@@ -133,30 +141,33 @@ impl Preprocessor<'_, '_> {
     }
 
     fn line_directive(&mut self, line: &[Token]) -> Option<()> {
-        let (number, source_string) = self.line_numbers(line)?;
-        let source_string = source_string.unwrap_or_else(|| self.source.locate(line[0].span).source_string);
-        let number = number.wrapping_add(u32::from(!self.output.language.has(feature::LINE_NAMES_NEXT_LINE)));
+        let (numbers, name) = match *line {
+            [ref number @ .., Token { kind: TokenKind::FileName(name), span, .. }, end] => {
+                (&[number, &[end]].concat()[..], Some(self.line_file_name(name, span)?))
+            }
+            _ => (line, None),
+        };
+        let (number, source_string) = self.line_numbers(numbers)?;
+        if name.is_some() && source_string.is_some() {
+            self.error(line[0].span, "'#line' takes a source string number or a file name, not both");
+        }
+        let current = self.source.locate(line[0].span);
         self.source.renumber(Renumbering {
             offset: self.lexer.offset(),
-            source_string,
-            source_name: None,
-            line: number,
+            source_string: source_string.unwrap_or(current.source_string),
+            source_name: name.or(current.source_name.filter(|_| source_string.is_none())),
+            line: number.wrapping_add(u32::from(!self.output.language.has(feature::LINE_NAMES_NEXT_LINE))),
         });
         Some(())
     }
 
-    /// Every pragma but `STDGL invariant(all)` is a hint that we may ignore.
-    fn pragma(&mut self, span: Span, line: &[Token]) {
-        self.keep_directive("pragma", line);
-        let [prefix, name, open, all, close, _] = *line else { return };
-        let has_parentheses =
-            open.is(Punctuator::LeftParenthesis) && close.kind == TokenKind::Punctuator(Punctuator::RightParenthesis);
-        if has_parentheses && [prefix, name, all].map(|token| self.word(token)) == ["STDGL", "invariant", "all"] {
-            let language = self.output.language;
-            if language.stage == Stage::Fragment && language.has(feature::NO_INVARIANT_INPUTS) {
-                self.error(span, "a fragment shader cannot use '#pragma STDGL invariant(all)'");
-            }
-            self.output.all_invariant = true;
+    fn line_file_name(&mut self, name: Symbol, span: Span) -> Option<Arc<String>> {
+        let (language, names) = (self.output.language, extension(Extension::GOOGLE_INCLUDE_DIRECTIVE));
+        if !language.has(names) && !self.inclusion.is_possible() {
+            let message = format!("{} does not allow a file name in '#line'", language.version);
+            self.reporter.error(span, message).maybe_hint(language.remedy(names));
+            return None;
         }
+        Some(Arc::new(self.text(name).trim_matches('"').replace(char::is_control, "?")))
     }
 }

@@ -33,8 +33,13 @@ impl<'s> Spliced<'s> {
         Self { text, splices }
     }
 
-    pub fn lexer(&self) -> Lexer<'_> {
-        Lexer { splices: &self.splices, ..Lexer::new(&self.text) }
+    pub fn into_owned(self) -> Spliced<'static> {
+        Spliced { text: self.text.into_owned().into(), splices: self.splices }
+    }
+
+    /// Its spans count from `base`.
+    pub fn lexer(&self, base: u32) -> Lexer<'_> {
+        Lexer { splices: &self.splices, base, ..Lexer::new(&self.text) }
     }
 }
 
@@ -42,19 +47,22 @@ impl<'s> Spliced<'s> {
 pub(crate) struct Lexer<'s> {
     text: &'s str,
     splices: &'s [(u32, u32)],
+    base: u32,
     position: usize,
+    /// The characters that open a file name in the line being read.
+    pub name_openers: &'static [u8],
     /// The opening of a comment that ran to the end of the text.
     pub unclosed_comment: Option<Span>,
 }
 
 impl<'s> Lexer<'s> {
     pub fn new(text: &'s str) -> Self {
-        Self { text, splices: &[], position: 0, unclosed_comment: None }
+        Self { text, splices: &[], base: 0, position: 0, name_openers: &[], unclosed_comment: None }
     }
 
     /// The backslash of the first continued line.
     pub fn first_splice(&self) -> Option<Span> {
-        self.splices.first().map(|&(start, _)| Span { start, end: start + 1 })
+        self.splices.first().map(|&(start, _)| Span { start: self.base + start, end: self.base + start + 1 })
     }
 
     /// Where the next byte is in the original text.
@@ -65,12 +73,12 @@ impl<'s> Lexer<'s> {
     /// A splice exactly at `position` lies before a token that starts there, and after one that ends there.
     fn original(&self, position: usize, is_start: bool) -> u32 {
         let passed = self.splices.partition_point(|&(at, _)| (at as usize) < position + usize::from(is_start));
-        position as u32 + passed.checked_sub(1).map_or(0, |last| self.splices[last].1)
+        self.base + position as u32 + passed.checked_sub(1).map_or(0, |last| self.splices[last].1)
     }
 
     fn span(&self, start: usize, end: usize) -> Span {
         if self.splices.is_empty() {
-            return Span { start: start as u32, end: end as u32 };
+            return Span { start: self.base + start as u32, end: self.base + end as u32 };
         }
         let start = self.original(start, true);
         Span { start, end: self.original(end, false).max(start) }
@@ -93,9 +101,12 @@ impl<'s> Lexer<'s> {
                 let length = number_length(rest);
                 (TokenKind::Number(names.intern(self.text[start..start + length].into())), length)
             }
-            _ => match punctuator(rest) {
-                Some(punctuator) => (TokenKind::Punctuator(punctuator), punctuator.text().len()),
-                None => {
+            _ => match (self.file_name_length(rest), punctuator(rest)) {
+                (Some(length), _) => {
+                    (TokenKind::FileName(names.intern(self.text[start..start + length].into())), length)
+                }
+                (_, Some(punctuator)) => (TokenKind::Punctuator(punctuator), punctuator.text().len()),
+                _ => {
                     let character = self.text[start..].chars().next().unwrap_or_default();
                     (TokenKind::Stray(character), character.len_utf8())
                 }
@@ -103,6 +114,15 @@ impl<'s> Lexer<'s> {
         };
         self.position += length;
         Token { kind, span: self.span(start, self.position), follows_space: start > before, is_inert: false }
+    }
+
+    fn file_name_length(&mut self, text: &[u8]) -> Option<usize> {
+        let opener = text.first().filter(|first| self.name_openers.contains(first))?;
+        let closer = if *opener == b'<' { b'>' } else { *opener };
+        // A line has one name, so an unclosed one is searched only once.
+        self.name_openers = &[];
+        let mut line = text[1..].iter().take_while(|byte| !matches!(byte, b'\n' | b'\r'));
+        line.position(|&byte| byte == closer).map(|inner| inner + 2)
     }
 
     fn skip_space(&mut self) {

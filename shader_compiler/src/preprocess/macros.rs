@@ -40,7 +40,7 @@ impl Preprocessor<'_, '_> {
     /// The value of a predefined macro at a place.
     fn predefined(&self, name: Symbol, span: Span) -> Option<u32> {
         let (name, language) = (self.text(name), &self.output.language);
-        if !matches!(name.as_bytes(), [b'G', b'L', b'_', ..] | [b'_', b'_', ..]) {
+        if !matches!(name.as_bytes(), [b'G', b'L', b'_', ..] | [b'_', b'_', ..] | b"VULKAN") {
             return None;
         }
         let has_profiles = !language.is_es() && language.version.number() >= 150;
@@ -48,11 +48,12 @@ impl Preprocessor<'_, '_> {
             "__LINE__" => return Some(self.source.locate(span).line),
             "__FILE__" => return Some(self.source.locate(span).source_string),
             "__VERSION__" => return Some(language.version.number().into()),
+            "VULKAN" => return language.vulkan.then_some(100),
             "GL_ES" => language.is_es(),
             "GL_FRAGMENT_PRECISION_HIGH" => language.has(since(100, 130)),
             "GL_core_profile" => has_profiles,
             "GL_compatibility_profile" => has_profiles && language.version.profile() == Profile::Compatibility,
-            _ => language.supported.named(language.version).any(|(_, extension)| extension == name),
+            _ => language.supported.named().any(|(_, extension)| extension == name),
         };
         is_set.then_some(1)
     }
@@ -262,9 +263,25 @@ impl Preprocessor<'_, '_> {
             } else if operand_start < start && start < result.len() {
                 let right = result.remove(start);
                 result[start - 1] = self.paste(result[start - 1], right, call.span);
+                if let Some(&next) = result.get(start).filter(|&&next| self.completes_type(result[start - 1], next)) {
+                    result.remove(start);
+                    result[start - 1] = self.paste(result[start - 1], next, call.span);
+                }
             }
         }
         result
+    }
+
+    /// Some compilers paste on the second token of an argument too, and shaders build names such as `image1D` that way.
+    /// We follow only where that turns a name with no meaning in the language into that of a type.
+    fn completes_type(&mut self, pasted: Token, next: Token) -> bool {
+        let whole = format!("{}{}", self.word(pasted), next.spelling(&self.output.names));
+        let is_type = self.output.names.find(&whole).and_then(Symbol::word).is_some_and(|word| word.ty.is_some());
+        let completes = is_type && pasted.identifier().is_some_and(|name| name.word().is_none());
+        if completes {
+            self.reporter.forgivable(pasted.span, format!("'##' joins only two tokens, but '{whole}' needs three"));
+        }
+        completes
     }
 
     fn paste(&mut self, left: Token, right: Token, span: Span) -> Token {

@@ -5,8 +5,10 @@
 
 mod condition;
 mod directive;
+mod include;
 mod lexer;
 mod macros;
+mod pragma;
 mod token;
 mod version;
 
@@ -14,16 +16,19 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use lexer::Spliced;
+pub(crate) use include::Texts;
+pub use include::{Include, Includes};
 pub(crate) use token::{Punctuator, Token, TokenKind};
 
 use crate::bounds::{self, Bound};
+use crate::extension::Extension;
 use crate::language::vocabulary::{Names, Symbol};
 use crate::language::{Language, feature};
 use crate::report::Reporter;
 use crate::source::{SourceMap, Span};
-use crate::{CompileOptions, Extensions, Stage};
+use crate::{CompileOptions, Stage};
 use directive::Conditional;
+use include::Inclusion;
 use lexer::Lexer;
 use macros::Macro;
 
@@ -35,10 +40,15 @@ pub(crate) struct Preprocessed<'s> {
     pub all_invariant: bool,
     /// The directives that mean something to the compiler proper, each with the number of tokens before it.
     kept_directives: Vec<(usize, String)>,
+    /// Each `#pragma shader_stage`, with its stage if it is well formed.
+    stage_pragmas: Vec<(Span, Option<Stage>)>,
 }
 
 struct Preprocessor<'s, 'a> {
     lexer: Lexer<'s>,
+    inclusion: Inclusion<'s>,
+    /// The extensions that the shader has enabled by name.
+    requested: Extension,
     options: &'s CompileOptions,
     source: &'a mut SourceMap,
     reporter: &'a mut Reporter,
@@ -58,23 +68,28 @@ struct Preprocessor<'s, 'a> {
 }
 
 pub(crate) fn preprocess<'s>(
-    text: &'s Spliced,
+    texts: &'s Texts,
     stage: Stage,
     options: &'s CompileOptions,
+    includes: Option<&'s dyn Includes>,
     source: &mut SourceMap,
     reporter: &mut Reporter,
 ) -> Preprocessed<'s> {
-    let none = Extensions::empty();
+    let none = Extension::empty();
     let language = Language {
         version: options.default_version,
         stage,
         extensions: none,
         warned: none,
-        supported: options.extensions,
+        supported: none,
+        vulkan: options.vulkan,
+        may_be_desktop: false,
     };
     let tokens = Vec::with_capacity(source.text().len() / 3);
     let mut preprocessor = Preprocessor {
-        lexer: text.lexer(),
+        lexer: texts.text.lexer(0),
+        inclusion: Inclusion::new(texts, includes),
+        requested: none,
         options,
         source,
         reporter,
@@ -84,6 +99,7 @@ pub(crate) fn preprocess<'s>(
             language,
             all_invariant: false,
             kept_directives: Vec::new(),
+            stage_pragmas: Vec::new(),
         },
         macros: FxHashMap::default(),
         expanding: FxHashSet::default(),
@@ -100,7 +116,8 @@ pub(crate) fn preprocess<'s>(
 
 impl Preprocessor<'_, '_> {
     fn run(&mut self) {
-        self.is_stopped = !self.read_version();
+        let version = self.read_version();
+        self.is_stopped = version.is_none();
         self.define_from_options();
         loop {
             let token = self.next_expanded();
@@ -114,21 +131,20 @@ impl Preprocessor<'_, '_> {
         }
         let end = self.output.tokens.last().map_or(0, |last| last.span.end);
         self.output.tokens.push(Token::new(TokenKind::End, Span { start: end, end }));
-        if !self.is_stopped {
+        if let Some(span) = version.filter(|_| !self.is_stopped) {
             self.check_ending();
+            self.check_stage(span);
         }
     }
 
     fn check_ending(&mut self) {
         if let Some(span) = self.lexer.unclosed_comment {
             self.reporter.error(span, "this comment has no closing '*/'");
-        } else if let Some(open) = self.conditionals.last() {
+        } else if let Some(open) = self.own_conditionals().last() {
             self.reporter.error(open.span, "this conditional has no '#endif'");
         }
-        let (language, continuation) = (self.output.language, feature::LINE_CONTINUATION);
-        if let Some(span) = self.lexer.first_splice().filter(|_| !language.has(continuation.availability)) {
-            let message = format!("{} does not allow {}", language.version, continuation.description);
-            self.reporter.forgivable(span, message).maybe_hint(language.remedy(continuation.availability));
+        if let Some(span) = self.lexer.first_splice().filter(|_| !self.options.webgl) {
+            self.reporter.forgive(&self.output.language, feature::LINE_CONTINUATION, span);
         }
     }
 
@@ -174,6 +190,7 @@ impl Preprocessor<'_, '_> {
             match token.kind {
                 TokenKind::Newline => {}
                 TokenKind::Punctuator(Punctuator::Hash) if was_at_line_start => self.directive(token.span),
+                TokenKind::End if self.resume_outer_file() => {}
                 TokenKind::End => return token,
                 _ if self.is_skipping() => {}
                 _ => return Token { follows_space: token.follows_space || was_at_line_start, ..token },
@@ -187,8 +204,16 @@ impl Preprocessor<'_, '_> {
         let mut line = Vec::new();
         loop {
             let token = self.lexer.next(&mut self.output.names);
+            if line.is_empty() {
+                self.lexer.name_openers = match self.word(token) {
+                    "include" => b"\"<",
+                    "line" => b"\"",
+                    _ => b"",
+                };
+            }
             line.push(token);
             if token.ends_line() {
+                self.lexer.name_openers = b"";
                 self.is_at_line_start = true;
                 return line;
             }
@@ -198,15 +223,16 @@ impl Preprocessor<'_, '_> {
 
 impl Preprocessed<'_> {
     /// Writes the tokens out as a shader that means the same, keeping the lines that they came from.
-    pub fn print(&self, source: &str) -> String {
+    pub fn print(&self, source: &SourceMap) -> String {
         let mut text = String::new();
         let mut directives = self.kept_directives.iter().peekable();
         let mut furthest = 0;
         for (index, token) in self.tokens.iter().enumerate() {
-            let start = token.span.start as usize;
-            let gap = source.get(furthest..start).unwrap_or_default();
-            furthest = furthest.max(start);
+            let start = token.span.start;
+            let gap = source.between(furthest, start);
+            furthest = if gap.is_some() { furthest.max(start) } else { start };
             let indentation = gap
+                .unwrap_or("\n")
                 .rsplit_once(['\n', '\r'])
                 .map(|(_, line)| &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]);
             let has_directive = directives.peek().is_some_and(|(before, _)| *before <= index);

@@ -38,6 +38,8 @@ pub(crate) enum TokenKind {
     Keyword(Keyword, Symbol),
     /// Anything that starts like a number.
     Number(Symbol),
+    /// With its quotes or angle brackets. Only `#include` and `#line` have one.
+    FileName(Symbol),
     Punctuator(Punctuator),
     /// A character that is no part of the language: an error only if it reaches the parser.
     Stray(char),
@@ -78,9 +80,10 @@ impl Token {
 
     pub fn spelling(&self, names: &Names) -> String {
         match self.kind {
-            TokenKind::Identifier(symbol) | TokenKind::Keyword(_, symbol) | TokenKind::Number(symbol) => {
-                names.text(symbol).to_owned()
-            }
+            TokenKind::Identifier(symbol)
+            | TokenKind::Keyword(_, symbol)
+            | TokenKind::Number(symbol)
+            | TokenKind::FileName(symbol) => names.text(symbol).to_owned(),
             TokenKind::Punctuator(punctuator) => punctuator.text().to_owned(),
             TokenKind::Stray(character) => character.to_string(),
             TokenKind::Newline | TokenKind::EndOfMacro(_) | TokenKind::End => String::new(),
@@ -93,7 +96,7 @@ impl Token {
             TokenKind::Newline => "the end of the line".to_owned(),
             TokenKind::End => "the end of the input".to_owned(),
             TokenKind::Stray(character) if !character.is_ascii_graphic() => format!("U+{:04X}", u32::from(character)),
-            _ => format!("'{}'", self.spelling(names)),
+            _ => format!("'{}'", self.spelling(names).replace(char::is_control, "?")),
         }
     }
 }

@@ -1,16 +1,17 @@
 //! `#version` and `#extension`: the directives that choose the language.
 
 use super::{Preprocessor, Punctuator, Token, TokenKind};
-use crate::language::feature;
+use crate::extension::Extension;
+use crate::language::{Language, VULKAN_HINT, feature};
 use crate::report::did_you_mean;
 use crate::source::Span;
 use crate::version::{DESKTOP_VERSIONS, ES_VERSIONS};
-use crate::{Extensions, Profile, Version};
+use crate::{Profile, Version};
 
 impl Preprocessor<'_, '_> {
-    /// Reads the `#version` line, if that is how the shader starts. Returns whether the language is one that we can
-    /// read.
-    pub(super) fn read_version(&mut self) -> bool {
+    /// Reads the `#version` line, if that is how the shader starts. Gives its place, if the language is one that we
+    /// can read.
+    pub(super) fn read_version(&mut self) -> Option<Span> {
         let mut ahead = self.lexer.clone();
         let mut hash = ahead.next(&mut self.output.names);
         while hash.kind == TokenKind::Newline {
@@ -21,7 +22,7 @@ impl Preprocessor<'_, '_> {
         if hash.is(Punctuator::Hash) && self.word(name) == "version" {
             self.lexer = ahead;
             let line = self.read_line();
-            let Some(version) = self.parse_version(&line) else { return false };
+            let version = self.parse_version(&line)?;
             span = hash.span.to(line[line.len() - 2].span);
             self.output.language.version = version;
             self.keep_directive("version", &line);
@@ -34,18 +35,17 @@ impl Preprocessor<'_, '_> {
                     .forgivable(span, message)
                     .hint("strict drivers reject even a blank line or a comment before it");
             }
+        } else {
+            self.output.language.may_be_desktop =
+                self.options.desktop && !self.options.webgl && self.output.language.is_es();
         }
-        self.check_language(span)
+        self.check_language(span).then_some(span)
     }
 
     fn is_accepted(&self, version: Version) -> bool {
-        let options = self.options;
-        match version.is_es() {
-            true => {
-                version.number() <= options.newest_es_version.number() && !(options.webgl && version == Version::ES_310)
-            }
-            false => options.desktop && !options.webgl,
-        }
+        let suits_vulkan = Language { version, ..self.output.language }.has(feature::VULKAN_VERSIONS)
+            && version.profile() != Profile::Compatibility;
+        self.options.accepts(version) && (suits_vulkan || !self.options.vulkan)
     }
 
     fn supported_versions(&self) -> String {
@@ -58,22 +58,36 @@ impl Preprocessor<'_, '_> {
     }
 
     fn check_language(&mut self, span: Span) -> bool {
+        let Language { version, vulkan, .. } = self.output.language;
+        let supported = Extension::supported(self.options.offered_extensions(), version, vulkan);
         // Alone among extensions this one starts enabled, as it did before `#extension` existed.
-        if !self.output.language.is_es() {
-            self.output.language.extensions = self.options.extensions & Extensions::ARB_TEXTURE_RECTANGLE;
+        self.requested = supported & Extension::ARB_TEXTURE_RECTANGLE;
+        (self.output.language.supported, self.output.language.extensions) = (supported, self.requested);
+        let is_accepted = self.is_accepted(version);
+        if !is_accepted {
+            let (message, hint) = match vulkan {
+                true if span == Span::default() => {
+                    ("GLSL for Vulkan needs a '#version' line".to_owned(), "start with '#version 450'".to_owned())
+                }
+                true if version.profile() == Profile::Compatibility && version.number() >= 150 => {
+                    ("Vulkan has no compatibility profile".to_owned(), "remove 'compatibility'".to_owned())
+                }
+                true => (format!("{version} is not supported for Vulkan"), self.supported_versions()),
+                false => (format!("{version} is not supported"), self.supported_versions()),
+            };
+            self.reporter.error(span, message).hint(hint);
         }
+        is_accepted
+    }
+
+    /// Comes last, since an extension may bring the stage.
+    pub(super) fn check_stage(&mut self, span: Span) {
         let language = self.output.language;
         let stage = feature::stage(language.stage);
-        if !self.is_accepted(language.version) {
-            let hint = self.supported_versions();
-            self.reporter.error(span, format!("{} is not supported", language.version)).hint(hint);
-        } else if !language.has(stage) {
+        if !language.has(stage) {
             let message = format!("{} has no {} shaders", language.version, language.stage);
             self.reporter.error(span, message).maybe_hint(language.remedy(stage));
-        } else {
-            return true;
         }
-        false
     }
 
     fn parse_version(&mut self, line: &[Token]) -> Option<Version> {
@@ -121,21 +135,28 @@ impl Preprocessor<'_, '_> {
         self.expect_line_end(line[3])?;
         if !self.output.tokens.is_empty() {
             let message = "'#extension' must come before all code";
-            match self.output.language.is_es() {
-                true => self.reporter.error(span, message),
-                false => self.reporter.forgivable(span, message),
+            match self.output.language.version {
+                // WebGL lets it stand anywhere in GLSL ES 1.00.
+                Version::ES_100 if self.options.webgl => self.reporter.warning(span, message),
+                version if version.is_es() => self.reporter.error(span, message),
+                _ => self.reporter.forgivable(span, message),
             };
         }
         let name = self.word(line[0]);
-        let supported = || self.options.extensions.named(self.output.language.version);
+        let supported = || self.output.language.supported.named();
         if name == "all" && is_enabled && !is_warned {
             return self.expected("'warn' or 'disable' for all extensions", line[2]);
         }
-        let chosen: Extensions =
+        let chosen: Extension =
             supported().filter(|known| name == "all" || name == known.1).map(|known| known.0).collect();
         if chosen.is_empty() && name != "all" {
             let message = format!("the extension '{name}' is not supported in {}", self.output.language.version);
-            let hint = did_you_mean(name, supported().map(|known| known.1));
+            let Language { version, vulkan, .. } = self.output.language;
+            let with_vulkan = Extension::supported(self.options.offered_extensions(), version, true);
+            let hint = match !vulkan && with_vulkan.named().any(|known| known.1 == name) {
+                true => Some(VULKAN_HINT.to_owned()),
+                false => did_you_mean(name, supported().map(|known| known.1)),
+            };
             match is_required {
                 true => self.reporter.error(line[0].span, message).maybe_hint(hint),
                 false => self.reporter.warning(line[0].span, message).maybe_hint(hint),
@@ -143,7 +164,8 @@ impl Preprocessor<'_, '_> {
         }
         // The parser and checker see one language, so what earlier code may have used stays enabled.
         if is_enabled || self.output.tokens.is_empty() {
-            self.output.language.extensions.set(chosen, is_enabled);
+            self.requested.set(chosen, is_enabled);
+            self.output.language.extensions = self.requested.with_implied();
             self.output.language.warned.set(chosen, is_warned);
         }
         self.keep_directive("extension", line);

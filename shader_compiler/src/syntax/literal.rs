@@ -60,8 +60,11 @@ impl Parser<'_> {
         }
         let digits = text.strip_suffix(['f', 'F']);
         let value = Value::Float(digits.unwrap_or(text).parse().ok()?);
-        if digits.is_some() {
-            self.require(feature::FLOAT_SUFFIX, span);
+        let suffix = feature::FLOAT_SUFFIX;
+        if digits.is_some() && self.language.is_es() {
+            self.require(suffix, span);
+        } else if digits.is_some() {
+            self.reporter.forgive(self.language, suffix, span);
         }
         Some(value)
     }

@@ -90,11 +90,8 @@ impl Parser<'_> {
         while self.peek().kind != TokenKind::End {
             self.statement_start = self.position;
             if self.peek().is(Punctuator::Semicolon) {
-                let (span, stray) = (self.advance().span, feature::EMPTY_DECLARATIONS);
-                if !self.language.has(stray.availability) {
-                    self.reporter
-                        .forgivable(span, format!("{} does not allow {}", self.language.version, stray.description));
-                }
+                let span = self.advance().span;
+                self.reporter.forgive(self.language, feature::EMPTY_DECLARATIONS, span);
                 continue;
             }
             let start = self.position;
@@ -204,7 +201,10 @@ impl Parser<'_> {
             "attribute" => Some("write 'in' instead".to_owned()),
             "varying" => Some("write 'out' in a vertex shader and 'in' in a fragment shader".to_owned()),
             word => {
-                let remedy = self.language.remedy(keyword_entry(symbol)?.available)?;
+                // Elsewhere, Vulkan's keywords are ordinary names such as `sampler`.
+                let entry =
+                    keyword_entry(symbol).filter(|entry| self.language.vulkan || !entry.available.needs_vulkan())?;
+                let remedy = self.language.remedy(entry.available)?;
                 let is_named = matches!(self.peek().kind, TokenKind::Keyword(_, found) if found == symbol);
                 Some(if is_named { remedy } else { format!("'{word}' is no keyword here; {remedy}") })
             }

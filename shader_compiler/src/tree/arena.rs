@@ -100,7 +100,7 @@ impl<T> Arena<T> {
     }
 
     /// The handles of the items that are there now, oldest first.
-    pub fn ids(&self) -> impl Iterator<Item = Id<T>> + use<T> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id<T>> + use<T> {
         (0..self.0.len() as u32).map(|index| Id(index, PhantomData))
     }
 

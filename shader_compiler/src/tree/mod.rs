@@ -9,6 +9,8 @@ mod expression;
 mod precision;
 mod qualifier;
 
+use smallvec::{SmallVec, smallvec};
+
 pub(crate) use arena::{Arena, Id, List};
 pub(crate) use builtin::*;
 pub(crate) use expression::*;
@@ -69,6 +71,26 @@ impl Unit {
     /// An error at a place in this shader.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).at(self.source.locate(span))
+    }
+
+    /// The expressions that an expression is made of.
+    pub fn operands(&self, expression: ExpressionId) -> SmallVec<[ExpressionId; 4]> {
+        use ExpressionKind::*;
+        match self[expression].kind {
+            Constant(_) | Variable(_) => SmallVec::new(),
+            Field { base, .. }
+            | Swizzle { base, .. }
+            | Unary { operand: base, .. }
+            | Step { target: base, .. }
+            | ArrayLength(base) => smallvec![base],
+            Index { base: left, index: right }
+            | Binary { left, right, .. }
+            | Assign { target: left, value: right, .. }
+            | Sequence { first: left, second: right } => smallvec![left, right],
+            Conditional { condition, accept, reject } => smallvec![condition, accept, reject],
+            Construct(arguments) | Call { arguments, .. } | Builtin { arguments, .. } => self[arguments].into(),
+            SubroutineCall { selector, arguments } => [selector].iter().chain(&self[arguments]).copied().collect(),
+        }
     }
 
     /// The value of an expression that has been folded.
