@@ -7,6 +7,7 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use crate::{
     Error,
     egl::{self, Attribute, Handle, RustWindow, tokens::*},
+    vulkan::instance::Adapter,
 };
 
 /// The choices that a [`Context`] is made with. Its framebuffer always has 8-bit RGBA, 24-bit depth and 8-bit stencil.
@@ -73,7 +74,8 @@ impl ContextBuilder {
 
     fn without_surface(&self) -> Result<Context, Error> {
         crate::logging::start();
-        crate::devices()?;
+        // Its error says more than EGL's would, and holding it saves starting Vulkan twice.
+        let _adapter = Adapter::choose().map_err(Error::start)?;
         let (display, config) = egl::open_for_rust(self.multisampled).map_err(Error::egl)?;
         let attributes = [(CONTEXT_MAJOR_VERSION, 3), (CONTEXT_OPENGL_DEBUG, self.debug.into())];
         let context = egl::create_context(display, config, 0, &attributes).map_err(Error::egl)?;

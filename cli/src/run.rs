@@ -110,7 +110,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         }
     };
 
-    if !launch.used_tachylite() {
+    if !launch.used_tachylite() && launch.asked_for_desktop_gl() {
+        eprintln!(
+            "tachylite: {name} did not use Tachylite: it asked for desktop OpenGL, and Tachylite has only OpenGL ES. \
+             Look for an option of the program's that chooses OpenGL ES"
+        );
+    } else if !launch.used_tachylite() {
         eprintln!(
             "tachylite: {name} did not use Tachylite. Anything that it drew came from GLX, Vulkan or an EGL library \
              of its own; for the last, see `tachylite drop-in --help`"

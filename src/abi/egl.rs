@@ -16,12 +16,28 @@ use crate::{
 mod generated {
     use super::*;
 
-    /// The one command that `crate::egl` cannot answer, since it knows no addresses.
+    /// The commands that need to know how the program reaches us.
     mod egl {
+        use crate::abi::{glvnd, system_egl};
         pub use crate::egl::*;
 
         pub fn get_proc_address(name: &str) -> EglResult<usize> {
-            Ok(crate::abi::proc_address(name) as usize)
+            Ok(system_egl::address_for_driver(name).unwrap_or_else(|| crate::abi::proc_address(name)) as usize)
+        }
+
+        pub fn choose_config(
+            display: Handle,
+            list: &[Attribute],
+            configs: impl Output,
+            count: impl Output,
+        ) -> EglResult {
+            glvnd::bound_api().map(assume_api);
+            crate::egl::choose_config(display, list, configs, count)
+        }
+
+        pub fn create_context(display: Handle, config: Handle, share: Handle, list: &[Attribute]) -> EglResult<Handle> {
+            glvnd::bound_api().map(assume_api);
+            crate::egl::create_context(display, config, share, list)
         }
     }
 

@@ -4,11 +4,10 @@ use std::{
     ffi::{c_char, c_int, c_void},
     mem,
     ptr::{self, NonNull},
-    sync::{
-        OnceLock,
-        atomic::{AtomicI32, Ordering},
-    },
+    sync::atomic::{AtomicI32, Ordering},
 };
+
+use parking_lot::Mutex;
 
 use super::egl::{attributes, enter, text};
 use crate::{
@@ -26,7 +25,8 @@ type Vendor = Option<NonNull<c_void>>;
 #[repr(C)]
 struct Exports {
     thread_init: extern "C" fn(),
-    _queries_of_what_is_current: [usize; 5],
+    current_api: extern "C" fn() -> i32,
+    _other_queries_of_what_is_current: [usize; 4],
     fetch_dispatch_entry: unsafe extern "C" fn(Vendor, c_int) -> Option<NonNull<c_void>>,
     set_error: extern "C" fn(i32),
     set_last_vendor: unsafe extern "C" fn(Vendor) -> u32,
@@ -45,7 +45,13 @@ struct Imports {
     set_dispatch_index: unsafe extern "C" fn(*const c_char, c_int),
 }
 
-static EXPORTS: OnceLock<Exports> = OnceLock::new();
+/// Those of the latest handshake. We stay loaded, but glvnd may be unloaded and come back at another address, as it is
+/// by NVIDIA's Vulkan driver.
+static EXPORTS: Mutex<Option<Exports>> = Mutex::new(None);
+
+fn exports() -> Option<Exports> {
+    *EXPORTS.lock()
+}
 
 /// Where glvnd keeps each of [`stubs::ALL`] in its dispatch tables.
 static DISPATCH_INDICES: [AtomicI32; stubs::ALL.len()] = [const { AtomicI32::new(-1) }; stubs::ALL.len()];
@@ -70,7 +76,7 @@ unsafe extern "C" fn main(version: u32, exports: Option<&Exports>, _: Vendor, im
     }
     crate::logging::start();
     if let Some(exports) = exports {
-        EXPORTS.get_or_init(|| *exports);
+        *EXPORTS.lock() = Some(*exports);
     }
     let ours = Imports {
         get_platform_display,
@@ -83,6 +89,11 @@ unsafe extern "C" fn main(version: u32, exports: Option<&Exports>, _: Vendor, im
     // SAFETY: the caller vouches for the room.
     unsafe { imports.write(ours) };
     1
+}
+
+/// The API that the calling thread has bound, if glvnd has loaded us.
+pub fn bound_api() -> Option<i32> {
+    exports().map(|exports| (exports.current_api)())
 }
 
 unsafe extern "C" fn get_platform_display(platform: i32, native: usize, list: *const isize) -> Handle {
@@ -132,7 +143,7 @@ enum Owner {
 
 /// The function behind a stub in the vendor of `owner`, which need not be us. Sets glvnd's error if there is none.
 fn dispatch(stub: usize, owner: Owner) -> Option<NonNull<c_void>> {
-    let exports = EXPORTS.get()?;
+    let exports = exports()?;
     (exports.thread_init)();
     let (vendor, error) = match owner {
         Owner::Display(display) => ((exports.vendor_of_display)(display), BAD_DISPLAY),

@@ -1,4 +1,4 @@
-//! The C interface: entry points, and the ways in which a program finds them. Raw pointers end here.
+//! The C interface: entry points, and the ways in which a program finds them.
 //!
 //! The library exports one symbol, glvnd's `__egl_Main`. Everything else is found through [`proc_address`], so that no
 //! address of ours can bind to a function of the same name elsewhere in the process.
@@ -6,6 +6,7 @@
 mod egl;
 mod gl;
 mod glvnd;
+mod system_egl;
 mod unpack;
 
 use std::ffi::c_void;

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use super::{
-    Attribute, EglError, EglResult, Handle, Output,
+    Attribute, EglError, EglResult, Handle, Output, context,
     display::Session,
     error::{ensure, fail},
+    observe,
     platform::Visual,
     tokens::*,
 };
@@ -195,6 +196,13 @@ impl<'a> Request<'a> {
         given.or(CRITERIA.iter().find(|criterion| criterion.0 == name).map(|criterion| criterion.1)).unwrap_or(0)
     }
 
+    /// Whether the request for desktop GL is only a default. Qt 6 asks for `EGL_OPENGL_BIT` alone before it binds any
+    /// API, and then uses the API that its config has. A program that needs desktop GL binds that, or fails to later.
+    fn takes_any_api(&self) -> bool {
+        let is_for_drawing = [WINDOW_BIT, PBUFFER_BIT].contains(&self.get(SURFACE_TYPE));
+        self.get(RENDERABLE_TYPE) == OPENGL_BIT && is_for_drawing && context::is_es_bound()
+    }
+
     /// §3.4.1.1.
     fn selects(&self, config: &Config) -> bool {
         if self.get(CONFIG_ID) != DONT_CARE {
@@ -204,6 +212,7 @@ impl<'a> Request<'a> {
             let (wanted, value) = (self.get(name), config.get(name).unwrap_or(NONE));
             match (name, selection) {
                 _ if wanted == DONT_CARE => true,
+                (RENDERABLE_TYPE, _) if self.takes_any_api() => true,
                 (TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE, _) => {
                     self.get(TRANSPARENT_TYPE) == NONE || value == wanted
                 }
@@ -233,6 +242,9 @@ pub fn get_configs(display: Handle, configs: impl Output, count: impl Output) ->
 pub fn choose_config(display: Handle, attributes: &[Attribute], configs: impl Output, count: impl Output) -> EglResult {
     let session = Session::find(display)?;
     let request = Request::new(attributes)?;
+    if request.get(RENDERABLE_TYPE) == OPENGL_BIT {
+        observe::desktop_gl_asked_for();
+    }
     let mut chosen: Vec<_> = session.configs.iter().filter(|config| request.selects(config)).collect();
     chosen.sort_by_key(|config| request.rank(config));
     configs.set_list(count, chosen.iter().map(|config| config.id as Handle))

@@ -1,8 +1,11 @@
 //! Contexts (§3.7).
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    cell::Cell,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use parking_lot::Mutex;
@@ -13,7 +16,7 @@ use super::{
     current::Claim,
     display::Session,
     error::{ensure, fail},
-    one_of,
+    observe, one_of,
     tokens::*,
 };
 use crate::{
@@ -73,6 +76,8 @@ impl Request {
                     let strategy = one_of(value, &[NO_RESET_NOTIFICATION, LOSE_CONTEXT_ON_RESET])?;
                     request.lose_context_on_reset = strategy == LOSE_CONTEXT_ON_RESET;
                 }
+                // It is for desktop GL, but false asks for nothing, and pyglet 2.1 sends that for any API.
+                CONTEXT_OPENGL_FORWARD_COMPATIBLE if value == FALSE as isize => {}
                 CONTEXT_FLAGS_KHR => {
                     let (flags, known) =
                         (value as i32, CONTEXT_OPENGL_DEBUG_BIT_KHR | CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR);
@@ -91,9 +96,31 @@ impl Request {
     }
 }
 
+const NO_DESKTOP_GL: &str = "the program asks for desktop OpenGL, and Tachylite has only OpenGL ES";
+
+thread_local! {
+    static API: Cell<i32> = const { Cell::new(OPENGL_ES_API) };
+}
+
+/// Notes the thread's API where glvnd keeps it. That binds any API that some vendor has, whatever we answer.
+pub fn assume_api(api: i32) {
+    API.set(api);
+}
+
+pub fn is_es_bound() -> bool {
+    API.get() == OPENGL_ES_API
+}
+
 /// `eglBindAPI` (§3.7).
 pub fn bind_api(api: i32) -> EglResult {
-    ensure(api == OPENGL_ES_API, BAD_PARAMETER, "only OpenGL ES is supported")
+    match api {
+        OPENGL_ES_API => Ok(()),
+        OPENGL_API => {
+            observe::desktop_gl_asked_for();
+            fail(BAD_PARAMETER, NO_DESKTOP_GL)
+        }
+        _ => fail(BAD_PARAMETER, "only OpenGL ES is supported"),
+    }
 }
 
 /// `eglQueryAPI` (§3.7).
@@ -106,6 +133,10 @@ pub fn create_context(display: Handle, config: Handle, share: Handle, attributes
     let session = Session::find(display)?;
     let config = (config != 0).then(|| session.config(config)).transpose()?;
     let share = session.contexts.get_optional(share)?;
+    if !is_es_bound() {
+        observe::desktop_gl_asked_for();
+        return fail(if config.is_some() { BAD_CONFIG } else { BAD_MATCH }, NO_DESKTOP_GL);
+    }
     let request = Request::new(attributes)?;
     let queue = session.queue()?;
     if let Some(share) = &share {

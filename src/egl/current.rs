@@ -19,7 +19,7 @@ use super::{
     context::Context,
     display::{Display, Session},
     error::{ensure, fail},
-    observe,
+    fork, observe,
     surface::Surface,
     thread_slot,
     tokens::*,
@@ -59,9 +59,7 @@ struct ReleaseOnDrop;
 
 impl Drop for ReleaseOnDrop {
     fn drop(&mut self) {
-        // SAFETY: neither call has preconditions.
-        let is_main_thread = unsafe { libc::gettid() == libc::getpid() };
-        if is_main_thread {
+        if fork::is_main_thread() {
             // The process is exiting. The program's exit handlers may still use the context, but those of the Vulkan
             // driver may come first, so nothing is left for them to draw.
             with_current_gl(gl::Context::finish);
@@ -144,6 +142,14 @@ fn release(next: Option<&Binding>) {
     let is_kept = |claim: &Claim| next.is_some_and(|next| next.claims().any(|kept| std::ptr::eq(kept, claim)));
     previous.claims().filter(|claim| !is_kept(claim)).for_each(|claim| claim.0.store(0, Ordering::SeqCst));
     previous.surfaces.iter().for_each(|surface| surface.close_if_destroyed());
+    drop(previous);
+    observe::drop_unused_queues();
+}
+
+/// Leaves the thread with no current context, and neither flushes nor destroys the one that it had.
+pub fn forget() {
+    std::mem::forget(thread_slot::of_this_thread().take());
+    BINDING.with(|binding| std::mem::forget(binding.try_borrow_mut().map(|mut binding| binding.take())));
 }
 
 /// GL's state is out of its slot while a command runs, so a debug callback can change nothing here.

@@ -12,27 +12,44 @@ use super::{
     handles,
     tokens::*,
 };
-use crate::vulkan::instance::{Adapter, Instance};
+use crate::vulkan::instance::{Adapter, Instance, StartError, is_called_by_driver};
 
+/// It describes a Vulkan device without holding it, so that a program that only lists devices leaves no driver running.
 pub struct Device {
     handle: Handle,
-    pub adapter: Adapter,
+    /// Its place in the Vulkan loader's list.
+    index: usize,
     name: CString,
 }
 
+impl Device {
+    fn new(adapter: &Adapter) -> Self {
+        let name = CString::new(adapter.name.as_str()).unwrap_or_default();
+        Self { handle: handles::reserve(), index: adapter.index, name }
+    }
+
+    pub fn adapter(&self) -> Result<Adapter, StartError> {
+        let adapters = Instance::get()?.adapters();
+        let found = adapters.iter().map(Adapter::to_string).collect::<Vec<_>>().join("; ");
+        let namesakes = adapters.into_iter().filter(|adapter| adapter.name.as_bytes() == self.name.as_bytes());
+        let adapter = namesakes.min_by_key(|adapter| adapter.index != self.index);
+        adapter.ok_or(StartError::NoSuchDevice { wanted: self.name.to_string_lossy().into_owned(), found })
+    }
+}
+
 /// The usable devices. The chosen one is first, since that is the one that programs take.
+///
+/// A Vulkan driver that asks, as NVIDIA's does to find its own EGL device, is told of none.
 fn all() -> &'static [Device] {
     static DEVICES: OnceLock<Vec<Device>> = OnceLock::new();
+    if is_called_by_driver() {
+        return &[];
+    }
     DEVICES.get_or_init(|| {
         let mut adapters = Instance::get().map(|instance| instance.adapters()).unwrap_or_default();
-        adapters.retain(Adapter::is_usable);
-        let chosen = Adapter::choose().ok().map(|adapter| adapter.index);
+        let chosen = adapters.first().and_then(|_| Adapter::choose().ok()).map(|adapter| adapter.index);
         adapters.sort_by_key(|adapter| Some(adapter.index) != chosen);
-        let device = |adapter: Adapter| {
-            let name = CString::new(adapter.name.as_str()).unwrap_or_default();
-            Device { handle: handles::reserve(), adapter, name }
-        };
-        adapters.into_iter().map(device).collect()
+        adapters.iter().filter(|adapter| adapter.is_usable()).map(Device::new).collect()
     })
 }
 
@@ -66,6 +83,6 @@ pub fn query_device_string(device: Handle, name: i32) -> EglResult<&'static CStr
 pub fn query_display_attrib(display: Handle, attribute: i32, value: impl Output) -> EglResult {
     let session = Session::find(display)?;
     ensure(attribute == DEVICE_EXT, BAD_ATTRIBUTE, "displays have no such attribute")?;
-    let device = all().iter().find(|device| device.adapter.index == session.adapter.index);
+    let device = all().iter().find(|device| device.index == session.adapter.index);
     value.set(device.map_or(0, |device| device.handle as isize))
 }

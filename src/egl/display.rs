@@ -12,7 +12,8 @@ use super::{
     config::Config,
     context::Context,
     device,
-    error::fail,
+    error::{ensure, fail},
+    fork,
     handles::{self, Table},
     observe,
     platform::{Platform, WindowSystem},
@@ -23,7 +24,10 @@ use super::{
 use crate::{
     gl::texture::SharedImage,
     logging,
-    vulkan::{Queue, instance::Adapter},
+    vulkan::{
+        Queue,
+        instance::{Adapter, calling_driver, is_called_by_driver},
+    },
 };
 
 const CLIENT_EXTENSIONS: &str = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
@@ -43,6 +47,8 @@ pub struct Display {
     handle: Handle,
     platform: Platform,
     session: Mutex<Option<Arc<Session>>>,
+    /// Held while a session opens. `session` is not, since a Vulkan driver may call EGL meanwhile.
+    opening: Mutex<()>,
 }
 
 impl Display {
@@ -55,7 +61,8 @@ impl Display {
         let mut displays = DISPLAYS.lock();
         let known = displays.iter().find(|display| display.platform == platform).copied();
         known.unwrap_or_else(|| {
-            let display = Box::leak(Box::new(Self { handle: handles::reserve(), platform, session: Mutex::default() }));
+            let (session, opening) = Default::default();
+            let display = Box::leak(Box::new(Self { handle: handles::reserve(), platform, session, opening }));
             displays.push(display);
             display
         })
@@ -64,12 +71,17 @@ impl Display {
     /// # Safety
     /// The platform's native display is open.
     unsafe fn initialize(&self) -> EglResult<Arc<Session>> {
-        let mut session = self.session.lock();
-        match &*session {
-            Some(session) => Ok(session.clone()),
-            // SAFETY: the caller vouches for the display.
-            None => Ok(session.insert(Arc::new(unsafe { Session::open(self.platform) }?)).clone()),
+        if let Ok(session) = self.session() {
+            return Ok(session);
         }
+        ensure(!is_called_by_driver(), NOT_INITIALIZED, NOT_FOR_DRIVERS)?;
+        let _opening = self.opening.lock();
+        self.session().or_else(|_| {
+            fork::watch();
+            // SAFETY: the caller vouches for the display.
+            let session = Arc::new(unsafe { Session::open(self.platform) }?);
+            Ok(self.session.lock().insert(session).clone())
+        })
     }
 
     pub fn session(&self) -> EglResult<Arc<Session>> {
@@ -82,6 +94,17 @@ impl Display {
         session.syncs.remove_all().iter().for_each(|sync| sync.abandon());
         session.images.remove_all();
         session.contexts.remove_all();
+        drop(session);
+        observe::drop_unused_queues();
+    }
+}
+
+const NOT_FOR_DRIVERS: &str = "a Vulkan driver cannot use Tachylite, which draws with Vulkan";
+
+/// Leaves every display uninitialized, and destroys nothing. It never waits, and so can run in a forked child.
+pub fn forget_sessions() {
+    for display in DISPLAYS.try_lock().iter().flat_map(|displays| displays.iter()) {
+        std::mem::forget(display.session.try_lock().map(|mut session| session.take()));
     }
 }
 
@@ -106,20 +129,16 @@ impl Session {
     /// The platform's native display is open.
     unsafe fn open(platform: Platform) -> EglResult<Self> {
         let adapter = match platform {
-            Platform::Device(device) => device::find(device)?.adapter.clone(),
-            _ => Adapter::choose().map_err(cannot_start)?,
+            Platform::Device(device) => device::find(device)?.adapter(),
+            _ => Adapter::choose(),
         };
+        let adapter = adapter.map_err(cannot_start)?;
         // SAFETY: the caller vouches for the display, and the session ends when it is closed.
-        let window_system = unsafe { platform.connect(terminate_displays_of) }?;
+        let window_system = unsafe { platform.connect(&adapter, terminate_displays_of) }?;
         let queue =
-            Queue::open(&adapter).map_err(|error| cannot_start(format!("cannot open {}: {error}", adapter.name)))?;
-        observe::queue_opened(&queue);
+            open_queue(&adapter).map_err(|error| cannot_start(format!("cannot open {}: {error}", adapter.name)))?;
         log::info!("{platform:x?} draws on Vulkan device {adapter}");
-        let mut visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
-        if !adapter.is_gpu() {
-            // lavapipe (Mesa 22.3) shows nothing in an X11 window of depth 32, which GTK takes if it is offered.
-            visuals.truncate(1);
-        }
+        let visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
         Ok(Self {
             configs: Config::all(&visuals, adapter.max_surface_size),
             adapter,
@@ -134,12 +153,18 @@ impl Session {
 
     /// The queue for new objects. A lost device is opened anew, so that a program can replace its contexts.
     pub fn queue(&self) -> EglResult<Arc<Queue>> {
-        let mut queue = self.queue.lock();
-        if queue.is_lost() {
-            *queue = Queue::open(&self.adapter)?;
-            observe::queue_opened(&queue);
+        let queue = self.queue.lock().clone();
+        if !queue.is_lost() {
+            return Ok(queue);
         }
-        Ok(queue.clone())
+        ensure(!is_called_by_driver(), CONTEXT_LOST, NOT_FOR_DRIVERS)?;
+        let opened = open_queue(&self.adapter)?;
+        let mut current = self.queue.lock();
+        // Another thread may have been quicker.
+        if Arc::ptr_eq(&current, &queue) {
+            *current = opened.clone();
+        }
+        Ok(current.clone())
     }
 
     pub fn has_queue(&self, queue: &Arc<Queue>) -> bool {
@@ -150,6 +175,10 @@ impl Session {
         let config = self.configs.get(handle.wrapping_sub(1)).copied();
         config.ok_or(EglError::new(BAD_CONFIG, "the display has no such config"))
     }
+}
+
+fn open_queue(adapter: &Adapter) -> crate::vulkan::Result<Arc<Queue>> {
+    calling_driver(|| Queue::open(adapter)).inspect(observe::queue_opened)
 }
 
 /// Says why, once: few programs tell their users more than that EGL failed.
@@ -167,6 +196,10 @@ fn terminate_displays_of(closing: Platform) {
 
 /// `eglGetPlatformDisplay` (§3.2).
 pub fn get_platform_display(platform: i32, native: usize, attributes: &[Attribute]) -> EglResult<Handle> {
+    // With no display and no error, glvnd asks the next vendor.
+    if is_called_by_driver() {
+        return Ok(0);
+    }
     Ok(Display::of(Platform::new(platform, native, attributes)?).handle)
 }
 

@@ -9,6 +9,7 @@ mod current;
 mod device;
 mod display;
 mod error;
+mod fork;
 mod handles;
 mod image;
 mod observe;
@@ -19,7 +20,7 @@ mod thread_slot;
 
 pub use crate::registry::egl as tokens;
 pub use config::{choose_config, get_config_attrib, get_configs};
-pub use context::{bind_api, create_context, destroy_context, query_api, query_context};
+pub use context::{assume_api, bind_api, create_context, destroy_context, query_api, query_context};
 pub use current::{
     get_current_context, get_current_display, get_current_surface, make_current, release_thread, wait_client,
     wait_client as wait_gl, wait_native, with_current_gl,

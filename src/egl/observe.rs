@@ -28,11 +28,25 @@ const STATISTICS_PERIOD: Duration = Duration::from_secs(5);
 /// Calls of `eglSwapBuffers`, on any surface.
 static FRAMES: AtomicU64 = AtomicU64::new(0);
 
-/// Creates the file that `TACHYLITE_WITNESS` names.
+/// Creates the file that `TACHYLITE_WITNESS` names, with `suffix` added to its name.
+fn testify(once: &Once, suffix: &str) {
+    once.call_once(|| {
+        let Some(mut path) = env::var_os("TACHYLITE_WITNESS") else { return };
+        path.push(suffix);
+        // The folder is gone if this process has outlived `tachylite run`.
+        let _ = File::create_new(path);
+    });
+}
+
 pub fn context_made_current() {
     static ONCE: Once = Once::new();
-    // The folder is gone if this process has outlived `tachylite run`.
-    ONCE.call_once(|| _ = env::var_os("TACHYLITE_WITNESS").map(File::create_new));
+    testify(&ONCE, "");
+}
+
+/// Many programs go on to use OpenGL ES, so `tachylite run` tells the user only if this one never does.
+pub fn desktop_gl_asked_for() {
+    static ONCE: Once = Once::new();
+    testify(&ONCE, ".desktop-gl");
 }
 
 /// Counts a frame, and saves its `color` if that was asked for.
@@ -113,8 +127,12 @@ struct Tally {
     last_printed: Instant,
 }
 
+/// A forked child does not repeat its parent's counts.
+static TALLIED_PROCESS: LazyLock<u32> = LazyLock::new(process::id);
+
 static TALLY: LazyLock<Option<Mutex<Tally>>> = LazyLock::new(|| {
     env::var_os("TACHYLITE_STATS").filter(|value| !value.is_empty() && value != "0")?;
+    LazyLock::force(&TALLIED_PROCESS);
     // SAFETY: the library is linked so that it is never unloaded.
     unsafe { libc::atexit(print_statistics) };
     Some(Mutex::new(Tally { queues: Vec::new(), earlier: [0; COUNTS.len()], last_printed: Instant::now() }))
@@ -126,14 +144,21 @@ fn add(counts: [u64; COUNTS.len()], queue: &Arc<Queue>) -> [u64; COUNTS.len()] {
 }
 
 pub fn queue_opened(queue: &Arc<Queue>) {
+    drop_unused_queues();
+    TALLY.iter().for_each(|tally| tally.lock().queues.push(queue.clone()));
+}
+
+/// Keeps the counts of the queues that nothing else holds, and lets their threads end.
+pub fn drop_unused_queues() {
     let Some(mut tally) = TALLY.as_ref().map(Mutex::lock) else { return };
     let ended: Vec<_> = tally.queues.extract_if(.., |queue| Arc::strong_count(queue) == 1).collect();
     tally.earlier = ended.iter().fold(tally.earlier, add);
-    tally.queues.push(queue.clone());
+    // A driver that is shutting down may call EGL.
+    drop(tally);
 }
 
 extern "C" fn print_statistics() {
-    let Some(mut tally) = TALLY.as_ref().map(Mutex::lock) else { return };
+    let Some(mut tally) = TALLY.as_ref().filter(|_| *TALLIED_PROCESS == process::id()).map(Mutex::lock) else { return };
     tally.last_printed = Instant::now();
     let counts = COUNTS.iter().zip(tally.queues.iter().fold(tally.earlier, add));
     let counts: String = counts.map(|(name, count)| format!(", {name} {count}")).collect();

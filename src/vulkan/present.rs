@@ -3,6 +3,9 @@
 //! An image is acquired on the program's thread and presented on the worker's, and Vulkan lets only one of them use a
 //! swapchain at a time. So the program waits for an image only when no presentation is outstanding: it can then keep
 //! nobody waiting, and Vulkan promises that an image will come.
+//!
+//! A presentation holds the device's one queue, so it must not wait for the window system. On Wayland a FIFO one does,
+//! for as long as the window is hidden. There the swapchain is a mailbox, and the caller paces the frames.
 
 use std::{
     sync::{
@@ -37,6 +40,7 @@ const USAGE: vk::ImageUsageFlags = vk::ImageUsageFlags::from_raw(
 pub struct WindowSurface {
     raw: vk::SurfaceKHR,
     commands: khr::surface::Instance,
+    _instance: Arc<Instance>,
 }
 
 impl WindowSurface {
@@ -52,7 +56,8 @@ impl WindowSurface {
             let is_enabled = |&name| device.instance.has_extension(std::ffi::CStr::from_ptr(name));
             (device.capabilities.can_present && needed.iter().all(is_enabled)).then_some(())?;
             let raw = ash_window::create_surface(entry, instance, display, window, None).ok()?;
-            let surface = Arc::new(Self { raw, commands: khr::surface::Instance::new(entry, instance) });
+            let commands = khr::surface::Instance::new(entry, instance);
+            let surface = Arc::new(Self { raw, commands, _instance: device.instance.clone() });
             let family = device.capabilities.queue_family;
             let is_supported =
                 surface.commands.get_physical_device_surface_support(device.physical, family, raw).ok()?;
@@ -88,12 +93,17 @@ impl WindowSurface {
         size.iter().all(|length| (1..=limit).contains(length)).then_some(size)
     }
 
-    fn present_mode(&self, device: &Device, is_synchronized: bool) -> vk::PresentModeKHR {
+    fn present_mode(&self, device: &Device, pacing: Pacing) -> vk::PresentModeKHR {
+        use vk::PresentModeKHR as Mode;
+        let wanted: &[Mode] = match pacing {
+            Pacing::Display => &[],
+            Pacing::Caller => &[Mode::MAILBOX],
+            Pacing::None => &[Mode::IMMEDIATE, Mode::MAILBOX],
+        };
         // SAFETY: the surface and the device are of one instance.
         let offered = unsafe { self.commands.get_physical_device_surface_present_modes(device.physical, self.raw) };
-        let offered = offered.ok().filter(|_| !is_synchronized).unwrap_or_default();
-        let unsynchronized = [vk::PresentModeKHR::IMMEDIATE, vk::PresentModeKHR::MAILBOX];
-        unsynchronized.into_iter().find(|mode| offered.contains(mode)).unwrap_or(vk::PresentModeKHR::FIFO)
+        let offered = offered.unwrap_or_default();
+        wanted.iter().copied().find(|mode| offered.contains(mode)).unwrap_or(Mode::FIFO)
     }
 }
 
@@ -108,14 +118,21 @@ fn surface_format(format: Format) -> vk::SurfaceFormatKHR {
     vk::SurfaceFormatKHR { format: format.vulkan(), color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR }
 }
 
+/// What keeps frames in step with the display's refresh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pacing {
+    Display,
+    Caller,
+    None,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SwapchainDescription {
     /// From [`WindowSurface::format_for`].
     pub format: Format,
     /// From [`WindowSurface::fit`].
     pub size: [u32; 2],
-    /// Whether frames wait for the display's refresh.
-    pub is_synchronized: bool,
+    pub pacing: Pacing,
     pub is_opaque: bool,
 }
 
@@ -127,6 +144,10 @@ struct Chain {
     outstanding: Mutex<usize>,
     has_presented: Condvar,
     is_out_of_date: AtomicBool,
+    is_suboptimal: AtomicBool,
+    /// Set if it replaced a suboptimal swapchain and has never been better. Another would be no better, as on a rotated
+    /// display, and would cost a wait for the GPU in every frame.
+    is_as_good_as_any: AtomicBool,
     commands: khr::swapchain::Device,
     device: Arc<Device>,
     _surface: Arc<WindowSurface>,
@@ -269,7 +290,7 @@ fn create_chain(
         .image_usage(USAGE)
         .pre_transform(if upright.is_empty() { capabilities.current_transform } else { upright })
         .composite_alpha(blend.unwrap_or(Alpha::POST_MULTIPLIED))
-        .present_mode(surface.present_mode(device, description.is_synchronized))
+        .present_mode(surface.present_mode(device, description.pacing))
         // Programs read their frames back, and build on old ones, even where another window covers them.
         .clipped(false)
         .old_swapchain(old.as_ref().map(|old| *old.chain.raw.lock()).unwrap_or_default());
@@ -285,6 +306,8 @@ fn create_chain(
         outstanding: Mutex::new(0),
         has_presented: Condvar::new(),
         is_out_of_date: AtomicBool::new(false),
+        is_suboptimal: AtomicBool::new(false),
+        is_as_good_as_any: AtomicBool::new(old.is_some_and(|old| old.chain.is_suboptimal.load(Ordering::Acquire))),
         commands,
         device: device.clone(),
         _surface: surface.clone(),
@@ -305,12 +328,23 @@ fn unless_fatal(result: vk::Result) -> Result {
 }
 
 impl Chain {
-    /// `raw` is our own, locked. A suboptimal image is as good as any: the caller watches the window's size itself.
+    /// The frame goes on, and the next one gets a new swapchain.
+    fn note_suboptimal(&self) {
+        self.is_suboptimal.store(true, Ordering::Release);
+        if !self.is_as_good_as_any.load(Ordering::Acquire) {
+            self.is_out_of_date.store(true, Ordering::Release);
+        }
+    }
+
+    /// `raw` is our own, locked.
     fn acquire(&self, raw: vk::SwapchainKHR, semaphore: vk::Semaphore, timeout: Duration) -> Result<Option<u32>> {
         // SAFETY: the swapchain is locked, and the last batch that waited for the semaphore has finished.
         match unsafe { self.commands.acquire_next_image(raw, timeout.as_nanos() as u64, semaphore, vk::Fence::null()) }
         {
-            Ok((index, _)) => Ok(Some(index)),
+            Ok((index, is_suboptimal)) => {
+                is_suboptimal.then(|| self.note_suboptimal());
+                Ok(Some(index))
+            }
             Err(vk::Result::NOT_READY | vk::Result::TIMEOUT) => Ok(None),
             Err(error) => {
                 self.is_out_of_date.store(true, Ordering::Release);
@@ -374,10 +408,15 @@ impl Present for Presentation {
                 info = info.push_next(&mut regions);
             }
             // SAFETY: the queue and the swapchain are locked, and the submission that signals the semaphore is made.
-            if let Err(error) = unsafe { chain.commands.queue_present(queue, &info) } {
-                // A lost device shows again at the next submission.
-                let _ = unless_fatal(error);
-                chain.is_out_of_date.store(true, Ordering::Release);
+            match unsafe { chain.commands.queue_present(queue, &info) } {
+                Ok(true) => chain.note_suboptimal(),
+                Ok(false) if chain.is_suboptimal.load(Ordering::Acquire) => {}
+                Ok(false) => chain.is_as_good_as_any.store(false, Ordering::Release),
+                Err(error) => {
+                    // A lost device shows again at the next submission.
+                    let _ = unless_fatal(error);
+                    chain.is_out_of_date.store(true, Ordering::Release);
+                }
             }
         }
         self.end();

@@ -86,7 +86,10 @@ pub fn backing_type(real: &vk::PhysicalDeviceMemoryProperties) -> u32 {
     index.expect("Vulkan promises such a type") as u32
 }
 
-fn pose_limits(limits: &mut vk::PhysicalDeviceLimits) {
+fn pose_properties(vk::PhysicalDeviceProperties { api_version, limits, .. }: &mut vk::PhysicalDeviceProperties) {
+    if CONTROL.lowers_version.load(SeqCst) {
+        *api_version = vk::API_VERSION_1_2;
+    }
     limits.max_sampler_allocation_count = pose().samplers.unwrap_or(limits.max_sampler_allocation_count);
 }
 
@@ -104,7 +107,7 @@ unsafe extern "system" fn properties(device: vk::PhysicalDevice, answer: *mut vk
     // SAFETY: the caller passes the arguments of `vkGetPhysicalDeviceProperties`.
     unsafe {
         (instance_of(device).next.fp_v1_0().get_physical_device_properties)(device, answer);
-        pose_limits(&mut (*answer).limits);
+        pose_properties(&mut *answer);
     }
 }
 
@@ -112,7 +115,7 @@ unsafe extern "system" fn properties_2(device: vk::PhysicalDevice, answer: *mut 
     // SAFETY: the caller passes the arguments of `vkGetPhysicalDeviceProperties2`.
     unsafe {
         (instance_of(device).next.fp_v1_1().get_physical_device_properties2)(device, answer);
-        pose_limits(&mut (*answer).properties.limits);
+        pose_properties(&mut (*answer).properties);
     }
 }
 

@@ -33,6 +33,7 @@ static CONTROL: Control = Control {
     presentations: Gate::new(),
     swapchains_created: AtomicU64::new(0),
     suboptimal_swapchains: AtomicU64::new(0),
+    lowers_version: AtomicBool::new(false),
     hardware: Mutex::new(Hardware::REAL),
     heap_use: [const { AtomicI64::new(0) }; 3],
     last_tick: Mutex::new(None),
@@ -63,6 +64,8 @@ pub struct Control {
     pub swapchains_created: AtomicU64,
     /// So many swapchains, from the first that was created, answer `VK_SUBOPTIMAL_KHR`.
     pub suboptimal_swapchains: AtomicU64,
+    /// Reports Vulkan 1.2 for every device, as some debuggers do.
+    pub lowers_version: AtomicBool,
     hardware: Mutex<Hardware>,
     heap_use: [AtomicI64; 3],
     /// The real time at which the posed clock shows its greatest value.

@@ -3,6 +3,7 @@
 mod compile;
 mod driver_testing;
 mod running;
+mod starting;
 
 use std::process::Command;
 

@@ -13,7 +13,7 @@ use tempfile::tempdir;
 
 use crate::tachylite;
 
-static TRIANGLE: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static TRIANGLE: LazyLock<PathBuf> = LazyLock::new(|| {
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("triangle");
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/c/triangle.c");
     succeed(Command::new("cc").args([source, "-Wall", "-Wextra", "-Werror", "-lEGL", "-lGLESv2", "-o"]).arg(&program));
@@ -26,7 +26,7 @@ fn texts(output: &Output) -> [String; 2] {
 
 /// Standard output and standard error.
 #[track_caller]
-fn succeed(command: &mut Command) -> [String; 2] {
+pub fn succeed(command: &mut Command) -> [String; 2] {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}: {:?}", output.status, texts(&output));
     texts(&output)
@@ -34,7 +34,7 @@ fn succeed(command: &mut Command) -> [String; 2] {
 
 /// Standard error.
 #[track_caller]
-fn fail(command: &mut Command, code: i32) -> String {
+pub fn fail(command: &mut Command, code: i32) -> String {
     let output = command.output().unwrap();
     let [_, errors] = texts(&output);
     assert_eq!(output.status.code(), Some(code), "{errors}");
@@ -42,7 +42,7 @@ fn fail(command: &mut Command, code: i32) -> String {
 }
 
 #[track_caller]
-fn assert_drew_triangle([printed, errors]: [String; 2]) {
+pub fn assert_drew_triangle([printed, errors]: [String; 2]) {
     let lines: Vec<_> = printed.lines().collect();
     assert!(lines[0].starts_with("Tachylite ("), "{printed}");
     assert_eq!([lines[1], lines[12]], ["...............##...............", ".##############################."]);

@@ -2,6 +2,8 @@
 //!
 //! Their libraries are loaded at run time, so that neither building nor a headless machine needs them.
 
+mod frame_pacer;
+mod library;
 mod rust_window;
 mod wayland;
 mod x11;
@@ -10,8 +12,9 @@ use std::env;
 
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
-pub use self::rust_window::RustWindow;
+pub use self::{frame_pacer::FramePacer, rust_window::RustWindow};
 use super::{Attribute, EglResult, Handle, device, error::fail, tokens::*};
+use crate::vulkan::instance::Adapter;
 
 /// What a config tells a program to create its window with.
 #[derive(Clone, Copy, Debug)]
@@ -133,16 +136,15 @@ impl Platform {
     ///
     /// # Safety
     /// The native display is open, and stays so until the result is dropped or `on_close` is called.
-    pub unsafe fn connect(self, on_close: fn(Self)) -> EglResult<Option<Box<dyn WindowSystem>>> {
-        Ok(match self {
-            Self::Xlib { display, screen } => {
-                // SAFETY: the caller vouches for the display.
-                Some(Box::new(unsafe { x11::X11::from_xlib(display, screen, on_close) }?))
-            }
+    pub unsafe fn connect(self, adapter: &Adapter, on_close: fn(Self)) -> EglResult<Option<Box<dyn WindowSystem>>> {
+        let x11 = match self {
+            // SAFETY: the caller vouches for the display.
+            Self::Xlib { display, screen } => unsafe { x11::X11::from_xlib(display, screen, on_close) }?,
             // SAFETY: as above.
-            Self::Xcb { connection, screen } => Some(Box::new(unsafe { x11::X11::from_xcb(connection, screen) }?)),
-            Self::Wayland { display } => Some(Box::new(wayland::Wayland { display })),
-            Self::Surfaceless | Self::Device(_) | Self::Rust => None,
-        })
+            Self::Xcb { connection, screen } => unsafe { x11::X11::from_xcb(connection, screen) }?,
+            Self::Wayland { display } => return Ok(Some(Box::new(wayland::Wayland { display }))),
+            Self::Surfaceless | Self::Device(_) | Self::Rust => return Ok(None),
+        };
+        Ok(Some(Box::new(x11.for_adapter(adapter))))
     }
 }

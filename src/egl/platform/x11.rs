@@ -2,108 +2,33 @@
 //! a bad window as a result instead of ending the program.
 
 use std::{
-    ffi::{c_char, c_int, c_void},
-    iter,
+    ffi::{c_int, c_ulong, c_void},
     num::NonZeroU32,
-    ptr::{self, NonNull},
-    slice,
+    ptr::NonNull,
     sync::{Arc, OnceLock},
 };
 
-use libloading::Library;
+use parking_lot::Mutex;
 use raw_window_handle::{
     RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle, XlibDisplayHandle, XlibWindowHandle,
 };
+use x11rb::{
+    connection::Connection as _,
+    protocol::{
+        xfixes::ConnectionExt as _,
+        xproto::{ConfigureWindowAux, ConnectionExt as _, CreateWindowAux, VisualClass, WindowClass},
+    },
+    xcb_ffi::{self, XCBConnection},
+};
 
-use super::{Platform, Visual, Window, WindowSystem};
-use crate::egl::{EglError, EglResult, error::ensure, tokens::*};
+use super::{Platform, Visual, Window, WindowSystem, library::library};
+use crate::{
+    egl::{EglError, EglResult, tokens::*},
+    vulkan::instance::Adapter,
+};
 
-const TRUE_COLOR: u8 = 4;
+const NO_SERVER: EglError = EglError::new(NOT_INITIALIZED, "the X server cannot be reached; check DISPLAY");
 const NO_SUCH_WINDOW: EglError = EglError::new(BAD_NATIVE_WINDOW, "the X server has no such window");
-
-#[derive(Clone, Copy)]
-#[repr(C)]
-struct Cursor<T> {
-    item: *const T,
-    remaining: c_int,
-    index: c_int,
-}
-
-/// The start of `xcb_screen_t`.
-#[derive(Clone, Copy)]
-#[repr(C)]
-struct Screen {
-    _before: [u32; 8],
-    root_visual: u32,
-}
-
-/// `xcb_visualtype_t`.
-#[repr(C)]
-struct VisualType {
-    id: u32,
-    class: u8,
-    _bits_and_entries: [u8; 3],
-    _masks_and_padding: [u32; 4],
-}
-
-/// The start of `xcb_get_geometry_reply_t`.
-#[repr(C)]
-struct Geometry {
-    _before: [u32; 4],
-    size: [u16; 2],
-}
-
-/// The start of `xcb_query_extension_reply_t`.
-#[repr(C)]
-struct Extension {
-    _before: [u32; 2],
-    is_present: u8,
-}
-
-/// Declares a table of a library's functions, which `load` fills once.
-macro_rules! library {
-    ($table:ident, $file:literal, { $(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)* }) => {
-        #[allow(non_snake_case, reason = "the library's own names")]
-        struct $table {
-            $($name: unsafe extern "C" fn($($parameter),*) $(-> $result)?,)*
-            _library: Library,
-        }
-
-        impl $table {
-            fn load() -> EglResult<&'static Self> {
-                static TABLE: OnceLock<Option<$table>> = OnceLock::new();
-                // SAFETY: the types are those of the library's header, and the table keeps it loaded.
-                let load = || unsafe {
-                    let library = Library::new($file).ok()?;
-                    Some(Self { $($name: *library.get(stringify!($name).as_bytes()).ok()?,)* _library: library })
-                };
-                TABLE.get_or_init(load).as_ref().ok_or(EglError::new(NOT_INITIALIZED, concat!($file, " is missing")))
-            }
-        }
-    };
-}
-
-library!(Xcb, "libxcb.so.1", {
-    fn xcb_connect(*const c_char, *mut c_int) -> usize;
-    fn xcb_connection_has_error(usize) -> c_int;
-    fn xcb_disconnect(usize);
-    fn xcb_get_setup(usize) -> usize;
-    fn xcb_setup_roots_iterator(usize) -> Cursor<Screen>;
-    fn xcb_screen_next(*mut Cursor<Screen>);
-    fn xcb_screen_allowed_depths_iterator(*const Screen) -> Cursor<u8>;
-    fn xcb_depth_next(*mut Cursor<u8>);
-    fn xcb_depth_visuals(*const u8) -> *const VisualType;
-    fn xcb_depth_visuals_length(*const u8) -> c_int;
-    fn xcb_query_extension(usize, u16, *const u8) -> u32;
-    fn xcb_query_extension_reply(usize, u32, *mut *mut c_void) -> *mut Extension;
-    fn xcb_discard_reply(usize, u32);
-    fn xcb_get_geometry(usize, u32) -> u32;
-    fn xcb_get_geometry_reply(usize, u32, *mut *mut c_void) -> *mut Geometry;
-});
-
-library!(Fixes, "libxcb-xfixes.so.0", {
-    fn xcb_xfixes_query_version(usize, u32, u32) -> u32;
-});
 
 library!(XlibXcb, "libX11-xcb.so.1", {
     fn XGetXCBConnection(usize) -> usize;
@@ -116,8 +41,7 @@ library!(Xlib, "libX11.so.6", {
 });
 
 struct Connection {
-    xcb: &'static Xcb,
-    raw: usize,
+    xcb: XCBConnection,
     screen: c_int,
     owner: Owner,
 }
@@ -129,20 +53,12 @@ enum Owner {
     Us,
 }
 
-impl Drop for Connection {
-    fn drop(&mut self) {
-        if self.owner == Owner::Us {
-            // SAFETY: we opened it, and nothing else holds it.
-            unsafe { (self.xcb.xcb_disconnect)(self.raw) }
-        }
-    }
-}
-
 pub struct X11 {
     connection: Arc<Connection>,
     visuals: Vec<Visual>,
     /// Whether a native window is Xlib's `Window`, which is wider than XCB's.
     has_wide_windows: bool,
+    needs_depth_24: bool,
 }
 
 static ON_CLOSE: OnceLock<fn(Platform)> = OnceLock::new();
@@ -160,7 +76,7 @@ impl X11 {
             // SAFETY: there is no connection to vouch for.
             return Ok(Self { has_wide_windows: true, ..unsafe { Self::from_xcb(0, screen) }? });
         }
-        let (xlib, xcb) = (Xlib::load()?, Xcb::load()?);
+        let (xlib, bridge) = (Xlib::load()?, XlibXcb::load()?);
         ON_CLOSE.get_or_init(|| on_close);
         // SAFETY: the caller vouches for the display. An extension's codes start with its number.
         unsafe {
@@ -168,87 +84,81 @@ impl X11 {
                 (xlib.XESetCloseDisplay)(display, extension, notice_closing);
             }
             let screen = screen.unwrap_or_else(|| (xlib.XDefaultScreen)(display));
-            Self::new(Connection {
-                xcb,
-                raw: (XlibXcb::load()?.XGetXCBConnection)(display),
-                screen,
-                owner: Owner::Xlib,
-            })
+            Self::new((bridge.XGetXCBConnection)(display), Some(screen), Owner::Xlib)
         }
     }
 
     /// # Safety
     /// `raw` is 0 or an `xcb_connection_t` that outlives the result.
     pub unsafe fn from_xcb(raw: usize, screen: Option<i32>) -> EglResult<Self> {
-        let xcb = Xcb::load()?;
-        let mut default_screen = 0;
-        let (raw, owner) = match raw {
-            // SAFETY: a null name means `DISPLAY`.
-            0 => (unsafe { (xcb.xcb_connect)(ptr::null(), &mut default_screen) }, Owner::Us),
-            _ => (raw, Owner::Program),
+        // SAFETY: the caller vouches for the connection.
+        unsafe { Self::new(raw, screen, if raw == 0 { Owner::Us } else { Owner::Program }) }
+    }
+
+    /// # Safety
+    /// Unless it is for us to open, `raw` is an `xcb_connection_t` that outlives the result.
+    unsafe fn new(raw: usize, screen: Option<i32>, owner: Owner) -> EglResult<Self> {
+        xcb_ffi::load_libxcb().or(Err(EglError::new(NOT_INITIALIZED, "libxcb.so.1 is missing")))?;
+        let connected = match owner {
+            Owner::Us => XCBConnection::connect(None),
+            // SAFETY: the caller vouches for the connection.
+            _ => unsafe { XCBConnection::from_raw_xcb_connection(raw as *mut c_void, false) }.map(|xcb| (xcb, 0)),
         };
-        Self::new(Connection { xcb, raw, screen: screen.unwrap_or(default_screen), owner })
-    }
-
-    fn new(connection: Connection) -> EglResult<Self> {
-        // SAFETY: the connection exists.
-        let is_connected = unsafe { (connection.xcb.xcb_connection_has_error)(connection.raw) } == 0;
-        ensure(is_connected, NOT_INITIALIZED, "the X server cannot be reached; check DISPLAY")?;
-        connection.enable_fixes();
+        let (xcb, default_screen) = connected.or(Err(NO_SERVER))?;
+        // Mesa's Vulkan drivers (22.3) enable XFIXES once for each address of a connection. On a new connection at the
+        // address of a closed one, their first swapchain would be an X error, which ends an Xlib program.
+        let _ = xcb.xfixes_query_version(6, 0).map(|request| request.reply());
+        let connection = Connection { xcb, screen: screen.unwrap_or(default_screen as c_int), owner };
         let visuals = connection.visuals().ok_or(EglError::new(NOT_INITIALIZED, "the X server has no such screen"))?;
-        Ok(Self { has_wide_windows: connection.owner == Owner::Xlib, connection: Arc::new(connection), visuals })
+        Ok(Self {
+            has_wide_windows: owner == Owner::Xlib,
+            needs_depth_24: false,
+            connection: Arc::new(connection),
+            visuals,
+        })
     }
-}
 
-/// # Safety
-/// `cursor` comes from XCB, and `next` is the function that advances it.
-unsafe fn items<T>(
-    mut cursor: Cursor<T>,
-    next: unsafe extern "C" fn(*mut Cursor<T>),
-) -> impl Iterator<Item = *const T> {
-    iter::from_fn(move || {
-        let item = (cursor.remaining > 0).then_some(cursor.item)?;
-        // SAFETY: an item remains.
-        unsafe { next(&mut cursor) };
-        Some(item)
-    })
+    pub fn for_adapter(self, adapter: &Adapter) -> Self {
+        Self { needs_depth_24: adapter.needs_x11_depth_24, ..self }
+    }
 }
 
 impl Connection {
-    /// Mesa's Vulkan drivers (22.3) enable XFIXES once for each address of a connection. On a new connection at the
-    /// address of a closed one, their first swapchain would be an X error, which ends an Xlib program.
-    fn enable_fixes(&self) {
-        const NAME: &[u8] = b"XFIXES";
-        let (Self { xcb, raw, .. }, Ok(fixes)) = (self, Fixes::load()) else { return };
-        // SAFETY: the connection works. The reply is null, or ours to free.
-        unsafe {
-            let request = (xcb.xcb_query_extension)(*raw, NAME.len() as u16, NAME.as_ptr());
-            let reply = (xcb.xcb_query_extension_reply)(*raw, request, ptr::null_mut());
-            if reply.as_ref().is_some_and(|extension| extension.is_present != 0) {
-                (xcb.xcb_discard_reply)(*raw, (fixes.xcb_xfixes_query_version)(*raw, 6, 0));
-            }
-            libc::free(reply.cast());
-        }
-    }
-
     /// A true-colour visual of depth 24, the root's if it is one, and another of depth 32.
     fn visuals(&self) -> Option<Vec<Visual>> {
-        let xcb = self.xcb;
-        // SAFETY: the connection works, so its setup is there for as long as it lives. A depth starts with its bits.
-        unsafe {
-            let mut screens = items((xcb.xcb_setup_roots_iterator)((xcb.xcb_get_setup)(self.raw)), xcb.xcb_screen_next);
-            let screen = screens.nth(self.screen.try_into().ok()?)?;
-            let of_depth = |bits: u8| {
-                items((xcb.xcb_screen_allowed_depths_iterator)(screen), xcb.xcb_depth_next)
-                    .filter(|depth| **depth == bits)
-                    .map(|depth| ((xcb.xcb_depth_visuals)(depth), (xcb.xcb_depth_visuals_length)(depth)))
-                    .flat_map(|(first, count)| slice::from_raw_parts(first, count as usize))
-                    .filter(|visual| visual.class == TRUE_COLOR)
-                    .min_by_key(|visual| visual.id != (*screen).root_visual)
-                    .map(|visual| Visual { id: visual.id as i32, class: TRUE_COLOR.into() })
-            };
-            Some([24, 32].into_iter().filter_map(of_depth).collect())
-        }
+        let screen = self.xcb.setup().roots.get(usize::try_from(self.screen).ok()?)?;
+        let of_depth = |bits: u8| {
+            let visuals =
+                screen.allowed_depths.iter().filter(|depth| depth.depth == bits).flat_map(|depth| &depth.visuals);
+            visuals
+                .filter(|visual| visual.class == VisualClass::TRUE_COLOR)
+                .min_by_key(|visual| visual.visual_id != screen.root_visual)
+                .map(|visual| Visual { id: visual.visual_id as i32, class: u8::from(visual.class).into() })
+        };
+        Some([24, 32].into_iter().filter_map(of_depth).collect())
+    }
+
+    /// A new child of `window` that has the root's visual. It selects no events, so they go on to its parent.
+    fn cover(&self, window: NonZeroU32) -> Option<NonZeroU32> {
+        let (xcb, screen) = (&self.xcb, self.xcb.setup().roots.get(self.screen as usize)?);
+        let (id, class) = (xcb.generate_id().ok()?, WindowClass::INPUT_OUTPUT);
+        let attributes = CreateWindowAux::new().border_pixel(0).colormap(screen.default_colormap);
+        let created = xcb.create_window(
+            screen.root_depth,
+            id,
+            window.get(),
+            0,
+            0,
+            1,
+            1,
+            0,
+            class,
+            screen.root_visual,
+            &attributes,
+        );
+        created.ok()?.check().ok()?;
+        xcb.map_window(id).ok()?.check().ok()?;
+        NonZeroU32::new(id)
     }
 }
 
@@ -258,42 +168,55 @@ impl WindowSystem for X11 {
     }
 
     unsafe fn window(&self, native: usize) -> EglResult<Box<dyn Window>> {
-        let id = u32::try_from(native).ok().and_then(NonZeroU32::new);
-        let window = id.map(|id| X11Window { connection: self.connection.clone(), id });
-        match window.filter(|window| window.size().is_some()) {
-            Some(window) => Ok(Box::new(window)),
-            None => Err(NO_SUCH_WINDOW),
-        }
+        let id = u32::try_from(native).ok().and_then(NonZeroU32::new).ok_or(NO_SUCH_WINDOW)?;
+        let geometry = self.connection.xcb.get_geometry(id.get()).ok().and_then(|request| request.reply().ok());
+        let needs_cover = geometry.ok_or(NO_SUCH_WINDOW)?.depth == 32 && self.needs_depth_24;
+        let cover = needs_cover.then(|| self.connection.cover(id)).flatten();
+        Ok(Box::new(X11Window { connection: self.connection.clone(), id, cover, cover_size: Mutex::default() }))
     }
 
     unsafe fn dereference(&self, pointer: usize) -> usize {
+        // An ID has 29 bits. Qt 6.12 points to just 32 of them even on Xlib, so the rest is read only if it comes first.
+        let is_wide = self.has_wide_windows && cfg!(target_endian = "big");
         // SAFETY: the caller vouches for the pointer.
-        unsafe { if self.has_wide_windows { *(pointer as *const usize) } else { *(pointer as *const u32) as usize } }
+        unsafe { if is_wide { *(pointer as *const c_ulong) as usize } else { *(pointer as *const u32) as usize } }
     }
 }
 
 struct X11Window {
     connection: Arc<Connection>,
     id: NonZeroU32,
+    /// An opaque child that fills the window and is drawn to instead, for a driver that cannot show the window's depth.
+    cover: Option<NonZeroU32>,
+    cover_size: Mutex<[u32; 2]>,
+}
+
+impl Drop for X11Window {
+    fn drop(&mut self) {
+        // It is gone already if its parent is.
+        let _ = self.cover.map(|cover| self.connection.xcb.destroy_window(cover.get()).map(|request| request.check()));
+    }
 }
 
 impl Window for X11Window {
     fn handles(&self) -> (RawDisplayHandle, RawWindowHandle) {
-        let connection = NonNull::new(self.connection.raw as *mut c_void);
-        (XcbDisplayHandle::new(connection, self.connection.screen).into(), XcbWindowHandle::new(self.id).into())
+        let connection = NonNull::new(self.connection.xcb.get_raw_xcb_connection());
+        let window = XcbWindowHandle::new(self.cover.unwrap_or(self.id));
+        (XcbDisplayHandle::new(connection, self.connection.screen).into(), window.into())
+    }
+
+    fn identity(&self) -> usize {
+        self.id.get() as usize
     }
 
     fn size(&self) -> Option<[u32; 2]> {
-        let Connection { xcb, raw, .. } = *self.connection;
-        let mut error = ptr::null_mut();
-        // SAFETY: the connection is open. The reply and the error are null, or ours to free.
-        unsafe {
-            let reply = (xcb.xcb_get_geometry_reply)(raw, (xcb.xcb_get_geometry)(raw, self.id.get()), &mut error);
-            let size = reply.as_ref().map(|geometry| geometry.size.map(u32::from));
-            libc::free(reply.cast());
-            libc::free(error);
-            size
+        let geometry = self.connection.xcb.get_geometry(self.id.get()).ok()?.reply().ok()?;
+        let size = [geometry.width, geometry.height].map(u32::from);
+        if let Some(cover) = self.cover.filter(|_| std::mem::replace(&mut *self.cover_size.lock(), size) != size) {
+            let change = ConfigureWindowAux::new().width(size[0]).height(size[1]);
+            self.connection.xcb.configure_window(cover.get(), &change).ok()?.ignore_error();
         }
+        Some(size)
     }
 
     /// Only if the connection cannot be closed without our knowing.

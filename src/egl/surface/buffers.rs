@@ -6,12 +6,12 @@
 use std::sync::Arc;
 
 use crate::{
-    egl::platform::Window,
+    egl::platform::{FramePacer, Window},
     format::Format,
     gl::{SurfaceFormat, SurfaceImages},
     vulkan::{
         Filter, Image, ImageDescription, ImageKind, Queue, Recorder, Region, Result,
-        present::{Swapchain, SwapchainDescription, WindowSurface},
+        present::{Pacing, Swapchain, SwapchainDescription, WindowSurface},
     },
 };
 
@@ -19,6 +19,7 @@ use crate::{
 pub struct Screen {
     swapchain: Option<Swapchain>,
     surface: Arc<WindowSurface>,
+    pacer: Option<FramePacer>,
     pub window: Box<dyn Window>,
     format: Format,
     is_opaque: bool,
@@ -31,15 +32,21 @@ impl Screen {
         // SAFETY: the window is dropped after the surface.
         let surface = unsafe { WindowSurface::new(queue.device(), window.handles()) }?;
         let format = surface.format_for(queue.device(), color)?;
-        Some(Self { swapchain: None, surface, window, format, is_opaque, is_synchronized: true })
+        // SAFETY: the window is dropped after the pacer.
+        let pacer = unsafe { FramePacer::new(window.handles()) };
+        Some(Self { swapchain: None, surface, pacer, window, format, is_opaque, is_synchronized: true })
     }
 
     /// The image of this frame, from a swapchain that is made anew if the window has changed.
     fn acquire(&mut self, recorder: &mut Recorder, size: Option<[u32; 2]>) -> Result<Option<Arc<Image>>> {
         let Some(size) = size else { return Ok(None) };
-        let (queue, Self { format, is_opaque, is_synchronized, .. }) = (recorder.queue().clone(), &*self);
-        let mut wanted =
-            SwapchainDescription { format: *format, size, is_synchronized: *is_synchronized, is_opaque: *is_opaque };
+        let pacing = match (self.is_synchronized, &self.pacer) {
+            (true, Some(_)) => Pacing::Caller,
+            (true, None) => Pacing::Display,
+            (false, _) => Pacing::None,
+        };
+        let queue = recorder.queue().clone();
+        let mut wanted = SwapchainDescription { format: self.format, size, pacing, is_opaque: self.is_opaque };
         // A swapchain can be found to be out of date only by using it, so there is a second try.
         for _ in 0..2 {
             if !self.has_swapchain(wanted) {
@@ -228,6 +235,13 @@ impl Buffers {
             turn_over(recorder, &color, &shown)?;
         }
         if let Some(swapchain) = &mut screen.swapchain {
+            if let Some(pacer) = screen.pacer.as_mut().filter(|_| swapchain.description.pacing == Pacing::Caller) {
+                if !pacer.is_turn() {
+                    // The GPU can draw the frame meanwhile.
+                    recorder.flush()?;
+                }
+                pacer.take_turn();
+            }
             swapchain.present(recorder, damage)?;
             if !screen.window.allows_late_presentation() {
                 swapchain.wait_until_presented();

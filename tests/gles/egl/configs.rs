@@ -41,7 +41,7 @@ fn a_config_id_overrides_every_other_attribute() {
 #[test]
 fn what_no_config_has_selects_none() {
     for pair in
-        [[EGL_SAMPLES, 64], [EGL_SURFACE_TYPE, EGL_WINDOW_BIT], [EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT], [EGL_LEVEL, 1]]
+        [[EGL_SAMPLES, 64], [EGL_SURFACE_TYPE, EGL_WINDOW_BIT], [EGL_RENDERABLE_TYPE, EGL_OPENVG_BIT], [EGL_LEVEL, 1]]
     {
         assert_eq!(choose(&pair), [], "{pair:x?}");
     }

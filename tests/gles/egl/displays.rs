@@ -104,3 +104,12 @@ fn an_error_reaches_the_debug_callback_with_its_labels() {
         assert_eq!(*HEARD.lock(), [(EGL_BAD_ATTRIBUTE, "eglSurfaceAttrib".to_owned(), [11, 22])]);
     });
 }
+
+#[test]
+fn a_layer_that_lowers_the_vulkan_version_is_named() {
+    with_fault_layer(&[], |control| {
+        control.lowers_version.store(true, std::sync::atomic::Ordering::SeqCst);
+        let reason = tachylite::devices().unwrap_err().to_string();
+        assert!(reason.contains("a layer lowered") && reason.contains(tachylite_fault_layer::LAYER_NAME), "{reason}");
+    });
+}

@@ -5,9 +5,13 @@ mod contexts;
 mod displays;
 mod misuse;
 mod names;
+mod native;
 mod pbuffers;
+mod process;
 mod rust_interface;
 mod syncs;
+mod toolkits;
+mod wayland;
 mod windows;
 pub mod x11;
 

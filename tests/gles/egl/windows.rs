@@ -1,6 +1,10 @@
 //! Window surfaces (§3.5.1, §3.10), on X11. The pixels that are checked are those that the X server holds.
 
-use std::ptr::{null, null_mut};
+use std::{
+    ptr::{null, null_mut},
+    sync::atomic::Ordering::SeqCst,
+    thread,
+};
 
 use super::{x11::Desktop, *};
 
@@ -196,4 +200,43 @@ fn an_xcb_window_shows_its_frame() {
     assert_eq!(desktop.shown(0, 0), BLUE);
     drop(gl);
     eglTerminate(display);
+}
+
+#[test]
+fn a_suboptimal_swapchain_is_replaced_but_not_in_every_frame() {
+    for suboptimal in ["1", "1000"] {
+        with_fault_layer(&[("TACHYLITE_TEST_ROUND", suboptimal)], |control| {
+            control.suboptimal_swapchains.store(suboptimal.parse().unwrap(), SeqCst);
+            let desktop = Desktop::new();
+            let gl = desktop.context(Options::default());
+            for color in [RED, GREEN, BLUE].repeat(2) {
+                gl.clear(color);
+                swap(&gl);
+                assert_eq!(desktop.shown(0, 0), color);
+            }
+            assert_eq!(control.swapchains_created.load(SeqCst), 2);
+        });
+    }
+}
+
+#[test]
+fn a_window_that_yields_no_image_stops_no_other_context() {
+    with_fault_layer(&[], |control| {
+        let desktop = Desktop::new();
+        let options = Options::default();
+        let pbuffer = new_pbuffer(desktop.display, options.config(desktop.display), &[EGL_WIDTH, 1, EGL_HEIGHT, 1]);
+        let other = TestContext::on_surface(desktop.display, pbuffer, options);
+        let gate = control.acquisitions.close();
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                let gl = desktop.context(options);
+                gl.clear(RED);
+                swap(&gl);
+            });
+            gate.wait_until_holding(1);
+            other.clear(GREEN);
+            assert_eq!(other.pixel(0, 0), GREEN);
+            drop(gate);
+        });
+    });
 }
