@@ -1,7 +1,6 @@
 //! Sync objects (§3.8.1, `EGL_KHR_reusable_sync`).
 //!
-//! A fence is a serial number of the display's one queue. It is flushed when it is made, so no wait can be in vain,
-//! and whatever any context submits later comes after it.
+//! A fence is a serial number of the display's one queue. It is flushed when it is made, so no wait can be in vain.
 
 use std::{
     sync::Arc,
@@ -104,8 +103,12 @@ pub fn wait_sync(display: Handle, sync: Handle, flags: i32) -> EglResult {
     let sync = Session::find(display)?.syncs.get(sync)?;
     ensure(current::is_display(display), NO_CONTEXT.code, NO_CONTEXT.reason)?;
     ensure(flags == 0, BAD_PARAMETER, "the flags are not 0")?;
-    if let SyncObject::Reusable { .. } = *sync {
-        sync.wait(Duration::MAX);
+    match &*sync {
+        SyncObject::Reusable { .. } => _ = sync.wait(Duration::MAX),
+        // A context that has stayed current since before `eglTerminate` has another queue.
+        SyncObject::Fence { queue, serial } => {
+            with_current_gl(|gl| Arc::ptr_eq(gl.recorder().queue(), queue).then(|| gl.recorder().follow(*serial)));
+        }
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Context, GlError, GlResult, Output, ensure, invalid_enum, invalid_operation, objects::Names};
 use crate::{
     registry::gl,
-    vulkan::{self, Features},
+    vulkan::{self, Device, Features},
 };
 
 gl_enum!(QueryTarget, "a query target" {
@@ -81,8 +81,8 @@ impl State {
         self.named.get_or_create(name, || Query { target, label: String::new(), outcome: None }).outcome = outcome;
     }
 
-    fn pending(&mut self, measurement: Arc<vulkan::Query>) -> Outcome {
-        if measurement.result().is_none() {
+    fn pending(&mut self, measurement: Arc<vulkan::Query>, device: &Device) -> Outcome {
+        if measurement.result(device).is_none() {
             self.last_with_work = Arc::clone(&measurement);
         }
         Outcome::Pending { measurement, last_with_work: Arc::clone(&self.last_with_work), is_submitted: false }
@@ -172,7 +172,7 @@ impl Context {
                     QueryTarget::TimeElapsed => self.recorder.write_timestamp(&measurement, false)?,
                     _ => _ = self.recorder.set_occlusion_query(None),
                 }
-                self.queries.pending(measurement)
+                self.queries.pending(measurement, self.recorder.device())
             }
         };
         if !active.is_deleted {
@@ -185,7 +185,7 @@ impl Context {
         ensure(target == QueryTarget::Timestamp, invalid_enum("the target is not GL_TIMESTAMP_EXT"))?;
         self.queries.ensure_startable(name, target)?;
         let measurement = self.take_timestamp()?;
-        let outcome = self.queries.pending(measurement);
+        let outcome = self.queries.pending(measurement, self.recorder.device());
         self.queries.set_outcome(name, target, Some(outcome));
         Ok(())
     }
@@ -195,7 +195,7 @@ impl Context {
         let active = self.queries.active.iter().flatten().find(|active| active.target == target);
         value.write(&[match parameter {
             gl::CURRENT_QUERY => active.map_or(0, |active| active.name),
-            gl::QUERY_COUNTER_BITS_EXT if target.is_timer() => self.recorder.capabilities().limits.timestamp_bits,
+            gl::QUERY_COUNTER_BITS_EXT if target.is_timer() => u64::BITS,
             _ => return Err(invalid_enum("the value is not a parameter of the query target")),
         } as i32]);
         Ok(())
@@ -209,7 +209,8 @@ impl Context {
         match query.outcome.as_mut().ok_or(invalid_operation("the query is active"))? {
             Outcome::Known(count) => Ok(if parameter == gl::QUERY_RESULT { *count } else { 1 }),
             Outcome::Pending { measurement, last_with_work, is_submitted } => {
-                let is_available = measurement.result().and(last_with_work.result()).is_some();
+                let device = self.recorder.device();
+                let is_available = measurement.result(device).and(last_with_work.result(device)).is_some();
                 if parameter == gl::QUERY_RESULT_AVAILABLE {
                     // Polling must lead to a result. Once is enough, and more would break up render passes.
                     if !is_available && !std::mem::replace(is_submitted, true) {

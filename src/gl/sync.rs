@@ -1,7 +1,7 @@
 //! Fence syncs (ES 3.0 §5.2).
 //!
-//! A fence is a point on the timeline of the one queue that all contexts share. Making one submits the work before it,
-//! so no wait can hang on a missing flush, and later work of any context runs after it.
+//! A fence is the serial of a batch, on the one queue that all contexts share. Making one submits the work before it,
+//! so no wait can hang on a missing flush.
 
 use std::time::Duration;
 
@@ -71,9 +71,11 @@ impl Context {
     }
 
     pub fn wait_sync(&mut self, handle: usize, flags: u32, timeout: u64) -> GlResult {
-        self.shared.syncs.serial(handle)?;
+        let serial = self.shared.syncs.serial(handle)?;
         ensure(flags == 0, NO_FLAGS)?;
-        ensure(timeout == gl::TIMEOUT_IGNORED, invalid_value("the timeout is not GL_TIMEOUT_IGNORED"))
+        ensure(timeout == gl::TIMEOUT_IGNORED, invalid_value("the timeout is not GL_TIMEOUT_IGNORED"))?;
+        self.recorder.follow(serial);
+        Ok(())
     }
 
     /// `glGetSynciv` (ES 3.0 §6.1.8).

@@ -6,9 +6,10 @@ use ash::vk;
 
 use super::{
     Attachments, AttributeLayout, Blend, Buffer, Clear, Depth, Draw, Filter, Image, IndexType, Multisample, Program,
-    Query, Raster, Rectangle, Region, Sampler, Serial, Stencil, Targets,
+    Query, Raster, Rectangle, Region, Sampler, Serial, Stages, Stencil, Targets,
+    progress::Progress,
     stream::Chunk,
-    usage::{Held, Holdings, Slot},
+    usage::{Holdings, Slot},
 };
 
 /// Shows a swapchain image once the batch that drew it is submitted. It is dropped when that batch has finished.
@@ -97,6 +98,13 @@ pub(super) enum Marker {
     Insert(CString),
 }
 
+/// The shader stages that read resources, which are all that barriers need to hold back.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Readers {
+    pub of_textures: Stages,
+    pub of_buffers: Stages,
+}
+
 /// A render pass. Its ranges are into the batch's lists of the same names.
 pub(super) struct Pass {
     pub targets: Arc<Targets>,
@@ -104,6 +112,7 @@ pub(super) struct Pass {
     pub initial_clear: Option<u32>,
     /// The targets whose contents are not wanted afterwards.
     pub discarded: Attachments,
+    pub readers: Readers,
     pub commands: Range<u32>,
     pub captured_buffers: Range<u32>,
     pub sampled_images: Range<u32>,
@@ -176,6 +185,8 @@ pub(super) enum Operation {
 #[derive(Default)]
 pub(super) struct Batch {
     pub serial: Serial,
+    /// The batches that must be submitted before it.
+    pub follows: Vec<Serial>,
     pub operations: Vec<Operation>,
     pub commands: Vec<Command>,
     pub copies: Vec<vk::BufferCopy>,
@@ -189,16 +200,32 @@ pub(super) struct Batch {
     pub images: Holdings<Image>,
     pub programs: Holdings<Program>,
     pub samplers: Holdings<Sampler>,
-    pub occlusion_queries: Vec<Held<Query>>,
+    pub queries: Holdings<Query>,
+    pub occlusion_queries: Vec<Slot<Query>>,
     /// Each query, and whether the time counts against it.
-    pub timestamps: Vec<(Held<Query>, bool)>,
+    pub timestamps: Vec<(Slot<Query>, bool)>,
     pub waits: Vec<vk::Semaphore>,
     pub present: Option<Box<dyn Present>>,
 }
 
 impl Batch {
     pub fn is_empty(&self) -> bool {
-        self.operations.is_empty() && self.waits.is_empty() && self.present.is_none()
+        self.operations.is_empty() && self.follows.is_empty() && self.waits.is_empty() && self.present.is_none()
+    }
+
+    /// Gives the batch its serial, and has it follow the last unfinished user of each resource that can change.
+    pub fn submit_as(&mut self, serial: Serial, progress: &Progress) {
+        let (follows, finished) = (&mut self.follows, progress.through());
+        let mut follow = |other| {
+            if other > finished && other != serial && !follows.contains(&other) {
+                follows.push(other);
+            }
+        };
+        self.serial = serial;
+        self.buffers.submit(serial, &mut follow);
+        self.chunks.submit(serial, &mut follow);
+        self.images.submit(serial, &mut follow);
+        self.queries.submit(serial, &mut follow);
     }
 
     pub fn image_box(&self, ImageBox { image, region }: ImageBox) -> ImageBox<&Image> {
@@ -207,6 +234,7 @@ impl Batch {
 
     /// Lets go of everything, but keeps the lists' memory for the next use.
     pub fn clear(&mut self) {
+        self.follows.clear();
         self.operations.clear();
         self.commands.clear();
         self.copies.clear();
@@ -220,6 +248,7 @@ impl Batch {
         self.images.clear();
         self.programs.clear();
         self.samplers.clear();
+        self.queries.clear();
         self.occlusion_queries.clear();
         self.timestamps.clear();
         self.waits.clear();

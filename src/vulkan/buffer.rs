@@ -9,11 +9,9 @@ use std::{
     },
 };
 
-use gpu_allocator::vulkan::Allocation;
-
 use super::{
     Device, Features, Result,
-    memory::BufferRange,
+    memory::{Backing, BufferRange},
     usage::{Resource, Usage},
 };
 
@@ -43,32 +41,30 @@ pub struct Buffer {
     pub(super) memory: BufferMemory,
     /// Where written contents end. No draw can depend on what lies beyond, so the host may write there at any time.
     pub(super) written_end: AtomicUsize,
-    /// Whether a write by the GPU may be unfinished.
-    pub(super) written_by_device: AtomicBool,
     /// Whether the program holds the buffer's address for good, so that it can't move.
     pub(super) is_pinned: AtomicBool,
-    /// The worker's barrier epochs of the last read and write.
+    /// The barrier epochs in which a transfer last read it, and in which anything last wrote it.
     pub(super) read_epoch: AtomicU64,
     pub(super) write_epoch: AtomicU64,
-    allocation: Option<Allocation>,
+    /// `None` only while it is dropped.
+    backing: Option<Backing>,
     device: Arc<Device>,
 }
 
 impl Buffer {
     /// A buffer with whatever its memory held before. An isolated one shares no slab with others.
     pub(super) fn new(device: &Arc<Device>, size: usize, memory: BufferMemory, is_isolated: bool) -> Result<Arc<Self>> {
-        let (range, allocation) = device.allocate_range(size, memory, is_isolated)?;
+        let (range, backing) = device.allocate_range(size, memory, is_isolated)?;
         Ok(Arc::new(Self {
             range,
             usage: Usage::default(),
             size,
             memory,
             written_end: AtomicUsize::new(0),
-            written_by_device: AtomicBool::new(false),
             is_pinned: AtomicBool::new(false),
             read_epoch: AtomicU64::new(0),
             write_epoch: AtomicU64::new(0),
-            allocation,
+            backing: Some(backing),
             device: Arc::clone(device),
         }))
     }
@@ -77,7 +73,6 @@ impl Buffer {
     pub(super) fn renew(&mut self, size: usize) {
         self.size = size;
         *self.written_end.get_mut() = 0;
-        *self.written_by_device.get_mut() = false;
         *self.is_pinned.get_mut() = false;
     }
 
@@ -89,19 +84,19 @@ impl Buffer {
     /// Whether no recorded or running command uses the buffer.
     #[inline]
     pub fn is_idle(&self) -> bool {
-        self.usage.is_idle()
+        self.usage.users.are_done(&self.device.progress)
     }
 
     /// Whether the host can read the buffer now, with no copy and no wait.
     #[inline]
     pub fn is_readable(&self) -> bool {
-        self.range.mapping.is_some() && (!self.written_by_device.load(Relaxed) || self.is_idle())
+        self.range.mapping.is_some() && self.usage.writers.are_done(&self.device.progress)
     }
 
     /// Whether the host can write from `offset` on now, without changing what any command sees.
     #[inline]
     pub fn is_host_writable(&self, offset: usize) -> bool {
-        self.range.mapping.is_some() && (self.is_idle() || offset >= self.written_end.load(Relaxed))
+        self.range.mapping.is_some() && (self.is_idle() || self.is_unwritten_from(offset))
     }
 
     /// The host address of the first byte, if the memory is mapped. It holds for as long as the buffer lives.
@@ -109,7 +104,13 @@ impl Buffer {
         self.range.mapping.map(|start| start.as_ptr().expose_provenance())
     }
 
-    /// Notes that the program may write up to `end` through `address`.
+    /// Whether nothing has been written from `offset` on, so that a buffer that began as zeros still has them there.
+    #[inline]
+    pub fn is_unwritten_from(&self, offset: usize) -> bool {
+        offset >= self.written_end.load(Relaxed)
+    }
+
+    /// Notes that the host or the GPU may write up to `end`.
     pub fn note_written(&self, end: usize) {
         if end > self.written_end.load(Relaxed) {
             self.written_end.store(end, Relaxed);
@@ -124,14 +125,16 @@ impl Buffer {
 
     /// Names the buffer for debuggers, unless it shares its Vulkan object with others.
     pub fn set_label(&self, label: &str) {
-        if self.allocation.is_some() {
+        if matches!(self.backing, Some(Backing::Own(_))) {
             self.device.set_label(self.range.raw, label);
         }
     }
 
-    pub(super) fn note_device_write(&self) {
-        self.written_by_device.store(true, Relaxed);
-        self.note_written(self.size);
+    /// Checks what safe code has asked for, before Vulkan is trusted with it.
+    #[inline]
+    #[track_caller]
+    pub(super) fn debug_assert_has(&self, offset: usize, size: usize) {
+        debug_assert!(offset.checked_add(size).is_some_and(|end| end <= self.size), "the range leaves the buffer");
     }
 
     /// Mapped bytes to read. Panics if the buffer has no mapping or the range is outside it.
@@ -162,6 +165,8 @@ impl Buffer {
 }
 
 impl Resource for Buffer {
+    const IS_MUTABLE: bool = true;
+
     fn usage(&self) -> &Usage {
         &self.usage
     }
@@ -169,7 +174,9 @@ impl Resource for Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        // SAFETY: the range is ours, and any batch that used it held us until it finished.
-        unsafe { self.device.free_range(self.range, self.allocation.take(), self.memory) };
+        if let Some(backing) = self.backing.take() {
+            // SAFETY: the range is ours, and any batch that used it held us until it finished.
+            unsafe { self.device.free_range(self.range, backing) };
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::{env, ffi::CStr};
 use ash::{ext, khr, vk};
 
 use super::{
-    Result,
+    Result, Workarounds,
     formats::{self, FormatTable},
     instance::Adapter,
 };
@@ -16,7 +16,7 @@ use crate::format::vertex::{VertexFormat, VertexMode};
 bitflags::bitflags! {
     /// The optional abilities. In lower case, each name is also its mask.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct Features: u32 {
+    pub struct Features: u64 {
         const DEPTH_CLIP_CONTROL = 1 << 0;
         const PROVOKING_VERTEX = 1 << 1;
         const TRANSFORM_FEEDBACK = 1 << 2;
@@ -43,6 +43,8 @@ bitflags::bitflags! {
         const CLIP_DISTANCE = 1 << 19;
         const BORDER_COLOR_SWIZZLE = 1 << 20;
         const DEPTH_BIAS_CONTROL = 1 << 21;
+        /// `VK_EXT_transform_feedback` keeps the provoking vertex last in each primitive that it captures.
+        const CAPTURE_PROVOKING_VERTEX = 1 << 22;
     }
 }
 
@@ -100,6 +102,7 @@ pub struct Limits {
 pub struct Capabilities {
     pub name: String,
     pub features: Features,
+    workarounds: Workarounds,
     pub limits: Limits,
     pub formats: FormatTable,
     pub can_present: bool,
@@ -139,6 +142,10 @@ impl Capabilities {
         Ok(Self {
             name: adapter.name.clone(),
             features,
+            workarounds: Workarounds::of(
+                probe.core_properties::<vk::PhysicalDeviceDriverProperties>().driver_id,
+                probe.properties.driver_version,
+            ),
             limits: probe.limits(features),
             formats: FormatTable::new(
                 |format| probe.format(format),
@@ -158,6 +165,11 @@ impl Capabilities {
     #[inline]
     pub fn has(&self, feature: Features) -> bool {
         self.features.contains(feature)
+    }
+
+    #[inline]
+    pub fn needs(&self, workaround: Workarounds) -> bool {
+        self.workarounds.contains(workaround)
     }
 
     #[inline]
@@ -233,21 +245,25 @@ impl<'a> Probe<'a> {
     }
 
     fn properties_of<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self, extension: &CStr) -> T {
+        if self.has(extension) { self.core_properties() } else { T::default() }
+    }
+
+    /// Properties that Vulkan 1.3 has, or an extension of the device.
+    fn core_properties<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self) -> T {
         let mut properties = T::default();
-        if self.has(extension) {
-            let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut properties);
-            // SAFETY: the device has the extension that defines the chained structure.
-            unsafe { self.instance.get_physical_device_properties2(self.device, &mut head) };
-        }
+        let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut properties);
+        // SAFETY: the device knows the chained structure.
+        unsafe { self.instance.get_physical_device_properties2(self.device, &mut head) };
         properties
     }
 
     fn features(&self) -> Features {
         let mut features = Features::FINE_ALIGNMENT | Features::OPTIONAL_VERTEX_FORMATS;
         macro_rules! probe {
-            ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ })+) => {$(
+            ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ $(; $extra:ident: $extra_field:ident)* })+) => {$(
                 let found: vk::$structure = self.features_of(ext::$extension::NAME);
                 features.set(Features::$feature, $(found.$field == vk::TRUE)&&+);
+                $(features.set(Features::$extra, found.$extra_field == vk::TRUE);)*
             )+};
         }
         with_extension_features!(probe);
@@ -338,11 +354,15 @@ impl<'a> Probe<'a> {
 }
 
 /// Calls `$apply!` with the Vulkan feature bits behind each of our features, to probe them or to enable them.
+/// After a semicolon come features that build on the first.
 macro_rules! with_extension_features {
     ($apply:ident) => {
         $apply! {
             DEPTH_CLIP_CONTROL: depth_clip_control, PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
-            PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT { provoking_vertex_last }
+            PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT {
+                provoking_vertex_last;
+                CAPTURE_PROVOKING_VERTEX: transform_feedback_preserves_provoking_vertex
+            }
             TRANSFORM_FEEDBACK: transform_feedback, PhysicalDeviceTransformFeedbackFeaturesEXT { transform_feedback }
             INDEX_TYPE_UINT8: index_type_uint8, PhysicalDeviceIndexTypeUint8FeaturesEXT { index_type_uint8 }
             LIST_RESTART: primitive_topology_list_restart,

@@ -12,8 +12,10 @@ use super::{
     memory::Memory,
     pipeline::Libraries,
     pipeline_cache::PipelineCache,
+    progress::Progress,
     queue::Counters,
     sampler::SamplerCache,
+    spares::AllSpares,
 };
 
 /// The commands of the optional extensions. Those of one that the device lacks panic if called.
@@ -38,6 +40,8 @@ pub struct Device {
     pub(super) samplers: SamplerCache,
     pub(super) pipeline_cache: PipelineCache,
     pub(super) counters: Counters,
+    pub(super) progress: Progress,
+    pub(super) spares: AllSpares,
     pub(super) instance: Arc<Instance>,
 }
 
@@ -64,6 +68,8 @@ impl Device {
             samplers: SamplerCache::default(),
             pipeline_cache: PipelineCache::load(&raw, &capabilities.properties),
             counters: Counters::default(),
+            progress: Progress::default(),
+            spares: AllSpares::default(),
             physical: adapter.raw,
             instance: Arc::clone(&adapter.instance),
             capabilities,
@@ -132,8 +138,8 @@ fn create_device(adapter: &Adapter, capabilities: &Capabilities) -> Result<ash::
         .push_next(&mut version_1_2)
         .push_next(&mut version_1_3);
     macro_rules! enable {
-        ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ })+) => {$(
-            let mut $extension = vk::$structure::default()$(.$field(true))+;
+        ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ $(; $extra:ident: $extra_field:ident)* })+) => {$(
+            let mut $extension = vk::$structure::default()$(.$field(true))+$(.$extra_field(capabilities.has(Features::$extra)))*;
             if capabilities.has(Features::$feature) {
                 info = info.push_next(&mut $extension);
             }

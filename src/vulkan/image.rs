@@ -13,13 +13,15 @@ use std::{
 };
 
 use ash::vk;
-use gpu_allocator::{MemoryLocation, vulkan::Allocation};
+use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Device, Error, RenderTarget, Result, convert,
+    BufferMemory, Device, Error, RenderTarget, Result,
+    access::Scope,
+    convert,
     formats::FormatSupport,
     usage::{Resource, Usage},
 };
@@ -100,10 +102,11 @@ struct Views {
 /// Most images are sampled in one way.
 type SampledViews = SmallVec<[(ViewDescription, vk::ImageView); 1]>;
 
-/// What the worker knows of one level.
+/// What the workers know of one level.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LevelState {
-    pub layout: vk::ImageLayout,
+    /// The last write, or all the reads since.
+    pub last_access: Scope,
     pub is_defined: bool,
 }
 
@@ -141,11 +144,8 @@ impl Image {
         let mut image = Self::with_owner(device, raw, description, support, Owner::Ourselves(None));
         // SAFETY: the image is new, and is bound once, to memory that meets its requirements.
         unsafe {
-            let allocation = device.memory.allocate(
-                device.raw.get_image_memory_requirements(raw),
-                MemoryLocation::GpuOnly,
-                false,
-            )?;
+            let allocation =
+                device.memory.allocate(device.raw.get_image_memory_requirements(raw), BufferMemory::Device, false)?;
             let bound = device.raw.bind_image_memory(raw, allocation.memory(), allocation.offset());
             device.counters.image_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
             image.owner = Owner::Ourselves(Some(allocation));
@@ -166,7 +166,10 @@ impl Image {
         owner: Arc<dyn Send + Sync>,
     ) -> Result<Arc<Self>> {
         let support = support(device, description.format)?;
-        Ok(Arc::new(Self::with_owner(device, raw, description, support, Owner::Other { _keep_alive: owner })))
+        let mut image = Self::with_owner(device, raw, description, support, Owner::Other { _keep_alive: owner });
+        // Its first barrier must come after the wait for a semaphore.
+        image.levels.get_mut()[0].last_access.stages = vk::PipelineStageFlags2::ALL_COMMANDS;
+        Ok(Arc::new(image))
     }
 
     fn with_owner(
@@ -192,7 +195,7 @@ impl Image {
 
     /// Makes an unused image as good as new. It keeps its views.
     pub(super) fn renew(&mut self) {
-        *self.levels.get_mut() = Default::default();
+        self.levels.get_mut().iter_mut().for_each(|level| level.is_defined = false);
         *self.is_ever_target.get_mut() = false;
     }
 
@@ -299,6 +302,8 @@ impl Image {
 }
 
 impl Resource for Image {
+    const IS_MUTABLE: bool = true;
+
     fn usage(&self) -> &Usage {
         &self.usage
     }

@@ -1,26 +1,27 @@
 //! Device memory for images and buffers.
 //!
-//! Programs make thousands of small buffers, and a busy one is replaced at each write, so small buffers are ranges of
-//! shared slabs, kept on a free list for each power of two. Mapped memory is always coherent, which Vulkan guarantees
-//! to offer: no mapping ever needs a flush.
+//! Each use has a list of memory types, best first, and takes the first that has room: when the device's own heap is
+//! full, a program runs on from system memory. Mapped memory is always coherent, which Vulkan guarantees to offer, so no
+//! mapping ever needs a flush.
 
-use std::{mem, ptr::NonNull};
+use std::{cmp::Reverse, mem, ptr::NonNull};
 
-use ash::vk;
+use ash::vk::{self, MemoryPropertyFlags as Properties};
 use gpu_allocator::{
-    AllocationSizes, AllocatorDebugSettings, MemoryLocation,
+    AllocationError, AllocationSizes, AllocatorDebugSettings, MemoryLocation,
     vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc},
 };
 use parking_lot::Mutex;
 
-use super::{BufferMemory, Device, Error, Features, Result, instance::Adapter};
+use super::{
+    BufferMemory, Device, Error, Features, Result,
+    instance::Adapter,
+    slabs::{Class, SLAB_BYTES, Slabs},
+};
 
-/// The smallest range, which is also the coarsest offset alignment that Vulkan allows a device.
-const SMALLEST_RANGE: usize = 256;
-const LARGEST_RANGE: usize = 64 << 10;
-const SIZE_CLASSES: usize = (LARGEST_RANGE / SMALLEST_RANGE).ilog2() as usize + 1;
-const SLAB_BYTES: usize = 256 << 10;
-const BLOCK_BYTES: u64 = 32 << 20;
+/// Memory comes from Vulkan in blocks, each of which stays until all of it is free. They grow from this size as more
+/// are needed; those that the host can map stay smaller, as they come from scarcer heaps.
+const BLOCK_BYTES: u64 = 16 << 20;
 
 /// Where a buffer's bytes are.
 #[derive(Clone, Copy)]
@@ -36,15 +37,43 @@ unsafe impl Send for BufferRange {}
 // SAFETY: as above.
 unsafe impl Sync for BufferRange {}
 
-#[derive(Default)]
-struct Slabs {
-    all: Vec<(vk::Buffer, Allocation)>,
-    free: [[Vec<BufferRange>; SIZE_CLASSES]; BufferMemory::COUNT],
+impl BufferRange {
+    /// Some of a whole Vulkan buffer.
+    pub fn part(self, offset: usize, capacity: usize) -> Self {
+        assert!(offset + capacity <= self.capacity);
+        // SAFETY: the offset is inside the mapping.
+        let mapping = self.mapping.map(|start| unsafe { start.add(offset) });
+        Self { raw: self.raw, offset: offset as u64, capacity, mapping }
+    }
+}
+
+/// What a range was cut from.
+pub(super) enum Backing {
+    Own(Allocation),
+    Slab(usize),
 }
 
 pub(super) struct Memory {
     allocator: Mutex<Allocator>,
+    /// For each `BufferMemory`, the indices of the memory types that can serve it, best first.
+    types: [Vec<u32>; BufferMemory::COUNT],
     slabs: Mutex<Slabs>,
+}
+
+/// Sorts the types that can serve a use. Among equals the driver's order holds, which Vulkan makes the fastest first.
+fn rank_types(types: &[vk::MemoryType], memory: BufferMemory) -> Vec<u32> {
+    let (local, mapped) = (Properties::DEVICE_LOCAL, Properties::HOST_VISIBLE | Properties::HOST_COHERENT);
+    let (required, wanted, unwanted) = match memory {
+        BufferMemory::Device => (Properties::empty(), local, Properties::HOST_VISIBLE),
+        BufferMemory::Upload => (mapped, local, Properties::HOST_CACHED),
+        BufferMemory::Host => (mapped, Properties::HOST_CACHED, local),
+    };
+    let ordinary = local | mapped | Properties::HOST_CACHED;
+    let flags = |index: u32| types[index as usize].property_flags;
+    let is_usable = |&index: &u32| flags(index).contains(required) && ordinary.contains(flags(index));
+    let mut ranked: Vec<u32> = (0..types.len() as u32).filter(is_usable).collect();
+    ranked.sort_by_key(|&index| (Reverse(flags(index).contains(wanted)), flags(index).contains(unwanted)));
+    ranked
 }
 
 impl Memory {
@@ -58,36 +87,48 @@ impl Memory {
             debug_settings,
             buffer_device_address: false,
             allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES)
-                .with_max_device_memblock_size(8 * BLOCK_BYTES)
+                .with_max_device_memblock_size(16 * BLOCK_BYTES)
                 .with_max_host_memblock_size(2 * BLOCK_BYTES),
         })?;
-        Ok(Self { allocator: Mutex::new(allocator), slabs: Mutex::default() })
+        // SAFETY: the physical device belongs to the instance.
+        let properties = unsafe { adapter.instance.raw.get_physical_device_memory_properties(adapter.raw) };
+        let types = [BufferMemory::Device, BufferMemory::Upload, BufferMemory::Host]
+            .map(|memory| rank_types(properties.memory_types_as_slice(), memory));
+        Ok(Self { allocator: Mutex::new(allocator), types, slabs: Mutex::default() })
     }
 
     /// # Safety
     /// The device must be idle, and no buffer may remain.
     pub unsafe fn destroy(mut self, device: &ash::Device) {
-        for (buffer, allocation) in mem::take(&mut self.slabs.get_mut().all) {
+        for (slab, allocation) in mem::take(self.slabs.get_mut()).into_buffers() {
             // SAFETY: the caller's promise.
-            unsafe { device.destroy_buffer(buffer, None) };
+            unsafe { device.destroy_buffer(slab.raw, None) };
             self.free(allocation);
         }
     }
 
+    /// Images live in `BufferMemory::Device`, and are not `linear`.
     pub fn allocate(
         &self,
         requirements: vk::MemoryRequirements,
-        location: MemoryLocation,
+        memory: BufferMemory,
         linear: bool,
     ) -> Result<Allocation> {
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
-        Ok(self.allocator.lock().allocate(&AllocationCreateDesc {
-            name: "",
-            requirements,
-            location,
-            linear,
-            allocation_scheme,
-        })?)
+        let (mut allocator, mut failure) = (self.allocator.lock(), AllocationError::NoCompatibleMemoryTypeFound);
+        for index in self.types[memory as usize].iter().filter(|&index| requirements.memory_type_bits >> index & 1 != 0)
+        {
+            match allocator.allocate(&AllocationCreateDesc {
+                name: "",
+                requirements: requirements.memory_type_bits(1 << index),
+                location: MemoryLocation::Unknown,
+                linear,
+                allocation_scheme: AllocationScheme::GpuAllocatorManaged,
+            }) {
+                Ok(allocation) => return Ok(allocation),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure.into())
     }
 
     pub fn free(&self, allocation: Allocation) {
@@ -97,45 +138,38 @@ impl Memory {
     }
 }
 
-/// The free list that serves `size`, if it is small enough for a slab.
-fn size_class(size: usize) -> Option<usize> {
-    (size <= LARGEST_RANGE).then(|| size.div_ceil(SMALLEST_RANGE).next_power_of_two().ilog2() as usize)
-}
-
 impl Device {
-    /// A range of at least `size` bytes, and its allocation unless it is part of a slab.
+    /// A range of at least `size` bytes. An isolated one is never part of a slab.
     pub(super) fn allocate_range(
         &self,
         size: usize,
         memory: BufferMemory,
         is_isolated: bool,
-    ) -> Result<(BufferRange, Option<Allocation>)> {
-        let Some(class) = size_class(size).filter(|_| !is_isolated) else {
-            return self.create_buffer(size, memory).map(|(range, allocation)| (range, Some(allocation)));
+    ) -> Result<(BufferRange, Backing)> {
+        let Some(class) = Class::new(size, memory).filter(|_| !is_isolated) else {
+            return self.create_buffer(size, memory).map(|(range, allocation)| (range, Backing::Own(allocation)));
         };
         let mut slabs = self.memory.slabs.lock();
-        if slabs.free[memory as usize][class].is_empty() {
-            let (slab, allocation) = self.create_buffer(SLAB_BYTES, memory)?;
-            let capacity = SMALLEST_RANGE << class;
-            slabs.all.push((slab.raw, allocation));
-            slabs.free[memory as usize][class].extend((0..SLAB_BYTES).step_by(capacity).rev().map(|offset| {
-                // SAFETY: the offset is inside the slab's mapping.
-                let mapping = slab.mapping.map(|start| unsafe { start.add(offset) });
-                BufferRange { raw: slab.raw, offset: offset as u64, capacity, mapping }
-            }));
+        loop {
+            if let Some((range, slab)) = slabs.take(class) {
+                return Ok((range, Backing::Slab(slab)));
+            }
+            let (whole, allocation) = self.create_buffer(SLAB_BYTES, memory)?;
+            slabs.add(class, whole, allocation);
         }
-        slabs.free[memory as usize][class].pop().map(|range| (range, None)).ok_or(Error::OutOfMemory)
     }
 
     /// # Safety
     /// The arguments must be those of one `allocate_range`, and the GPU must be done with the range.
-    pub(super) unsafe fn free_range(&self, range: BufferRange, allocation: Option<Allocation>, memory: BufferMemory) {
-        if let Some(allocation) = allocation {
-            // SAFETY: the caller's promise.
-            unsafe { self.raw.destroy_buffer(range.raw, None) };
+    pub(super) unsafe fn free_range(&self, range: BufferRange, backing: Backing) {
+        let unused = match backing {
+            Backing::Own(allocation) => Some((range, allocation)),
+            Backing::Slab(slab) => self.memory.slabs.lock().give(range, slab),
+        };
+        if let Some((whole, allocation)) = unused {
+            // SAFETY: the caller's promise, for this range and for each earlier one of a slab.
+            unsafe { self.raw.destroy_buffer(whole.raw, None) };
             self.memory.free(allocation);
-        } else if let Some(class) = size_class(range.capacity) {
-            self.memory.slabs.lock().free[memory as usize][class].push(range);
         }
     }
 
@@ -154,19 +188,12 @@ impl Device {
             | Usage::INDEX_BUFFER
             | Usage::UNIFORM_BUFFER;
         let info = vk::BufferCreateInfo::default().size(capacity as u64).usage(usage | captures);
-        let location = match memory {
-            BufferMemory::Device => MemoryLocation::GpuOnly,
-            BufferMemory::Upload => MemoryLocation::CpuToGpu,
-            BufferMemory::Host => MemoryLocation::GpuToCpu,
-        };
         // SAFETY: the buffer is bound once, to memory that meets its requirements, or destroyed unused.
         unsafe {
             let raw = self.raw.create_buffer(&info, None)?;
             let requirements = self.raw.get_buffer_memory_requirements(raw);
-            let allocation = self
-                .memory
-                .allocate(requirements, location, true)
-                .inspect_err(|_| self.raw.destroy_buffer(raw, None))?;
+            let allocation =
+                self.memory.allocate(requirements, memory, true).inspect_err(|_| self.raw.destroy_buffer(raw, None))?;
             if let Err(error) = self.raw.bind_buffer_memory(raw, allocation.memory(), allocation.offset()) {
                 self.raw.destroy_buffer(raw, None);
                 self.memory.free(allocation);
@@ -175,5 +202,20 @@ impl Device {
             let mapping = allocation.mapped_ptr().filter(|_| memory != BufferMemory::Device).map(NonNull::cast);
             Ok((BufferRange { raw, offset: 0, capacity, mapping }, allocation))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn on_a_discrete_gpu_each_use_falls_back_to_what_the_others_prefer() {
+        let (local, mapped) = (Properties::DEVICE_LOCAL, Properties::HOST_VISIBLE | Properties::HOST_COHERENT);
+        let types = [local, mapped, local | mapped, mapped | Properties::HOST_CACHED, local | Properties::PROTECTED];
+        let types = types.map(|property_flags| vk::MemoryType { property_flags, heap_index: 0 });
+        assert_eq!(rank_types(&types, BufferMemory::Device), [0, 2, 1, 3]);
+        assert_eq!(rank_types(&types, BufferMemory::Upload), [2, 1, 3]);
+        assert_eq!(rank_types(&types, BufferMemory::Host), [3, 1, 2]);
     }
 }

@@ -1,9 +1,10 @@
 //! The Vulkan back end. It knows no GL enums, and shows no Vulkan types to the state tracker.
 //!
-//! A context's [`Recorder`] writes compact commands into a batch on the calling thread. The [`Queue`]'s worker turns
-//! each batch into a Vulkan command buffer. All contexts share that one worker, so it sees every use of a resource
-//! in the order that the GPU will, and it alone decides layouts and barriers.
+//! A context's [`Recorder`] writes compact commands into a batch on the calling thread. The [`Queue`]'s workers turn
+//! each batch into a Vulkan command buffer. They take the uses of each resource in the order that the GPU will, and
+//! they alone decide layouts and barriers.
 
+mod access;
 mod batch;
 mod buffer;
 mod capabilities;
@@ -22,16 +23,19 @@ mod pipeline_key;
 mod prefetch;
 pub mod present;
 mod program;
+mod progress;
 mod query;
 mod queue;
 mod recorder;
 mod sampler;
+mod slabs;
 mod spares;
 mod stages;
 mod state;
 mod stream;
 mod targets;
 mod usage;
+mod workarounds;
 
 pub use batch::Present;
 pub use buffer::{Buffer, BufferMemory};
@@ -42,10 +46,12 @@ pub use image::{Image, ImageDescription, ImageKind, Region, SampledView, ViewDes
 pub use layout::{Binding, BindingKind};
 pub use pipeline_key::locations;
 pub use program::{Program, ProgramDescription};
+pub use progress::Serial;
 pub use query::Query;
-pub use queue::{Queue, Serial, Statistics};
+pub use queue::{Queue, Statistics};
 pub use recorder::{BufferRows, BufferSlice, BufferSpan, LostState, Recorder};
 pub use sampler::{BorderColor, Filter, Sampler, SamplerDescription, Wrap};
 pub use stages::{Stage, StageMap, Stages};
 pub use state::*;
 pub use targets::{Attachments, RenderTarget, Targets};
+pub use workarounds::Workarounds;

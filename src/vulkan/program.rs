@@ -11,7 +11,8 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, Device, Features, Queue, Result, StageMap, Stages,
+    Binding, BindingKind, Device, Features, Queue, Result, StageMap, Stages,
+    batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
     stream::UniformSet,
@@ -39,6 +40,7 @@ pub struct Program {
     pub(super) attributes: u16,
     pub(super) layout: Layout,
     pub(super) bindings: Vec<Binding>,
+    pub(super) readers: Readers,
     pub(super) uniform_bytes: usize,
     pub(super) uniform_set: UniformSet,
     usage: Usage,
@@ -59,11 +61,18 @@ impl Program {
     ) -> Result<Arc<Self>> {
         let device = queue.device();
         let layout = device.layouts.get(device, description.uniform_stages, &description.bindings)?;
+        let readers_of = |kind| {
+            description.bindings.iter().filter(|binding| binding.kind == kind).map(|binding| binding.stages).collect()
+        };
         let translate = || panic::catch_unwind(AssertUnwindSafe(translate)).ok().flatten();
         let program = Arc::new(Self {
             attributes: description.attributes,
             layout,
             bindings: description.bindings.clone(),
+            readers: Readers {
+                of_textures: readers_of(BindingKind::Texture),
+                of_buffers: readers_of(BindingKind::UniformBuffer),
+            },
             uniform_bytes: description.uniform_bytes,
             uniform_set: UniformSet::new(layout.uniform_stages, description.uniform_bytes),
             usage: Usage::default(),

@@ -5,13 +5,16 @@ use std::sync::{
     atomic::{AtomicU64, Ordering},
 };
 
-use super::usage::{Resource, Usage};
+use super::{
+    Device,
+    usage::{Resource, Usage},
+};
 
 /// Use a new one for each measurement.
 #[derive(Default)]
 pub struct Query {
     sum: AtomicU64,
-    usage: Usage,
+    pub(super) usage: Usage,
 }
 
 impl Query {
@@ -20,8 +23,8 @@ impl Query {
     }
 
     /// Passed samples (any number but zero if there were some) or nanoseconds, once the GPU has counted them all.
-    pub fn result(&self) -> Option<u64> {
-        self.usage.is_idle().then(|| self.sum.load(Ordering::Relaxed))
+    pub fn result(&self, device: &Device) -> Option<u64> {
+        self.usage.users.are_done(&device.progress).then(|| self.sum.load(Ordering::Relaxed))
     }
 
     pub(super) fn add(&self, value: u64) {
@@ -30,6 +33,8 @@ impl Query {
 }
 
 impl Resource for Query {
+    const IS_MUTABLE: bool = true;
+
     fn usage(&self) -> &Usage {
         &self.usage
     }

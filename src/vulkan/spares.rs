@@ -3,8 +3,12 @@
 //! Many programs replace or delete the same few sizes in each frame. A spare is reused only when the GPU is done with
 //! it and nothing else refers to it, which saves the calls that would destroy it and make its like.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{
+    collections::VecDeque,
+    sync::{Arc, Weak},
+};
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::{Buffer, BufferMemory, Device, Image, ImageDescription, Result};
@@ -14,6 +18,33 @@ const KEPT_SPARE_BYTES: usize = 16 << 20;
 const KEPT_DESCRIPTIONS: usize = 256;
 /// What an image costs beside its memory, roughly.
 const IMAGE_OVERHEAD_BYTES: usize = 1 << 10;
+
+/// One context's spares. They are behind a lock so that whoever runs out of memory can free them.
+#[derive(Default)]
+pub(super) struct Spares {
+    pub buffers: SpareBuffers,
+    pub images: SpareImages,
+}
+
+/// The spares of all of a device's contexts.
+#[derive(Default)]
+pub(super) struct AllSpares(Mutex<Vec<Weak<Mutex<Spares>>>>);
+
+impl AllSpares {
+    pub fn add(&self) -> Arc<Mutex<Spares>> {
+        let (spares, mut all) = (Arc::default(), self.0.lock());
+        all.retain(|other| other.strong_count() > 0);
+        all.push(Arc::downgrade(&spares));
+        spares
+    }
+
+    pub fn free_all(&self) {
+        let all: Vec<_> = self.0.lock().iter().filter_map(Weak::upgrade).collect();
+        for mut spares in all.iter().map(|spares| spares.lock()) {
+            *spares = Spares { buffers: SpareBuffers::new(spares.buffers.isolates), ..Spares::default() };
+        }
+    }
+}
 
 /// Buffers that were replaced or deleted, oldest first, by memory and power of two of size.
 #[derive(Default)]
@@ -84,7 +115,7 @@ impl SpareImages {
     /// An image that reads as zero.
     pub fn take(&mut self, device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Image>> {
         if let Some(queue) = self.queues.get_mut(&description)
-            && queue.front().is_some_and(|oldest| oldest.usage.is_idle())
+            && queue.front().is_some_and(|oldest| oldest.usage.users.are_done(&device.progress))
             && let Some(mut oldest) = queue.pop_front()
         {
             self.bytes -= oldest.memory_bytes() + IMAGE_OVERHEAD_BYTES;

@@ -83,11 +83,15 @@ impl Chunk {
     }
 
     fn is_unused(self: &Arc<Self>) -> bool {
-        self.usage.is_idle() && self.buffer.is_idle() && Arc::strong_count(&self.buffer) == 1
+        self.usage.users.are_done(&self.device.progress)
+            && self.buffer.is_idle()
+            && Arc::strong_count(&self.buffer) == 1
     }
 }
 
 impl Resource for Chunk {
+    const IS_MUTABLE: bool = true;
+
     fn usage(&self) -> &Usage {
         &self.usage
     }
@@ -172,12 +176,13 @@ impl Ring {
 
     /// Call before a batch is submitted. The next starts at the top of an idle chunk, so that frames take turns with the
     /// same few pages: marching on would cost a page fault, and a miss of every cache, for each new one.
-    pub fn end_batch(&mut self, batch: &mut Batch) {
+    /// Returns the bytes that this leaves unused until the batch has finished.
+    pub fn end_batch(&mut self, batch: &mut Batch) -> usize {
         self.hold_if_used(batch);
-        if self.used > REWIND_BYTES {
-            self.used = CHUNK_BYTES;
-        }
+        let skipped = if self.used > REWIND_BYTES { CHUNK_BYTES - self.used } else { 0 };
+        self.used += skipped;
         self.held = self.used;
+        skipped
     }
 
     fn hold_if_used(&self, batch: &mut Batch) {

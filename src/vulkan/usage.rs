@@ -1,17 +1,20 @@
 //! Knows whether the GPU may still use a resource.
 //!
-//! A batch holds each resource that it names until the device's timeline has passed it, so commands can carry plain
-//! handles. It does so only once: a resource remembers its slot in the batch and the last pass that used it, so a draw
-//! that meets it again costs a load, and no atomic write.
+//! A batch holds each resource that it names until it has finished, so commands can carry plain handles. It does so
+//! only once: a resource remembers its slot in the batch and the last pass that used it, so a draw that meets it again
+//! costs a load, and no atomic write. When the batch is submitted, its serial becomes that of each resource's last use,
+//! and perhaps of its last write. A wait for the resource is then a wait for that one batch.
 
 use std::{
     marker::PhantomData,
-    ops::{Deref, Index},
+    ops::Index,
     sync::{
         Arc,
         atomic::{AtomicU32, AtomicU64, Ordering},
     },
 };
+
+use super::{Serial, progress::Progress};
 
 /// Names a render pass: the recorder in the high bits, a count in the low ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,21 +34,59 @@ impl PassId {
     }
 }
 
+/// The batches that use a resource in some way.
+#[derive(Default)]
+pub(super) struct Users {
+    /// How many are still being recorded.
+    unsubmitted: AtomicU32,
+    /// The newest that is submitted. It finishes after the others.
+    last: AtomicU64,
+}
+
+impl Users {
+    #[inline]
+    pub fn are_done(&self, progress: &Progress) -> bool {
+        !self.are_recording() && progress.is_complete(self.last())
+    }
+
+    #[inline]
+    pub fn are_recording(&self) -> bool {
+        self.unsubmitted.load(Ordering::Acquire) > 0
+    }
+
+    #[inline]
+    pub fn last(&self) -> Serial {
+        self.last.load(Ordering::Acquire)
+    }
+
+    fn join(&self) {
+        self.unsubmitted.fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn leave(&self) {
+        self.unsubmitted.fetch_sub(1, Ordering::Release);
+    }
+
+    /// Returns the batch before. Only the holder of the queue's lock calls this.
+    fn submit(&self, serial: Serial) -> Serial {
+        let previous = self.last.load(Ordering::Relaxed);
+        self.last.store(serial, Ordering::Release);
+        self.leave();
+        previous
+    }
+}
+
 #[derive(Default)]
 pub struct Usage {
+    pub(super) users: Users,
+    /// Those of the users that write a buffer.
+    pub(super) writers: Users,
     last_pass: AtomicU64,
-    holders: AtomicU32,
     /// Its place in the last list to hold it. Another batch may have something else there.
     slot: AtomicU32,
 }
 
 impl Usage {
-    /// Whether no batch, open or submitted, uses the resource.
-    #[inline]
-    pub fn is_idle(&self) -> bool {
-        self.holders.load(Ordering::Acquire) == 0
-    }
-
     /// Stamps the resource; true if `pass` has not used it before.
     #[inline]
     pub fn claim(&self, pass: PassId) -> bool {
@@ -65,36 +106,16 @@ impl Usage {
     /// Whether `pass` may use the resource. Another recorder's stamp hides ours, so it counts as a use.
     pub fn may_be_in(&self, pass: PassId) -> bool {
         let last = self.last_pass.load(Ordering::Relaxed);
-        last == pass.0 || (last != 0 && (last ^ pass.0) >> PassId::COUNT_BITS != 0 && !self.is_idle())
+        last == pass.0 || (last != 0 && (last ^ pass.0) >> PassId::COUNT_BITS != 0 && self.users.are_recording())
     }
 }
 
 pub trait Resource: Send + Sync {
+    /// Whether its contents change, so that batches must use it in order and its users are worth knowing. Otherwise a
+    /// batch only keeps it alive.
+    const IS_MUTABLE: bool = false;
+
     fn usage(&self) -> &Usage;
-}
-
-/// Keeps a resource alive, and busy.
-pub struct Held<T: Resource>(Arc<T>);
-
-impl<T: Resource> From<&Arc<T>> for Held<T> {
-    fn from(resource: &Arc<T>) -> Self {
-        resource.usage().holders.fetch_add(1, Ordering::Relaxed);
-        Self(Arc::clone(resource))
-    }
-}
-
-impl<T: Resource> Deref for Held<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T: Resource> Drop for Held<T> {
-    fn drop(&mut self) {
-        self.0.usage().holders.fetch_sub(1, Ordering::Release);
-    }
 }
 
 /// Names a resource in a batch's `Holdings`, until that batch is submitted.
@@ -114,12 +135,20 @@ impl<T> PartialEq for Slot<T> {
     }
 }
 
+struct Held<T> {
+    resource: Arc<T>,
+    is_written: bool,
+}
+
 /// The resources of one kind that a batch holds.
-pub struct Holdings<T: Resource>(Vec<Held<T>>);
+pub struct Holdings<T: Resource> {
+    held: Vec<Held<T>>,
+    is_submitted: bool,
+}
 
 impl<T: Resource> Default for Holdings<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self { held: Vec::new(), is_submitted: false }
     }
 }
 
@@ -128,24 +157,59 @@ impl<T: Resource> Holdings<T> {
     #[inline(always)]
     pub fn hold(&mut self, resource: &Arc<T>) -> Slot<T> {
         let slot = resource.usage().slot.load(Ordering::Relaxed);
-        let is_held = self.0.get(slot as usize).is_some_and(|held| Arc::ptr_eq(&held.0, resource));
+        let is_held = self.held.get(slot as usize).is_some_and(|held| Arc::ptr_eq(&held.resource, resource));
         Slot(if is_held { slot } else { self.add(resource) }, PhantomData)
+    }
+
+    #[inline]
+    pub fn hold_to_write(&mut self, resource: &Arc<T>) -> Slot<T> {
+        let slot = self.hold(resource);
+        if !std::mem::replace(&mut self.held[slot.0 as usize].is_written, true) {
+            resource.usage().writers.join();
+        }
+        slot
     }
 
     #[cold]
     fn add(&mut self, resource: &Arc<T>) -> u32 {
-        let slot = self.0.len() as u32;
+        let slot = self.held.len() as u32;
         resource.usage().slot.store(slot, Ordering::Relaxed);
-        self.0.push(resource.into());
+        if T::IS_MUTABLE {
+            resource.usage().users.join();
+        }
+        self.held.push(Held { resource: Arc::clone(resource), is_written: false });
         slot
     }
 
+    /// Makes `serial` the last user of each resource, and shows `follow` the one before.
+    pub fn submit(&mut self, serial: Serial, mut follow: impl FnMut(Serial)) {
+        self.is_submitted = true;
+        for Held { resource, is_written } in &self.held {
+            if *is_written {
+                resource.usage().writers.submit(serial);
+            }
+            follow(resource.usage().users.submit(serial));
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.0.iter().map(Deref::deref)
+        self.held.iter().map(|held| &*held.resource)
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        let was_recording = T::IS_MUTABLE && !std::mem::take(&mut self.is_submitted);
+        for Held { resource, is_written } in self.held.drain(..).filter(|_| was_recording) {
+            if is_written {
+                resource.usage().writers.leave();
+            }
+            resource.usage().users.leave();
+        }
+    }
+}
+
+impl<T: Resource> Drop for Holdings<T> {
+    fn drop(&mut self) {
+        self.clear();
     }
 }
 
@@ -154,7 +218,7 @@ impl<T: Resource> Index<Slot<T>> for Holdings<T> {
 
     #[inline]
     fn index(&self, slot: Slot<T>) -> &Arc<T> {
-        &self.0[slot.0 as usize].0
+        &self.held[slot.0 as usize].resource
     }
 }
 
@@ -163,6 +227,8 @@ mod tests {
     use super::*;
 
     impl Resource for Usage {
+        const IS_MUTABLE: bool = true;
+
         fn usage(&self) -> &Usage {
             self
         }
@@ -181,8 +247,21 @@ mod tests {
         let slot = ours.hold(&second);
         assert!(Arc::ptr_eq(&ours[slot], &second));
         ours.clear();
-        assert_eq!([first.is_idle(), second.is_idle()], [true, false]);
+        assert_eq!([&first, &second].map(|usage| usage.users.are_recording()), [false, true]);
         theirs.clear();
-        assert!(second.is_idle());
+        assert!(second.users.are_done(&Progress::default()));
+    }
+
+    #[test]
+    fn a_write_is_done_while_a_later_batch_still_reads() {
+        let (resource, progress) = (Arc::new(Usage::default()), Progress::default());
+        let (mut writer, mut reader) = (Holdings::default(), Holdings::default());
+        writer.hold_to_write(&resource);
+        writer.submit(1, |earlier| assert_eq!(earlier, 0));
+        reader.hold(&resource);
+        reader.submit(2, |earlier| assert_eq!(earlier, 1));
+        assert!(!resource.writers.are_done(&progress));
+        progress.complete(1);
+        assert_eq!([&resource.writers, &resource.users].map(|users| users.are_done(&progress)), [true, false]);
     }
 }

@@ -218,7 +218,7 @@ pub fn swap_buffers_with_damage(display: Handle, surface: Handle, damage: &[[i32
         observe::frame(gl.recorder(), |recorder| buffers.flattened(recorder))?;
         match buffers.screen.is_some() {
             true => ensure(buffers.swap(gl.recorder(), damage)?, BAD_NATIVE_WINDOW, "the window has been destroyed"),
-            false => gl.recorder().flush().map(drop).map_err(EglError::from),
+            false => Ok(gl.recorder().end_frame()?),
         }
     });
     if surface.window.is_some() && surface.claim.is_ours() {

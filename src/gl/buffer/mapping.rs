@@ -38,7 +38,8 @@ impl Buffer {
             Some(start) => (start + range.start, None),
             None => {
                 let mut copy = Vec::new();
-                if access & INVALIDATE_BITS == 0 {
+                let is_still_zero = self.storage().is_some_and(|storage| storage.is_unwritten_from(range.start));
+                if access & INVALIDATE_BITS == 0 && !is_still_zero {
                     copy = self.read(recorder, range.clone(), |_, bytes| try_copy(bytes))??;
                 }
                 copy.try_reserve_exact(range.len() - copy.len())?;
@@ -73,9 +74,11 @@ impl Buffer {
             let fresh = recorder.create_buffer(storage.size(), self.memory(), None)?;
             drop(storage);
             self.replace_storage(recorder, Some(fresh));
-        } else if (has(gl::MAP_UNSYNCHRONIZED_BIT) || !has(gl::MAP_WRITE_BIT)) && storage.is_readable() {
-            // The GPU only reads, and the program has promised to keep out of its way or to only read too.
-        } else if has(gl::MAP_PERSISTENT_BIT_EXT | gl::MAP_READ_BIT) {
+        } else if has(gl::MAP_UNSYNCHRONIZED_BIT) {
+            // The program has promised to keep out of the GPU's way.
+        } else if !has(gl::MAP_WRITE_BIT) {
+            recorder.wait_for_writes(&storage)?;
+        } else if has(gl::MAP_PERSISTENT_BIT_EXT) {
             recorder.wait_for_buffer(&storage)?;
         } else {
             return Ok(None);

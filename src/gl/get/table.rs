@@ -194,12 +194,12 @@ impl Context {
             gl::COMPRESSED_TEXTURE_FORMATS => integers(self.compressed_formats()),
             gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => integer(self.limits.uniform_buffer_offset_alignment),
             gl::SHADER_COMPILER => integer(true),
-            gl::MAX_SHADER_COMPILER_THREADS_KHR => bits(self.programs.compiler_threads()),
+            gl::MAX_SHADER_COMPILER_THREADS_KHR => integer(self.programs.compiler_threads() as i32),
             gl::NUM_SHADER_BINARY_FORMATS => integer(0),
             gl::SHADER_BINARY_FORMATS => Value::new(),
             gl::NUM_PROGRAM_BINARY_FORMATS => integer(BINARY_FORMATS.len()),
             gl::PROGRAM_BINARY_FORMATS => integers(BINARY_FORMATS),
-            // The queue runs in order, so `glWaitSync` never has to wait.
+            // `glWaitSync` only puts batches in order, so it has no time to run out.
             gl::MAX_SERVER_WAIT_TIMEOUT => integer(0),
             // Vulkan's clock runs at one rate, and does not tell of breaks.
             gl::GPU_DISJOINT_EXT if capabilities.has(Features::TIMESTAMPS) => integer(false),

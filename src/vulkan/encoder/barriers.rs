@@ -1,127 +1,122 @@
-//! Orders accesses to images and buffers.
+//! Orders the accesses that commands declare.
 //!
-//! Each level of an image has a layout, which also says how it was last used. Buffers share one memory barrier, as
-//! GPUs make no finer distinction: each notes the epoch of its last read and write, and a barrier starts a new epoch.
+//! Each level of an image remembers its layout and its last accesses. Buffers share one memory barrier, as GPUs make no
+//! finer distinction. Each such barrier starts a new *epoch*, and a buffer notes the epochs of its last transfers, so
+//! transfers of different buffers need no barrier between them. A pass counts as reading every buffer: small ones share
+//! a Vulkan buffer, and a draw that runs past its own range may read anywhere in that.
 
-use std::{iter, sync::atomic::Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
-use ash::vk::{self, AccessFlags2 as Access, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use ash::vk::{self, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 use smallvec::SmallVec;
 
-use crate::vulkan::{Buffer, Device, Image};
+use crate::vulkan::{
+    Buffer, Device, Image,
+    access::{Access, Scope},
+};
 
 pub(super) struct Barriers<'a> {
     device: &'a Device,
     commands: vk::CommandBuffer,
     images: SmallVec<[vk::ImageMemoryBarrier2<'static>; 16]>,
     memory: Option<vk::MemoryBarrier2<'static>>,
-    epoch: &'a mut u64,
-    has_written_buffers: bool,
-    /// The last epochs of this batch in which any buffer was written, and in which a pass read any.
-    any_write_epoch: u64,
-    any_pass_epoch: u64,
-}
-
-/// The stages that use an image in a layout, what they read, and what they write.
-fn uses(layout: Layout) -> (Stage, Access, Access) {
-    match layout {
-        Layout::SHADER_READ_ONLY_OPTIMAL => {
-            (Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER, Access::SHADER_READ, Access::NONE)
-        }
-        Layout::TRANSFER_SRC_OPTIMAL => (Stage::ALL_TRANSFER, Access::TRANSFER_READ, Access::NONE),
-        Layout::TRANSFER_DST_OPTIMAL => (Stage::ALL_TRANSFER, Access::NONE, Access::TRANSFER_WRITE),
-        Layout::COLOR_ATTACHMENT_OPTIMAL => {
-            (Stage::COLOR_ATTACHMENT_OUTPUT, Access::COLOR_ATTACHMENT_READ, Access::COLOR_ATTACHMENT_WRITE)
-        }
-        Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => (
-            Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
-            Access::DEPTH_STENCIL_ATTACHMENT_READ,
-            Access::DEPTH_STENCIL_ATTACHMENT_WRITE,
-        ),
-        // All stages, to follow the wait for a swapchain image and precede the signal to present it.
-        Layout::UNDEFINED | Layout::PRESENT_SRC_KHR => (Stage::ALL_COMMANDS, Access::NONE, Access::NONE),
-        _ => (Stage::ALL_COMMANDS, Access::MEMORY_READ, Access::MEMORY_WRITE),
-    }
-}
-
-fn after_all_writes() -> vk::MemoryBarrier2<'static> {
-    vk::MemoryBarrier2::default()
-        .src_stage_mask(Stage::ALL_COMMANDS)
-        .src_access_mask(Access::MEMORY_WRITE)
-        .dst_stage_mask(Stage::ALL_COMMANDS)
-        .dst_access_mask(Access::MEMORY_READ | Access::MEMORY_WRITE)
+    epoch: u64,
+    /// The writes to buffers since the last barrier.
+    writes: Scope,
+    /// The accesses that can see all of this batch's writes to buffers; `None` if it has made none.
+    visible: Option<Scope>,
+    /// The stages of the passes that have read buffers, and that no barrier has waited for.
+    readers: Stage,
 }
 
 impl<'a> Barriers<'a> {
-    pub fn new(device: &'a Device, commands: vk::CommandBuffer, epoch: &'a mut u64) -> Self {
+    pub fn new(device: &'a Device, commands: vk::CommandBuffer) -> Self {
         Self {
             device,
             commands,
             images: SmallVec::new(),
             memory: None,
-            epoch,
-            has_written_buffers: false,
-            any_write_epoch: 0,
-            any_pass_epoch: 0,
+            epoch: device.counters.next_epoch(),
+            writes: Scope::default(),
+            visible: None,
+            // Earlier batches end with their writes visible, but may still be reading.
+            readers: Stage::ALL_COMMANDS,
         }
     }
 
-    /// Readies a level for the next command, which will leave it defined.
-    pub fn image(&mut self, image: &Image, level: u32, layout: Layout) {
-        let state = &mut image.levels.lock()[level as usize];
-        let ((old_stages, _, old_writes), (stages, reads, writes)) = (uses(state.layout), uses(layout));
-        let is_pending = |other: &vk::ImageMemoryBarrier2| {
+    /// Readies a level for the next command, which will leave it defined. A command that uses a level in two ways must
+    /// declare both at once, last.
+    pub fn image(&mut self, image: &Image, level: u32, access: impl Into<Scope>) {
+        let (state, scope) = (&mut image.levels.lock()[level as usize], access.into());
+        let last = state.last_access;
+        let is_another_read = last.layout == scope.layout && (last.writes | scope.writes).is_empty();
+        let is_same_level = |other: &&mut vk::ImageMemoryBarrier2| {
             other.image == image.raw && other.subresource_range.base_mip_level == level
         };
-        if state.layout != layout || !(writes.is_empty() || self.images.iter().any(is_pending)) {
+        if is_another_read && last.contains(scope) {
+            // The level is visible to these stages already.
+        } else if let Some(pending) = self.images.iter_mut().filter(|_| !scope.writes.is_empty()).find(is_same_level) {
+            pending.dst_stage_mask |= scope.stages;
+            pending.dst_access_mask |= scope.reads | scope.writes;
+        } else {
             self.images.push(
                 vk::ImageMemoryBarrier2::default()
                     .image(image.raw)
                     .subresource_range(image.subresources(level))
-                    .old_layout(if state.is_defined { state.layout } else { Layout::UNDEFINED })
-                    .new_layout(layout)
-                    .src_stage_mask(old_stages)
-                    .src_access_mask(old_writes)
-                    .dst_stage_mask(stages)
-                    .dst_access_mask(reads | writes),
+                    .old_layout(if state.is_defined { last.layout } else { Layout::UNDEFINED })
+                    .new_layout(scope.layout)
+                    .src_stage_mask(last.stages)
+                    .src_access_mask(last.writes)
+                    .dst_stage_mask(scope.stages)
+                    .dst_access_mask(scope.reads | scope.writes),
             );
         }
-        (state.layout, state.is_defined) = (layout, true);
+        state.last_access = if is_another_read { last | scope } else { scope };
+        state.is_defined = true;
     }
 
-    /// As `buffers`, for a pass, which counts as reading them all: small buffers share a Vulkan buffer, and a draw that
-    /// runs past its own range may read anywhere in that.
-    pub fn pass_buffers<'b>(&mut self, writes: impl Iterator<Item = &'b Buffer> + Clone) {
-        if self.any_write_epoch == *self.epoch {
-            self.memory = Some(after_all_writes());
-            *self.epoch += 1;
+    /// Readies the buffers of a transfer.
+    pub fn transfer(&mut self, source: Option<&Buffer>, destination: Option<&Buffer>) {
+        let was_written = |buffer: &Buffer| buffer.write_epoch.load(Relaxed) == self.epoch;
+        let was_read = |buffer: &Buffer| buffer.read_epoch.load(Relaxed) == self.epoch || !self.readers.is_empty();
+        if source.into_iter().chain(destination).any(was_written) || destination.is_some_and(was_read) {
+            self.order_buffers(Scope::default(), destination.is_some());
         }
-        self.buffers(iter::empty(), writes);
-        self.any_pass_epoch = *self.epoch;
+        source.inspect(|buffer| buffer.read_epoch.store(self.epoch, Relaxed));
+        destination.inspect(|buffer| self.note_write(buffer, Access::TransferWrite.into()));
     }
 
-    /// Readies all the buffers that the next command reads and writes.
-    pub fn buffers<'b>(
-        &mut self,
-        reads: impl Iterator<Item = &'b Buffer> + Clone,
-        writes: impl Iterator<Item = &'b Buffer> + Clone,
-    ) {
-        let epoch = *self.epoch;
-        if reads.clone().chain(writes.clone()).any(|buffer| buffer.write_epoch.load(Relaxed) == epoch)
-            || writes.clone().any(|buffer| buffer.read_epoch.load(Relaxed) == epoch || self.any_pass_epoch == epoch)
-        {
-            self.memory = Some(after_all_writes());
-            *self.epoch += 1;
+    /// Readies buffers for a pass, which reads any of them and writes some.
+    pub fn pass_buffers<'b>(&mut self, scope: Scope, written: impl Iterator<Item = &'b Buffer>) {
+        let writes = !scope.writes.is_empty();
+        if writes || self.visible.is_some_and(|visible| !visible.contains(scope)) {
+            self.order_buffers(scope, writes);
         }
-        reads.for_each(|buffer| buffer.read_epoch.store(*self.epoch, Relaxed));
-        for buffer in writes {
-            buffer.write_epoch.store(*self.epoch, Relaxed);
-            self.has_written_buffers = true;
-            self.any_write_epoch = *self.epoch;
-        }
+        self.readers |= scope.stages;
+        written.for_each(|buffer| self.note_write(buffer, scope));
     }
 
-    /// Records what `image` and `buffers` have asked for, as one command.
+    fn note_write(&mut self, buffer: &Buffer, scope: Scope) {
+        buffer.write_epoch.store(self.epoch, Relaxed);
+        self.writes = self.writes | scope;
+        self.visible = Some(Scope::default());
+    }
+
+    /// Puts `next` after the writes so far, and after the reads too if it `writes`. Transfers are on both sides of every
+    /// such barrier, which chains each to those before it.
+    fn order_buffers(&mut self, next: Scope, writes: bool) {
+        let (earlier, next) = (std::mem::take(&mut self.writes), next | Access::TransferWithin);
+        let readers = if writes { std::mem::take(&mut self.readers) } else { Stage::NONE };
+        let barrier = self.memory.get_or_insert_default();
+        barrier.src_stage_mask |= earlier.stages | readers | Stage::ALL_TRANSFER;
+        barrier.src_access_mask |= earlier.writes;
+        barrier.dst_stage_mask |= next.stages;
+        barrier.dst_access_mask |= next.reads | next.writes;
+        self.visible = self.visible.map(|visible| visible | next);
+        self.epoch = self.device.counters.next_epoch();
+    }
+
+    /// Records what has been asked for, as one command.
     pub fn flush(&mut self) {
         if self.memory.is_some() || !self.images.is_empty() {
             let info = vk::DependencyInfo::default()
@@ -134,17 +129,10 @@ impl<'a> Barriers<'a> {
         }
     }
 
-    /// Ends the batch. What it wrote to buffers becomes visible to the host, and to whoever gets their memory next.
-    pub fn finish<'b>(&mut self, held: impl Iterator<Item = &'b Buffer>) {
-        if self.has_written_buffers {
-            let mut barrier = after_all_writes();
-            barrier.dst_stage_mask |= Stage::HOST;
-            barrier.dst_access_mask |= Access::HOST_READ;
-            self.memory = Some(barrier);
-            *self.epoch += 1;
-        } else if self.any_pass_epoch == *self.epoch {
-            // No barrier follows the last pass, so a later batch needs one before it writes any of these.
-            held.for_each(|buffer| buffer.read_epoch.store(*self.epoch, Relaxed));
+    /// Ends the batch. What it wrote to buffers becomes visible to the host, and to whoever uses their memory next.
+    pub fn finish(&mut self) {
+        if self.visible.is_some() {
+            self.order_buffers(Access::Anything.into(), false);
         }
         self.flush();
     }

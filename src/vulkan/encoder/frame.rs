@@ -1,12 +1,12 @@
 //! The Vulkan objects that one submission uses up: its command buffer, descriptor sets and query slots.
 //! They are reset together when it has finished, and serve another.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Instant};
 
 use ash::vk;
 
 use super::{Barriers, DrawState, Encoder, overwrites::Versions};
-use crate::vulkan::{Buffer, Device, Result, batch::Batch};
+use crate::vulkan::{Buffer, Device, Result, batch::Batch, image::LevelState, queue::Clock};
 
 const SETS_PER_POOL: u32 = 512;
 /// Enough of each type for the largest set, and for `SETS_PER_POOL` typical ones.
@@ -16,6 +16,8 @@ pub struct Frame {
     pool: vk::CommandPool,
     commands: vk::CommandBuffer,
     scratch: Scratch,
+    /// The state of each level of each of the batch's images, before it was encoded.
+    levels_before: Vec<LevelState>,
     device: Arc<Device>,
 }
 
@@ -50,6 +52,7 @@ impl Frame {
                 pool,
                 commands: vk::CommandBuffer::null(),
                 scratch: Scratch::default(),
+                levels_before: Vec::new(),
                 device: Arc::clone(device),
             };
             let info = vk::CommandBufferAllocateInfo::default().command_pool(pool).command_buffer_count(1);
@@ -58,50 +61,69 @@ impl Frame {
         }
     }
 
-    /// `epoch` is the worker's count of buffer barriers, which runs on from batch to batch.
-    pub(in crate::vulkan) fn encode(&mut self, batch: &Batch, epoch: &mut u64) -> Result {
+    pub(in crate::vulkan) fn encode(&mut self, batch: &Batch) -> Result {
+        self.levels_before.clear();
+        for image in batch.images.iter() {
+            self.levels_before.extend_from_slice(&image.levels.lock()[..image.description.levels as usize]);
+        }
         let (device, raw) = (&*self.device, self.commands);
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the frame is new or retired, so its command buffer is in the initial state.
         unsafe { device.raw.begin_command_buffer(raw, &begin) }?;
         self.scratch.occlusion.prepare(device, raw, vk::QueryType::OCCLUSION, batch.occlusion_queries.len() as u32)?;
         self.scratch.timestamps.prepare(device, raw, vk::QueryType::TIMESTAMP, batch.timestamps.len() as u32)?;
-        let (barriers, state) = (Barriers::new(device, raw, epoch), DrawState::new());
+        let (barriers, state) = (Barriers::new(device, raw), DrawState::new());
         Encoder { device, raw, batch, scratch: &mut self.scratch, barriers, state, open_groups: 0 }.encode()?;
         // SAFETY: every pass, query and group that was begun has ended.
         Ok(unsafe { device.raw.end_command_buffer(raw) }?)
     }
 
-    pub(in crate::vulkan) fn submit(&self, queue: vk::Queue, batch: &Batch, timeline: vk::Semaphore) -> Result {
+    /// Undoes what `encode` has noted in the batch's images, as its commands will not run.
+    pub(in crate::vulkan) fn take_back(&self, batch: &Batch) {
+        let mut before = self.levels_before.iter();
+        for image in batch.images.iter() {
+            let levels = &mut image.levels.lock()[..image.description.levels as usize];
+            levels.iter_mut().zip(&mut before).for_each(|(level, before)| *level = *before);
+        }
+    }
+
+    pub(in crate::vulkan) fn submit(
+        &self,
+        queue: vk::Queue,
+        batch: &Batch,
+        (timeline, value): (vk::Semaphore, u64),
+    ) -> Result {
         let semaphore =
             |raw| vk::SemaphoreSubmitInfo::default().semaphore(raw).stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS);
         let waits: Vec<_> = batch.waits.iter().copied().map(semaphore).collect();
         let present = batch.present.as_ref().map(|present| present.semaphore());
-        let signals = [semaphore(timeline).value(batch.serial), semaphore(present.unwrap_or_default())];
+        let signals = [semaphore(timeline).value(value), semaphore(present.unwrap_or_default())];
         let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(self.commands)];
         let submit = vk::SubmitInfo2::default()
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&commands)
             .signal_semaphore_infos(&signals[..1 + usize::from(present.is_some())]);
-        // SAFETY: the caller has the queue to itself, and serials only grow.
+        // SAFETY: the caller has the queue to itself, and the values only grow.
         Ok(unsafe { self.device.raw.queue_submit2(queue, &[submit], vk::Fence::null()) }?)
     }
 
-    /// Collects the finished submission's query results, and readies the frame for another.
-    pub(in crate::vulkan) fn retire(&mut self, batch: &Batch) -> Result {
+    /// Gives the finished submission's results to its queries.
+    pub(in crate::vulkan) fn collect_queries(&self, batch: &Batch, clock: &mut Clock) -> Result {
+        let (device, Scratch { occlusion, timestamps, .. }) = (&*self.device, &self.scratch);
+        let samples = occlusion.results(device, batch.occlusion_queries.len())?;
+        batch.occlusion_queries.iter().zip(samples).for_each(|(&query, samples)| batch.queries[query].add(samples));
+        for (&(query, subtract), ticks) in
+            batch.timestamps.iter().zip(timestamps.results(device, batch.timestamps.len())?)
+        {
+            let nanoseconds = clock.nanoseconds(ticks, Instant::now());
+            batch.queries[query].add(if subtract { nanoseconds.wrapping_neg() } else { nanoseconds });
+        }
+        Ok(())
+    }
+
+    /// Readies the frame of a finished submission for another.
+    pub(in crate::vulkan) fn reset(mut self) -> Result<Self> {
         let (device, scratch) = (&*self.device, &mut self.scratch);
-        for (query, samples) in
-            batch.occlusion_queries.iter().zip(scratch.occlusion.results(device, batch.occlusion_queries.len())?)
-        {
-            query.add(samples);
-        }
-        let period = f64::from(device.capabilities.properties.limits.timestamp_period);
-        for ((query, subtract), ticks) in
-            batch.timestamps.iter().zip(scratch.timestamps.results(device, batch.timestamps.len())?)
-        {
-            let nanoseconds = (ticks as f64 * period) as u64;
-            query.add(if *subtract { nanoseconds.wrapping_neg() } else { nanoseconds });
-        }
         scratch.buffers.clear();
         scratch.versions.retire();
         // SAFETY: the submission that used the pools has finished.
@@ -112,7 +134,7 @@ impl Frame {
             device.raw.reset_command_pool(self.pool, vk::CommandPoolResetFlags::empty())?;
         }
         (scratch.full_descriptor_pools, scratch.sets_in_pool, scratch.descriptors_in_pool) = (0, 0, 0);
-        Ok(())
+        Ok(self)
     }
 }
 
@@ -184,9 +206,13 @@ impl QueryPool {
     fn results(&self, device: &Device, count: usize) -> Result<Vec<u64>> {
         let mut results = vec![0; count];
         if count > 0 {
-            let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
             // SAFETY: the finished submission wrote each of these slots.
-            unsafe { device.raw.get_query_pool_results(self.raw, 0, &mut results, flags) }?;
+            match unsafe { device.raw.get_query_pool_results(self.raw, 0, &mut results, vk::QueryResultFlags::TYPE_64) }
+            {
+                // Only a GPU that runs nothing, as under a no-op kernel driver, has no results by now.
+                Ok(()) | Err(vk::Result::NOT_READY) => {}
+                Err(error) => return Err(error.into()),
+            }
         }
         Ok(results)
     }

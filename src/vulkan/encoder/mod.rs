@@ -1,4 +1,4 @@
-//! Turns a batch into a Vulkan command buffer, on the worker.
+//! Turns a batch into a Vulkan command buffer, on a worker.
 //!
 //! Every Vulkan command here is sound for the same reasons: the command buffer is recording and belongs to this thread,
 //! the batch holds each handle that it names, and the recorder's callers keep ranges and regions inside their
@@ -18,6 +18,7 @@ pub(super) use frame::Frame;
 
 use super::{
     Device, Result,
+    access::Access,
     batch::{Batch, ImageBox, Marker, Operation},
 };
 use barriers::Barriers;
@@ -68,9 +69,9 @@ impl Encoder<'_> {
         }
         if let Some(present) = &batch.present {
             self.initialize(present.image(), 0)?;
-            self.barriers.image(present.image(), 0, vk::ImageLayout::PRESENT_SRC_KHR);
+            self.barriers.image(present.image(), 0, Access::Present);
         }
-        self.barriers.finish(batch.buffers.iter());
+        self.barriers.finish();
         Ok(())
     }
 

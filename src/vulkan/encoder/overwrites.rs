@@ -6,12 +6,13 @@
 
 use std::{mem, sync::Arc};
 
-use ash::vk::{Handle, ImageLayout as Layout};
+use ash::vk::Handle;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Encoder, draw::Stale};
 use crate::vulkan::{
-    Image, ImageDescription, Result,
+    Image, ImageDescription, Result, Stages,
+    access::Access,
     batch::{ImageBox, Overwrite},
 };
 
@@ -49,7 +50,7 @@ impl Encoder<'_> {
             self.scratch.versions.add(&self.batch.images[overwrite.image])?;
         }
         let used = mem::take(&mut self.scratch.versions.used);
-        used[first..].iter().for_each(|image| self.barriers.image(image, 0, Layout::TRANSFER_DST_OPTIMAL));
+        used[first..].iter().for_each(|image| self.barriers.image(image, 0, Access::TransferWrite));
         self.barriers.flush();
         for (image, overwrite) in used[first..].iter().zip(overwrites) {
             self.copy_rows(&overwrite.rows, ImageBox { image, region: image.level(0) });
@@ -59,9 +60,9 @@ impl Encoder<'_> {
     }
 
     /// Asks for the barriers that let a pass sample its `count` versions.
-    pub(super) fn show_versions(&mut self, count: usize) {
+    pub(super) fn show_versions(&mut self, count: usize, stages: Stages) {
         for image in self.scratch.versions.used.iter().rev().take(count) {
-            self.barriers.image(image, 0, Layout::SHADER_READ_ONLY_OPTIMAL);
+            self.barriers.image(image, 0, Access::Sampled(stages));
         }
     }
 

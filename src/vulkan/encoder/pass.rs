@@ -7,7 +7,8 @@ use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
 use crate::vulkan::{
-    Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
+    Clear, Features, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Stages, Targets,
+    access::{Access, Scope},
     batch::{Pass, part},
 };
 
@@ -61,23 +62,24 @@ impl Encoder<'_> {
         let overwrites = part(&batch.overwrites, &pass.overwrites);
         self.upload_versions(overwrites)?;
         self.prepare_resources(pass, sampled.clone())?;
-        self.show_versions(overwrites.len());
+        self.show_versions(overwrites.len(), pass.readers.of_textures);
 
         let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
         let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
-        let mut attach = |target, layout, is_unwanted: bool| {
+        let mut attach = |target, access: Access, is_unwanted: bool| {
             let is_discarded = is_unwanted && covers(targets, target);
             discarded.extend(is_discarded.then_some(target));
             let is_sampled = sampled.clone().any(|image| image.raw == target.image.raw);
-            let layout = if is_sampled { Layout::GENERAL } else { layout };
+            let scope = Scope::from(access);
+            let scope = if is_sampled { scope | Access::Sampled(pass.readers.of_textures) } else { scope };
             let was_defined = target.image.levels.lock()[target.level as usize].is_defined;
-            self.barriers.image(&target.image, target.level, layout);
-            Attached { view: target.raw, layout, was_defined, is_discarded }
+            self.barriers.image(&target.image, target.level, scope);
+            Attached { view: target.raw, layout: scope.layout, was_defined, is_discarded }
         };
         let mut colors = ArrayVec::<_, MAX_COLOR_TARGETS>::new();
         for (slot, target) in targets.color_slots().iter().enumerate() {
             colors.push(target.as_ref().map_or_else(Default::default, |target| {
-                attach(target, Layout::COLOR_ATTACHMENT_OPTIMAL, pass.discarded.colors >> slot & 1 != 0)
+                attach(target, Access::ColorTarget, pass.discarded.colors >> slot & 1 != 0)
                     .describe(clear.colors[slot].map(color_value))
             }));
         }
@@ -88,7 +90,7 @@ impl Encoder<'_> {
             let format = target.image.description.format;
             let is_unwanted =
                 (pass.discarded.depth || !format.has_depth()) && (pass.discarded.stencil || !format.has_stencil());
-            let attached = attach(target, Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, is_unwanted);
+            let attached = attach(target, Access::DepthTarget, is_unwanted);
             depth = attached.describe(clear.depth.filter(|_| targets.has_depth).map(depth_value));
             stencil = attached.describe(clear.stencil.filter(|_| targets.has_stencil).map(stencil_value));
             info = with_depth_stencil(info, &target.image, &depth, &stencil);
@@ -118,16 +120,18 @@ impl Encoder<'_> {
         for target in targets.all().filter(|target| !covers(targets, target)) {
             self.initialize(&target.image, target.level)?;
         }
+        let sampling = Scope::from(Access::Sampled(pass.readers.of_textures));
         for (image, level) in levels() {
             let is_target = targets.all().any(|target| target.image.raw == image.raw);
-            self.barriers.image(
-                image,
-                level,
-                if is_target { Layout::GENERAL } else { Layout::SHADER_READ_ONLY_OPTIMAL },
-            );
+            self.barriers.image(image, level, if is_target { sampling.in_general_layout() } else { sampling });
         }
+        let mut buffers = Scope::from(Access::VertexInput) | Access::Uniforms(pass.readers.of_buffers);
         let captured = part(&batch.captured_buffers, &pass.captured_buffers);
-        self.barriers.pass_buffers(captured.iter().map(|&slot| &*batch.buffers[slot]));
+        if !captured.is_empty() {
+            let has_extension = self.device.capabilities.has(Features::TRANSFORM_FEEDBACK);
+            buffers = buffers | if has_extension { Access::Capture } else { Access::Storage(Stages::VERTEX) };
+        }
+        self.barriers.pass_buffers(buffers, captured.iter().map(|&slot| &*batch.buffers[slot]));
         Ok(())
     }
 
@@ -159,12 +163,11 @@ impl Encoder<'_> {
 
     /// Vulkan resolves depth and stencil only at the end of a pass, so this is an empty one.
     pub(super) fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
-        // Resolves count as color output, which the depth layout's barriers leave out.
-        let layout = Layout::GENERAL;
+        let layout = Scope::from(Access::DepthResolve).layout;
         self.initialize(&source.image, source.level)?;
         self.initialize(&destination.image, destination.level)?;
-        self.barriers.image(&source.image, source.level, layout);
-        self.barriers.image(&destination.image, destination.level, layout);
+        self.barriers.image(&source.image, source.level, Access::DepthResolve);
+        self.barriers.image(&destination.image, destination.level, Access::DepthResolve);
         self.barriers.flush();
         let attachment = Attached { view: source.raw, layout, was_defined: true, is_discarded: false }
             .describe(None)

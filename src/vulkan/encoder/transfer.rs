@@ -1,13 +1,12 @@
 //! Encodes copies, blits and resolves, and the clear that a level gets before its first use.
 
-use std::iter;
-
 use arrayvec::ArrayVec;
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
 use crate::vulkan::{
     Buffer, BufferMemory, Filter, Image, ImageKind, Region, Result,
+    access::{Access, Scope},
     batch::{ImageBox, Rows},
     convert,
 };
@@ -88,7 +87,7 @@ impl Encoder<'_> {
             return Ok(());
         }
         let (device, layout, range) = (&self.device.raw, Layout::TRANSFER_DST_OPTIMAL, [image.subresources(level)]);
-        self.barriers.image(image, level, layout);
+        self.barriers.image(image, level, Access::TransferWrite);
         self.barriers.flush();
         let storage = image.support.storage;
         // SAFETY: the level is in `layout`, and nothing else knows the buffer of zeros.
@@ -119,26 +118,23 @@ impl Encoder<'_> {
         self.initialize(source.image, source.region.level)?;
         self.initialize_unless_overwritten(destination)?;
         let is_one_level = source.image.raw == destination.image.raw && source.region.level == destination.region.level;
-        let layouts = if is_one_level {
-            [Layout::GENERAL; 2]
-        } else {
-            [Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL]
-        };
-        self.barriers.image(source.image, source.region.level, layouts[0]);
-        self.barriers.image(destination.image, destination.region.level, layouts[1]);
+        let ends =
+            if is_one_level { [Access::TransferWithin; 2] } else { [Access::TransferRead, Access::TransferWrite] };
+        self.barriers.image(source.image, source.region.level, ends[0]);
+        self.barriers.image(destination.image, destination.region.level, ends[1]);
         self.barriers.flush();
-        Ok(layouts)
+        Ok(ends.map(|access| Scope::from(access).layout))
     }
 
     pub(super) fn copy_buffer(&mut self, source: &Buffer, destination: &Buffer, copies: &[vk::BufferCopy]) {
-        self.barriers.buffers(iter::once(source), iter::once(destination));
+        self.barriers.transfer(Some(source), Some(destination));
         self.barriers.flush();
         // SAFETY: see the module above.
         unsafe { self.device.raw.cmd_copy_buffer(self.raw, source.range.raw, destination.range.raw, copies) };
     }
 
     pub(super) fn zero_buffer(&mut self, buffer: &Buffer) {
-        self.barriers.buffers(iter::empty(), iter::once(buffer));
+        self.barriers.transfer(None, Some(buffer));
         self.barriers.flush();
         // SAFETY: a range's offset and capacity are multiples of 4.
         unsafe {
@@ -154,8 +150,8 @@ impl Encoder<'_> {
 
     pub(super) fn upload(&mut self, rows: &Rows, destination: ImageBox<&Image>) -> Result {
         self.initialize_unless_overwritten(destination)?;
-        self.barriers.image(destination.image, destination.region.level, Layout::TRANSFER_DST_OPTIMAL);
-        self.barriers.buffers(iter::once(&*self.batch.buffers[rows.buffer]), iter::empty());
+        self.barriers.image(destination.image, destination.region.level, Access::TransferWrite);
+        self.barriers.transfer(Some(&self.batch.buffers[rows.buffer]), None);
         self.barriers.flush();
         self.copy_rows(rows, destination);
         Ok(())
@@ -175,8 +171,8 @@ impl Encoder<'_> {
         let buffer = &*self.batch.buffers[rows.buffer];
         let (image, layout) = (source.image, Layout::TRANSFER_SRC_OPTIMAL);
         self.initialize(image, source.region.level)?;
-        self.barriers.image(image, source.region.level, layout);
-        self.barriers.buffers(iter::empty(), iter::once(buffer));
+        self.barriers.image(image, source.region.level, Access::TransferRead);
+        self.barriers.transfer(None, Some(buffer));
         self.barriers.flush();
         // SAFETY: the level is in `layout`.
         unsafe {

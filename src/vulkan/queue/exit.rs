@@ -4,13 +4,18 @@
 //! and LLVM adds more whenever it meets something new, so one registration would come too late. `exit` runs the calling
 //! thread's own destructors before any handler, which covers most programs; for the rest, ours is registered again
 //! as work goes on.
+//!
+//! The program's other threads may still draw. If exit goes on, they must stay out of the Vulkan driver; but if a
+//! handler is waiting for one, as when a static object joins its render thread, that must go on. Nothing says which it
+//! is, so their work is held back for a moment: a process that is still alive after that is taken to be waiting.
 
 use std::{
     sync::{
         Arc, Weak,
         atomic::{AtomicU64, AtomicUsize, Ordering},
     },
-    time::Duration,
+    thread,
+    time::{Duration, Instant},
 };
 
 use parking_lot::Mutex;
@@ -19,17 +24,20 @@ use super::Shared;
 
 /// How long a hung device may delay the end of a thread or the process.
 pub const PATIENCE: Duration = Duration::from_secs(10);
+/// How long the work of other threads is held back, each time that the exiting one has drained the queues.
+const GRACE: Duration = Duration::from_millis(500);
 
 static QUEUES: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
 /// The thread that is running exit handlers, or zero.
 static EXITING_THREAD: AtomicUsize = AtomicUsize::new(0);
+static OTHER_THREADS: Mutex<Admission> = Mutex::new(Admission::Open);
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum State {
-    Running,
-    /// The program's own handlers may still draw, but nothing may be left running when they return.
-    EndingOnThisThread,
-    EndingOnAnotherThread,
+/// Whether threads other than the exiting one may submit work.
+#[derive(Clone, Copy)]
+enum Admission {
+    Closed,
+    OpensAt(Instant),
+    Open,
 }
 
 struct DrainOnDrop;
@@ -39,10 +47,7 @@ impl Drop for DrainOnDrop {
         // SAFETY: neither call has preconditions.
         let is_main_thread = unsafe { libc::gettid() == libc::getpid() };
         // The main thread's destructors run only in `exit`. Another thread may merely be ending.
-        if is_main_thread {
-            EXITING_THREAD.store(this_thread(), Ordering::SeqCst);
-        }
-        drain_all();
+        if is_main_thread { at_exit() } else { drain_all() }
     }
 }
 
@@ -60,19 +65,41 @@ pub(super) fn watch(queue: &Arc<Shared>) {
     queues.retain(|queue| queue.strong_count() > 0);
     queues.push(Arc::downgrade(queue));
     drop(queues);
-    state();
+    watch_this_thread();
     register();
 }
 
-/// Ask this before giving our threads work.
-pub fn state() -> State {
+fn watch_this_thread() {
     // It fails only in a thread that is ending.
     let _ = THREAD_END.try_with(|_| ());
-    match EXITING_THREAD.load(Ordering::SeqCst) {
-        0 => State::Running,
-        thread if thread == this_thread() => State::EndingOnThisThread,
-        _ => State::EndingOnAnotherThread,
+}
+
+pub(super) fn allows_background_work() -> bool {
+    watch_this_thread();
+    !has_begun()
+}
+
+/// Call before submitting work. True if the process is ending, so that the work must be done before the call returns.
+pub(super) fn admit_work() -> bool {
+    if allows_background_work() {
+        return false;
     }
+    while EXITING_THREAD.load(Ordering::SeqCst) != this_thread() {
+        let mut admission = OTHER_THREADS.lock();
+        match *admission {
+            Admission::Open => break,
+            Admission::OpensAt(time) if Instant::now() >= time => {
+                *admission = Admission::Open;
+                // It will run as soon as the handler that is waiting has returned.
+                add_handler();
+            }
+            _ => {
+                drop(admission);
+                thread::sleep(GRACE / 50);
+            }
+        }
+    }
+    true
 }
 
 pub fn has_begun() -> bool {
@@ -89,20 +116,24 @@ pub fn note_progress() {
 }
 
 fn register() {
-    extern "C" fn at_exit() {
-        EXITING_THREAD.store(this_thread(), Ordering::SeqCst);
-        drain_all();
-    }
     if !has_begun() {
-        // SAFETY: the library is linked so that it is never unloaded.
-        unsafe { libc::atexit(at_exit) };
+        add_handler();
     }
+}
+
+fn add_handler() {
+    // SAFETY: the library is linked so that it is never unloaded.
+    unsafe { libc::atexit(at_exit) };
+}
+
+extern "C" fn at_exit() {
+    *OTHER_THREADS.lock() = Admission::Closed;
+    EXITING_THREAD.store(this_thread(), Ordering::SeqCst);
+    drain_all();
+    *OTHER_THREADS.lock() = Admission::OpensAt(Instant::now() + GRACE);
 }
 
 fn drain_all() {
     let queues: Vec<_> = QUEUES.lock().iter().filter_map(Weak::upgrade).collect();
-    // A forked child has our queues, but not their threads.
-    for queue in queues.iter().filter(|queue| queue.process == std::process::id()) {
-        queue.drain(PATIENCE);
-    }
+    queues.iter().filter(|queue| !queue.is_inherited()).for_each(|queue| queue.drain(PATIENCE));
 }

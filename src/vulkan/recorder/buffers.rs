@@ -26,16 +26,28 @@ fn copy_between(source: &Buffer, from: usize, destination: &Buffer, to: usize, s
 }
 
 impl Recorder {
+    /// A buffer with undefined contents.
+    #[inline]
+    pub(super) fn take_buffer(&self, size: usize, memory: BufferMemory) -> Result<Arc<Buffer>> {
+        self.take_spare(|spares| spares.buffers.take(&self.device, size, memory))
+    }
+
+    /// Has the batch hold a buffer of which the GPU will write some bytes.
+    pub(super) fn hold_to_write(&mut self, buffer: &Arc<Buffer>, offset: usize, size: usize) -> Slot<Buffer> {
+        buffer.debug_assert_has(offset, size);
+        buffer.note_written(offset + size);
+        self.batch.buffers.hold_to_write(buffer)
+    }
+
     /// A buffer that holds `contents`, or zeros.
     pub fn create_buffer(&mut self, size: usize, memory: BufferMemory, contents: Option<&[u8]>) -> Result<Arc<Buffer>> {
-        let buffer = self.spares.take(&self.device, size, memory.on(&self.device))?;
+        let buffer = self.take_buffer(size, memory.on(&self.device))?;
         match contents {
             Some(contents) => self.write_in_place(&buffer, 0, contents)?,
             // SAFETY: nothing else knows the new buffer.
             None if buffer.range.mapping.is_some() => unsafe { buffer.bytes_mut(0..size) }.fill(0),
             None if size > 0 => {
-                buffer.note_device_write();
-                let slot = self.batch.buffers.hold(&buffer);
+                let slot = self.batch.buffers.hold_to_write(&buffer);
                 self.record(Operation::ZeroBuffer(slot))?;
             }
             None => {}
@@ -50,7 +62,7 @@ impl Recorder {
         memory: BufferMemory,
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<Arc<Buffer>> {
-        let buffer = self.spares.take(&self.device, size, memory.on(&self.device))?;
+        let buffer = self.take_buffer(size, memory.on(&self.device))?;
         if buffer.range.mapping.is_some() {
             // SAFETY: nothing else knows the new buffer.
             fill(unsafe { buffer.bytes_mut(0..size) });
@@ -67,11 +79,12 @@ impl Recorder {
         if !buffer.is_idle() {
             self.retained_bytes += buffer.range.capacity;
         }
-        self.spares.give(buffer);
+        self.spares.lock().buffers.give(buffer);
     }
 
     /// Writes inside a buffer, so that earlier commands see the old contents. Returns whether `buffer` was replaced.
     pub fn write_buffer(&mut self, buffer: &mut Arc<Buffer>, offset: usize, data: &[u8]) -> Result<bool> {
+        buffer.debug_assert_has(offset, data.len());
         if buffer.is_host_writable(offset) {
             return self.write_in_place(buffer, offset, data).map(|()| false);
         }
@@ -83,7 +96,7 @@ impl Recorder {
         if !should_move || buffer.is_idle() || buffer.is_pinned.load(Relaxed) {
             return self.write_staged(buffer, offset, data).map(|()| false);
         }
-        let fresh = self.spares.take(&self.device, buffer.size, buffer.memory)?;
+        let fresh = self.take_buffer(buffer.size, buffer.memory)?;
         if !is_whole {
             // SAFETY: no write to the old buffer is under way, and nothing else knows the fresh one.
             unsafe { fresh.bytes_mut(0..fresh.size).copy_from_slice(buffer.bytes(0..buffer.size)) };
@@ -102,9 +115,6 @@ impl Recorder {
         // SAFETY: no command depends on these bytes, and the owner of the GL buffer keeps other threads out.
         unsafe { buffer.bytes_mut(offset..offset + data.len()) }.copy_from_slice(data);
         buffer.note_written(offset + data.len());
-        if buffer.is_idle() {
-            buffer.written_by_device.store(false, Relaxed);
-        }
         Ok(())
     }
 
@@ -115,10 +125,8 @@ impl Recorder {
         if self.pass_may_read(buffer, offset..offset + size) {
             self.end_pass();
         }
-        buffer.note_device_write();
-
+        let destination = self.hold_to_write(buffer, offset, size);
         let Batch { operations, copies, buffers, .. } = &mut self.batch;
-        let destination = buffers.hold(buffer);
         let copy = copy_between(&buffers[source], staged, buffer, offset, size);
         if let Some(Operation::CopyBuffer { source: from, destination: to, copies: range }) = operations.last_mut()
             && (*from, *to) == (source, destination)
@@ -155,7 +163,9 @@ impl Recorder {
         }
         self.prepare_device_write(destination);
         let copy = copy_between(source, source_offset, destination, destination_offset, size);
-        let [source, destination] = [source, destination].map(|buffer| self.batch.buffers.hold(buffer));
+        source.debug_assert_has(source_offset, size);
+        let source = self.batch.buffers.hold(source);
+        let destination = self.hold_to_write(destination, destination_offset, size);
         self.record_copy(source, destination, copy)
     }
 
@@ -163,7 +173,6 @@ impl Recorder {
         if buffer.usage.may_be_in(self.pass.id) {
             self.end_pass();
         }
-        buffer.note_device_write();
     }
 
     /// Shows `read` a range of a buffer, after waiting for the GPU's writes to it. `read` may record more.
@@ -174,26 +183,24 @@ impl Recorder {
         read: impl FnOnce(&mut Self, &[u8]) -> R,
     ) -> Result<R> {
         if buffer.range.mapping.is_none() {
-            let copy = self.spares.take(&self.device, range.len(), BufferMemory::Host)?;
+            let copy = self.take_buffer(range.len(), BufferMemory::Host)?;
             self.copy_buffer(buffer, range.start, &copy, 0, range.len())?;
             let result = self.read_buffer(&copy, 0..range.len(), read);
             self.recycle_buffer(copy);
             return result;
         }
-        if !buffer.is_readable() {
-            self.wait_for_buffer(buffer)?;
-        }
-        buffer.written_by_device.store(false, Relaxed);
+        self.wait_for_writes(buffer)?;
         // SAFETY: the GPU's writes are done, and the owner of the GL buffer keeps other threads out.
         Ok(read(self, unsafe { buffer.bytes(range) }))
     }
 
     /// Waits until the GPU is done with a buffer.
     pub fn wait_for_buffer(&mut self, buffer: &Buffer) -> Result {
-        if !buffer.is_idle() {
-            self.device.counters.count_stall();
-            self.finish()?;
-        }
-        Ok(())
+        self.wait_for_users(&buffer.usage.users)
+    }
+
+    /// Waits until the GPU has written what it will to a buffer. It may still read it.
+    pub fn wait_for_writes(&mut self, buffer: &Buffer) -> Result {
+        self.wait_for_users(&buffer.usage.writers)
     }
 }

@@ -10,6 +10,7 @@ use super::{OPERATION_BYTES, Recorder};
 use crate::vulkan::{
     Buffer, BufferMemory, Filter, Image, ImageDescription, ImageKind, Region, RenderTarget, Result,
     batch::{Command, ImageBox, Operation, Overwrite, Rows},
+    usage::Slot,
 };
 
 /// An image up to this size is cheaper to have twice than to end a pass for.
@@ -26,24 +27,43 @@ pub struct BufferRows<'a> {
     pub image_height: u32,
 }
 
+impl BufferRows<'_> {
+    fn in_slot(self, buffer: Slot<Buffer>) -> Rows {
+        Rows { buffer, offset: self.offset as u32, row_length: self.row_length, image_height: self.image_height }
+    }
+
+    /// The bytes from the first texel of a region to the end of its last.
+    fn bytes(self, image: &Image, Region { extent: [width, height, depth], .. }: Region) -> usize {
+        let bytes = |extent| image.support.storage.image_bytes(extent);
+        let (row_length, image_height) = (self.row_length.max(width), self.image_height.max(height));
+        let past_last_row = bytes([row_length, 1, 1]) - bytes([width, 1, 1]);
+        bytes([row_length, image_height, depth - 1]) + bytes([row_length, height, 1]) - past_last_row
+    }
+}
+
+impl Region {
+    fn is_inside(self, image: &Image) -> bool {
+        let whole = image.level(self.level).extent;
+        let fits = |axis: usize| self.extent[axis] > 0 && self.origin[axis] + self.extent[axis] <= whole[axis];
+        self.level < image.description.levels && (0..3).all(fits)
+    }
+}
+
 impl Recorder {
     /// An image that reads as zero.
     pub fn create_image(&mut self, description: ImageDescription) -> Result<Arc<Image>> {
-        self.spare_images.take(&self.device, description)
+        self.take_spare(|spares| spares.images.take(&self.device, description))
     }
 
     /// Offers an image for reuse, once the GPU and all else are done with it.
     pub fn recycle_image(&mut self, image: &Arc<Image>) {
-        self.spare_images.give(image);
+        self.spares.lock().images.give(image);
     }
 
     fn access(&mut self, image: &Arc<Image>, region: Region, writes: bool) -> ImageBox {
+        debug_assert!(region.is_inside(image), "the region is empty, or leaves the image");
         self.end_pass_before_access(image, writes);
         ImageBox { image: self.batch.images.hold(image), region }
-    }
-
-    fn hold_rows(&mut self, BufferRows { buffer, offset, row_length, image_height }: BufferRows) -> Rows {
-        Rows { buffer: self.batch.buffers.hold(buffer), offset: offset as u32, row_length, image_height }
     }
 
     /// Replaces a region with the bytes that `fill` writes. They are write-combined memory: do not read them.
@@ -70,7 +90,9 @@ impl Recorder {
     }
 
     pub fn upload_from_buffer(&mut self, rows: BufferRows, image: &Arc<Image>, region: Region) -> Result {
-        let (rows, destination) = (self.hold_rows(rows), self.access(image, region, true));
+        rows.buffer.debug_assert_has(rows.offset, rows.bytes(image, region));
+        let destination = self.access(image, region, true);
+        let rows = rows.in_slot(self.batch.buffers.hold(rows.buffer));
         self.record(Operation::Upload(rows, destination))
     }
 
@@ -84,7 +106,7 @@ impl Recorder {
         let storage = image.support.storage;
         // A slab's ranges start at multiples of 256, which a texel of 3, 6 or 12 bytes does not divide.
         let (size, alignment) = (storage.image_bytes(region.extent), 4 * storage.block_bytes());
-        let buffer = self.spares.take(&self.device, size + alignment, BufferMemory::Host)?;
+        let buffer = self.take_buffer(size + alignment, BufferMemory::Host)?;
         let offset = (buffer.range.offset as usize).next_multiple_of(alignment) - buffer.range.offset as usize;
         self.download_to_buffer(image, region, BufferRows { buffer: &buffer, offset, row_length: 0, image_height: 0 })?;
         let result = self.read_buffer(&buffer, offset..offset + size, read);
@@ -95,7 +117,7 @@ impl Recorder {
     pub fn download_to_buffer(&mut self, image: &Arc<Image>, region: Region, rows: BufferRows) -> Result {
         let source = self.access(image, region, false);
         self.prepare_device_write(rows.buffer);
-        let rows = self.hold_rows(rows);
+        let rows = rows.in_slot(self.hold_to_write(rows.buffer, rows.offset, rows.bytes(image, region)));
         self.record(Operation::Download(source, rows))
     }
 
@@ -130,6 +152,7 @@ impl Recorder {
     /// Copies sample 0 of a whole depth or stencil target into one of the same size and storage format.
     pub fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
         self.end_pass();
+        [source, destination].into_iter().for_each(|target| _ = self.batch.images.hold(&target.image));
         self.record(Operation::ResolveDepthStencil { source: source.clone(), destination: destination.clone() })
     }
 }

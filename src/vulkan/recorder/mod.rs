@@ -19,17 +19,19 @@ use std::{
 };
 
 use ash::vk;
+use parking_lot::Mutex;
 
 pub use images::BufferRows;
 pub use pass::LostState;
 pub use streams::{BufferSlice, BufferSpan};
 
 use super::{
-    Capabilities, Device, Present, Query, Queue, Result, Serial,
+    Capabilities, Device, Error, Present, Query, Queue, Result, Serial,
     batch::{Batch, Command, Marker, Operation},
     prefetch::prefetch_for_write,
-    spares::{SpareBuffers, SpareImages},
+    spares::{SpareBuffers, Spares},
     stream::Ring,
+    usage::Users,
 };
 use pass::OpenPass;
 
@@ -40,19 +42,30 @@ const BATCH_COMMANDS: usize = 32 << 10;
 const BATCH_BYTES: usize = 16 << 20;
 /// The bytes that each pass or transfer counts for, which bounds their number.
 const OPERATION_BYTES: usize = BATCH_BYTES / 4096;
-/// A program that runs further ahead of the GPU than this is made to wait, which bounds memory and latency.
-const BATCHES_IN_FLIGHT: usize = 8;
+/// The bytes that each command counts for.
+const COMMAND_BYTES: usize = BATCH_BYTES / BATCH_COMMANDS;
+/// What a batch costs however little it holds: mostly the Vulkan driver's command buffer.
+const SUBMISSION_BYTES: usize = 128 << 10;
+/// A program is made to wait only once its unfinished batches count for this much, as eight full ones do. So memory is
+/// bounded, and hundreds of fences and flushes can still be in flight.
+const BYTES_IN_FLIGHT: usize = 8 * (BATCH_BYTES + SUBMISSION_BYTES);
+/// How many frames that no window paces may be unfinished.
+const FRAMES_IN_FLIGHT: usize = 8;
 
 pub struct Recorder {
     batch: Batch,
     pass: OpenPass,
     ring: Ring,
-    spares: SpareBuffers,
-    spare_images: SpareImages,
+    spares: Arc<Mutex<Spares>>,
     retained_bytes: usize,
     /// The device's count of image memory, when it was last added to `retained_bytes`.
     image_bytes: u64,
-    in_flight: VecDeque<Serial>,
+    /// The batches that were unfinished at the last look, oldest first, with the bytes that each counts for.
+    in_flight: VecDeque<(Serial, usize)>,
+    bytes_in_flight: usize,
+    last_serial: Serial,
+    /// The last batch of each recent frame, oldest first.
+    frames: [Serial; FRAMES_IN_FLIGHT],
     /// The debug groups that are open. Each batch opens them anew, since other contexts' batches come between.
     groups: Vec<CString>,
     device: Arc<Device>,
@@ -62,14 +75,16 @@ pub struct Recorder {
 impl Recorder {
     pub fn new(queue: &Arc<Queue>) -> Result<Self> {
         Ok(Self {
-            batch: queue.empty_batch(),
+            batch: Batch::default(),
             pass: OpenPass::new(),
             ring: Ring::new(queue.device())?,
-            spares: SpareBuffers::default(),
-            spare_images: SpareImages::default(),
+            spares: queue.device().spares.add(),
             retained_bytes: 0,
             image_bytes: 0,
-            in_flight: VecDeque::with_capacity(BATCHES_IN_FLIGHT + 1),
+            in_flight: VecDeque::with_capacity(16),
+            bytes_in_flight: 0,
+            last_serial: 0,
+            frames: [0; FRAMES_IN_FLIGHT],
             groups: Vec::new(),
             device: Arc::clone(queue.device()),
             queue: Arc::clone(queue),
@@ -78,7 +93,7 @@ impl Recorder {
 
     /// Keeps a read past the end of any buffer made from now on from seeing another.
     pub fn isolate_buffers(&mut self) {
-        self.spares = SpareBuffers::new(true);
+        self.spares.lock().buffers = SpareBuffers::new(true);
     }
 
     pub fn queue(&self) -> &Arc<Queue> {
@@ -95,7 +110,7 @@ impl Recorder {
         &self.device.capabilities
     }
 
-    /// Submits what is recorded. The serial covers it, and all earlier work of every context.
+    /// Submits what is recorded. The serial covers it, and all earlier work of this context.
     #[inline(never)]
     pub fn flush(&mut self) -> Result<Serial> {
         self.end_pass();
@@ -108,28 +123,76 @@ impl Recorder {
         self.queue.wait(serial, Duration::MAX).map(drop)
     }
 
+    /// Submits a frame that no window paces, and keeps the program from running many frames ahead.
+    pub fn end_frame(&mut self) -> Result {
+        self.frames[0] = self.flush()?;
+        self.frames.rotate_left(1);
+        self.queue.wait(self.frames[0], Duration::MAX).map(drop)
+    }
+
+    /// Has all later work run after a batch of any context. The calling thread does not wait.
+    pub fn follow(&mut self, serial: Serial) {
+        let is_ours = self.in_flight.binary_search_by_key(&serial, |&(serial, _)| serial).is_ok();
+        if !is_ours && !self.queue.is_complete(serial) && !self.batch.follows.contains(&serial) {
+            self.batch.follows.push(serial);
+        }
+    }
+
     fn submit(&mut self) -> Result<Serial> {
+        let retained = mem::take(&mut self.retained_bytes);
         if self.batch.is_empty() {
             self.batch.clear();
-            self.retained_bytes = 0;
             self.pass.restart(&self.batch, LostState::All);
-            return self.queue.last_serial();
+            return self.queue.unless_lost(self.last_serial);
         }
-        self.ring.end_batch(&mut self.batch);
-        let batch = mem::replace(&mut self.batch, self.queue.empty_batch());
+        let used = (retained + self.ring.end_batch(&mut self.batch)).max(self.batch.commands.len() * COMMAND_BYTES);
+        self.batch.follows.push(self.last_serial);
+        let submitted = self.queue.submit(&mut self.batch);
         self.pass.restart(&self.batch, LostState::All);
-        self.retained_bytes = 0;
         for group in self.groups.clone() {
             self.mark(Marker::PushGroup(group));
         }
-        let serial = self.queue.submit(batch)?;
-        self.in_flight.push_back(serial);
-        if self.in_flight.len() > BATCHES_IN_FLIGHT
-            && let Some(oldest) = self.in_flight.pop_front()
+        self.last_serial = submitted?;
+        self.throttle(used.min(BATCH_BYTES) + SUBMISSION_BYTES)?;
+        Ok(self.last_serial)
+    }
+
+    /// Counts the batch that was just submitted, and waits while too much is in flight.
+    fn throttle(&mut self, bytes: usize) -> Result {
+        self.in_flight.push_back((self.last_serial, bytes));
+        self.bytes_in_flight += bytes;
+        while let Some(&(oldest, bytes)) = self.in_flight.front()
+            && (self.bytes_in_flight > BYTES_IN_FLIGHT || self.queue.is_complete(oldest))
         {
             self.queue.wait(oldest, Duration::MAX)?;
+            self.in_flight.pop_front();
+            self.bytes_in_flight -= bytes;
         }
-        Ok(serial)
+        Ok(())
+    }
+
+    /// Waits for some of a resource's users, and for nothing later. Work that another context has not yet submitted is
+    /// not waited for, as GL allows.
+    fn wait_for_users(&mut self, users: &Users) -> Result {
+        if users.are_done(&self.device.progress) {
+            return Ok(());
+        }
+        if users.are_recording() {
+            self.flush()?;
+        }
+        self.device.counters.count_stall();
+        self.queue.wait(users.last(), Duration::MAX).map(drop)
+    }
+
+    /// Takes a spare resource or makes one. If memory is short, it makes room and tries once more.
+    #[inline]
+    fn take_spare<T>(&self, take: impl Fn(&mut Spares) -> Result<T>) -> Result<T> {
+        let first_try = take(&mut self.spares.lock());
+        if !matches!(first_try, Err(Error::OutOfMemory)) {
+            return first_try;
+        }
+        self.queue.make_room();
+        take(&mut self.spares.lock())
     }
 
     /// Call between GL commands, when no state waits for its draw.
@@ -170,6 +233,7 @@ impl Recorder {
 
     /// Submits what is recorded, and presents after it.
     pub(super) fn present(&mut self, present: Box<dyn Present>) -> Result<Serial> {
+        self.batch.images.hold(present.image());
         self.batch.present = Some(present);
         self.flush()
     }
@@ -177,17 +241,13 @@ impl Recorder {
     /// Adds the GPU's clock, after all earlier commands, to a query; or subtracts it, to start a time span.
     pub fn write_timestamp(&mut self, query: &Arc<Query>, subtract: bool) -> Result {
         self.end_pass();
-        self.batch.timestamps.push((query.into(), subtract));
+        self.batch.timestamps.push((self.batch.queries.hold(query), subtract));
         self.record(Operation::Timestamp(self.batch.timestamps.len() as u32 - 1))
     }
 
-    /// Submits what is recorded and waits for the query.
     pub fn wait_for_query(&mut self, query: &Query) -> Result<u64> {
-        if query.result().is_none() {
-            self.device.counters.count_stall();
-            self.finish()?;
-        }
-        Ok(query.result().unwrap_or(0))
+        self.wait_for_users(&query.usage.users)?;
+        Ok(query.result(&self.device).unwrap_or(0))
     }
 
     /// Opens a group of commands for debuggers.

@@ -5,10 +5,10 @@
 
 use std::{mem, ops::Range, sync::Arc};
 
-use super::{BATCH_BYTES, BATCH_COMMANDS, Recorder, reads::PassReads};
+use super::{COMMAND_BYTES, Recorder, reads::PassReads};
 use crate::vulkan::{
-    Attachments, Buffer, Clear, Draw, Image, Query, Raster, Result, Targets,
-    batch::{Batch, Command, Operation, Pass},
+    Attachments, Buffer, Clear, Draw, Image, Query, Raster, Result, Targets, Workarounds,
+    batch::{Batch, Command, Operation, Pass, Readers},
     prefetch::prefetch_for_write,
     usage::PassId,
 };
@@ -31,11 +31,14 @@ pub(super) struct OpenPass {
     has_drawn: bool,
     lost: LostState,
     pub reads: PassReads,
+    /// Those of the programs that the pass has used, and of the current one.
+    readers: Readers,
+    program_readers: Readers,
     occlusion_query: Option<Arc<Query>>,
     /// The batch's slot that counts for `occlusion_query` in this pass.
     running_query: Option<u32>,
-    /// Whether rasterizer discard is on.
-    discards: bool,
+    /// Whether draws are kept out of the query, as rasterizer discard leaves them no samples to count.
+    pauses_query: bool,
     /// Whether the next draw must do more than append itself.
     needs_preamble: bool,
     starts: Lengths,
@@ -72,9 +75,11 @@ impl OpenPass {
             has_drawn: false,
             lost: LostState::All,
             reads: PassReads::default(),
+            readers: Readers::default(),
+            program_readers: Readers::default(),
             occlusion_query: None,
             running_query: None,
-            discards: false,
+            pauses_query: false,
             needs_preamble: true,
             starts: Lengths::default(),
         }
@@ -93,8 +98,16 @@ impl OpenPass {
         self.has_drawn = false;
         self.lost = self.lost.max(lost);
         self.reads.clear();
+        self.readers = self.program_readers;
         self.needs_preamble = true;
         self.starts = Lengths::of(batch);
+    }
+
+    #[inline(always)]
+    pub fn use_program(&mut self, readers: Readers) {
+        self.program_readers = readers;
+        self.readers.of_textures |= readers.of_textures;
+        self.readers.of_buffers |= readers.of_buffers;
     }
 
     pub fn draws_into(&self, image: &Arc<Image>) -> bool {
@@ -143,10 +156,12 @@ impl Recorder {
         let Some(targets) = mem::replace(&mut self.pass.targets, next).filter(|_| self.pass.has_work()) else {
             return self.drop_pass();
         };
+        targets.all().for_each(|target| _ = self.batch.images.hold(&target.image));
         self.push_operation(Operation::Pass(Pass {
             targets,
             initial_clear: self.pass.initial_clear,
             discarded: self.pass.discarded,
+            readers: self.pass.readers,
             commands: starts.commands..ends.commands,
             captured_buffers: starts.captured_buffers..ends.captured_buffers,
             sampled_images: starts.sampled_images..ends.sampled_images,
@@ -162,7 +177,7 @@ impl Recorder {
         batch.captured_buffers.truncate(starts.captured_buffers as usize);
         batch.sampled_images.truncate(starts.sampled_images as usize);
         // The batch still holds what the commands named, so they still count towards filling it.
-        self.retained_bytes += dropped * (BATCH_BYTES / BATCH_COMMANDS);
+        self.retained_bytes += dropped * COMMAND_BYTES;
         self.pass.restart(batch, if dropped > 0 { LostState::All } else { LostState::Resources });
     }
 
@@ -198,8 +213,8 @@ impl Recorder {
 
     #[inline]
     pub fn set_raster(&mut self, raster: Raster) {
-        // Such draws have no samples, and inside a query they hang SwiftShader (Chromium 156).
-        if mem::replace(&mut self.pass.discards, raster.discard) != raster.discard {
+        if raster.discard != self.pass.pauses_query && self.capabilities().needs(Workarounds::NO_DISCARD_IN_QUERY) {
+            self.pass.pauses_query = raster.discard;
             self.stop_query();
             self.pass.needs_preamble = true;
         }
@@ -214,8 +229,7 @@ impl Recorder {
     }
 
     pub fn set_capture_buffer(&mut self, index: u8, buffer: &Arc<Buffer>, offset: usize, size: usize) {
-        buffer.note_device_write();
-        let slot = self.batch.buffers.hold(buffer);
+        let slot = self.hold_to_write(buffer, offset, size);
         self.batch.captured_buffers.push(slot);
         let offset = buffer.range.offset as u32 + offset as u32;
         self.push(Command::CaptureBuffer { index, buffer: buffer.range.raw, offset, size: size as u32 });
@@ -264,9 +278,11 @@ impl Recorder {
         self.pass.needs_preamble = false;
         self.pass.has_drawn = true;
         self.pass.discarded = Attachments::default();
-        if let (Some(query), None, false) = (&self.pass.occlusion_query, self.pass.running_query, self.pass.discards) {
+        if let (Some(query), None, false) =
+            (&self.pass.occlusion_query, self.pass.running_query, self.pass.pauses_query)
+        {
             let slot = self.batch.occlusion_queries.len() as u32;
-            self.batch.occlusion_queries.push(query.into());
+            self.batch.occlusion_queries.push(self.batch.queries.hold(query));
             self.pass.running_query = Some(slot);
             self.push(Command::BeginQuery(slot));
         }

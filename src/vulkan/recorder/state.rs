@@ -26,6 +26,7 @@ impl Recorder {
     #[inline(always)]
     pub fn set_program(&mut self, program: &Arc<Program>) {
         let slot = self.batch.programs.hold(program);
+        self.pass.use_program(program.readers);
         self.push(Command::Program(slot));
     }
 

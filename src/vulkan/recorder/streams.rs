@@ -41,12 +41,14 @@ impl BufferSpan {
     /// The rest, after no more bytes than it has.
     #[inline(always)]
     pub fn skip(self, bytes: usize) -> Self {
+        debug_assert!(bytes <= self.size(), "the span has fewer bytes");
         Self { offset: self.offset + bytes as u32, size: self.size - bytes as u32, ..self }
     }
 
     /// Sets the size. It may pass the end of a buffer, up to the next multiple of 16.
     #[inline(always)]
     pub fn with_size(self, size: usize) -> Self {
+        debug_assert!(size <= self.size().next_multiple_of(16), "the span has fewer bytes");
         Self { size: size as u32, ..self }
     }
 }
@@ -98,11 +100,12 @@ impl Recorder {
         Ok((self.batch.buffers.hold(self.ring.buffer()), offset))
     }
 
+    /// It is in system memory. The part of a GPU's own that the host can write is often small, and is left to the ring.
     #[cold]
     fn hold_staging_buffer(&mut self, size: usize) -> Result<Slot<Buffer>> {
-        let buffer = self.spares.take(&self.device, size, BufferMemory::Upload)?;
+        let buffer = self.take_buffer(size, BufferMemory::Host)?;
         let slot = self.batch.buffers.hold(&buffer);
-        self.spares.give(buffer);
+        self.spares.lock().buffers.give(buffer);
         Ok(slot)
     }
 }

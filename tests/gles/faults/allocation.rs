@@ -59,6 +59,7 @@ fn survive_fault(control: &Control, passing: u32, keeps_failing: bool) -> u64 {
     let failures = control.allocations.disarm();
     eprintln!("{outcome:?}");
     if outcome == Outcome::Lost {
+        std::assert!(keeps_failing, "a worker tries again after one failure");
         drop(session);
         session = Session::start().unwrap();
     } else {
@@ -74,12 +75,12 @@ fn survive_fault(control: &Control, passing: u32, keeps_failing: bool) -> u64 {
 }
 
 #[test]
-fn one_failed_allocation_is_out_of_memory_or_a_lost_context() {
+fn one_failed_allocation_is_at_worst_out_of_memory() {
     with_fault_layer(&[], |control| at_each_allocation(control, |passing| survive_fault(control, passing, false)));
 }
 
 #[test]
-fn so_is_a_lasting_shortage_on_a_device_with_no_options() {
+fn a_lasting_shortage_is_out_of_memory_or_a_lost_context() {
     with_fault_layer(&[("TACHYLITE_DISABLE", "all")], |control| {
         at_each_allocation(control, |passing| survive_fault(control, passing, true));
     });

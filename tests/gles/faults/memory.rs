@@ -90,3 +90,19 @@ fn draws_with_no_flush() {
         });
     });
 }
+
+#[test]
+fn deleted_small_buffers_give_their_memory_back() {
+    with_fault_layer(UNVALIDATED, |control| {
+        let _session = Session::start().unwrap();
+        for size in [64 << 10, 16 << 10, 4 << 10] {
+            let data = vec![0; size];
+            let buffers: Vec<_> =
+                (0..(100 << 20) / size).map(|_| bind_new_buffer(GL_ARRAY_BUFFER, &data, GL_STATIC_DRAW)).collect();
+            unsafe { glDeleteBuffers(buffers.len() as i32, buffers.as_ptr()) };
+            glFinish();
+        }
+        let kept = control.live_bytes.load(SeqCst) >> 20;
+        assert!(kept < 150, "{kept} MiB are kept of the 300 that were used");
+    });
+}

@@ -6,6 +6,7 @@ mod device_loss;
 mod memory;
 mod posing;
 mod process;
+mod waits;
 mod workload;
 
 use std::{

@@ -106,3 +106,22 @@ fn the_library_may_be_unloaded_while_it_has_work_and_loaded_again() {
         }
     });
 }
+
+#[test]
+fn our_threads_take_none_of_the_programs_signals() {
+    in_own_process(&[], || {
+        let gl = TestContext::es3();
+        gl.draw_color(GREEN);
+        gl.assert_pixels(|_, _| GREEN);
+        let tasks = fs::read_dir("/proc/self/task").unwrap();
+        let statuses = tasks.map(|task| fs::read_to_string(task.unwrap().path().join("status")).unwrap());
+        let masks: Vec<_> = statuses
+            .filter(|status| status.starts_with("Name:\ttachylite-"))
+            .map(|status| u64::from_str_radix(&status.split_once("SigBlk:\t").unwrap().1[..16], 16).unwrap())
+            .collect();
+        std::assert!(masks.len() >= 3);
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGALRM, libc::SIGCHLD, libc::SIGUSR1, libc::SIGSEGV] {
+            std::assert!(masks.iter().all(|mask| (mask >> (signal - 1) & 1 == 0) == (signal == libc::SIGSEGV)));
+        }
+    });
+}

@@ -1,0 +1,49 @@
+//! The faults of particular Vulkan drivers. Each is worked around only where it is known to be, so no other pays.
+
+use ash::vk::{self, DriverId};
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Workarounds: u32 {
+        /// A draw with rasterizer discard hangs inside an occlusion query.
+        const NO_DISCARD_IN_QUERY = 1 << 0;
+        /// A swapchain that never presents frees its shared memory before the X server has attached it.
+        const SWAPCHAIN_ROUND_TRIP = 1 << 1;
+        /// A copy or a blit writes both depth and stencil, whichever of them it names.
+        const COPIES_BOTH_ASPECTS = 1 << 2;
+        /// An X11 window of depth 32 shows nothing.
+        const NO_ALPHA_WINDOWS = 1 << 3;
+    }
+}
+
+/// Each fault, its driver, the version that it was seen in, and the first version that is known to be free of it.
+const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
+    // Seen in Chromium 156's.
+    (Workarounds::NO_DISCARD_IN_QUERY, DriverId::GOOGLE_SWIFTSHADER, None),
+    (Workarounds::SWAPCHAIN_ROUND_TRIP, DriverId::GOOGLE_SWIFTSHADER, None),
+    // Seen in Mesa 22.3's lavapipe.
+    (Workarounds::COPIES_BOTH_ASPECTS, DriverId::MESA_LLVMPIPE, None),
+    (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, None),
+];
+
+impl Workarounds {
+    pub(super) fn of(driver: DriverId, version: u32) -> Self {
+        let version = [vk::api_version_major(version), vk::api_version_minor(version)];
+        let applies = |&&(_, faulty, fixed_in): &&(_, _, Option<_>)| {
+            faulty == driver && fixed_in.is_none_or(|fixed_in| version < fixed_in)
+        };
+        FAULTS.iter().filter(applies).map(|&(workaround, ..)| workaround).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_driver_gets_only_its_own_workarounds() {
+        let version = vk::make_api_version(0, 22, 3, 6);
+        assert_eq!(Workarounds::of(DriverId::MESA_RADV, version), Workarounds::empty());
+        assert!(Workarounds::of(DriverId::MESA_LLVMPIPE, version).contains(Workarounds::COPIES_BOTH_ASPECTS));
+    }
+}
