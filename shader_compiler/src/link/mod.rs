@@ -34,6 +34,7 @@ pub(crate) mod public {
     pub use super::reflection::*;
     pub use super::value_type::*;
     pub use super::{Program, link};
+    pub use crate::spirv::{Capture, SpirvOptions, TargetEnvironment};
     pub use crate::tree::{Primitive, Spacing, Winding};
 }
 
@@ -85,7 +86,7 @@ impl Program {
     pub fn spirv(&self, stage: Stage, options: &SpirvOptions) -> Result<Vec<u32>, Diagnostics> {
         let stage = self.linked_stage(stage)?;
         let lowered = crate::lower::lower(self, stage, options)?;
-        Ok(crate::spirv::emit(lowered, stage, options)?)
+        Ok(crate::spirv::emit(lowered, stage.stage)?)
     }
 
     /// The naga IR of one stage, as text for reading. Its form is not stable.
@@ -98,19 +99,22 @@ impl Program {
         Ok(crate::spirv::describe(lowered))
     }
 
+    /// In pipeline order.
+    pub(crate) fn linked_stages(&self) -> &[LinkedStage] {
+        &self.stages
+    }
+
     /// The stage that feeds the rasterizer and transform feedback.
     pub(crate) fn last_vertex_stage(&self) -> Option<Stage> {
         last_vertex_stage(&self.stages).map(|index| self.stages[index].stage)
     }
 
     /// The varyings that a stage of the program reads.
-    #[allow(dead_code)]
     pub(crate) fn inputs(&self, stage: Stage) -> &Interface {
         self.interface_at(self.stages.partition_point(|linked| linked.stage < stage))
     }
 
     /// The varyings that a stage of the program writes.
-    #[allow(dead_code)]
     pub(crate) fn outputs(&self, stage: Stage) -> &Interface {
         self.interface_at(self.stages.partition_point(|linked| linked.stage <= stage))
     }

@@ -67,7 +67,6 @@ pub(crate) struct Interface {
     /// For each connection, the indices of the earlier stage's global and of the later stage's.
     pub connections: Vec<(Option<usize>, Option<usize>)>,
     /// Whether both stages declare each varying as one variable of its own type, rather than by slots.
-    #[allow(dead_code)]
     pub is_whole: bool,
     /// For each connection, the location and the component of its first word. Absent if it is only captured.
     pub places: Vec<Option<(u32, u32)>>,

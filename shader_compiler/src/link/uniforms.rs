@@ -23,20 +23,11 @@ pub(crate) struct Resource {
     /// For an array of blocks, that of one block.
     pub layout: Layout,
     pub home: Home,
-    /// The memory qualifiers of an image, or of any member of a storage block.
-    pub memory: Memory,
-    pub format: Option<ImageFormat>,
 }
 
 impl Resource {
     pub(super) fn new(variable: &Variable, layout: Layout, home: Home) -> Self {
-        Self {
-            ty: variable.ty.clone(),
-            layout,
-            home,
-            memory: memory_of(variable),
-            format: variable.qualifiers.layout.format,
-        }
+        Self { ty: variable.ty.clone(), layout, home }
     }
 }
 
@@ -68,7 +59,6 @@ pub(crate) enum Home {
         offset: u32,
     },
     /// In GLSL for Vulkan: one binding, with a descriptor for each element.
-    #[allow(dead_code)]
     Descriptor {
         set: u32,
         binding: u32,

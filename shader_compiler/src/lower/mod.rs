@@ -1,168 +1,94 @@
-//! Turns one stage of a linked program into naga's IR.
+//! Turns one stage of a linked program into naga's IR, with a plan for what that cannot say.
 //!
-//! naga is built for WGSL, so whatever GLSL has beyond that is spelt out here in simpler operations. Three choices
-//! remove most of the differences:
+//! Each layer uses only those before it:
 //!
-//! - A buffer is an array of words, read at the offsets that linking chose. So any layout works, `row_major` and `bool`
-//!   included, and a struct has one type whether it is in a block or not.
-//! - A function that takes samplers or images is translated once for each set that it is given. So they are always
-//!   named directly, wherever GLSL keeps them.
-//! - The shader's inputs and outputs are private variables, which the entry point fills and empties.
+//! 1. [`ir`] appends expressions and statements, and makes stand-ins for what naga lacks.
+//! 2. [`resources`] reads and writes uniforms, buffers, textures and images.
+//! 3. [`interface`] holds the stage's global variables, and moves its inputs and outputs.
 //!
-//! The few things that the IR cannot say are noted in a [`Finishing`], for a pass over the emitted words.
+//! [`code`] walks the shader's tree, and hands each part of it to one of them.
 
-mod arithmetic;
-mod buffer;
-mod builder;
-mod builtin;
-mod call;
-mod entry;
-mod expression;
-mod image;
-mod place;
-mod statement;
-mod texture;
-mod types;
-mod varyings;
+mod code;
+mod interface;
+mod ir;
+mod resources;
 
-use naga::Handle;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use spirv::SourceLanguage;
 
 use crate::link::stage::LinkedStage;
-use crate::link::uniforms::Home;
-use crate::spirv::{Finishing, Intrinsic};
-use crate::tree::{Constant, Unit};
-use crate::types::{Scalar, Type};
-use crate::{Diagnostic, Program, SpirvOptions};
-use builder::Body;
-
-/// The room that a table starts with, so that a small shader never has to grow it.
-const TYPICAL_COUNT: usize = 28;
-
-/// An expression of the function that is being built.
-type Value = Handle<naga::Expression>;
-type GlobalHandle = Handle<naga::GlobalVariable>;
-
-/// An instruction, with the types of its operands and of its result.
-type IntrinsicKey = (Intrinsic, Vec<Handle<naga::Type>>, Type);
-
-/// One stage, ready for naga.
-pub(crate) struct Lowered {
-    pub module: naga::Module,
-    pub finishing: Finishing,
-    /// How deeply its blocks nest, which decides how much stack naga needs.
-    pub depth: usize,
-}
-
-/// What a global variable of the module stands for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum GlobalKey {
-    /// A global of the stage, by its index.
-    Variable(usize),
-    Buffer(buffer::Buffer),
-    /// The two halves of a combined image sampler, by its binding.
-    SampledImage(u32),
-    Sampler(u32),
-    StorageImage(u32),
-    /// An input or an output, by its location.
-    Slot(u32),
-    Builtin(::spirv::BuiltIn),
-    DriverValues,
-}
-
-struct Lowerer<'a> {
-    program: &'a Program,
-    stage: &'a LinkedStage,
-    options: &'a SpirvOptions,
-    module: naga::Module,
-    finishing: Finishing,
-    layouter: naga::proc::Layouter,
-    types: FxHashMap<Type, Handle<naga::Type>>,
-    /// By shader and handle. The type is there because a part of a constant can start where the whole does.
-    constants: FxHashMap<(usize, Constant, Type), Handle<naga::Constant>>,
-    globals: FxHashMap<GlobalKey, GlobalHandle>,
-    functions: FxHashMap<call::Instance, Handle<naga::Function>>,
-    intrinsics: FxHashMap<IntrinsicKey, Handle<naga::Function>>,
-    storage_image_types: Vec<image::StorageImageType>,
-    default_block_word: Scalar,
-    /// The inputs of the stage that need no copy, since a variable of the interface holds just their value.
-    direct_inputs: FxHashMap<usize, GlobalHandle>,
-    /// How many expressions the module has.
-    size: usize,
-    body: Body<'a>,
-    depth: usize,
-    /// The first feature that could not be translated. From then on, lowering only unwinds.
-    refusal: Option<Diagnostic>,
-}
+use crate::spirv::{Line, Lowered, Plan, SourceFile};
+use crate::{Capture, Diagnostic, Program, SpirvOptions};
+use interface::Interface;
+use ir::{Builder, Built, Detail, Origin};
+use resources::Resources;
 
 pub(crate) fn lower(program: &Program, stage: &LinkedStage, options: &SpirvOptions) -> Result<Lowered, Diagnostic> {
-    let mut lowerer = Lowerer {
-        program,
-        stage,
-        options,
-        module: naga::Module::default(),
-        finishing: Finishing::default(),
-        layouter: naga::proc::Layouter::default(),
-        types: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
-        constants: FxHashMap::default(),
-        globals: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
-        functions: FxHashMap::default(),
-        intrinsics: FxHashMap::default(),
-        storage_image_types: Vec::new(),
-        default_block_word: buffer::word_type(
-            program.resources.iter().filter(|resource| matches!(resource.home, Home::DefaultBlock { .. })),
-        ),
-        direct_inputs: FxHashMap::default(),
-        size: 0,
-        body: Body::new(0),
-        depth: 0,
-        refusal: None,
+    let options = options_for(stage, options);
+    let detail = match options {
+        SpirvOptions { line_information: true, .. } => Detail::Lines,
+        SpirvOptions { debug_names: true, .. } => Detail::Names,
+        // Tools that reflect a module go by these.
+        _ if stage.unit(0).vulkan => Detail::Interface,
+        _ => Detail::Nothing,
     };
-    crate::stack::recurse(|| lowerer.entry_point());
-    let lowered = Lowered { module: lowerer.module, finishing: lowerer.finishing, depth: lowerer.depth };
-    match lowerer.refusal {
-        Some(refusal) => crate::spirv::with_stack_for(lowered, |_| Err(refusal)),
-        None => Ok(lowered),
+    let mut plan = Plan::new(options.target, interface::execution_model(stage.stage));
+    plan.exact = stage.units().any(|unit| unit.variables.iter().any(|(_, variable)| is_precise(variable)));
+    let interface = Interface::new(Resources::new(program, stage, &options));
+    let ir = crate::stack::recurse(|| code::translate(Builder::new(plan, detail), interface));
+    let Built { mut lowered, origins, refusal } = ir.finish(stage.layout.local_size);
+    if let Some((message, Origin { unit, span })) = refusal {
+        return crate::spirv::with_stack_for(lowered, |_| Err(stage.error(unit, span, message)));
+    }
+    if detail == Detail::Lines {
+        add_lines(&mut lowered.plan, stage, &origins);
+    }
+    Ok(lowered)
+}
+
+/// The options as they apply to the stage's language.
+fn options_for(stage: &LinkedStage, options: &SpirvOptions) -> SpirvOptions {
+    match stage.unit(0) {
+        unit if unit.webgl => SpirvOptions { zero_variables: true, robust_buffer_access: false, ..options.clone() },
+        unit if unit.vulkan => SpirvOptions {
+            driver_values: false,
+            extended_driver_values: false,
+            remap_clip_depth: false,
+            capture: Capture::None,
+            clamp_references: false,
+            ..options.clone()
+        },
+        _ => options.clone(),
     }
 }
 
-impl<'a> Lowerer<'a> {
-    /// The shader that the function being built comes from.
-    fn tree(&self) -> &'a Unit {
-        self.stage.unit(self.body.unit)
-    }
+fn is_precise(variable: &crate::tree::Variable) -> bool {
+    let members = match variable.ty.innermost() {
+        crate::types::Type::Struct(block) if variable.block.is_some() => &block.members[..],
+        _ => &[],
+    };
+    variable.qualifiers.precise || members.iter().any(|member| member.qualifiers.precise)
+}
 
-    /// A name for debuggers, if names are wanted.
-    fn name(&self, name: &str) -> Option<String> {
-        (self.options.keeps_names() && !name.is_empty()).then(|| name.into())
+/// Gives the plan the stage's source files, and each of its notes a place in them.
+fn add_lines(plan: &mut Plan, stage: &LinkedStage, origins: &[Origin]) {
+    let mut files = Vec::new();
+    for unit in stage.units() {
+        for file in unit.source.files() {
+            if files.contains(&file) {
+                continue;
+            }
+            files.push(file);
+            plan.files.push(SourceFile {
+                name: if file.name().is_empty() { "shader" } else { file.name() }.into(),
+                text: file.text().into(),
+                language: if unit.version.is_es() { SourceLanguage::ESSL } else { SourceLanguage::GLSL },
+                version: unit.version.number().into(),
+            });
+        }
     }
-
-    /// Records that `feature` cannot be translated, at the statement being built.
-    fn refuse(&mut self, feature: &str) {
-        let message = format!("{feature} cannot be translated to SPIR-V");
-        self.refusal.get_or_insert_with(|| self.stage.error(self.body.unit, self.body.span, message));
-    }
-
-    /// The global for `key`, which `declare` describes the first time.
-    fn global(&mut self, key: GlobalKey, declare: impl FnOnce(&mut Self) -> GlobalHandle) -> GlobalHandle {
-        self.globals.get(&key).copied().unwrap_or_else(|| {
-            let handle = declare(self);
-            self.globals.insert(key, handle);
-            handle
-        })
-    }
-
-    fn declare_global(
-        &mut self,
-        name: &str,
-        ty: Handle<naga::Type>,
-        space: naga::AddressSpace,
-        binding: Option<(u32, u32)>,
-    ) -> GlobalHandle {
-        let binding = binding.map(|(group, binding)| naga::ResourceBinding { group, binding });
-        let memory_decorations = naga::MemoryDecorations::empty();
-        let variable =
-            naga::GlobalVariable { name: self.name(name), space, binding, ty, init: None, memory_decorations };
-        self.module.global_variables.append(variable, naga::Span::UNDEFINED)
+    for (note, origin) in plan.notes[1..].iter_mut().zip(origins) {
+        let position = stage.unit(origin.unit).source.position(origin.span);
+        let file = files.iter().position(|&file| file == position.file);
+        note.line = file.map(|file| Line { file, line: position.line, column: position.column });
     }
 }

@@ -31,7 +31,7 @@ fn paths() -> impl Iterator<Item = PathBuf> {
 }
 
 impl Case {
-    /// Absent if the test needs an extension or a stage that is not emitted.
+    /// Absent if the test needs an extension.
     fn read(path: PathBuf) -> Option<Self> {
         let text = format!("\n{}", decode(&fs::read(&path).unwrap()));
         let (mut version, mut shaders, mut links) = (None, Vec::new(), true);
@@ -48,6 +48,9 @@ impl Case {
                 "vertex shader" => shaders.push((Stage::Vertex, body.into())),
                 "vertex shader passthrough" => shaders.push((Stage::Vertex, PASSTHROUGH.into())),
                 "fragment shader" => shaders.push((Stage::Fragment, body.into())),
+                "tessellation control shader" => shaders.push((Stage::TessellationControl, body.into())),
+                "tessellation evaluation shader" => shaders.push((Stage::TessellationEvaluation, body.into())),
+                "geometry shader" => shaders.push((Stage::Geometry, body.into())),
                 "compute shader" => shaders.push((Stage::Compute, body.into())),
                 "test" => links = !lines.any(|line| line == "link error"),
                 "vertex data" => {}

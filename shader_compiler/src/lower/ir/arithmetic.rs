@@ -3,35 +3,56 @@
 use naga::{BinaryOperator as Naga, Expression, MathFunction, RelationalFunction, SwizzleComponent};
 use smallvec::SmallVec;
 
-use super::types::{MAX_OPERANDS, naga_scalar, vector_size};
-use super::{Lowerer, Value};
+use super::constants::MAX_OPERANDS;
+use super::types::{naga_scalar, vector_size};
+use super::{Builder, Value};
 use crate::link::layout::{part_count, part_type};
-use crate::tree::{BinaryOperator, UnaryOperator};
-use crate::types::{Scalar, Type};
+use crate::spirv::Exception;
+use crate::tree::{self, BinaryOperator, UnaryOperator};
+use crate::types::{Contents, Scalar, Type};
 
-pub(super) type Values = SmallVec<[Value; 4]>;
+pub(in crate::lower) type Values = SmallVec<[Value; 4]>;
 
 /// One 32-bit component of a scalar or a vector.
-pub(super) type Word = (Value, u8);
+pub(in crate::lower) type Word = (Value, u8);
 
-impl Lowerer<'_> {
+impl Builder {
     /// A member, an element, a column or a component, of a value or behind a pointer. A scalar is its own component.
-    pub(super) fn part(&mut self, base: Value, index: u32) -> Value {
+    pub fn part(&mut self, base: Value, index: u32) -> Value {
         match self.type_of(base) {
             Type::Scalar(_) => base,
             ty => self.add(Expression::AccessIndex { base, index }, part_type(&ty, index)),
         }
     }
 
+    /// The same for an index that is known only at run time. Only a vector can be indexed so without a pointer.
+    pub fn element(&mut self, base: Value, mut index: Value) -> Value {
+        // The validator would hold a literal to the length of the type, which for a run-time array is a stand-in.
+        if let Some(known) = self.known_integer(index) {
+            let expr = self.literal(tree::Value::Int(known.cast_signed()));
+            let ty = self.naga_type(&Type::UINT);
+            index = self.add(Expression::Bitcast { expr, ty }, Type::UINT);
+        }
+        self.add(Expression::Access { base, index }, part_type(&self.type_of(base), 0))
+    }
+
+    /// Refuses to take apart or put together what has no known number of parts.
+    pub fn ensure_fixed_size(&mut self, ty: &Type) {
+        if ty.holds(Contents::SPECIALIZED_ARRAY) {
+            self.refuse("copying or comparing an array that a specialization constant sizes");
+        }
+    }
+
     /// The members, elements or columns of a value; or the components of a vector or a scalar.
-    pub(super) fn parts(&mut self, value: Value) -> Values {
+    pub fn parts(&mut self, value: Value) -> Values {
         let ty = self.type_of(value);
+        self.ensure_fixed_size(&ty);
         let count = if let Type::Scalar(_) | Type::Vector(..) = ty { ty.components() as u32 } else { part_count(&ty) };
         (0..count).map(|index| self.part(value, index)).collect()
     }
 
     /// Appends the scalars and vectors that a value is made of.
-    pub(super) fn vectors(&mut self, value: Value, vectors: &mut Values) {
+    pub fn vectors(&mut self, value: Value, vectors: &mut Values) {
         match self.type_of(value) {
             Type::Scalar(_) | Type::Vector(..) => vectors.push(value),
             _ => self.parts(value).into_iter().for_each(|part| crate::stack::recurse(|| self.vectors(part, vectors))),
@@ -39,7 +60,7 @@ impl Lowerer<'_> {
     }
 
     /// Builds a value of any type from its scalars and vectors, which `vector` gives in order.
-    pub(super) fn build(&mut self, ty: &Type, vector: &mut dyn FnMut(&mut Self, &Type) -> Value) -> Value {
+    pub fn build(&mut self, ty: &Type, vector: &mut dyn FnMut(&mut Self, &Type) -> Value) -> Value {
         if part_count(ty) == 0 {
             return vector(self, ty);
         }
@@ -50,7 +71,7 @@ impl Lowerer<'_> {
     }
 
     /// A vector may be made of smaller vectors.
-    pub(super) fn compose(&mut self, ty: &Type, parts: &[Value]) -> Value {
+    pub fn compose(&mut self, ty: &Type, parts: &[Value]) -> Value {
         if let [only] = *parts
             && matches!(ty, Type::Scalar(_) | Type::Vector(..))
         {
@@ -75,21 +96,21 @@ impl Lowerer<'_> {
     }
 
     /// The vector of these scalars.
-    pub(super) fn vector(&mut self, components: &[Value]) -> Value {
+    pub fn vector(&mut self, components: &[Value]) -> Value {
         let ty = Type::vector(self.scalar_of(components[0]), components.len() as u8);
         self.compose(&ty, components)
     }
 
-    pub(super) fn scalar_of(&self, value: Value) -> Scalar {
+    pub fn scalar_of(&self, value: Value) -> Scalar {
         self.type_of(value).scalar().unwrap_or(Scalar::Uint)
     }
 
     /// The number of components of a scalar or a vector.
-    pub(super) fn size_of(&self, value: Value) -> u8 {
+    pub fn size_of(&self, value: Value) -> u8 {
         self.type_of(value).components() as u8
     }
 
-    pub(super) fn swizzle(&mut self, vector: Value, selected: &[u8]) -> Value {
+    pub fn swizzle(&mut self, vector: Value, selected: &[u8]) -> Value {
         let size = selected.len() as u8;
         match *selected {
             _ if self.size_of(vector) == 1 => self.splat(vector, size),
@@ -106,12 +127,12 @@ impl Lowerer<'_> {
     }
 
     /// The first `size` components.
-    pub(super) fn truncate(&mut self, vector: Value, size: u8) -> Value {
+    pub fn truncate(&mut self, vector: Value, size: u8) -> Value {
         self.swizzle(vector, &[0, 1, 2, 3][..size.into()])
     }
 
     /// Repeats a scalar. A vector is left as it is.
-    pub(super) fn splat(&mut self, value: Value, size: u8) -> Value {
+    pub fn splat(&mut self, value: Value, size: u8) -> Value {
         match self.type_of(value) {
             Type::Scalar(scalar) if size > 1 => {
                 self.add(Expression::Splat { size: vector_size(size), value }, Type::Vector(scalar, size))
@@ -121,7 +142,7 @@ impl Lowerer<'_> {
     }
 
     /// Converts the components of a scalar, a vector or a matrix. Any other value is left as it is.
-    pub(super) fn convert(&mut self, value: Value, scalar: Option<Scalar>) -> Value {
+    pub fn convert(&mut self, value: Value, scalar: Option<Scalar>) -> Value {
         let ty = self.type_of(value);
         match scalar.filter(|&scalar| ty.scalar().is_some_and(|from| from != scalar)) {
             Some(scalar) => {
@@ -131,16 +152,19 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn bitcast(&mut self, value: Value, ty: &Type) -> Value {
+    pub fn bitcast(&mut self, value: Value, ty: &Type) -> Value {
         if self.type_of(value) == *ty {
             return value;
+        }
+        if let Some(known) = self.known_integer(value).filter(|_| *ty == Type::UINT) {
+            return self.uint(known);
         }
         let bitcast = Expression::Bitcast { expr: value, ty: self.naga_type(ty) };
         self.add(bitcast, ty.clone())
     }
 
     /// The 32-bit words of a value of any type, as a buffer or a varying holds them.
-    pub(super) fn words(&mut self, value: Value) -> Vec<Word> {
+    pub fn words(&mut self, value: Value) -> Vec<Word> {
         let (mut vectors, mut words) = (Values::new(), Vec::new());
         self.vectors(value, &mut vectors);
         for vector in vectors {
@@ -161,7 +185,7 @@ impl Lowerer<'_> {
     }
 
     /// The scalar or vector that has the bits of `words`.
-    pub(super) fn assemble(&mut self, words: &[Word], scalar: Scalar) -> Value {
+    pub fn assemble(&mut self, words: &[Word], scalar: Scalar) -> Value {
         let ty = Type::vector(scalar, words.len() as u8);
         match scalar {
             Scalar::Bool => {
@@ -189,7 +213,7 @@ impl Lowerer<'_> {
     }
 
     /// Applies `operation` to each column of a matrix, and to the matching column of `other` if that is a matrix too.
-    pub(super) fn by_column(
+    pub fn by_column(
         &mut self,
         matrix: Value,
         other: Value,
@@ -203,7 +227,7 @@ impl Lowerer<'_> {
         self.compose(&self.type_of(matrix), &columns)
     }
 
-    pub(super) fn unary(&mut self, operator: UnaryOperator, value: Value) -> Value {
+    pub fn unary(&mut self, operator: UnaryOperator, value: Value) -> Value {
         let ty = self.type_of(value);
         let op = match operator {
             UnaryOperator::Negate if matches!(ty, Type::Matrix { .. }) => {
@@ -221,12 +245,12 @@ impl Lowerer<'_> {
         self.add(Expression::Unary { op, expr: value }, ty)
     }
 
-    pub(super) fn not(&mut self, value: Value) -> Value {
+    pub fn not(&mut self, value: Value) -> Value {
         self.unary(UnaryOperator::Not, value)
     }
 
     /// Works by component, comparisons too, except where it multiplies matrices. Both sides have been evaluated.
-    pub(super) fn binary(&mut self, operator: BinaryOperator, left: Value, right: Value) -> Value {
+    pub fn binary(&mut self, operator: BinaryOperator, left: Value, right: Value) -> Value {
         use BinaryOperator::*;
         let (left_type, right_type) = (self.type_of(left), self.type_of(right));
         if operator == Multiply {
@@ -240,6 +264,14 @@ impl Lowerer<'_> {
             return self.by_column(right, left, |this, right, left| this.binary(operator, left, right));
         }
         let (scalar, size) = (self.scalar_of(left), self.size_of(left).max(self.size_of(right)));
+        let is_shift = matches!(operator, ShiftLeft | ShiftRight);
+        let right = if is_shift { self.bitcast(right, &right_type.with_scalar(Scalar::Uint)) } else { right };
+        if is_shift && self.has_constant_component(right, |count| count >= u32::BITS) {
+            self.allow(Exception::OversizedShift);
+        }
+        if matches!(operator, Divide | Remainder) && self.has_constant_component(right, |divisor| divisor == 0) {
+            self.allow(Exception::DivisionByZero);
+        }
         let (left, right) = (self.splat(left, size), self.splat(right, size));
         let (op, scalar) = match operator {
             // naga 31 would add a function of its own for this.
@@ -276,13 +308,28 @@ impl Lowerer<'_> {
     }
 
     /// `left operator number`.
-    pub(super) fn binary_with(&mut self, operator: BinaryOperator, left: Value, number: impl Into<f64>) -> Value {
+    pub fn binary_with(&mut self, operator: BinaryOperator, left: Value, number: impl Into<f64>) -> Value {
         let right = self.number(number.into(), &self.type_of(left));
         self.binary(operator, left, right)
     }
 
+    /// `sum + index * scale`.
+    pub fn add_scaled(&mut self, sum: Option<Value>, index: Value, scale: u32) -> Value {
+        let step = if scale == 1 { index } else { self.binary_with(BinaryOperator::Multiply, index, scale) };
+        sum.map_or(step, |sum| self.binary(BinaryOperator::Add, sum, step))
+    }
+
+    /// `dynamic + known`, as a `uint`.
+    pub fn offset_by(&mut self, dynamic: Option<Value>, known: u32) -> Value {
+        match dynamic {
+            Some(dynamic) if known == 0 => dynamic,
+            Some(dynamic) => self.binary_with(BinaryOperator::Add, dynamic, known),
+            None => self.uint(known),
+        }
+    }
+
     /// Whether two values of any type are wholly equal.
-    pub(super) fn equal(&mut self, left: Value, right: Value) -> Value {
+    pub fn equal(&mut self, left: Value, right: Value) -> Value {
         let (mut lefts, mut rights) = (Values::new(), Values::new());
         self.vectors(left, &mut lefts);
         self.vectors(right, &mut rights);
@@ -295,7 +342,7 @@ impl Lowerer<'_> {
         all.unwrap_or_else(|| self.number(1.0, &Type::BOOL))
     }
 
-    pub(super) fn relational(&mut self, fun: RelationalFunction, argument: Value) -> Value {
+    pub fn relational(&mut self, fun: RelationalFunction, argument: Value) -> Value {
         let ty = match fun {
             RelationalFunction::All | RelationalFunction::Any if self.size_of(argument) == 1 => return argument,
             RelationalFunction::All | RelationalFunction::Any => Type::BOOL,
@@ -304,16 +351,16 @@ impl Lowerer<'_> {
         self.add(Expression::Relational { fun, argument }, ty)
     }
 
-    pub(super) fn select(&mut self, condition: Value, accept: Value, reject: Value) -> Value {
+    pub fn select(&mut self, condition: Value, accept: Value, reject: Value) -> Value {
         self.add(Expression::Select { condition, accept, reject }, self.type_of(accept))
     }
 
-    pub(super) fn math(&mut self, fun: MathFunction, arguments: &[Value], ty: &Type) -> Value {
+    pub fn math(&mut self, fun: MathFunction, arguments: &[Value], ty: &Type) -> Value {
         let [arg1, arg2, arg3] = [1, 2, 3].map(|index| arguments.get(index).copied());
         self.add(Expression::Math { fun, arg: arguments[0], arg1, arg2, arg3 }, ty.clone())
     }
 
-    pub(super) fn clamp(&mut self, value: Value, least: impl Into<f64>, greatest: impl Into<f64>) -> Value {
+    pub fn clamp(&mut self, value: Value, least: impl Into<f64>, greatest: impl Into<f64>) -> Value {
         let ty = self.type_of(value);
         let [least, greatest] = [least.into(), greatest.into()].map(|bound| {
             let bound = self.number(bound, &ty);
@@ -323,7 +370,7 @@ impl Lowerer<'_> {
     }
 
     /// The upper bound goes first: a loop that is full of indices then takes lavapipe less time to compile.
-    pub(super) fn clamp_index(&mut self, index: Value, length: u32) -> Value {
+    pub fn clamp_index(&mut self, index: Value, length: u32) -> Value {
         let ty = self.type_of(index);
         let last = self.number(f64::from(length - 1), &ty);
         let index = self.math(MathFunction::Min, &[index, last], &ty);

@@ -1,8 +1,11 @@
 //! What the SPIR-V declares, and that it is valid for the features that no test device can run.
 
+mod economy;
+mod stages;
+
 use std::fmt::Write;
 
-use tachylite_glsl::{Capture, CompileOptions, LinkOptions, Program, SpirvOptions, Stage, link};
+use tachylite_glsl::{Capture, CompileOptions, LinkOptions, Program, SpirvOptions, Stage, TargetEnvironment, link};
 
 use super::{link_with, names, program, shader, shader_with, spirv_tool, validate};
 
@@ -17,12 +20,29 @@ fn assembly(program: &Program, stage: Stage, choose: impl FnOnce(&mut SpirvOptio
     spirv_tool("spirv-dis", &["--no-header"], &words).unwrap()
 }
 
+/// One stage, linked with no other.
+#[track_caller]
+fn alone_with(stage: Stage, source: &str, options: &CompileOptions) -> Program {
+    let mut link_options = LinkOptions::default();
+    link_options.separable = true;
+    link([&shader_with(stage, source, options)], &link_options).unwrap_or_else(|log| panic!("{log}"))
+}
+
+#[track_caller]
+fn alone(stage: Stage, source: &str) -> Program {
+    alone_with(stage, source, &CompileOptions::default())
+}
+
+#[track_caller]
+fn assert_has(text: &str, expected: &[&str]) {
+    expected.iter().for_each(|expected| assert!(text.contains(expected), "no {expected} in\n{text}"));
+}
+
 #[track_caller]
 fn assert_emits(stage: Stage, source: &str, expected: &[&str]) {
     let program = link([&shader(stage, &format!("#version 460 compatibility\n{source}"))], &LinkOptions::default())
         .unwrap_or_else(|log| panic!("{log}"));
-    let text = assembly(&program, stage, |_| {});
-    expected.iter().for_each(|expected| assert!(text.contains(expected), "no {expected} in\n{text}"));
+    assert_has(&assembly(&program, stage, |_| {}), expected);
 }
 
 #[test]
@@ -154,9 +174,11 @@ fn desktop_images_of_every_kind_are_valid() {
     let source = "layout(local_size_x = 1) in;
         writeonly uniform image2D any_format; layout(rg16_snorm) readonly uniform image2D rare; layout(r32f) uniform image3D floats;
         layout(r32ui) uniform uimageBuffer texels; layout(rgba8i) uniform iimage2DMSArray samples; layout(r32ui) uniform uimageCubeArray cubes;
+        layout(r32ui) uniform uimage2DMS counts;
         void main() {
             imageStore(any_format, imageSize(rare), imageLoad(rare, ivec2(0)) + imageAtomicExchange(floats, ivec3(0), 1.0));
             imageAtomicAdd(texels, imageSize(texels), imageAtomicMax(cubes, imageSize(cubes), 1u));
+            imageAtomicOr(counts, ivec2(0), 1, 2u);
             imageStore(samples, imageSize(samples), imageSamples(samples), imageLoad(samples, ivec3(0), 1));
         }";
     assert_emits(
@@ -201,11 +223,6 @@ fn what_cannot_be_translated_is_refused_by_name() {
         program.spirv(Stage::Fragment, options).unwrap_err().to_string()
     };
     let mut options = SpirvOptions::default();
-    let source = "layout(r32i) uniform iimage2DMS image;\nvoid main() { imageAtomicAdd(image, ivec2(0), 0, 1); }";
-    assert_eq!(
-        refusal(source, &options),
-        "ERROR: 0:3: an atomic operation on a multisampled image cannot be translated to SPIR-V\n"
-    );
     let source = "#version 450\nlayout(xfb_offset = 4) out float recorded;";
     let capturing = link([&shader(Stage::Vertex, source)], &LinkOptions::default()).unwrap();
     assert!(
@@ -220,4 +237,34 @@ fn what_cannot_be_translated_is_refused_by_name() {
         refusal("layout(origin_upper_left) in vec4 gl_FragCoord; void main() { gl_FragCoord; }", &options)
             .contains("'origin_upper_left'")
     );
+}
+
+#[test]
+fn each_target_gets_its_own_version_of_spirv() {
+    let source =
+        "#version 450\nlayout(std430) buffer Data { float values[]; }; uniform samplerBuffer texels; out vec4 c;
+        void main() { if (c.x > 1.0) discard; values[1] = dFdx(texelFetch(texels, 0).x); }";
+    let program = alone(Stage::Fragment, source);
+    for (name, minor) in [("vulkan1.0", 0), ("vulkan1.1", 3), ("vulkan1.2", 5), ("vulkan1.3", 6)] {
+        let mut options = SpirvOptions::default();
+        (options.target, options.demote_to_helper) = (name.parse().unwrap(), true);
+        let words = program.spirv(Stage::Fragment, &options).unwrap();
+        assert_eq!(words[1], 0x1_0000 | minor << 8);
+        spirv_tool("spirv-val", &["--target-env", name], &words).unwrap_or_else(|log| panic!("{name}: {log}"));
+    }
+    assert!("opengl".parse::<TargetEnvironment>().unwrap_err().contains("vulkan1.3"));
+}
+
+#[test]
+fn a_check_of_the_validator_is_dropped_only_for_what_needs_that() {
+    let exceptions = |value: &str| {
+        let program = alone(Stage::Vertex, &format!("in int i; void main() {{ gl_Position = vec4({value}); }}"));
+        assembly(&program, Stage::Vertex, |_| {});
+        let text = program.intermediate_representation(Stage::Vertex, &SpirvOptions::default()).unwrap();
+        text.lines().next().unwrap().strip_prefix("Validation exceptions: ").unwrap().to_owned()
+    };
+    assert_eq!(exceptions("i / 2 << 31"), "[]");
+    assert_eq!(exceptions("float(i) + uintBitsToFloat(0x7F800000u)"), "[NonFiniteConstant]");
+    assert_eq!(exceptions("ivec4(i) % ivec4(1, 0, 1, 1)"), "[DivisionByZero]");
+    assert_eq!(exceptions("i >> 32"), "[OversizedShift]");
 }

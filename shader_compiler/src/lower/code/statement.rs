@@ -5,7 +5,7 @@ use spirv::{Capability, Op};
 
 use super::Lowerer;
 use super::place::{Place, Root};
-use crate::spirv::Intrinsic;
+use crate::lower::ir::Detail;
 use crate::tree::{Case, ExpressionId, List, StatementId, StatementKind, VariableId};
 use crate::types::{Contents, Scalar, Type};
 
@@ -17,9 +17,9 @@ impl Lowerer<'_> {
     pub(super) fn statements(&mut self, list: List<StatementId>, is_case: bool) {
         let tree = self.tree();
         for &id in &tree[list] {
-            self.body.span = tree[id].span;
+            self.ir.origin.span = tree[id].span;
             self.statement(&tree[id].kind, is_case);
-            if self.body.function.body.last().is_some_and(Statement::is_terminator) || self.refusal.is_some() {
+            if self.ir.has_jumped() || self.ir.has_refused() {
                 return;
             }
         }
@@ -32,36 +32,54 @@ impl Lowerer<'_> {
             StatementKind::If { condition, accept, reject } => self.branch(condition, accept, reject),
             StatementKind::Loop { condition, test_first, step, body } => self.repeat(condition, test_first, step, body),
             StatementKind::Switch { selector, ref cases } => self.switch(selector, cases),
-            StatementKind::Break => self.push(Statement::Break),
-            StatementKind::Continue => self.push(Statement::Continue),
+            StatementKind::Break => self.ir.push(Statement::Break),
+            StatementKind::Continue => self.ir.push(Statement::Continue),
             StatementKind::Discard => self.discard(),
             StatementKind::Return(expression) => {
                 let value = expression.map(|expression| self.expression(expression));
                 let has_value = expression.is_some_and(|expression| self.tree()[expression].ty != Type::Void);
-                self.push(Statement::Return { value: value.filter(|_| has_value) });
+                self.ir.push(Statement::Return { value: value.filter(|_| has_value) });
             }
         }
     }
 
     fn declare(&mut self, id: VariableId, initializer: Option<ExpressionId>, is_case: bool) {
         let variable = &self.tree()[id];
-        // A variable is zero when its function starts, so one in a loop would keep the value of the pass before.
-        let zeroed = self.body.loops > 0;
-        let Some(value) =
-            initializer.map(|value| self.expression(value)).or_else(|| zeroed.then(|| self.zero(&variable.ty)))
-        else {
+        let Some(initializer) = initializer else {
+            if !is_case && self.zero_variable(id) {
+                self.scope.zeroed.insert(id, (self.scope.block, self.ir.position() - 1));
+            }
             return;
         };
-        if variable.written || is_case || variable.ty.holds(Contents::ARRAY) || self.options.keeps_names() {
+        let source = self.place(initializer);
+        let is_fixed = !variable.written && !is_case;
+        if is_fixed && self.needs_no_copy(&source) {
+            self.scope.variables.insert(id, source);
+            return;
+        }
+        let value = self.load(&source, self.is_relaxed(initializer));
+        let is_indexable = !variable.ty.holds(Contents::ARRAY) || self.ir.is_constant(value);
+        if is_fixed && is_indexable && self.ir.detail < Detail::Names {
+            self.scope.variables.insert(id, Place::new(&variable.ty, Root::Value(value)));
+        } else {
             let place = self.variable(id);
             self.store(&place, value);
-        } else {
-            self.body.variables.insert(id, Place::new(&variable.ty, Root::Value(value)));
         }
     }
 
+    /// Stores zero in a local, if it is of a kind that starts so.
+    fn zero_variable(&mut self, id: VariableId) -> bool {
+        let ty = &self.tree()[id].ty;
+        let is_zeroed = self.interface.starts_as_zero(ty);
+        if is_zeroed {
+            let (place, zero) = (self.variable(id), self.ir.zero(ty));
+            self.store(&place, zero);
+        }
+        is_zeroed
+    }
+
     fn branch(&mut self, condition: ExpressionId, accept: List<StatementId>, reject: List<StatementId>) {
-        let (tree, span) = (self.tree(), self.body.span);
+        let (tree, span) = (self.tree(), self.ir.origin.span);
         let (mut chain, mut otherwise) = (vec![(condition, accept)], reject);
         while let [only] = tree[otherwise]
             && let StatementKind::If { condition, accept, reject } = tree[only].kind
@@ -74,25 +92,25 @@ impl Lowerer<'_> {
         }
         let condition = self.expression(condition);
         let [accept, reject] = [accept, reject].map(|list| self.block(|this| this.statements(list, false)));
-        self.body.span = span;
-        self.push(Statement::If { condition, accept, reject });
+        self.ir.origin.span = span;
+        self.ir.push(Statement::If { condition, accept, reject });
     }
 
     /// `if … else if …` as one statement after another, with a flag that says whether a branch is still to be taken.
     fn flat_chain(&mut self, chain: &[(ExpressionId, List<StatementId>)], otherwise: List<StatementId>) {
-        let (is_open, always) = (self.temporary(&Type::BOOL), self.number(1.0, &Type::BOOL));
-        self.store_pointer(is_open, always);
+        let (is_open, always) = (self.ir.temporary(&Type::BOOL), self.ir.number(1.0, &Type::BOOL));
+        self.ir.store(is_open, always);
         for &(condition, accept) in chain {
-            let open = self.load_pointer(is_open);
+            let open = self.ir.load(is_open);
             self.when(open, |this| {
-                this.body.span = this.tree()[condition].span;
+                this.ir.origin.span = this.tree()[condition].span;
                 let condition = this.expression(condition);
-                let still_open = this.not(condition);
-                this.store_pointer(is_open, still_open);
+                let still_open = this.ir.not(condition);
+                this.ir.store(is_open, still_open);
                 this.when(condition, |this| this.statements(accept, false));
             });
         }
-        let open = self.load_pointer(is_open);
+        let open = self.ir.load(is_open);
         self.when(open, |this| this.statements(otherwise, false));
     }
 
@@ -103,32 +121,37 @@ impl Lowerer<'_> {
         step: Option<ExpressionId>,
         list: List<StatementId>,
     ) {
-        let span = self.body.span;
+        let span = self.ir.origin.span;
         let is_done = |this: &mut Self, condition| {
             let condition = this.expression(condition);
-            this.not(condition)
+            this.ir.not(condition)
         };
-        self.body.loops += 1;
         let body = self.block(|this| {
             if let Some(condition) = condition.filter(|_| test_first) {
                 let done = is_done(this, condition);
-                this.when(done, |this| this.push(Statement::Break));
+                this.when(done, |this| this.ir.push(Statement::Break));
             }
             this.statements(list, false);
         });
-        self.body.span = span;
+        self.ir.origin.span = span;
         let mut break_if = None;
         let continuing = self.block(|this| {
             this.expressions(step.as_slice());
             break_if = condition.filter(|_| !test_first).map(|condition| is_done(this, condition));
         });
-        self.body.loops -= 1;
-        self.push(Statement::Loop { body, continuing, break_if });
+        self.ir.push(Statement::Loop { body, continuing, break_if });
     }
 
     fn switch(&mut self, selector: ExpressionId, source: &[Case]) {
-        let (selector, span) = (self.expression(selector), self.body.span);
-        let signed = self.scalar_of(selector) == Scalar::Int;
+        let (selector, span) = (self.expression(selector), self.ir.origin.span);
+        // A jump to a later case can pass over a declaration.
+        let tree = self.tree();
+        for &statement in source.iter().flat_map(|case| &tree[case.body]) {
+            if let StatementKind::Declare(variable, _) = tree[statement].kind {
+                self.zero_variable(variable);
+            }
+        }
+        let signed = self.ir.scalar_of(selector) == Scalar::Int;
         let mut cases = Vec::with_capacity(source.len() + 1);
         for (index, case) in source.iter().enumerate() {
             let value = match case.label {
@@ -147,19 +170,19 @@ impl Lowerer<'_> {
         if source.iter().all(|case| case.label.is_some()) {
             cases.push(SwitchCase { value: SwitchValue::Default, body: Block::new(), fall_through: false });
         }
-        self.body.span = span;
-        self.push(Statement::Switch { selector, cases });
+        self.ir.origin.span = span;
+        self.ir.push(Statement::Switch { selector, cases });
     }
 
     /// GLSL leaves derivatives undefined after a `discard`, but much software takes them all the same, and demoting
     /// keeps them right. A demoted invocation runs on, though, so it could hang in a loop that the `discard` guards.
     fn discard(&mut self) {
         let features = self.stage.features;
-        if self.options.demote_to_helper && features.derivatives && !features.loops {
-            self.finishing.require(Capability::DemoteToHelperInvocation);
-            self.intrinsic(Intrinsic::new(Op::DemoteToHelperInvocation), &[], &Type::Void);
+        if self.interface.resources.options.demote_to_helper && features.derivatives && !features.loops {
+            self.ir.plan.require(Capability::DemoteToHelperInvocation);
+            self.ir.operation(Op::DemoteToHelperInvocation, &[], &Type::Void);
         } else {
-            self.push(Statement::Kill);
+            self.ir.push(Statement::Kill);
         }
     }
 }

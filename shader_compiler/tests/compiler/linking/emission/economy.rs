@@ -1,0 +1,97 @@
+//! The code does no more than the shader asks for.
+
+use tachylite_glsl::{CompileOptions, SpirvOptions, Stage};
+
+use super::{alone, alone_with, assembly};
+
+#[track_caller]
+fn fragment(source: &str, choose: impl FnOnce(&mut SpirvOptions)) -> String {
+    let source = format!("flat in int i; out vec4 color; {source}");
+    assembly(&alone(Stage::Fragment, &source), Stage::Fragment, choose)
+}
+
+/// The opcodes of the instructions that have `RelaxedPrecision`, in order.
+fn relaxed(text: &str) -> Vec<&str> {
+    let instructions = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let is_relaxed = |words: &Vec<&str>| text.contains(&format!("OpDecorate {} RelaxedPrecision", words[0]));
+    let opcodes = instructions.filter(is_relaxed).map(|words| words[2]);
+    opcodes.filter(|opcode| !["OpLoad", "OpVariable", "OpCompositeConstruct"].contains(opcode)).collect()
+}
+
+#[test]
+fn an_operation_is_relaxed_only_if_all_its_operands_are() {
+    let relaxed_in = |statement: &str, on| {
+        let source = format!(
+            "in mediump vec4 m; in highp vec4 h; uniform lowp sampler2DArray low; uniform highp sampler2D high;
+            uniform mediump vec4 table[4]; void main() {{ {statement}; }}"
+        );
+        relaxed(&fragment(&source, |options| options.relaxed_precision = on)).join(" ")
+    };
+    for (statement, expected) in [
+        ("color = m * m + h", "OpFMul"),
+        ("color = sin(m) - 1.0", "OpExtInst OpFSub"),
+        ("mediump vec4 sum = m; sum += h; color = sum", ""),
+        ("color = texture(low, h.xyz) / texture(high, m.xy + m.x)", "OpImageSampleImplicitLod OpVectorShuffle OpFAdd"),
+        ("color = table[i]", ""),
+        ("color = uintBitsToFloat(floatBitsToUint(m) + 1u)", ""),
+    ] {
+        assert_eq!(relaxed_in(statement, true), expected, "{statement}");
+        assert_eq!(relaxed_in(statement, false), "", "{statement}");
+    }
+}
+
+/// How many zeroes of arrays a module has.
+fn zeroed_arrays(text: &str) -> usize {
+    text.matches("OpConstantNull %_arr").count()
+}
+
+#[test]
+fn a_large_array_is_zeroed_only_on_request_or_for_webgl() {
+    let source = |length| format!("void main() {{ int a[{length}]; a[i] = 1; color = vec4(a[i + 1]); }}");
+    assert_eq!(zeroed_arrays(&fragment(&source(8), |_| {})), 1);
+    assert_eq!(zeroed_arrays(&fragment(&source(128), |_| {})), 0);
+    assert_eq!(zeroed_arrays(&fragment(&source(128), |options| options.zero_variables = true)), 1);
+    let mut options = CompileOptions::default();
+    options.webgl = true;
+    let program = alone_with(Stage::Fragment, &format!("flat in int i; out vec4 color; {}", source(128)), &options);
+    assert_eq!(zeroed_arrays(&assembly(&program, Stage::Fragment, |_| {})), 1);
+}
+
+#[test]
+fn a_variable_that_is_written_before_it_is_read_is_not_zeroed() {
+    let zeroed = |statements: &str| {
+        let source = format!("void main() {{ int a[2]; {statements}; color = vec4(a[i]); }}");
+        zeroed_arrays(&fragment(&source, |options| options.zero_variables = true))
+    };
+    assert_eq!(zeroed("a = int[](i, 2)"), 0);
+    assert_eq!(zeroed("a = int[](a[i], 2)"), 1);
+    assert_eq!(zeroed("if (i > 0) a = int[](i, 2)"), 1);
+}
+
+#[test]
+fn a_uniform_that_a_function_only_reads_is_not_copied() {
+    let loads = |source: &str| fragment(source, |_| {}).matches("OpLoad").count();
+    for source in [
+        "uniform vec4 v[64]; vec4 at(vec4 a[64]) { return a[i]; } void main() { color = at(v); }",
+        "struct S { vec4 v[64]; }; uniform S s[2]; vec4 at(S a) { return a.v[i]; } void main() { color = at(s[i]); }",
+        "uniform B { vec4 v[64]; }; vec4 at(const in vec4 a[64]) { return a[i]; } void main() { color = at(v); }",
+        "uniform vec4 v[64]; void main() { vec4 a[64] = v; color = a[i]; }",
+    ] {
+        assert!(loads(source) <= 4, "{source}");
+    }
+    assert!(
+        loads("uniform vec4 v[64]; vec4 at(vec4 a[64]) { a[0].x++; return a[i]; } void main() { color = at(v); }") > 64
+    );
+}
+
+#[test]
+fn a_vector_in_a_buffer_is_read_and_written_whole() {
+    let source = "#version 310 es\nlayout(local_size_x = 1) in; layout(std430) buffer B { vec4 v[]; };
+        void main() { v[gl_LocalInvocationIndex] *= 2.0; }";
+    let counts = |robust| {
+        let text =
+            assembly(&alone(Stage::Compute, source), Stage::Compute, |options| options.robust_buffer_access = robust);
+        ["OpLoad %v4float", "OpStore", "UMin"].map(|word| text.matches(word).count())
+    };
+    assert_eq!([false, true].map(counts), [[1, 1, 2], [1, 1, 0]]);
+}
