@@ -1,6 +1,7 @@
 //! What the SPIR-V declares, and that it is valid for the features that no test device can run.
 
 mod economy;
+mod snapshots;
 mod stages;
 
 use std::fmt::Write;
