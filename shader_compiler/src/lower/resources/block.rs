@@ -151,9 +151,9 @@ impl Resources<'_> {
             ir.refuse("a whole array of blocks");
             return ir.zero(ty);
         };
-        let (first, listed, key) = match resource.home {
-            Home::UniformBlock(first) => (first, &reflection.uniform_blocks, Key::UniformBlock as fn(u32) -> Key),
-            Home::StorageBlock(first) => (first, &reflection.storage_blocks, Key::StorageBlock as fn(u32) -> Key),
+        let (first, listed, is_storage) = match resource.home {
+            Home::UniformBlock(first) => (first, &reflection.uniform_blocks, false),
+            Home::StorageBlock(first) => (first, &reflection.storage_blocks, true),
             _ => {
                 let variable = self.whole(ir, path.global);
                 let whole = ir.pointer(variable, &resource.ty);
@@ -164,6 +164,7 @@ impl Resources<'_> {
         };
         Choice::along(ir, &resource.ty, outer, element_count).dispatch(ir, ty, &mut |ir, element| {
             let (ty, listed) = (resource.ty.innermost(), &listed[(first + element) as usize]);
+            let key = if is_storage { Key::StorageBlock } else { Key::UniformBlock };
             let variable = self.variable(ir, key(first + element), |this, ir| {
                 this.declare_block(ir, path.global, ty, Some((listed.set, listed.binding)))
             });
