@@ -34,7 +34,7 @@ pub(crate) mod public {
     pub use super::reflection::*;
     pub use super::value_type::*;
     pub use super::{Program, link};
-    pub use crate::spirv::{Capture, SpirvOptions, TargetEnvironment};
+    pub use crate::spirv::{Capture, Fetch, FetchedSamples, SpirvOptions, TargetEnvironment};
     pub use crate::tree::{Primitive, Spacing, Winding};
 }
 

@@ -49,6 +49,8 @@ pub struct Reflection {
     pub uses_discard: bool,
     /// Whether the vertex shader reads `gl_VertexID`.
     pub uses_vertex_id: bool,
+    /// Whether the vertex shader reads `gl_DrawID`.
+    pub uses_draw_id: bool,
     /// Every binding, by set and then by number: all that it takes to make the descriptor set layouts.
     pub descriptors: Vec<Descriptor>,
     /// The inputs of the first stage, as `GL_PROGRAM_INPUT` lists them.

@@ -22,14 +22,17 @@ impl Linker<'_> {
     }
 
     fn summarize_stage(&mut self, stage: &LinkedStage) {
-        use BuiltinVariable::{FragDepth, SampleId, SamplePosition, VertexId};
+        use BuiltinVariable::{DrawId, FragDepth, SampleId, SamplePosition, VertexId};
         let (reflection, layout) = (&mut self.reflection, &stage.layout);
         let active = |builtin| stage.builtin(builtin).map(|index| &stage.globals[index]).filter(|global| global.active);
         let variables = || stage.globals.iter().map(|global| &global.variable);
         reflection.subroutines.extend(stage.subroutines());
         let primitive = layout.input_primitive.unwrap_or(Primitive::Triangles);
         match stage.stage {
-            Stage::Vertex => (reflection.uses_vertex_id, reflection.views) = (active(VertexId).is_some(), layout.views),
+            Stage::Vertex => {
+                (reflection.uses_vertex_id, reflection.views) = (active(VertexId).is_some(), layout.views);
+                reflection.uses_draw_id = active(DrawId).is_some();
+            }
             Stage::TessellationControl => reflection.patch_vertices = layout.patch_vertices,
             Stage::TessellationEvaluation => {
                 reflection.tessellation = Some(TessellationLayout {

@@ -55,6 +55,7 @@ fn options_for(stage: &LinkedStage, options: &SpirvOptions) -> SpirvOptions {
             remap_clip_depth: false,
             capture: Capture::None,
             clamp_references: false,
+            r32f_images_as_uint: false,
             ..options.clone()
         },
         _ => options.clone(),
@@ -90,5 +91,58 @@ fn add_lines(plan: &mut Plan, stage: &LinkedStage, origins: &[Origin]) {
         let position = stage.unit(origin.unit).source.position(origin.span);
         let file = files.iter().position(|&file| file == position.file);
         note.line = file.map(|file| Line { file, line: position.line, column: position.column });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use naga::{BinaryOperator, Expression};
+    use spirv::{ExecutionModel, Op};
+
+    use super::ir::{Builder, Detail, Operand};
+    use crate::spirv::{Plan, emit};
+    use crate::types::{Scalar, Type};
+    use crate::{Stage, TargetEnvironment};
+
+    /// Why the module that `build` makes is not emitted, if it is not.
+    fn complaint(build: impl FnOnce(&mut Builder)) -> Option<String> {
+        let mut ir = Builder::new(Plan::new(TargetEnvironment::default(), ExecutionModel::GLCompute), Detail::Nothing);
+        build(&mut ir);
+        emit(ir.finish(None).lowered, Stage::Compute).err().map(|error| error.message)
+    }
+
+    #[track_caller]
+    fn assert_caught(expected: &str, build: impl FnOnce(&mut Builder)) {
+        let complaint = complaint(build).expect("the wrong module was emitted");
+        assert!(complaint.contains("is invalid") && complaint.contains(expected), "{complaint}");
+    }
+
+    fn add_to_float(ir: &mut Builder, ty: &Type) {
+        let (left, right) = (ir.number(1.0, &Type::FLOAT), ir.number(2.0, ty));
+        ir.add(Expression::Binary { op: BinaryOperator::Add, left, right }, Type::FLOAT);
+    }
+
+    #[test]
+    fn the_validator_catches_operands_of_the_wrong_type() {
+        assert_eq!(complaint(|ir| add_to_float(ir, &Type::FLOAT)), None);
+        assert_caught("Add", |ir| add_to_float(ir, &Type::INT));
+    }
+
+    #[test]
+    fn the_validator_catches_a_value_that_is_used_outside_its_block() {
+        assert_caught("scope", |ir| {
+            let (variable, condition) = (ir.temporary(&Type::FLOAT), ir.number(1.0, &Type::BOOL));
+            let mut inner = variable;
+            ir.when(condition, |ir| inner = ir.load(variable));
+            ir.store(variable, inner);
+        });
+    }
+
+    #[test]
+    fn the_validator_catches_a_wrong_operand_of_a_stand_in() {
+        assert_caught("type", |ir| {
+            let (given, needed) = (ir.uint(1), ir.naga_type(&Type::Vector(Scalar::Float, 2)));
+            ir.instruction(Op::CopyObject, &[Operand::Typed(given, needed)], &Type::UINT);
+        });
     }
 }

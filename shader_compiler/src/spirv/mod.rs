@@ -8,7 +8,7 @@ mod validation;
 
 use naga::back::spv;
 
-pub use options::{Capture, SpirvOptions, TargetEnvironment};
+pub use options::{Capture, Fetch, FetchedSamples, SpirvOptions, TargetEnvironment};
 pub(crate) use plan::*;
 pub(crate) use validation::Exception;
 

@@ -15,13 +15,18 @@ pub struct SpirvOptions {
     /// `gl_ClipDistance` follow a block of push constants, as a GL driver needs. Otherwise the depth range is 0 to 1,
     /// and the rest are Vulkan's own.
     pub driver_values: bool,
-    /// Whether that block goes on past 64 bytes, with offsets into the buffers of atomic counters and a switch for
-    /// `remap_clip_depth`.
+    /// Whether that block goes on past 64 bytes, with `gl_DrawID`, offsets into the buffers of atomic counters, and
+    /// switches for `remap_clip_depth` and `gl_Layer`.
     pub extended_driver_values: bool,
     /// Whether the last stage before the rasterizer maps GL's clip depth, −w to w, onto Vulkan's, 0 to w. On by default.
     pub remap_clip_depth: bool,
     /// How the captured varyings are recorded.
     pub capture: Capture,
+    /// What the fragment shader must know of the colours that it fetches or blends with.
+    pub fetch: Fetch,
+    /// Whether each `r32f` image takes a view of format `R32_UINT`, so that exchanging its texels atomically needs no
+    /// extension.
+    pub r32f_images_as_uint: bool,
     /// The least and the greatest point size: `gl_PointSize` is clamped to them.
     pub point_size_range: Option<[f32; 2]>,
     /// Whether a shadow lookup clamps its reference value to 0…1 when its sampler's bit is set in the push constants.
@@ -51,6 +56,8 @@ impl Default for SpirvOptions {
             extended_driver_values: false,
             remap_clip_depth: true,
             capture: Capture::None,
+            fetch: Fetch::default(),
+            r32f_images_as_uint: false,
             point_size_range: None,
             clamp_references: false,
             zero_based_instance_id: false,
@@ -75,6 +82,36 @@ pub enum Capture {
     Decorations,
     /// It writes to storage buffers, at places that the push constants give. Only a vertex shader can.
     Stores,
+}
+
+/// The colour attachments, as a fragment shader for GL reads them through the reflection's `input_attachments`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Fetch {
+    /// A bit for each location that has no attachment. It reads as opaque black, and gets no subpass input.
+    pub absent: u8,
+    /// A bit for each location whose alpha reads as 1.
+    pub opaque: u8,
+    /// Which sample is read.
+    pub samples: FetchedSamples,
+    /// The advanced blend equation that the shader applies to its first colour: the index of a bit in the reflection's
+    /// `blend_equations`.
+    pub blend_equation: Option<u8>,
+    /// Whether that colour is first clamped to 0…1, as it must be for a fixed-point attachment.
+    pub clamps_source: bool,
+}
+
+/// Which sample of an attachment a fragment shader fetches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FetchedSamples {
+    /// The attachments are not multisampled.
+    #[default]
+    One,
+    /// The shader runs for each sample, and reads that. Needs `sampleRateShading`.
+    Each,
+    /// The push constants say which. Needs `extended_driver_values`.
+    Given,
 }
 
 /// A version of Vulkan. Parses from, and displays as, `vulkan1.0` and so on.

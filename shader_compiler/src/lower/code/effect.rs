@@ -156,7 +156,10 @@ impl Lowerer<'_> {
                 components[1] = self.interface.resources.flip(&mut self.ir, components[1]);
                 (GlslStd450Op::InterpolateAtOffset, Some(self.ir.vector(&components)))
             }
-            (_, Some(sample)) => (GlslStd450Op::InterpolateAtSample, Some(sample)),
+            (_, Some(sample)) => (
+                GlslStd450Op::InterpolateAtSample,
+                Some(self.interface.resources.existing_sample(&mut self.ir, sample)),
+            ),
             (_, None) => (GlslStd450Op::InterpolateAtCentroid, None),
         }
     }

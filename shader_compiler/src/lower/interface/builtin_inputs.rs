@@ -19,15 +19,13 @@ impl Interface<'_> {
             let value = match builtin {
                 DepthRange => self.depth_range(ir, ty),
                 NumSamples if options.driver_values => self.resources.driver_value(ir, DriverValue::SampleCount),
+                DrawId if options.extended_driver_values => self.resources.driver_value(ir, DriverValue::DrawId),
                 VertexId if options.driver_values => {
                     let (index, offset) =
                         (self.vulkans(ir, builtin, ty), self.resources.driver_value(ir, DriverValue::VertexIdOffset));
                     ir.binary(Add, index, offset)
                 }
-                InstanceId if options.zero_based_instance_id => {
-                    let [index, first] = [builtin, BaseInstance].map(|builtin| self.vulkans(ir, builtin, ty));
-                    ir.binary(Subtract, index, first)
-                }
+                InstanceId if options.zero_based_instance_id || options.extended_driver_values => self.instance_id(ir),
                 HelperInvocation if options.demote_to_helper && stage.features.discards => {
                     ir.plan.require(Capability::DemoteToHelperInvocation);
                     ir.operation(Op::IsHelperInvocationEXT, &[], ty)
@@ -49,6 +47,19 @@ impl Interface<'_> {
             Some(input) => read(ir, input, ty),
             None => ir.zero(ty),
         }
+    }
+
+    pub(super) fn instance_id(&mut self, ir: &mut Builder) -> Value {
+        let mut instance = self.vulkans(ir, BuiltinVariable::InstanceIndex, &Type::INT);
+        if self.options.zero_based_instance_id {
+            let first = self.vulkans(ir, BuiltinVariable::BaseInstance, &Type::INT);
+            instance = ir.binary(Subtract, instance, first);
+        }
+        if self.options.extended_driver_values {
+            let offset = self.resources.driver_value(ir, DriverValue::InstanceIdOffset);
+            instance = ir.binary(Add, instance, offset);
+        }
+        instance
     }
 
     fn depth_range(&mut self, ir: &mut Builder, ty: &Type) -> Value {

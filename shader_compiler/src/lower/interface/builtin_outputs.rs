@@ -29,8 +29,34 @@ impl Interface<'_> {
         }
     }
 
+    /// GL ignores the mask unless the target is multisampled, and Vulkan never does.
+    pub(super) fn write_sample_mask(&mut self, ir: &mut Builder) {
+        if self.options.driver_values
+            && let Some(mask) = self.written(ir, BuiltinVariable::SampleMask)
+        {
+            let samples = self.resources.driver_value(ir, DriverValue::SampleCount);
+            let is_multisampled = ir.binary_with(BinaryOperator::Greater, samples, 1);
+            let (word, all) = (ir.part(mask, 0), ir.number(-1.0, &Type::INT));
+            let word = ir.select(is_multisampled, word, all);
+            let mask = ir.compose(&ir.type_of(mask), &[word]);
+            self.write_builtin(ir, BuiltinVariable::SampleMask, mask);
+        }
+    }
+
+    /// GL ignores the layer unless the target is layered, and Vulkan never does.
+    fn write_layer(&mut self, ir: &mut Builder) {
+        if self.options.extended_driver_values
+            && let Some(layer) = self.written(ir, BuiltinVariable::Layer)
+        {
+            let (is_ignored, zero) = (self.resources.driver_bit(ir, DriverValue::IgnoresLayer, 0), ir.zero(&Type::INT));
+            let layer = ir.select(is_ignored, zero, layer);
+            self.write_builtin(ir, BuiltinVariable::Layer, layer);
+        }
+    }
+
     pub(super) fn write_vertex_builtins(&mut self, ir: &mut Builder) {
         use BuiltinVariable::{ClipDistance, CullDistance, PointSize, Position};
+        self.write_layer(ir);
         let mut position = self.written(ir, Position).unwrap_or_else(|| ir.zero(&Type::Vector(Scalar::Float, 4)));
         if self.options.remap_clip_depth {
             position = self.remap_depth(ir, position);

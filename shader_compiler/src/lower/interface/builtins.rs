@@ -108,6 +108,8 @@ impl Interface<'_> {
             _ if !declared.written && self.stage.stage != Stage::TessellationControl => true,
             Position | PointSize | ClipDistance | CullDistance => self.feeds_rasterizer(),
             FragDepth => !self.resources.is_vulkan(),
+            SampleMask => self.options.driver_values,
+            Layer => self.options.extended_driver_values && self.feeds_rasterizer(),
             _ => false,
         };
         if is_passed_on { None } else { self.builtin(ir, builtin, declared.storage, &declared.ty) }

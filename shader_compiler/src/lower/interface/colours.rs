@@ -19,11 +19,14 @@ impl Interface<'_> {
             );
             // `gl_FragColor` has more locations than vectors, and `gl_FragData` fewer.
             for (location, &vector) in (first..first + global.location_count).zip(vectors.iter().cycle()) {
+                let source = layout.index.or(is_secondary.then_some(1));
+                let is_blended = location == 0 && source.unwrap_or(0) == 0 && layout.component.is_none();
+                let vector = if is_blended { self.blend(ir, vector) } else { vector };
                 let mut decorations = self.precision(declared);
                 decorations.extend(numbers([
                     (Decoration::Location, Some(location)),
                     (Decoration::Component, layout.component),
-                    (Decoration::Index, layout.index.or(is_secondary.then_some(1))),
+                    (Decoration::Index, source),
                 ]));
                 let ty = ir.naga_type(&ir.type_of(vector));
                 let output = ir.global(&declared.name, ty, StorageClass::Output, decorations);

@@ -5,10 +5,12 @@
 //! passed on at the end and at each `EmitVertex`.
 
 mod attributes;
+mod blending;
 mod builtin_inputs;
 mod builtin_outputs;
 mod builtins;
 mod colours;
+mod fetch;
 mod modes;
 mod slots;
 mod whole;
@@ -73,7 +75,10 @@ impl<'a> Interface<'a> {
         match self.stage.stage {
             _ if self.resources.is_vulkan() => {}
             Stage::Vertex => self.read_attributes(ir),
-            Stage::Fragment => self.read_slots(ir),
+            Stage::Fragment => {
+                self.read_slots(ir);
+                self.fetch_colours(ir);
+            }
             _ => {}
         }
     }
@@ -83,6 +88,7 @@ impl<'a> Interface<'a> {
         match self.stage.stage {
             Stage::Fragment if !self.resources.is_vulkan() => {
                 self.write_depth(ir);
+                self.write_sample_mask(ir);
                 self.write_colours(ir);
             }
             Stage::Geometry => {}

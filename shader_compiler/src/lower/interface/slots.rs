@@ -125,11 +125,7 @@ impl<'a> Interface<'a> {
         let vertex = ir.bitcast(vertex, &Type::UINT);
         let is_captured = ir.binary(Less, vertex, count);
         ir.when(is_captured, |ir| {
-            let mut instance = self.vulkans(ir, BuiltinVariable::InstanceIndex, &Type::INT);
-            if self.options.zero_based_instance_id {
-                let first = self.vulkans(ir, BuiltinVariable::BaseInstance, &Type::INT);
-                instance = ir.binary(Subtract, instance, first);
-            }
+            let instance = self.instance_id(ir);
             let instance = ir.bitcast(instance, &Type::UINT);
             let before = ir.binary(Multiply, instance, count);
             let (record, offsets) =

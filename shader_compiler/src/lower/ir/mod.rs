@@ -3,6 +3,7 @@
 mod arithmetic;
 mod constants;
 mod constructor;
+mod formula;
 mod stand_in;
 mod types;
 
@@ -10,6 +11,7 @@ use naga::{Block, Expression, Handle, Statement};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub(super) use arithmetic::{Values, Word};
+pub(super) use formula::Term;
 pub(super) use stand_in::{Operand, Variable};
 pub(super) use types::TypeHandle;
 
@@ -289,6 +291,17 @@ impl Builder {
         build(self);
         let accept = self.end_block(outer);
         self.push(Statement::If { condition, accept, reject: Block::new() });
+    }
+
+    /// What `build` gives if the condition holds, and otherwise `value`.
+    pub fn replace_if(&mut self, condition: Value, value: Value, build: impl FnOnce(&mut Self) -> Value) -> Value {
+        let result = self.temporary(&self.type_of(value));
+        self.store(result, value);
+        self.when(condition, |this| {
+            let value = build(this);
+            this.store(result, value);
+        });
+        self.load(result)
     }
 
     /// Runs `build` for whichever of `labels` the `uint` selector has; for the last, if it has none of them.

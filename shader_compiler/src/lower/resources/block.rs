@@ -203,8 +203,9 @@ impl Resources<'_> {
     }
 
     fn unbounded_element(&self, ir: &mut Builder, path: &Path, block: Block, array: Value, mut index: Value) -> Value {
-        if !self.options.robust_buffer_access && !self.is_vulkan() {
-            let length = self.length_in(ir, path, block);
+        if self.guards_buffers() {
+            let (length, one) = (self.length_in(ir, path, block), ir.uint(1));
+            let length = ir.math(MathFunction::Max, &[length, one], &Type::UINT);
             let last = ir.binary_with(BinaryOperator::Subtract, length, 1);
             index = ir.math(MathFunction::Min, &[index, last], &Type::UINT);
         }

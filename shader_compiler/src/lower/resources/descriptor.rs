@@ -8,7 +8,7 @@ use crate::link::uniforms::Home;
 use crate::lower::ir::{Builder, Operand, TypeHandle, Value, Variable};
 use crate::spirv::{ImageType, TypeKind};
 use crate::tree::{ImageFormat, Memory, Precision, Storage};
-use crate::types::{Dimension, TextureType, Type};
+use crate::types::{Dimension, Scalar, TextureType, Type};
 
 /// The format qualifiers, in the order of SPIR-V's numbers for them, which start at 1.
 #[rustfmt::skip]
@@ -33,6 +33,11 @@ pub(super) struct Descriptor {
 }
 
 impl Descriptor {
+    /// A variable that is no array.
+    pub fn of(ir: &mut Builder, variable: Variable, ty: &Type) -> Self {
+        Self { pointer: ir.pointer(variable, ty), ty: variable.ty, listed: None }
+    }
+
     pub fn as_pointer(self) -> Operand {
         Operand::Pointer(self.pointer, self.ty)
     }
@@ -102,6 +107,9 @@ impl Resources<'_> {
         let (declared, element) = (&self.stage.globals[global].variable, ty.innermost());
         let qualifiers = &declared.qualifiers;
         let mut handle = match element.texture() {
+            Some(texture) if self.is_declared_as_uint(global) => {
+                image_type(ir, element, TextureType { scalar: Scalar::Uint, ..texture }, Some(ImageFormat::R32Uint))
+            }
             Some(texture) => image_type(ir, element, texture, qualifiers.layout.format),
             None => {
                 let anything = ir.naga_type(&Type::UINT);
@@ -115,7 +123,7 @@ impl Resources<'_> {
         decorations.extend(block::memory_decorations(qualifiers.memory));
         let attachment = qualifiers.layout.input_attachment_index;
         decorations.extend(attachment.map(|index| (Decoration::InputAttachmentIndex, Some(index))));
-        if self.relaxes(qualifiers.precision) {
+        if self.relaxes(qualifiers.precision) && !self.is_declared_as_uint(global) {
             decorations.push((Decoration::RelaxedPrecision, None));
         }
         if matches!(element, Type::Image(_)) && qualifiers.layout.format.is_none() {
@@ -128,6 +136,12 @@ impl Resources<'_> {
         }
         let handle = ir.arrays_of(handle, ty);
         ir.global(&declared.name, handle, StorageClass::UniformConstant, decorations)
+    }
+
+    /// Whether a global is an image of floats that the module takes as their bits.
+    pub(super) fn is_declared_as_uint(&self, global: usize) -> bool {
+        let format = self.stage.globals[global].variable.qualifiers.layout.format;
+        self.options.r32f_images_as_uint && format == Some(ImageFormat::R32Float)
     }
 
     /// Whether what has this precision may be kept in 16 bits.
@@ -158,8 +172,8 @@ impl Resources<'_> {
             };
             let variable = self
                 .variable(ir, key, |this, ir| this.declare_opaque(ir, path.global, ty, (listed.set, listed.binding)));
-            let pointer = ir.pointer(variable, ty);
-            build(self, ir, Descriptor { pointer, ty: variable.ty, listed: Some(index) })
+            let descriptor = Descriptor { listed: Some(index), ..Descriptor::of(ir, variable, ty) };
+            build(self, ir, descriptor)
         })
     }
 }

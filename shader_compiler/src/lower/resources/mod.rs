@@ -77,6 +77,8 @@ enum Key {
     Capture(u32),
     Sampler(u32),
     Image(u32),
+    /// By its location.
+    Attachment(u32),
     /// A global of GLSL for Vulkan, with all its elements.
     Whole(usize),
     DriverValues,
@@ -164,6 +166,11 @@ impl<'a> Resources<'a> {
         let declared = &self.stage.globals[path.global].variable;
         let picks_block = declared.block.is_some() && path.steps.len() < block::dimensions(&declared.ty);
         self.options.robust_buffer_access && array.is_array() && !picks_block && !array.holds(Contents::OPAQUE)
+    }
+
+    /// Whether nothing else keeps an index within its buffer.
+    fn guards_buffers(&self) -> bool {
+        !self.options.robust_buffer_access && !self.is_vulkan()
     }
 
     /// The value of type `ty` at the end of a path. Its samplers and images are zeroes.

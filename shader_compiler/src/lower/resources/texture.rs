@@ -94,6 +94,19 @@ pub(super) fn with_image_operands(
     ir.instruction(op, &operands, ty)
 }
 
+/// What `access` gives if `index` is within a texel buffer. Otherwise it does not run, and the result is zero.
+pub(super) fn within_buffer(
+    ir: &mut Builder,
+    buffer: Operand,
+    index: Value,
+    ty: &Type,
+    access: impl FnOnce(&mut Builder) -> Value,
+) -> Value {
+    let (length, index) = (query(ir, Op::ImageQuerySize, &[buffer], &Type::UINT), ir.bitcast(index, &Type::UINT));
+    let (is_inside, zero) = (ir.binary(BinaryOperator::Less, index, length), ir.zero(ty));
+    ir.replace_if(is_inside, zero, access)
+}
+
 impl Resources<'_> {
     fn with_texture(
         &mut self,
@@ -230,8 +243,13 @@ impl Resources<'_> {
         }
         let required = [texture.image(ir), texture.position(ir, coordinate, Scalar::Int)];
         let optional = [(ImageOperands::LOD, level), (ImageOperands::SAMPLE, sample)];
-        let texel =
-            ir.relaxed_if(lookup.relaxed, |ir| with_image_operands(ir, Op::ImageFetch, &required, &optional, ty));
+        let read = |ir: &mut Builder| {
+            ir.relaxed_if(lookup.relaxed, |ir| with_image_operands(ir, Op::ImageFetch, &required, &optional, ty))
+        };
+        if texture.shape.dimension == Dimension::Buffer && self.guards_buffers() {
+            return within_buffer(ir, required[0], coordinate, ty, read);
+        }
+        let texel = read(ir);
         is_inside.map_or(texel, |is_inside| {
             let zero = ir.zero(ty);
             ir.select(is_inside, texel, zero)

@@ -1,5 +1,6 @@
 //! What the SPIR-V declares, and that it is valid for the features that no test device can run.
 
+mod driver;
 mod economy;
 mod snapshots;
 mod stages;
