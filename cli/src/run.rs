@@ -50,6 +50,10 @@ pub struct Arguments {
     #[arg(long)]
     desktop_glsl: bool,
 
+    /// Compute mediump and lowp in 32 bits
+    #[arg(long)]
+    highp: bool,
+
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = clap::ValueHint::CommandWithArguments)]
     program: Vec<OsString>,
@@ -58,7 +62,11 @@ pub struct Arguments {
 impl Arguments {
     /// Paths are made absolute, since the program may change its working directory.
     fn configure(&self, command: &mut Command) -> Result<()> {
-        let switches = [("TACHYLITE_STATS", self.stats), ("TACHYLITE_DESKTOP_GLSL", self.desktop_glsl)];
+        let switches = [
+            ("TACHYLITE_STATS", self.stats),
+            ("TACHYLITE_DESKTOP_GLSL", self.desktop_glsl),
+            ("TACHYLITE_HIGHP", self.highp),
+        ];
         command.envs(switches.into_iter().filter(|switch| switch.1).map(|(name, _)| (name, "1")));
         if let Some(folder) = &self.dump_shaders {
             create_folder(folder)?;

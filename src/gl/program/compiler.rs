@@ -65,6 +65,10 @@ pub struct Compiler {
     pub threads: u32,
     /// Whether SPIR-V keeps its names, for debuggers.
     pub keeps_names: bool,
+    /// Whether a GPU may compute `mediump` and `lowp` in 16 bits.
+    pub relaxes_precision: bool,
+    /// Whether even large arrays start as zero, so that a shader cannot read what another left in the GPU.
+    pub zeroes_variables: bool,
 }
 
 impl Compiler {
@@ -73,15 +77,19 @@ impl Compiler {
         options.limits = limits.clone();
         options.newest_es_version = Version::ES_300;
         options.desktop = false;
-        Self { options, threads: u32::MAX, keeps_names: false }
+        Self { options, threads: u32::MAX, keeps_names: false, relaxes_precision: true, zeroes_variables: false }
     }
 
     pub fn for_context(setup: &Setup) -> Self {
-        let wants_desktop =
-            env::var_os("TACHYLITE_DESKTOP_GLSL").is_some_and(|value| !value.is_empty() && value != "0");
-        let mut compiler = Self { keeps_names: setup.options.debug, ..Self::new(&setup.limits.shaders) };
+        let is_on = |name| env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
+        let mut compiler = Self {
+            keeps_names: setup.options.debug,
+            relaxes_precision: !is_on("TACHYLITE_HIGHP"),
+            zeroes_variables: setup.options.robust_access,
+            ..Self::new(&setup.limits.shaders)
+        };
         compiler.options.extensions = language_extensions(&extensions::Extensions::new(setup));
-        compiler.with_desktop(wants_desktop)
+        compiler.with_desktop(is_on("TACHYLITE_DESKTOP_GLSL"))
     }
 
     pub fn with_desktop(mut self, desktop: bool) -> Self {

@@ -154,7 +154,10 @@ impl Context {
     ) -> GlResult {
         let is_known = matches!(kind, ShaderType::Vertex | ShaderType::Fragment);
         ensure(is_known, invalid_enum("the type is not GL_VERTEX_SHADER or GL_FRAGMENT_SHADER"))?;
+        let is_relaxed = self.programs.compiler.relaxes_precision;
         let (exponents, fraction_bits) = match precision {
+            gl::LOW_FLOAT | gl::MEDIUM_FLOAT if is_relaxed => ([15, 15], 10),
+            gl::LOW_INT | gl::MEDIUM_INT if is_relaxed => ([15, 14], 0),
             gl::LOW_FLOAT | gl::MEDIUM_FLOAT | gl::HIGH_FLOAT => ([127, 127], 23),
             gl::LOW_INT | gl::MEDIUM_INT | gl::HIGH_INT => ([31, 30], 0),
             _ => return Err(invalid_enum("the value is not a precision")),

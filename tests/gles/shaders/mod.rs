@@ -8,6 +8,7 @@ mod generated;
 mod generator;
 mod interface;
 mod language;
+mod precision;
 mod textures;
 
 use crate::support::*;

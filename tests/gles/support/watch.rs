@@ -63,6 +63,13 @@ pub(super) fn start_watching() {
     });
 }
 
+/// The SPIR-V that the process has made since a context was last dropped.
+pub fn dumped_modules() -> Vec<Vec<u32>> {
+    let paths = fs::read_dir(shader_folder()).unwrap().map(|entry| entry.unwrap().path());
+    let modules = paths.filter(|path| path.extension() == Some("spv".as_ref())).map(|path| fs::read(path).unwrap());
+    modules.map(|bytes| bytes.chunks(4).map(bytemuck::pod_read_unaligned).collect()).collect()
+}
+
 fn validate_new_shaders() {
     static VALIDATED: Mutex<BTreeSet<Vec<u8>>> = Mutex::new(BTreeSet::new());
     let mut validated = VALIDATED.lock();
