@@ -142,10 +142,7 @@ impl Capabilities {
         Ok(Self {
             name: adapter.name.clone(),
             features,
-            workarounds: Workarounds::of(
-                probe.core_properties::<vk::PhysicalDeviceDriverProperties>().driver_id,
-                probe.properties.driver_version,
-            ),
+            workarounds: adapter.workarounds,
             limits: probe.limits(features),
             formats: FormatTable::new(
                 |format| probe.format(format),

@@ -20,7 +20,7 @@ use parking_lot::{Condvar, Mutex};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 use super::{
-    Device, Error, Image, ImageDescription, ImageKind, Present, Queue, Recorder, Result, Serial, instance::Instance,
+    Device, Error, Image, ImageDescription, ImageKind, Present, Queue, Recorder, Result, Serial, Workarounds, instance::Instance,
 };
 use crate::format::Format;
 
@@ -193,9 +193,10 @@ impl Swapchain {
         let Some(mut chain) = create_chain(device, surface, description, old)? else { return Ok(None) };
         // SAFETY: the swapchain is new.
         let images = unsafe { chain.commands.get_swapchain_images(*chain.raw.get_mut()) }?;
-        // A round trip. SwiftShader (Chromium 156) would otherwise free the shared memory of a swapchain that never
-        // presents before the X server has attached it, and that X error ends an Xlib program.
-        surface.capabilities(device);
+        if device.capabilities.needs(Workarounds::SWAPCHAIN_ROUND_TRIP) {
+            // This waits for the X server, whose error would end an Xlib program.
+            surface.capabilities(device);
+        }
         for _ in 0..images.len() + FRAMES_IN_FLIGHT {
             // SAFETY: the call has no preconditions.
             chain.semaphores.push(unsafe { device.raw.create_semaphore(&Default::default(), None) }?);

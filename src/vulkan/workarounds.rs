@@ -11,19 +11,19 @@ bitflags::bitflags! {
         const SWAPCHAIN_ROUND_TRIP = 1 << 1;
         /// A copy or a blit writes both depth and stencil, whichever of them it names.
         const COPIES_BOTH_ASPECTS = 1 << 2;
-        /// An X11 window of depth 32 shows nothing.
+        /// An X11 window of depth 32, which GTK asks for, shows nothing.
         const NO_ALPHA_WINDOWS = 1 << 3;
     }
 }
 
-/// Each fault, its driver, the version that it was seen in, and the first version that is known to be free of it.
+/// Each fault, its driver, and the first version that is known to be free of it.
 const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     // Seen in Chromium 156's.
     (Workarounds::NO_DISCARD_IN_QUERY, DriverId::GOOGLE_SWIFTSHADER, None),
     (Workarounds::SWAPCHAIN_ROUND_TRIP, DriverId::GOOGLE_SWIFTSHADER, None),
     // Seen in Mesa 22.3's lavapipe.
     (Workarounds::COPIES_BOTH_ASPECTS, DriverId::MESA_LLVMPIPE, None),
-    (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, None),
+    (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, Some([26, 0])),
 ];
 
 impl Workarounds {
@@ -45,5 +45,11 @@ mod tests {
         let version = vk::make_api_version(0, 22, 3, 6);
         assert_eq!(Workarounds::of(DriverId::MESA_RADV, version), Workarounds::empty());
         assert!(Workarounds::of(DriverId::MESA_LLVMPIPE, version).contains(Workarounds::COPIES_BOTH_ASPECTS));
+    }
+
+    #[test]
+    fn a_workaround_ends_with_the_version_that_has_the_fix() {
+        let of = |major| Workarounds::of(DriverId::MESA_LLVMPIPE, vk::make_api_version(0, major, 1, 0));
+        assert_eq!([25, 26].map(|major| of(major).contains(Workarounds::NO_ALPHA_WINDOWS)), [true, false]);
     }
 }

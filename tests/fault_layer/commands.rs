@@ -51,6 +51,7 @@ macro_rules! create_pipelines {
             allocator: *const vk::AllocationCallbacks,
             pipelines: *mut vk::Pipeline,
         ) -> vk::Result {
+            CONTROL.pipelines.admits(CONTROL.pipelines.arrive(), Duration::MAX);
             // SAFETY: the caller passes the arguments of the command, with room for `count` pipelines.
             unsafe {
                 let device = device_of(handle);

@@ -31,6 +31,7 @@ static CONTROL: Control = Control {
     submissions: Gate::new(),
     acquisitions: Gate::new(),
     presentations: Gate::new(),
+    pipelines: Gate::new(),
     swapchains_created: AtomicU64::new(0),
     suboptimal_swapchains: AtomicU64::new(0),
     lowers_version: AtomicBool::new(false),
@@ -60,6 +61,8 @@ pub struct Control {
     pub acquisitions: Gate,
     /// A presentation that is held blocks.
     pub presentations: Gate,
+    /// The creation of a pipeline that is held blocks, as a slow compiler does.
+    pub pipelines: Gate,
     /// How many swapchains were ever created.
     pub swapchains_created: AtomicU64,
     /// So many swapchains, from the first that was created, answer `VK_SUBOPTIMAL_KHR`.

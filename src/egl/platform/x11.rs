@@ -24,7 +24,7 @@ use x11rb::{
 use super::{Platform, Visual, Window, WindowSystem, library::library};
 use crate::{
     egl::{EglError, EglResult, tokens::*},
-    vulkan::instance::Adapter,
+    vulkan::{Workarounds, instance::Adapter},
 };
 
 const NO_SERVER: EglError = EglError::new(NOT_INITIALIZED, "the X server cannot be reached; check DISPLAY");
@@ -119,7 +119,7 @@ impl X11 {
     }
 
     pub fn for_adapter(self, adapter: &Adapter) -> Self {
-        Self { needs_depth_24: adapter.needs_x11_depth_24, ..self }
+        Self { needs_depth_24: adapter.workarounds.contains(Workarounds::NO_ALPHA_WINDOWS), ..self }
     }
 }
 

@@ -5,6 +5,7 @@ use std::{cmp::Reverse, env, fmt, sync::Arc};
 use ash::vk;
 
 use super::{Instance, StartError};
+use crate::vulkan::Workarounds;
 
 /// A physical device.
 #[derive(Clone)]
@@ -18,8 +19,7 @@ pub struct Adapter {
     pub api_version: u32,
     /// The greatest width and height of an image that is drawn to.
     pub max_surface_size: u32,
-    /// lavapipe 22.3 shows nothing in an X11 window of depth 32, which GTK asks for. Mesa 26 does.
-    pub needs_x11_depth_24: bool,
+    pub workarounds: Workarounds,
 }
 
 impl Adapter {
@@ -30,10 +30,14 @@ impl Adapter {
         let vk::PhysicalDeviceProperties { device_type: kind, api_version, limits, .. } = properties;
         let max_surface_size =
             limits.max_image_dimension2_d.min(limits.max_framebuffer_width).min(limits.max_framebuffer_height);
-        let is_lavapipe =
-            kind == vk::PhysicalDeviceType::CPU && properties.vendor_id == vk::VendorId::MESA.as_raw() as u32;
-        let needs_x11_depth_24 = is_lavapipe && vk::api_version_major(properties.driver_version) < 26;
-        Self { instance, raw, index, name, kind, api_version, max_surface_size, needs_x11_depth_24 }
+        let mut driver = vk::PhysicalDeviceDriverProperties::default();
+        if api_version >= vk::API_VERSION_1_2 {
+            let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+            // SAFETY: the device's version has the chained structure.
+            unsafe { instance.raw.get_physical_device_properties2(raw, &mut head) };
+        }
+        let workarounds = Workarounds::of(driver.driver_id, properties.driver_version);
+        Self { instance, raw, index, name, kind, api_version, max_surface_size, workarounds }
     }
 
     /// The device that `TACHYLITE_DEVICE` names, or else the best one.

@@ -3,6 +3,7 @@
 use std::{
     fs, panic,
     ptr::null_mut,
+    sync::{Mutex, mpsc},
     thread,
     time::{Duration, Instant},
 };
@@ -86,4 +87,33 @@ fn no_thread_outlives_terminating_or_listing_devices() {
             }
         });
     }
+}
+
+#[test]
+fn a_render_thread_that_an_exit_handler_joins_draws_its_last_frame() {
+    static RENDERER: Mutex<Option<(mpsc::Sender<()>, thread::JoinHandle<bool>)>> = Mutex::new(None);
+    extern "C" fn join_renderer() {
+        let (stop, renderer) = RENDERER.lock().unwrap().take().unwrap();
+        drop(stop);
+        if !renderer.join().unwrap_or(false) {
+            unsafe { libc::_exit(1) };
+        }
+    }
+
+    in_own_process(&[NO_LAYER], || {
+        let ((stop, stopped), (has_started, started)) = (mpsc::channel(), mpsc::channel());
+        let renderer = thread::spawn(move || {
+            let gl = std::mem::ManuallyDrop::new(TestContext::es3());
+            gl.draw_color(RED);
+            glFinish();
+            has_started.send(()).unwrap();
+            _ = stopped.recv();
+            glUniform4f(gl.uniform("paint"), 0.0, 1.0, 0.0, 1.0);
+            gl.draw();
+            (gl.pixel(0, 0) == GREEN || !has_pixels()) && glGetError() == GL_NO_ERROR
+        });
+        started.recv().unwrap();
+        *RENDERER.lock().unwrap() = Some((stop, renderer));
+        unsafe { libc::atexit(join_renderer) };
+    });
 }

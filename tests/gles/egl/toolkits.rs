@@ -27,6 +27,18 @@ fn a_context_may_be_asked_not_to_be_forward_compatible() {
     assert_fails(forward_compatible, EGL_BAD_ATTRIBUTE);
 }
 
+/// The validation layer warns of this, although Vulkan defines it.
+#[test]
+fn a_fragment_output_may_have_no_attachment() {
+    let gl = TestContext::es3();
+    gl.draw_fullscreen(
+        "#version 300 es
+        layout(location = 0) out lowp vec4 shown; layout(location = 1) out lowp vec4 dropped;
+        void main() { shown = vec4(0, 1, 0, 1); dropped = vec4(1, 0, 0, 1); }",
+    );
+    gl.assert_pixels(|_, _| GREEN);
+}
+
 #[test]
 #[cfg(target_endian = "little")]
 fn an_xlib_window_may_be_given_as_32_bits() {

@@ -92,3 +92,29 @@ fn hundreds_of_fences_may_be_in_flight() {
         gl.assert_pixels(|_, _| GREEN);
     });
 }
+
+#[test]
+fn one_contexts_slow_pipeline_stalls_no_other() {
+    with_fault_layer(&[], |control| {
+        let [quick, slow] = [(); 2].map(|()| TestContext::es3());
+        quick.make_current();
+        quick.draw_color(RED);
+        glFinish();
+
+        let gate = control.pipelines.close();
+        slow.make_current();
+        slow.draw_fullscreen("void main() { color = vec4(0, 0, 1, 1); }");
+        let fence = glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
+        glFlush();
+        gate.wait_until_holding(1);
+
+        quick.make_current();
+        glUniform4f(quick.uniform("paint"), 0.0, 1.0, 0.0, 1.0);
+        quick.draw();
+        assert_eq!(quick.pixel(0, 0), GREEN);
+        slow.make_current();
+        assert_eq!(glClientWaitSync(fence, 0, 0), GL_TIMEOUT_EXPIRED);
+        drop(gate);
+        assert_eq!(slow.pixel(0, 0), BLUE);
+    });
+}
