@@ -20,7 +20,8 @@ use parking_lot::{Condvar, Mutex};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 use super::{
-    Device, Error, Image, ImageDescription, ImageKind, Present, Queue, Recorder, Result, Serial, Workarounds, instance::Instance,
+    Device, Error, Image, ImageDescription, ImageKind, Present, Queue, Recorder, Result, Serial, Workarounds,
+    instance::Instance,
 };
 use crate::format::Format;
 

@@ -25,10 +25,12 @@ pub use self::{
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// Messages of the layer (1.3.239) about what Vulkan allows.
+/// The layer's warning that a fragment output has no attachment. Vulkan's section "Fragment Output Interface" has the
+/// value discarded, as GL does, and only a variant of the shader for each set of draw buffers would avoid the warning.
 const EXEMPT_MESSAGES: &[&CStr] = &[
-    // A warning for a fragment output that has no attachment, or one of another type whose write mask is 0. By the
-    // section "Fragment Output Interface" the first is discarded, and the second has undefined values, which are masked.
+    c"Undefined-Value-ShaderOutputNotConsumed",
+    c"Undefined-Value-ShaderOutputNotConsumed-DynamicRendering",
+    // Its name in version 1.3.239, which also gives it for an output of another type whose write mask is 0.
     c"UNASSIGNED-CoreValidation-Shader-InterfaceTypeMismatch",
 ];
 
