@@ -18,14 +18,20 @@ use std::collections::BTreeMap;
 
 use heck::ToSnakeCase;
 
-use crate::registry::{Command, Declaration, Registry};
+use crate::{
+    providers,
+    registry::{Command, Declaration, Registry},
+};
 
 const FEATURES: &[&str] = &[
     "GL_ES_VERSION_2_0",
     "GL_ES_VERSION_3_0",
+    "GL_ES_VERSION_3_1",
+    "GL_ES_VERSION_3_2",
     "GL_ANGLE_framebuffer_blit",
     "GL_ANGLE_framebuffer_multisample",
     "GL_ANGLE_instanced_arrays",
+    "GL_EXT_blend_func_extended",
     "GL_EXT_buffer_storage",
     "GL_EXT_debug_marker",
     "GL_EXT_discard_framebuffer",
@@ -33,11 +39,14 @@ const FEATURES: &[&str] = &[
     "GL_EXT_draw_buffers",
     "GL_EXT_draw_elements_base_vertex",
     "GL_EXT_draw_instanced",
+    "GL_EXT_geometry_shader",
     "GL_EXT_instanced_arrays",
     "GL_EXT_map_buffer_range",
     "GL_EXT_multi_draw_arrays",
     "GL_EXT_occlusion_query_boolean",
+    "GL_EXT_primitive_bounding_box",
     "GL_EXT_robustness",
+    "GL_EXT_tessellation_shader",
     "GL_EXT_texture_border_clamp",
     "GL_EXT_texture_storage",
     "GL_KHR_debug",
@@ -46,8 +55,12 @@ const FEATURES: &[&str] = &[
     "GL_NV_read_buffer",
     "GL_OES_EGL_image",
     "GL_OES_draw_elements_base_vertex",
+    "GL_OES_geometry_shader",
     "GL_OES_get_program_binary",
     "GL_OES_mapbuffer",
+    "GL_OES_primitive_bounding_box",
+    "GL_OES_sample_shading",
+    "GL_OES_tessellation_shader",
     "GL_OES_texture_3D",
     "GL_OES_texture_border_clamp",
     "GL_OES_vertex_array_object",
@@ -56,20 +69,73 @@ const FEATURES: &[&str] = &[
 /// Commands that `EXT_texture_storage` defines only for desktop GL.
 const DESKTOP_ONLY: &[&str] = &["glTexStorage1D", "glTextureStorage"];
 
+/// Commands of ES 3.1 and 3.2 that have no method yet.
+const PENDING: &[&str] = &[
+    "glBindImageTexture",
+    "glCopyImageSubData",
+    "glFramebufferParameteri",
+    "glFramebufferTexture",
+    "glGetFramebufferParameteriv",
+    "glGetMultisamplefv",
+    "glGetTexLevelParameterfv",
+    "glGetTexLevelParameteriv",
+    "glTexBuffer",
+    "glTexBufferRange",
+    "glTexStorage2DMultisample",
+    "glTexStorage3DMultisample",
+    //
+    "glBlendBarrier",
+    //
+    "glBindVertexBuffer",
+    "glBlendEquationSeparatei",
+    "glBlendEquationi",
+    "glBlendFuncSeparatei",
+    "glBlendFunci",
+    "glColorMaski",
+    "glDisablei",
+    "glDispatchCompute",
+    "glDispatchComputeIndirect",
+    "glDrawArraysIndirect",
+    "glDrawElementsIndirect",
+    "glEnablei",
+    "glGetBooleani_v",
+    "glIsEnabledi",
+    "glMemoryBarrier",
+    "glMemoryBarrierByRegion",
+    "glMinSampleShading",
+    "glPatchParameteri",
+    "glPrimitiveBoundingBox",
+    "glSampleMaski",
+    "glVertexAttribBinding",
+    "glVertexAttribFormat",
+    "glVertexAttribIFormat",
+    "glVertexBindingDivisor",
+];
+
 /// Commands that keep working on a lost context (`KHR_robustness`).
 const WORK_WHEN_LOST: &[&str] =
     &["get_error", "get_graphics_reset_status", "get_synciv", "get_query_objectuiv", "client_wait_sync"];
 
-const VENDORS: &[&str] = &["ANGLE", "EXT", "KHR", "NV", "OES"];
+const VENDORS: &[&str] = &["ANGLE", "EXT", "KHR", "NV", "OES", "OVR"];
 
 /// The entry points, and `ENTRY_POINTS`: their names and addresses, sorted by name.
 pub fn generate(registry: &Registry) -> String {
     let commands = commands(registry);
-    let mut source: String = commands.iter().map(entry_point).collect();
+    let providers = providers_by_method(registry);
+    let mut source: String = commands.iter().map(|command| entry_point(command, &providers)).collect();
     let table = names(registry, &commands);
     source += "pub const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
     source.extend(table.iter().map(|(name, function)| format!("    ({name:?}, {function} as *const c_void),\n")));
     source + "];\n"
+}
+
+/// The versions and extensions that have a command under any of its names. Having one of them, a context answers to all.
+fn providers_by_method<'a>(registry: &Registry<'a>) -> BTreeMap<String, Vec<&'a str>> {
+    let mut providers = BTreeMap::<_, Vec<_>>::new();
+    for (provider, command) in registry.provided_commands().filter(|(provider, _)| FEATURES.contains(provider)) {
+        providers.entry(method_name(command)).or_default().push(provider);
+    }
+    providers
 }
 
 /// Each name that a program may ask for, and the entry point that it gets.
@@ -100,27 +166,32 @@ fn without_vendor(command: &str) -> &str {
 pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
     let mut commands = registry.commands(FEATURES);
     commands.retain(|command| !DESKTOP_ONLY.iter().any(|prefix| command.prototype.name.starts_with(prefix)));
+    commands.retain(|command| !PENDING.contains(&without_vendor(command.prototype.name)));
     commands
 }
 
-fn entry_point(command: &Command) -> String {
+fn entry_point(command: &Command, providers: &BTreeMap<String, Vec<&str>>) -> String {
     let name = command.prototype.name;
     let method = method_name(name);
     let parameters: Vec<_> =
         command.parameters.iter().map(|p| format!("{}: {}", variable(p.name), c_type(p))).collect();
     let (parameters, arguments) = (parameters.join(", "), arguments(command).join(", "));
     let (result, failure) = (c_type(&command.prototype), failure_value(&command.prototype));
+    let providers = Some(&providers[&method]).filter(|list| !list.contains(&providers::OLDEST_VERSION));
+    let providers = providers.into_iter().flatten().map(|name| providers::path(name)).collect::<Vec<_>>().join(", ");
     let works_when_lost = WORK_WHEN_LOST.contains(&method.as_str());
     format!(
         "unsafe extern \"system\" fn {name}({parameters}) -> {result} {{
-    enter::<{works_when_lost}, _>({name:?}, {failure}, |gl| unsafe {{ gl.{method}({arguments}).map(Pack::pack) }})
+    enter::<{works_when_lost}, _>({name:?}, &[{providers}], {failure}, |gl| unsafe {{
+        gl.{method}({arguments}).map(Pack::pack)
+    }})
 }}\n"
     )
 }
 
 fn method_name(command: &str) -> String {
     let name = without_vendor(command).trim_start_matches("gl").replace("2D", "_2d").replace("3D", "_3d");
-    name.replace("IPointer", "_i_pointer").to_snake_case()
+    name.replace("IPointer", "_i_pointer").replace("IFormat", "_i_format").to_snake_case()
 }
 
 fn variable(parameter: &str) -> String {
@@ -138,12 +209,12 @@ fn arguments(command: &Command) -> Vec<String> {
             absorbed.push("userParam");
             format!("debug_callback({value}, user_param)")
         } else if parameter.pointer_depth == 0 {
-            format!("unpack({value})?")
+            format!("unpack({value}, &gl.api)?")
         } else if is_text && parameter.pointer_depth == 2 {
             let count = if has("count") { "count" } else { "uniformCount" };
             let lengths = if has("length") { "length" } else { "ptr::null()" };
             absorbed.extend([count, "length"]);
-            format!("&strings({}, {value}, {lengths})?", variable(count))
+            format!("&super::strings({}, {value}, {lengths})?", variable(count))
         } else if is_text && !has("length") {
             format!("&text({value})?")
         } else if let Some((count, factor)) = slice_length(command, parameter) {
@@ -165,7 +236,9 @@ fn arguments(command: &Command) -> Vec<String> {
 
 /// The count and the factor of a pointer that becomes a slice.
 fn slice_length<'a>(command: &Command, pointer: &Declaration<'a>) -> Option<(&'a str, &'a str)> {
-    let is_array = pointer.is_const || command.prototype.name.starts_with("glGen");
+    let name = command.prototype.name;
+    // The registry gives the ids of this command a length under only one of its two names.
+    let is_array = (pointer.is_const || name.starts_with("glGen")) && name != "glDebugMessageControl";
     let length = pointer.length.filter(|length| !length.contains("COMPSIZE") && is_array && pointer.base != "void")?;
     Some(length.split_once('*').unwrap_or((length, "1")))
 }
@@ -183,7 +256,7 @@ fn c_type(declaration: &Declaration) -> String {
         "GLuint64" => "u64",
         "GLintptr" | "GLsizeiptr" => "isize",
         "GLsync" | "GLeglImageOES" => "usize",
-        "GLDEBUGPROCKHR" => "Option<DebugProcedure>",
+        "GLDEBUGPROC" | "GLDEBUGPROCKHR" => "Option<DebugProcedure>",
         other => panic!("no Rust type stands for {other}"),
     };
     let depth = if base == "usize" { declaration.pointer_depth.min(1) } else { declaration.pointer_depth };
@@ -193,7 +266,7 @@ fn c_type(declaration: &Declaration) -> String {
 /// What a command returns when it fails.
 fn failure_value(prototype: &Declaration) -> &'static str {
     match (prototype.name, prototype.base) {
-        ("glGetUniformBlockIndex", _) => "gl::INVALID_INDEX",
+        ("glGetUniformBlockIndex" | "glGetProgramResourceIndex", _) => "gl::INVALID_INDEX",
         ("glClientWaitSync", _) => "gl::WAIT_FAILED",
         (_, "GLint") => "-1",
         _ => "Default::default()",

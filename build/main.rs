@@ -4,6 +4,7 @@ mod bindings;
 mod constants;
 mod egl_entry_points;
 mod entry_points;
+mod providers;
 mod registry;
 
 use std::{env, error::Error, fs, path::PathBuf, str};
@@ -22,6 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let egl = Registry::new(&egl, "egl");
 
     fs::write(out.join("gl_constants.rs"), constants::generate(&gl, "GL_", "u32"))?;
+    fs::write(out.join("gl_providers.rs"), providers::generate(&gl))?;
     fs::write(out.join("egl_constants.rs"), constants::generate(&egl, "EGL_", "i32"))?;
     fs::write(out.join("gl_entry_points.rs"), entry_points::generate(&gl))?;
     fs::write(out.join("egl_entry_points.rs"), egl_entry_points::generate(&egl))?;

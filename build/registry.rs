@@ -32,7 +32,7 @@ impl<'a> Registry<'a> {
 
     /// The name and value of each constant of the API's versions and extensions.
     pub fn constants(&self) -> Vec<(&'a str, &'a str)> {
-        let wanted = self.required("enum", |_| true);
+        let wanted: BTreeSet<_> = self.provided("enum").map(|(_, name)| name).collect();
         children(self.root, "enums")
             .flat_map(|group| children(group, "enum"))
             .filter(|node| self.applies(*node))
@@ -44,9 +44,8 @@ impl<'a> Registry<'a> {
 
     /// The commands of the named versions and extensions, sorted by name.
     pub fn commands(&self, features: &[&str]) -> Vec<Command<'a>> {
-        let mut wanted = self.required("command", |name| features.contains(&name));
-        let added = self.supplement().filter(|(extension, _)| features.contains(extension));
-        wanted.extend(added.filter_map(|(_, row)| Some(c_command(row)?.prototype.name)));
+        let provided = self.provided_commands().filter(|(provider, _)| features.contains(provider));
+        let wanted: BTreeSet<_> = provided.map(|(_, name)| name).collect();
         let mut all = self.all_commands();
         wanted.iter().filter_map(|name| all.remove(name)).collect()
     }
@@ -65,19 +64,41 @@ impl<'a> Registry<'a> {
     fn supplement(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let prefix = if self.api == "egl" { "EGL_" } else { "GL_" };
         let rows = include_str!("supplement.txt").lines().filter(move |row| row.starts_with(prefix));
-        rows.filter_map(|row| row.split_once(' ')).map(|(extension, rest)| (extension, rest.trim()))
+        rows.map(|row| row.split_once(' ').map_or((row, ""), |(extension, rest)| (extension, rest.trim())))
     }
 
-    fn required(&self, tag: &'static str, select: impl Fn(&str) -> bool) -> BTreeSet<&'a str> {
+    /// The names of the API's versions and extensions.
+    pub fn providers(&self) -> BTreeSet<&'a str> {
+        let added = self.supplement().map(|(extension, _)| extension);
+        self.features().filter_map(|node| node.attribute("name")).chain(added).collect()
+    }
+
+    /// Each value of 32 bits, with each version or extension that has a constant of that value.
+    pub fn provided_constants(&self) -> BTreeSet<(u32, &'a str)> {
+        let values: HashMap<_, _> = self.constants().into_iter().collect();
+        let added = self.supplement().filter_map(|(extension, row)| Some((extension, row.split_once(" = ")?.0)));
+        let value = |name| u32::from_str_radix(values.get(name)?.strip_prefix("0x")?, 16).ok();
+        self.provided("enum").chain(added).filter_map(|(provider, name)| Some((value(name)?, provider))).collect()
+    }
+
+    /// Each version or extension, with the name of each of its commands.
+    pub fn provided_commands(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let added = self.supplement().filter_map(|(extension, row)| Some((extension, c_command(row)?.prototype.name)));
+        self.provided("command").chain(added)
+    }
+
+    fn features(&self) -> impl Iterator<Item = Node<'a, 'a>> {
         let extensions = children(self.root, "extensions").flat_map(|group| children(group, "extension"));
-        children(self.root, "feature")
-            .chain(extensions)
-            .filter(|node| self.applies(*node) && node.attribute("name").is_some_and(&select))
-            .flat_map(|feature| children(feature, "require"))
-            .filter(|node| self.applies(*node))
-            .flat_map(|list| children(list, tag))
-            .filter_map(|node| node.attribute("name"))
-            .collect()
+        children(self.root, "feature").chain(extensions).filter(|node| self.applies(*node))
+    }
+
+    /// Each version or extension, with the name of each item of one kind that it requires.
+    fn provided(&self, tag: &'static str) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.features().flat_map(move |feature| {
+            let lists = children(feature, "require").filter(|node| self.applies(*node));
+            let items = lists.flat_map(move |list| children(list, tag));
+            items.filter_map(move |item| feature.attribute("name").zip(item.attribute("name")))
+        })
     }
 
     fn applies(&self, node: Node) -> bool {

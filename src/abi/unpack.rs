@@ -9,11 +9,11 @@ use std::{
 
 use bytemuck::Pod;
 
-use crate::gl::{ClientMemory, DebugCallback, GlEnum, GlResult, Input, Output, invalid_value};
+use crate::gl::{Api, ClientMemory, DebugCallback, GlEnum, GlResult, Input, Output, invalid_value};
 
 /// A type that a C scalar can stand for, if its value is right.
 pub trait Unpack<Raw>: Sized {
-    fn unpack(raw: Raw) -> GlResult<Self>;
+    fn unpack(raw: Raw, api: &Api) -> GlResult<Self>;
 }
 
 pub trait Pack<Raw> {
@@ -21,21 +21,21 @@ pub trait Pack<Raw> {
 }
 
 #[inline(always)]
-pub fn unpack<Raw, T: Unpack<Raw>>(raw: Raw) -> GlResult<T> {
-    T::unpack(raw)
+pub fn unpack<Raw, T: Unpack<Raw>>(raw: Raw, api: &Api) -> GlResult<T> {
+    T::unpack(raw, api)
 }
 
 macro_rules! conversions {
     (same: $($same:ty),+; not negative: $($raw:ty => $unsigned:ty),+;) => {
         $(impl Unpack<$same> for $same {
             #[inline(always)]
-            fn unpack(raw: $same) -> GlResult<Self> {
+            fn unpack(raw: $same, _: &Api) -> GlResult<Self> {
                 Ok(raw)
             }
         })+
         $(impl Unpack<$raw> for $unsigned {
             #[inline(always)]
-            fn unpack(raw: $raw) -> GlResult<Self> {
+            fn unpack(raw: $raw, _: &Api) -> GlResult<Self> {
                 Self::try_from(raw).map_err(|_| NEGATIVE)
             }
         })+
@@ -51,28 +51,28 @@ conversions! {
 
 impl Unpack<u8> for bool {
     #[inline(always)]
-    fn unpack(raw: u8) -> GlResult<Self> {
+    fn unpack(raw: u8, _: &Api) -> GlResult<Self> {
         Ok(raw != 0)
     }
 }
 
 impl Unpack<Option<DebugProcedure>> for Option<DebugProcedure> {
-    fn unpack(raw: Self) -> GlResult<Self> {
+    fn unpack(raw: Self, _: &Api) -> GlResult<Self> {
         Ok(raw)
     }
 }
 
 impl<E: GlEnum> Unpack<u32> for E {
     #[inline(always)]
-    fn unpack(raw: u32) -> GlResult<Self> {
-        E::from_gl(raw)
+    fn unpack(raw: u32, api: &Api) -> GlResult<Self> {
+        api.decode(raw)
     }
 }
 
 impl<E: GlEnum> Unpack<i32> for E {
     #[inline(always)]
-    fn unpack(raw: i32) -> GlResult<Self> {
-        E::from_gl(raw as u32)
+    fn unpack(raw: i32, api: &Api) -> GlResult<Self> {
+        api.decode(raw as u32)
     }
 }
 

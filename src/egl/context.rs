@@ -54,6 +54,8 @@ impl Context {
 /// The attribute list of `eglCreateContext`, checked.
 #[derive(Default)]
 struct Request {
+    /// The least that will do.
+    minor_version: u32,
     debug: bool,
     robust_access: bool,
     lose_context_on_reset: bool,
@@ -88,8 +90,9 @@ impl Request {
                 _ => return fail(BAD_ATTRIBUTE, "contexts of OpenGL ES have no such attribute"),
             }
         }
-        // ES 3.0 is backward compatible, so it also answers a request for 2.0 (§3.7.1.1).
-        ensure(matches!(version, [2 | 3, 0]), BAD_MATCH, "only OpenGL ES 2.0 and 3.0 are supported")?;
+        // Each version is backward compatible, so it also answers a request for an earlier one (§3.7.1.1).
+        ensure(matches!(version, [2, 0] | [3, 0..=2]), BAD_MATCH, "only OpenGL ES 2.0 to 3.2 are supported")?;
+        request.minor_version = version[1] as u32;
         let is_contradictory = request.no_error && (request.debug || request.robust_access);
         ensure(!is_contradictory, BAD_MATCH, "a context without errors can be neither robust nor for debugging")?;
         Ok(request)
@@ -149,10 +152,14 @@ pub fn create_context(display: Handle, config: Handle, share: Handle, attributes
         ensure(Arc::ptr_eq(&share.queue, &queue), BAD_CONTEXT, "the context to share with is lost")?;
     }
 
-    let Request { debug, robust_access, lose_context_on_reset, no_error } = request;
+    let Request { minor_version, debug, robust_access, lose_context_on_reset, no_error } = request;
+    let version = gl::Version::highest(&queue.device().capabilities);
+    ensure(minor_version <= version.minor(), BAD_MATCH, "the device, or TACHYLITE_GLES, does not allow that version")?;
+    let version = if minor_version == 0 { gl::Version::Es30 } else { version };
     let images = Arc::downgrade(&session);
     let find_image = Box::new(move |image| images.upgrade()?.images.get(image).ok().map(Arc::unwrap_or_clone));
-    let options = gl::Options { debug, robust_access, lose_context_on_reset, no_error, find_image: Some(find_image) };
+    let options =
+        gl::Options { version, debug, robust_access, lose_context_on_reset, no_error, find_image: Some(find_image) };
     let gl = gl::Context::new(&queue, share.map(|share| share.share_group.clone()), options)?;
     let (share_group, gl) = (gl.share_group().clone(), Mutex::new(Some(gl)));
     let (claim, has_surface) = Default::default();

@@ -6,8 +6,8 @@ use std::sync::{
 };
 
 use super::{
-    GlError, GlResult, buffer, debug, draw, extensions::Extensions, framebuffer, limits::Limits, pixel_store, program,
-    query, raster, sync, texture, transform_feedback, vertex_array,
+    Api, GlError, GlResult, Version, buffer, debug, draw, framebuffer, limits::Limits, pixel_store, program, query,
+    raster, sync, texture, transform_feedback, vertex_array,
 };
 use crate::{
     registry::gl,
@@ -54,6 +54,7 @@ pub type FindImage = Box<dyn Fn(usize) -> Option<texture::SharedImage> + Send>;
 /// What EGL says of a new context.
 #[derive(Default)]
 pub struct Options {
+    pub version: Version,
     pub debug: bool,
     pub robust_access: bool,
     pub lose_context_on_reset: bool,
@@ -64,6 +65,7 @@ pub struct Options {
 /// What each area's `State::new` may look at.
 pub struct Setup<'a> {
     pub device: &'a Arc<Device>,
+    pub api: &'a Api,
     pub limits: &'a Limits,
     pub options: &'a Options,
 }
@@ -105,7 +107,7 @@ pub struct Context {
     pub(super) debug: debug::State,
     pub(super) shared: Arc<ShareGroup>,
     pub(super) limits: Limits,
-    pub(super) extensions: Extensions,
+    pub api: Api,
     pub(super) options: Options,
 }
 
@@ -114,7 +116,8 @@ impl Context {
     pub fn new(queue: &Arc<Queue>, share: Option<Arc<ShareGroup>>, options: Options) -> vulkan::Result<Box<Self>> {
         let device = queue.device();
         let limits = Limits::new(&device.capabilities);
-        let setup = Setup { device, limits: &limits, options: &options };
+        let api = Api::new(options.version, &device.capabilities);
+        let setup = Setup { device, api: &api, limits: &limits, options: &options };
         let mut recorder = Recorder::new(queue)?;
         if options.robust_access {
             recorder.isolate_buffers();
@@ -136,7 +139,7 @@ impl Context {
             transform_feedback: transform_feedback::State::default(),
             debug: debug::State::new(&setup),
             shared: share.inspect(|group| group.is_shared.store(true, Ordering::Relaxed)).unwrap_or_default(),
-            extensions: Extensions::new(&setup),
+            api,
             limits,
             options,
         }))

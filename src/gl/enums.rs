@@ -1,11 +1,17 @@
 //! Ties Rust enums to GL's constants, so that a command never sees a value that it does not accept.
 
-use super::GlResult;
+use super::{Api, GlResult};
 
 pub trait GlEnum: Copy {
-    /// Fails with `GL_INVALID_ENUM`.
+    /// Fails with `GL_INVALID_ENUM`. For a value from the program, use [`Api::decode`].
     fn from_gl(value: u32) -> GlResult<Self>;
     fn to_gl(self) -> u32;
+
+    /// Whether a context's version or extensions have the constant.
+    #[inline]
+    fn is_known_to(self, api: &Api) -> bool {
+        api.knows(self.to_gl())
+    }
 }
 
 /// Implements `GlEnum` for an enum: `gl_values!(Filter, "a filter" { Nearest = NEAREST, Linear = LINEAR })`.
@@ -23,6 +29,14 @@ macro_rules! gl_values {
             fn to_gl(self) -> u32 {
                 match self {
                     $(Self::$variant => $crate::registry::gl::$constant,)+
+                }
+            }
+
+            #[inline(always)]
+            fn is_known_to(self, api: &$crate::gl::Api) -> bool {
+                use $crate::registry::{gl, providers};
+                match self {
+                    $(Self::$variant => api.has_any(const { providers::of(gl::$constant) }),)+
                 }
             }
         }

@@ -30,9 +30,9 @@ impl Limits {
 
 fn shader_limits(capabilities: &Capabilities) -> tachylite_glsl::Limits {
     let device = &capabilities.limits;
-    let samplers = device.samplers_per_stage.min(SAMPLERS_PER_STAGE);
+    let samplers = device.stage_descriptors.samplers.min(SAMPLERS_PER_STAGE);
     // The default block takes one uniform buffer of each stage, and holds the uniforms of both.
-    let blocks = (device.uniform_buffers_per_stage - 1).min(UNIFORM_BLOCKS_PER_STAGE);
+    let blocks = (device.stage_descriptors.uniform_buffers - 1).min(UNIFORM_BLOCKS_PER_STAGE);
     let uniform_vectors = (device.uniform_buffer_size / 16 / 2).min(UNIFORM_VECTORS_PER_STAGE);
     // Vulkan counts the position and the point size among the outputs. ES 3.0 asks for 15 vectors at least.
     let varyings = (device.vertex_output_components.min(device.fragment_input_components) / 4 - 2).clamp(15, 30);

@@ -10,6 +10,7 @@
 #[macro_use]
 mod enums;
 
+mod api;
 mod buffer;
 mod client;
 mod context;
@@ -31,6 +32,7 @@ mod transform_feedback;
 mod vertex_array;
 mod views;
 
+pub use api::{Api, Version};
 pub use client::{ClientMemory, DebugCallback, Input, Output};
 pub use context::{Context, Options, ShareGroup};
 use context::{Dirty, Setup};

@@ -7,7 +7,7 @@ use std::{env, ffi::CStr};
 use ash::{ext, khr, vk};
 
 use super::{
-    Result, Workarounds,
+    Limits, Result, Workarounds,
     formats::{self, FormatTable},
     instance::Adapter,
 };
@@ -45,6 +45,27 @@ bitflags::bitflags! {
         const DEPTH_BIAS_CONTROL = 1 << 21;
         /// `VK_EXT_transform_feedback` keeps the provoking vertex last in each primitive that it captures.
         const CAPTURE_PROVOKING_VERTEX = 1 << 22;
+        /// Vertex, tessellation and geometry shaders can write to buffers and images.
+        const VERTEX_STORES = 1 << 23;
+        const FRAGMENT_STORES = 1 << 24;
+        const GEOMETRY_SHADER = 1 << 25;
+        const TESSELLATION_SHADER = 1 << 26;
+        /// Geometry and tessellation shaders can write the point size.
+        const LATE_POINT_SIZE = 1 << 27;
+        const SAMPLE_SHADING = 1 << 28;
+        const CUBE_ARRAY = 1 << 29;
+        /// Gathers with offsets that are not constant, or are four.
+        const EXTENDED_GATHER = 1 << 30;
+        const INDEPENDENT_BLEND = 1 << 31;
+        const DUAL_SOURCE_BLEND = 1 << 32;
+        const DEPTH_CLAMP = 1 << 33;
+        const DEPTH_BIAS_CLAMP = 1 << 34;
+        const MULTI_DRAW_INDIRECT = 1 << 35;
+        /// An indirect draw may have a first instance, and shaders can read it.
+        const BASE_INSTANCE = 1 << 36;
+        const PRIMITIVES_GENERATED_QUERY = 1 << 37;
+        const PIPELINE_STATISTICS = 1 << 38;
+        const MIRROR_CLAMP = 1 << 39;
     }
 }
 
@@ -65,39 +86,15 @@ const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::LINE_RASTERIZATION, ext::line_rasterization::NAME),
     (Features::CUSTOM_BORDER_COLOR, ext::custom_border_color::NAME),
     (Features::BORDER_COLOR_SWIZZLE, ext::border_color_swizzle::NAME),
+    (Features::PRIMITIVES_GENERATED_QUERY, ext::primitives_generated_query::NAME),
     (Features::DEPTH_BIAS_CONTROL, ext::depth_bias_control::NAME),
 ];
 
-/// The device's limits that GL's derive from.
-#[derive(Clone, Debug)]
-pub struct Limits {
-    pub image_size_2d: u32,
-    pub image_size_3d: u32,
-    pub image_size_cube: u32,
-    pub image_layers: u32,
-    pub framebuffer_size: u32,
-    pub viewport_size: [u32; 2],
-    pub color_attachments: u32,
-    /// How many samplers may exist at once, and how many of those may have a custom border color.
-    pub samplers: u32,
-    pub custom_border_samplers: u32,
-    pub samplers_per_stage: u32,
-    pub uniform_buffers_per_stage: u32,
-    pub uniform_buffer_size: u32,
-    pub uniform_buffer_alignment: u32,
-    pub vertex_output_components: u32,
-    pub fragment_input_components: u32,
-    pub index_value: u32,
-    pub vertex_stride: u32,
-    pub vertex_divisor: u32,
-    pub texel_offsets: [i32; 2],
-    pub lod_bias: f32,
-    pub anisotropy: f32,
-    pub point_sizes: [f32; 2],
-    pub line_widths: [f32; 2],
-    pub subpixel_bits: u32,
-    pub timestamp_bits: u32,
-}
+/// The features that are of no use without another.
+const DEPENDENCIES: [(Features, Features); 2] = [
+    (Features::BORDER_COLOR_SWIZZLE, Features::CUSTOM_BORDER_COLOR),
+    (Features::PRIMITIVES_GENERATED_QUERY, Features::TRANSFORM_FEEDBACK),
+];
 
 pub struct Capabilities {
     pub name: String,
@@ -123,19 +120,18 @@ impl Capabilities {
 
     pub(super) fn new(adapter: &Adapter) -> Result<Self> {
         let probe = Probe::new(adapter)?;
-        let disabled = read_mask();
-        let mut features = probe.features();
-        for (name, feature) in Features::all().iter_names() {
-            if disabled(&name.to_lowercase()) {
+        let (disabled, offered) = (read_mask(), probe.features());
+        let masked = Features::all().iter_names().filter(|(name, _)| disabled(&name.to_lowercase()));
+        let mut features = offered - masked.map(|(_, feature)| feature).collect::<Features>();
+        if disabled("all") {
+            // A device with no options still has one way to capture: stores from the vertex shader, where they exist.
+            let has_stores = offered.contains(Features::VERTEX_STORES);
+            features |= offered & if has_stores { Features::VERTEX_STORES } else { Features::TRANSFORM_FEEDBACK };
+        }
+        for (feature, basis) in DEPENDENCIES {
+            if !features.contains(basis) {
                 features.remove(feature);
             }
-        }
-        if !features.contains(Features::CUSTOM_BORDER_COLOR) {
-            features.remove(Features::BORDER_COLOR_SWIZZLE);
-        }
-        // Stores from the vertex shader are the fallback, so the extension can only be masked where they exist.
-        if probe.core.vertex_pipeline_stores_and_atomics == vk::FALSE {
-            features |= probe.features() & Features::TRANSFORM_FEEDBACK;
         }
         let can_present = adapter.instance.has_surface && probe.has(khr::swapchain::NAME);
         let push: vk::PhysicalDevicePushDescriptorPropertiesKHR = probe.properties_of(khr::push_descriptor::NAME);
@@ -143,7 +139,7 @@ impl Capabilities {
             name: adapter.name.clone(),
             features,
             workarounds: adapter.workarounds,
-            limits: probe.limits(features),
+            limits: Limits::new(&probe, features),
             formats: FormatTable::new(
                 |format| probe.format(format),
                 |format, usage| probe.samples(format, usage),
@@ -194,14 +190,14 @@ fn read_mask() -> impl Fn(&str) -> bool {
 }
 
 /// Asks the driver about one physical device.
-struct Probe<'a> {
+pub(super) struct Probe<'a> {
     instance: &'a ash::Instance,
     device: vk::PhysicalDevice,
     extensions: Vec<vk::ExtensionProperties>,
-    properties: vk::PhysicalDeviceProperties,
+    pub properties: vk::PhysicalDeviceProperties,
     core: vk::PhysicalDeviceFeatures,
     queue_family: u32,
-    timestamp_bits: u32,
+    pub timestamp_bits: u32,
 }
 
 impl<'a> Probe<'a> {
@@ -232,21 +228,24 @@ impl<'a> Probe<'a> {
 
     /// An extension's features; all false if the device lacks it.
     fn features_of<T: Default + vk::ExtendsPhysicalDeviceFeatures2>(&self, extension: &CStr) -> T {
+        if self.has(extension) { self.core_features() } else { T::default() }
+    }
+
+    /// Features that Vulkan 1.3 has, or an extension of the device.
+    fn core_features<T: Default + vk::ExtendsPhysicalDeviceFeatures2>(&self) -> T {
         let mut features = T::default();
-        if self.has(extension) {
-            let mut head = vk::PhysicalDeviceFeatures2::default().push_next(&mut features);
-            // SAFETY: the device has the extension that defines the chained structure.
-            unsafe { self.instance.get_physical_device_features2(self.device, &mut head) };
-        }
+        let mut head = vk::PhysicalDeviceFeatures2::default().push_next(&mut features);
+        // SAFETY: the device knows the chained structure.
+        unsafe { self.instance.get_physical_device_features2(self.device, &mut head) };
         features
     }
 
-    fn properties_of<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self, extension: &CStr) -> T {
+    pub fn properties_of<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self, extension: &CStr) -> T {
         if self.has(extension) { self.core_properties() } else { T::default() }
     }
 
     /// Properties that Vulkan 1.3 has, or an extension of the device.
-    fn core_properties<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self) -> T {
+    pub fn core_properties<T: Default + vk::ExtendsPhysicalDeviceProperties2>(&self) -> T {
         let mut properties = T::default();
         let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut properties);
         // SAFETY: the device knows the chained structure.
@@ -273,58 +272,19 @@ impl<'a> Probe<'a> {
         let shares_memory = [vk::PhysicalDeviceType::CPU, vk::PhysicalDeviceType::INTEGRATED_GPU];
         features.set(Features::UNIFIED_MEMORY, shares_memory.contains(&self.properties.device_type));
         features.set(Features::PUSH_DESCRIPTOR, self.has(khr::push_descriptor::NAME));
-        features.set(Features::ANISOTROPY, self.core.sampler_anisotropy == vk::TRUE);
-        features
-            .set(Features::CLIP_DISTANCE, self.core.shader_clip_distance & self.core.shader_cull_distance == vk::TRUE);
-        features.set(Features::WIDE_LINES, self.core.wide_lines == vk::TRUE);
+        macro_rules! probe_core {
+            ($($feature:ident: $($field:ident),+;)+) => {$(
+                features.set(Features::$feature, $(self.core.$field == vk::TRUE)&&+);
+            )+};
+        }
+        with_core_features!(probe_core);
+        if self.core_features::<vk::PhysicalDeviceVulkan11Features>().shader_draw_parameters == vk::FALSE {
+            features.remove(Features::BASE_INSTANCE);
+        }
+        let version_1_2: vk::PhysicalDeviceVulkan12Features = self.core_features();
+        features.set(Features::MIRROR_CLAMP, version_1_2.sampler_mirror_clamp_to_edge == vk::TRUE);
         features.set(Features::TIMESTAMPS, self.timestamp_bits > 0);
         features
-    }
-
-    fn limits(&self, features: Features) -> Limits {
-        let limits = &self.properties.limits;
-        let divisor: vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT =
-            self.properties_of(ext::vertex_attribute_divisor::NAME);
-        let border: vk::PhysicalDeviceCustomBorderColorPropertiesEXT =
-            self.properties_of(ext::custom_border_color::NAME);
-        let has = |feature| features.contains(feature);
-        Limits {
-            image_size_2d: limits.max_image_dimension2_d,
-            image_size_3d: limits.max_image_dimension3_d,
-            image_size_cube: limits.max_image_dimension_cube,
-            image_layers: limits.max_image_array_layers,
-            framebuffer_size: limits.max_framebuffer_width.min(limits.max_framebuffer_height),
-            viewport_size: limits.max_viewport_dimensions,
-            color_attachments: limits.max_color_attachments.min(super::MAX_COLOR_TARGETS as u32),
-            samplers: limits.max_sampler_allocation_count,
-            custom_border_samplers: border.max_custom_border_color_samplers,
-            samplers_per_stage: limits
-                .max_per_stage_descriptor_samplers
-                .min(limits.max_per_stage_descriptor_sampled_images),
-            uniform_buffers_per_stage: limits.max_per_stage_descriptor_uniform_buffers,
-            uniform_buffer_size: limits.max_uniform_buffer_range.min(1 << 16),
-            uniform_buffer_alignment: match has(Features::FINE_ALIGNMENT) {
-                true => (limits.min_uniform_buffer_offset_alignment as u32).max(16),
-                false => 256,
-            },
-            vertex_output_components: limits.max_vertex_output_components,
-            fragment_input_components: limits.max_fragment_input_components,
-            index_value: limits.max_draw_indexed_index_value,
-            vertex_stride: limits.max_vertex_input_binding_stride.min(u16::MAX.into()),
-            // A divisor takes one byte of the pipeline key.
-            vertex_divisor: if has(Features::VERTEX_ATTRIBUTE_DIVISOR) {
-                divisor.max_vertex_attrib_divisor.min(255)
-            } else {
-                1
-            },
-            texel_offsets: [limits.min_texel_offset, limits.max_texel_offset as i32],
-            lod_bias: limits.max_sampler_lod_bias,
-            anisotropy: if has(Features::ANISOTROPY) { limits.max_sampler_anisotropy } else { 1.0 },
-            point_sizes: [1.0, limits.point_size_range[1]],
-            line_widths: [1.0, if has(Features::WIDE_LINES) { limits.line_width_range[1] } else { 1.0 }],
-            subpixel_bits: limits.sub_pixel_precision_bits,
-            timestamp_bits: self.timestamp_bits,
-        }
     }
 
     fn format(&self, format: vk::Format) -> vk::FormatProperties {
@@ -381,6 +341,8 @@ macro_rules! with_extension_features {
                 PhysicalDeviceCustomBorderColorFeaturesEXT { custom_border_colors, custom_border_color_without_format }
             BORDER_COLOR_SWIZZLE: border_color_swizzle,
                 PhysicalDeviceBorderColorSwizzleFeaturesEXT { border_color_swizzle }
+            PRIMITIVES_GENERATED_QUERY: primitives_generated_query,
+                PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT { primitives_generated_query }
             DEPTH_BIAS_CONTROL: depth_bias_control, PhysicalDeviceDepthBiasControlFeaturesEXT {
                 depth_bias_control,
                 least_representable_value_force_unorm_representation
@@ -389,3 +351,30 @@ macro_rules! with_extension_features {
     };
 }
 pub(super) use with_extension_features;
+
+/// The same for the feature bits of Vulkan 1.0.
+macro_rules! with_core_features {
+    ($apply:ident) => {
+        $apply! {
+            ANISOTROPY: sampler_anisotropy;
+            WIDE_LINES: wide_lines;
+            CLIP_DISTANCE: shader_clip_distance, shader_cull_distance;
+            VERTEX_STORES: vertex_pipeline_stores_and_atomics;
+            FRAGMENT_STORES: fragment_stores_and_atomics;
+            GEOMETRY_SHADER: geometry_shader;
+            TESSELLATION_SHADER: tessellation_shader;
+            LATE_POINT_SIZE: shader_tessellation_and_geometry_point_size;
+            SAMPLE_SHADING: sample_rate_shading;
+            CUBE_ARRAY: image_cube_array;
+            EXTENDED_GATHER: shader_image_gather_extended;
+            INDEPENDENT_BLEND: independent_blend;
+            DUAL_SOURCE_BLEND: dual_src_blend;
+            DEPTH_CLAMP: depth_clamp;
+            DEPTH_BIAS_CLAMP: depth_bias_clamp;
+            MULTI_DRAW_INDIRECT: multi_draw_indirect;
+            BASE_INSTANCE: draw_indirect_first_instance;
+            PIPELINE_STATISTICS: pipeline_statistics_query;
+        }
+    };
+}
+pub(super) use with_core_features;

@@ -6,7 +6,7 @@ use ash::{ext, khr, vk};
 
 use super::{
     Capabilities, Features, Result,
-    capabilities::with_extension_features,
+    capabilities::{with_core_features, with_extension_features},
     instance::{Adapter, Instance},
     layout::Layouts,
     memory::Memory,
@@ -104,23 +104,30 @@ impl Drop for Device {
 
 fn create_device(adapter: &Adapter, capabilities: &Capabilities) -> Result<ash::Device> {
     let supported = &capabilities.core_features;
-    let core = vk::PhysicalDeviceFeatures {
+    let mut core = vk::PhysicalDeviceFeatures {
         robust_buffer_access: supported.robust_buffer_access,
         full_draw_index_uint32: supported.full_draw_index_uint32,
         independent_blend: supported.independent_blend,
         large_points: supported.large_points,
-        wide_lines: supported.wide_lines,
-        sampler_anisotropy: supported.sampler_anisotropy,
-        shader_clip_distance: supported.shader_clip_distance,
-        shader_cull_distance: supported.shader_cull_distance,
-        vertex_pipeline_stores_and_atomics: supported.vertex_pipeline_stores_and_atomics,
+        shader_storage_image_extended_formats: supported.shader_storage_image_extended_formats,
         texture_compression_etc2: supported.texture_compression_etc2,
         texture_compression_astc_ldr: supported.texture_compression_astc_ldr,
         texture_compression_bc: supported.texture_compression_bc,
         ..Default::default()
     };
-    // Vulkan 1.3 requires each of these.
-    let mut version_1_2 = vk::PhysicalDeviceVulkan12Features::default().timeline_semaphore(true);
+    macro_rules! enable_core {
+        ($($feature:ident: $($field:ident),+;)+) => {
+            $($(core.$field |= vk::Bool32::from(capabilities.has(Features::$feature));)+)+
+        };
+    }
+    with_core_features!(enable_core);
+    // Vulkan 1.3 requires each that is simply true.
+    let mut version_1_1 = vk::PhysicalDeviceVulkan11Features::default()
+        .multiview(true)
+        .shader_draw_parameters(capabilities.has(Features::BASE_INSTANCE));
+    let mut version_1_2 = vk::PhysicalDeviceVulkan12Features::default()
+        .timeline_semaphore(true)
+        .sampler_mirror_clamp_to_edge(capabilities.has(Features::MIRROR_CLAMP));
     let mut version_1_3 = vk::PhysicalDeviceVulkan13Features::default()
         .dynamic_rendering(true)
         .synchronization2(true)
@@ -135,6 +142,7 @@ fn create_device(adapter: &Adapter, capabilities: &Capabilities) -> Result<ash::
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
         .enabled_features(&core)
+        .push_next(&mut version_1_1)
         .push_next(&mut version_1_2)
         .push_next(&mut version_1_3);
     macro_rules! enable {

@@ -7,6 +7,7 @@ gl_enum!(ObjectKind, "a kind of object" {
     Buffer = BUFFER_KHR,
     Framebuffer = FRAMEBUFFER,
     Program = PROGRAM_KHR,
+    ProgramPipeline = PROGRAM_PIPELINE_KHR,
     Query = QUERY_KHR,
     Renderbuffer = RENDERBUFFER,
     Sampler = SAMPLER_KHR,
@@ -40,6 +41,9 @@ impl Context {
             ObjectKind::Framebuffer => self.framebuffer_label(name).map(act),
             ObjectKind::Program => {
                 self.shared.programs.lock().program(name).ok().map(|program| act(&mut program.label))
+            }
+            ObjectKind::ProgramPipeline => {
+                self.programs.pipelines.named.get_mut(name).map(|object| act(&mut object.label))
             }
             ObjectKind::Query => self.queries.named.get_mut(name).map(|query| act(&mut query.label)),
             ObjectKind::Renderbuffer => self.renderbuffer_by_name(name).map(|object| act(&mut object.label.lock())),

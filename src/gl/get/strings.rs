@@ -25,10 +25,12 @@ impl Context {
         Ok(match name {
             gl::VENDOR => c"Tachylite",
             gl::RENDERER => intern(format!("Tachylite ({})", self.recorder.capabilities().name).into()),
-            gl::VERSION => intern(concat!("OpenGL ES 3.0 Tachylite ", env!("CARGO_PKG_VERSION")).into()),
-            gl::SHADING_LANGUAGE_VERSION => c"OpenGL ES GLSL ES 3.00",
+            gl::VERSION => {
+                intern(format!("OpenGL ES {} Tachylite {}", self.api.version, env!("CARGO_PKG_VERSION")).into())
+            }
+            gl::SHADING_LANGUAGE_VERSION => intern(format!("OpenGL ES GLSL ES {}0", self.api.version).into()),
             gl::EXTENSIONS => {
-                intern(self.extensions.names.iter().map(|name| name.to_bytes()).collect::<Vec<_>>().join(&b' '))
+                intern(self.api.extensions.iter().map(|name| name.to_bytes()).collect::<Vec<_>>().join(&b' '))
             }
             _ => return Err(invalid_enum("the value is not the name of a string")),
         })
@@ -36,6 +38,6 @@ impl Context {
 
     pub fn get_stringi(&mut self, name: u32, index: usize) -> GlResult<&'static CStr> {
         ensure(name == gl::EXTENSIONS, invalid_enum("the name is not GL_EXTENSIONS"))?;
-        self.extensions.names.get(index).copied().ok_or(invalid_value("the index is not below GL_NUM_EXTENSIONS"))
+        self.api.extensions.get(index).copied().ok_or(invalid_value("the index is not below GL_NUM_EXTENSIONS"))
     }
 }

@@ -43,6 +43,10 @@ fn rectangle(Rectangle { x, y, width, height }: Rectangle) -> Value {
 
 impl Context {
     pub(super) fn state(&mut self, name: u32) -> GlResult<Value> {
+        // The context's flags came with ES 3.2, but programs that use `KHR_debug` ask for them in any version.
+        if name != gl::CONTEXT_FLAGS {
+            self.api.ensure_known(name)?;
+        }
         let tables =
             [Self::binding, Self::raster_state, Self::shader_limit, Self::implementation_value, Self::debug_state];
         if let Some(value) = tables.iter().find_map(|table| table(self, name)) {
@@ -78,6 +82,7 @@ impl Context {
             gl::UNIFORM_BUFFER_BINDING => buffer(BufferTarget::Uniform),
             gl::VERTEX_ARRAY_BINDING => integer(self.vertex_arrays.bound().name),
             gl::CURRENT_PROGRAM => integer(self.programs.current_name()),
+            gl::PROGRAM_PIPELINE_BINDING => integer(self.programs.pipelines.bound_name),
             gl::TRANSFORM_FEEDBACK_BINDING => integer(feedback.name),
             gl::TRANSFORM_FEEDBACK_ACTIVE => integer(feedback.capture.is_some()),
             gl::TRANSFORM_FEEDBACK_PAUSED => {
@@ -173,8 +178,8 @@ impl Context {
         let device = &capabilities.limits;
         Some(match name {
             gl::MAJOR_VERSION => integer(3),
-            gl::MINOR_VERSION => integer(0),
-            gl::NUM_EXTENSIONS => integer(self.extensions.names.len()),
+            gl::MINOR_VERSION => integer(self.api.version.minor()),
+            gl::NUM_EXTENSIONS => integer(self.api.extensions.len()),
             gl::SUBPIXEL_BITS => integer(device.subpixel_bits),
             gl::MAX_VIEWPORT_DIMS => integers(device.viewport_size),
             gl::ALIASED_POINT_SIZE_RANGE => floats(&device.point_sizes),

@@ -9,7 +9,7 @@ use tachylite_glsl::{self as glsl, Capture, CompileOptions, Diagnostics, Extensi
 
 use super::{dump::Dump, executable::Executable, shader::ShaderType, translation::Translation};
 use crate::{
-    gl::{GlResult, Setup, ensure, extensions, invalid_enum},
+    gl::{Api, GlResult, Setup, ensure, invalid_enum},
     vulkan::{self, Queue},
 };
 
@@ -88,7 +88,9 @@ impl Compiler {
             zeroes_variables: setup.options.robust_access,
             ..Self::new(&setup.limits.shaders)
         };
-        compiler.options.extensions = language_extensions(&extensions::Extensions::new(setup));
+        compiler.options.extensions = language_extensions(setup.api);
+        compiler.options.newest_es_version =
+            Version::from_number(300 + 10 * setup.api.version.minor() as u16).unwrap_or(Version::ES_300);
         compiler.with_desktop(is_on("TACHYLITE_DESKTOP_GLSL"))
     }
 
@@ -230,8 +232,8 @@ fn check(source: &Source, options: &CompileOptions) -> Result<glsl::Shader, Diag
 }
 
 /// A shader may enable the extensions that the context offers, and those of desktop GLSL.
-fn language_extensions(offered: &extensions::Extensions) -> Extensions {
-    let names: Vec<_> = offered.names.iter().map(|name| name.to_string_lossy().to_uppercase()).collect();
+fn language_extensions(api: &Api) -> Extensions {
+    let names: Vec<_> = api.extensions.iter().map(|name| name.to_string_lossy().to_uppercase()).collect();
     let is_offered = |name: &str| name.starts_with("ARB_") || names.iter().any(|offered| offered[3..] == *name);
     Extensions::all().iter_names().filter(|(name, _)| is_offered(name)).map(|(_, extension)| extension).collect()
 }

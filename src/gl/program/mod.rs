@@ -10,19 +10,15 @@ mod compiler;
 mod dump;
 mod executable;
 mod introspection;
-#[allow(dead_code)]
 mod link;
 mod locations;
 mod namespace;
-#[allow(dead_code)]
 mod pipeline;
-#[allow(dead_code)]
 mod resources;
 mod shader;
 mod support;
 mod translation;
 mod type_names;
-#[allow(dead_code)]
 mod uniform;
 
 use std::sync::{

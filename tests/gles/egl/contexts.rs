@@ -7,9 +7,9 @@ use super::*;
 #[test]
 fn es_2_and_3_are_the_versions_that_can_be_asked_for() {
     let display = surfaceless_display();
-    for [major, minor] in [[1, 0], [2, 0], [2, 1], [3, 0], [3, 1], [4, 0]] {
+    for [major, minor] in [[1, 0], [2, 0], [2, 1], [3, 0], [3, 1], [3, 3], [4, 0]] {
         let context = new_context(display, 0, 0, &[EGL_CONTEXT_MAJOR_VERSION, major, EGL_CONTEXT_MINOR_VERSION, minor]);
-        if matches!([major, minor], [2 | 3, 0]) {
+        if matches!([major, minor], [2, 0] | [3, 0 | 1]) {
             assert_eq!(egl_value(eglQueryContext, display, context, EGL_CONTEXT_CLIENT_VERSION), 3);
             eglDestroyContext(display, context);
         } else {
