@@ -31,7 +31,8 @@ pub(crate) const OVERLOADS: Bound = bound("overloading", 1024, "functions of one
 pub(crate) const VARIABLE_SIZE: Bound = bound("variable size", 1 << 20, "scalars");
 pub(crate) const STORAGE_BLOCK_SIZE: Bound = bound("storage block size", 1 << 27, "scalars");
 pub(crate) const CONSTANT_FOLDING: Bound = bound("constant data", 1 << 23, "scalars");
-pub(crate) const WEBGL_1_IDENTIFIER_LENGTH: Bound = bound("identifier length in WebGL 1", 256, "characters");
+pub(crate) const WEBGL_1_TOKEN_LENGTH: Bound = bound("token length in WebGL 1", 256, "characters");
+pub(crate) const WEBGL_2_TOKEN_LENGTH: Bound = bound("token length in WebGL 2", 1024, "characters");
 pub(crate) const WEBGL_STRUCT_DEPTH: Bound = bound("struct nesting in WebGL", 4, "levels");
 
 impl fmt::Display for Bound {

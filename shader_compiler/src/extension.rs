@@ -20,11 +20,8 @@ const fn es(first: u16) -> Scope {
     both(first, NEVER)
 }
 
-const fn desktop(first: u16) -> Scope {
-    both(NEVER, first)
-}
-
 const ES_100: Scope = Scope { es: (100, 100), ..es(100) };
+const DESKTOP: Scope = both(NEVER, 110);
 const VULKAN: Scope = Scope { needs_vulkan: true, ..both(310, 140) };
 
 /// Each row is a bit, its name here, its names in `#extension`, and its scope.
@@ -73,21 +70,21 @@ extensions! {
         /// `samplerExternalOES` in GLSL ES 3.00 and later.
         7 OES_EGL_IMAGE_EXTERNAL_ESSL3 "GL_OES_EGL_image_external_essl3" es(300);
         /// `sampler2DRect` before GLSL 1.40.
-        8 ARB_TEXTURE_RECTANGLE "GL_ARB_texture_rectangle" desktop(110);
+        8 ARB_TEXTURE_RECTANGLE "GL_ARB_texture_rectangle" DESKTOP;
         /// `gl_FragData`, which every desktop version has anyway.
-        9 ARB_DRAW_BUFFERS "GL_ARB_draw_buffers" desktop(110);
+        9 ARB_DRAW_BUFFERS "GL_ARB_draw_buffers" DESKTOP;
         /// Explicit levels and gradients in fragment shaders before GLSL 1.30.
-        10 ARB_SHADER_TEXTURE_LOD "GL_ARB_shader_texture_lod" desktop(110);
+        10 ARB_SHADER_TEXTURE_LOD "GL_ARB_shader_texture_lod" DESKTOP;
         /// Uniform blocks before GLSL 1.40.
-        11 ARB_UNIFORM_BUFFER_OBJECT "GL_ARB_uniform_buffer_object" desktop(110);
+        11 ARB_UNIFORM_BUFFER_OBJECT "GL_ARB_uniform_buffer_object" DESKTOP;
         /// Locations on vertex inputs and fragment outputs before GLSL 3.30.
-        12 ARB_EXPLICIT_ATTRIB_LOCATION "GL_ARB_explicit_attrib_location" desktop(110);
+        12 ARB_EXPLICIT_ATTRIB_LOCATION "GL_ARB_explicit_attrib_location" DESKTOP;
         /// Locations on varyings before GLSL 4.10.
-        13 ARB_SEPARATE_SHADER_OBJECTS "GL_ARB_separate_shader_objects" desktop(110);
+        13 ARB_SEPARATE_SHADER_OBJECTS "GL_ARB_separate_shader_objects" DESKTOP;
         /// Bindings, initializer lists and qualifiers in any order before GLSL 4.20.
-        14 ARB_SHADING_LANGUAGE_420PACK "GL_ARB_shading_language_420pack" desktop(110);
+        14 ARB_SHADING_LANGUAGE_420PACK "GL_ARB_shading_language_420pack" DESKTOP;
         /// Locations on uniforms before GLSL 4.30.
-        15 ARB_EXPLICIT_UNIFORM_LOCATION "GL_ARB_explicit_uniform_location" desktop(110);
+        15 ARB_EXPLICIT_UNIFORM_LOCATION "GL_ARB_explicit_uniform_location" DESKTOP;
         /// `gl_ClipDistance` and `gl_CullDistance` in GLSL ES 3.00 and later.
         16 EXT_CLIP_CULL_DISTANCE "GL_EXT_clip_cull_distance" es(300);
         /// Geometry shaders in GLSL ES 3.10.
@@ -150,43 +147,45 @@ extensions! {
         45 ANGLE_CLIP_CULL_DISTANCE "GL_ANGLE_clip_cull_distance" es(300);
         /// File names in `#line`, and `#include` where the caller supplies files.
         46 GOOGLE_INCLUDE_DIRECTIVE "GL_GOOGLE_include_directive GL_GOOGLE_cpp_style_line_directive" both(100, 110);
+        /// `gl_DrawID` in GLSL ES.
+        47 ANGLE_MULTI_DRAW "GL_ANGLE_multi_draw" es(100);
     }
     always {
-        64 ARB_DRAW_INSTANCED "GL_ARB_draw_instanced" desktop(110);
-        65 ARB_FRAGMENT_COORD_CONVENTIONS "GL_ARB_fragment_coord_conventions" desktop(110);
-        66 ARB_TEXTURE_MULTISAMPLE "GL_ARB_texture_multisample" desktop(130);
-        67 ARB_SHADER_BIT_ENCODING "GL_ARB_shader_bit_encoding" desktop(110);
-        68 ARB_GPU_SHADER5 "GL_ARB_gpu_shader5" desktop(150);
-        69 ARB_GPU_SHADER_FP64 "GL_ARB_gpu_shader_fp64" desktop(150);
-        70 ARB_SAMPLE_SHADING "GL_ARB_sample_shading" desktop(130);
-        71 ARB_SHADER_SUBROUTINE "GL_ARB_shader_subroutine" desktop(150);
-        72 ARB_TESSELLATION_SHADER "GL_ARB_tessellation_shader" desktop(150);
-        73 ARB_TEXTURE_CUBE_MAP_ARRAY "GL_ARB_texture_cube_map_array" desktop(130);
-        74 ARB_TEXTURE_GATHER "GL_ARB_texture_gather" desktop(130);
-        75 ARB_TEXTURE_QUERY_LOD "GL_ARB_texture_query_lod" desktop(110);
-        76 ARB_SHADER_PRECISION "GL_ARB_shader_precision" desktop(400);
-        77 ARB_VERTEX_ATTRIB_64BIT "GL_ARB_vertex_attrib_64bit" desktop(150);
-        78 ARB_VIEWPORT_ARRAY "GL_ARB_viewport_array" desktop(150);
-        79 ARB_CONSERVATIVE_DEPTH "GL_ARB_conservative_depth GL_AMD_conservative_depth" desktop(110);
-        80 ARB_SHADER_ATOMIC_COUNTERS "GL_ARB_shader_atomic_counters" desktop(130);
-        81 ARB_SHADER_IMAGE_LOAD_STORE "GL_ARB_shader_image_load_store" desktop(130);
-        82 ARB_SHADING_LANGUAGE_PACKING "GL_ARB_shading_language_packing" desktop(110);
-        83 ARB_ARRAYS_OF_ARRAYS "GL_ARB_arrays_of_arrays" desktop(120);
-        84 ARB_COMPUTE_SHADER "GL_ARB_compute_shader" desktop(140);
-        85 ARB_FRAGMENT_LAYER_VIEWPORT "GL_ARB_fragment_layer_viewport" desktop(150);
-        86 ARB_SHADER_IMAGE_SIZE "GL_ARB_shader_image_size" desktop(130);
-        87 ARB_SHADER_STORAGE_BUFFER_OBJECT "GL_ARB_shader_storage_buffer_object" desktop(140);
-        88 ARB_TEXTURE_QUERY_LEVELS "GL_ARB_texture_query_levels" desktop(130);
-        89 ARB_ENHANCED_LAYOUTS "GL_ARB_enhanced_layouts" desktop(140);
-        90 ARB_CULL_DISTANCE "GL_ARB_cull_distance" desktop(130);
-        91 ARB_DERIVATIVE_CONTROL "GL_ARB_derivative_control" desktop(150);
-        92 ARB_ES3_1_COMPATIBILITY "GL_ARB_ES3_1_compatibility" desktop(440);
-        93 ARB_SHADER_TEXTURE_IMAGE_SAMPLES "GL_ARB_shader_texture_image_samples" desktop(150);
-        94 ARB_SHADER_ATOMIC_COUNTER_OPS "GL_ARB_shader_atomic_counter_ops" desktop(140);
-        95 ARB_SHADER_DRAW_PARAMETERS "GL_ARB_shader_draw_parameters" desktop(140);
-        96 ARB_SHADER_GROUP_VOTE "GL_ARB_shader_group_vote" desktop(110);
-        97 ARB_SHADING_LANGUAGE_INCLUDE "GL_ARB_shading_language_include" desktop(110);
-        98 EXT_TEXTURE_ARRAY "GL_EXT_texture_array" desktop(110);
+        64 ARB_DRAW_INSTANCED "GL_ARB_draw_instanced" DESKTOP;
+        65 ARB_FRAGMENT_COORD_CONVENTIONS "GL_ARB_fragment_coord_conventions" DESKTOP;
+        66 ARB_TEXTURE_MULTISAMPLE "GL_ARB_texture_multisample" DESKTOP;
+        67 ARB_SHADER_BIT_ENCODING "GL_ARB_shader_bit_encoding" DESKTOP;
+        68 ARB_GPU_SHADER5 "GL_ARB_gpu_shader5" DESKTOP;
+        69 ARB_GPU_SHADER_FP64 "GL_ARB_gpu_shader_fp64" DESKTOP;
+        70 ARB_SAMPLE_SHADING "GL_ARB_sample_shading" DESKTOP;
+        71 ARB_SHADER_SUBROUTINE "GL_ARB_shader_subroutine" DESKTOP;
+        72 ARB_TESSELLATION_SHADER "GL_ARB_tessellation_shader" DESKTOP;
+        73 ARB_TEXTURE_CUBE_MAP_ARRAY "GL_ARB_texture_cube_map_array" DESKTOP;
+        74 ARB_TEXTURE_GATHER "GL_ARB_texture_gather" DESKTOP;
+        75 ARB_TEXTURE_QUERY_LOD "GL_ARB_texture_query_lod" DESKTOP;
+        76 ARB_SHADER_PRECISION "GL_ARB_shader_precision" DESKTOP;
+        77 ARB_VERTEX_ATTRIB_64BIT "GL_ARB_vertex_attrib_64bit" DESKTOP;
+        78 ARB_VIEWPORT_ARRAY "GL_ARB_viewport_array" DESKTOP;
+        79 ARB_CONSERVATIVE_DEPTH "GL_ARB_conservative_depth GL_AMD_conservative_depth" DESKTOP;
+        80 ARB_SHADER_ATOMIC_COUNTERS "GL_ARB_shader_atomic_counters" DESKTOP;
+        81 ARB_SHADER_IMAGE_LOAD_STORE "GL_ARB_shader_image_load_store" DESKTOP;
+        82 ARB_SHADING_LANGUAGE_PACKING "GL_ARB_shading_language_packing" DESKTOP;
+        83 ARB_ARRAYS_OF_ARRAYS "GL_ARB_arrays_of_arrays" DESKTOP;
+        84 ARB_COMPUTE_SHADER "GL_ARB_compute_shader" DESKTOP;
+        85 ARB_FRAGMENT_LAYER_VIEWPORT "GL_ARB_fragment_layer_viewport" DESKTOP;
+        86 ARB_SHADER_IMAGE_SIZE "GL_ARB_shader_image_size" DESKTOP;
+        87 ARB_SHADER_STORAGE_BUFFER_OBJECT "GL_ARB_shader_storage_buffer_object" DESKTOP;
+        88 ARB_TEXTURE_QUERY_LEVELS "GL_ARB_texture_query_levels" DESKTOP;
+        89 ARB_ENHANCED_LAYOUTS "GL_ARB_enhanced_layouts" DESKTOP;
+        90 ARB_CULL_DISTANCE "GL_ARB_cull_distance" DESKTOP;
+        91 ARB_DERIVATIVE_CONTROL "GL_ARB_derivative_control" DESKTOP;
+        92 ARB_ES3_1_COMPATIBILITY "GL_ARB_ES3_1_compatibility" DESKTOP;
+        93 ARB_SHADER_TEXTURE_IMAGE_SAMPLES "GL_ARB_shader_texture_image_samples" DESKTOP;
+        94 ARB_SHADER_ATOMIC_COUNTER_OPS "GL_ARB_shader_atomic_counter_ops" DESKTOP;
+        95 ARB_SHADER_DRAW_PARAMETERS "GL_ARB_shader_draw_parameters" DESKTOP;
+        96 ARB_SHADER_GROUP_VOTE "GL_ARB_shader_group_vote" DESKTOP;
+        97 ARB_SHADING_LANGUAGE_INCLUDE "GL_ARB_shading_language_include" DESKTOP;
+        98 EXT_TEXTURE_ARRAY "GL_EXT_texture_array" DESKTOP;
         99 EXT_MULTIVIEW "GL_EXT_multiview" VULKAN;
         100 EXT_SAMPLERLESS_TEXTURE_FUNCTIONS "GL_EXT_samplerless_texture_functions" VULKAN;
     }

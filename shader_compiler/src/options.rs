@@ -70,11 +70,13 @@ impl CompileOptions {
                         | E::EXT_FRAG_DEPTH
                         | E::EXT_DRAW_BUFFERS
                         | E::EXT_BLEND_FUNC_EXTENDED
+                        | E::ANGLE_MULTI_DRAW
                 }
                 Some(WebGlVersion::Two) => {
                     E::OVR_MULTIVIEW2
                         | E::ANGLE_CLIP_CULL_DISTANCE
                         | E::EXT_BLEND_FUNC_EXTENDED
+                        | E::ANGLE_MULTI_DRAW
                         | E::EXT_CONSERVATIVE_DEPTH
                         | E::NV_SHADER_NOPERSPECTIVE_INTERPOLATION
                         | E::OES_SAMPLE_VARIABLES

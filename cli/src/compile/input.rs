@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use tachylite_glsl::Stage;
+use tachylite_glsl::{SourceFile, Stage};
 
 /// Each stage with its name and its file extensions, of which the first is the usual one.
 const STAGES: [(Stage, &str, &[&str]); 6] = [
@@ -20,7 +20,7 @@ const STAGES: [(Stage, &str, &[&str]); 6] = [
 
 /// More than the largest source that the compiler takes, in the widest encoding. It keeps an endless stream from
 /// filling memory.
-const MOST_BYTES_READ: usize = 40 << 20;
+const MOST_BYTES_READ: u64 = 40 << 20;
 
 fn stage_named(word: &str) -> Option<Stage> {
     let word = word.to_ascii_lowercase();
@@ -47,32 +47,35 @@ fn stage_of(path: &Path) -> Option<Stage> {
 pub struct Input {
     /// Absent for standard input.
     pub path: Option<PathBuf>,
-    pub name: String,
-    pub stage: Stage,
-    pub text: String,
+    pub file: SourceFile,
 }
 
 impl Input {
-    pub fn read(path: &Path, chosen: Option<Stage>, is_alone: bool) -> anyhow::Result<Self> {
-        let path = (path.as_os_str() != "-").then(|| path.to_owned());
-        let name = path.as_ref().map_or("<stdin>".to_owned(), |path| path.display().to_string());
-        let source: Box<dyn Read> = match &path {
-            Some(path) => Box::new(File::open(path).with_context(|| format!("cannot read {name}"))?),
-            None => Box::new(io::stdin()),
-        };
-        let implied = path.as_deref().and_then(stage_of);
-        let stage = if is_alone { chosen.or(implied) } else { implied.or(chosen) };
-        let stage = stage.with_context(|| {
-            format!("cannot tell the stage of {name}: give --stage, or use an extension such as .vert or .frag")
-        })?;
-        let mut bytes = Vec::new();
-        source.take(MOST_BYTES_READ as u64).read_to_end(&mut bytes).with_context(|| format!("cannot read {name}"))?;
-        // What was cut short must not be mistaken for a whole shader, however much of it is padding.
-        let text = if bytes.len() < MOST_BYTES_READ {
-            tachylite_glsl::decode(&bytes)
-        } else {
-            String::from_utf8_lossy(&bytes)
-        };
-        Ok(Self { path, name, stage, text: text.into_owned() })
+    pub fn read(path: &Path) -> anyhow::Result<Self> {
+        Ok(match path.as_os_str() == "-" {
+            true => Self { path: None, file: read("<stdin>", Ok(io::stdin()))? },
+            false => Self { path: Some(path.to_owned()), file: read_file(path)? },
+        })
     }
+
+    pub fn implied_stage(&self) -> Option<Stage> {
+        self.path.as_deref().and_then(stage_of)
+    }
+}
+
+pub fn read_file(path: &Path) -> anyhow::Result<SourceFile> {
+    read(&path.display().to_string(), File::open(path))
+}
+
+fn read(name: &str, source: io::Result<impl Read>) -> anyhow::Result<SourceFile> {
+    let mut bytes = Vec::new();
+    source
+        .and_then(|source| source.take(MOST_BYTES_READ).read_to_end(&mut bytes))
+        .with_context(|| format!("cannot read {name}"))?;
+    // What was cut short must not be mistaken for a whole shader, however much of it is padding.
+    let text = match (bytes.len() as u64) < MOST_BYTES_READ {
+        true => tachylite_glsl::decode(&bytes),
+        false => String::from_utf8_lossy(&bytes) + "\n",
+    };
+    Ok(SourceFile::new(name, &text))
 }

@@ -9,7 +9,7 @@ use codespan_reporting::diagnostic::{self, Label};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor};
 use serde_json::json;
-use tachylite_glsl::{Diagnostic, Diagnostics, Location, Severity};
+use tachylite_glsl::{Diagnostic, Diagnostics, Location, Severity, SourceFile};
 
 use super::input::Input;
 
@@ -21,24 +21,42 @@ pub enum MessageFormat {
     Json,
 }
 
-impl MessageFormat {
+/// How this run tells of what is wrong with shaders. `inputs` are those that were compiled or linked, in order.
+pub struct Messages {
+    pub format: MessageFormat,
+    pub warnings_are_errors: bool,
+}
+
+impl Messages {
     /// The value, or nothing once the errors have been printed.
-    pub fn report<T>(self, result: Result<T, Diagnostics>, inputs: &[Input]) -> Option<T> {
+    pub fn report<T>(&self, result: Result<T, Diagnostics>, inputs: &[&Input]) -> Option<T> {
         result.inspect_err(|diagnostics| self.print(diagnostics, inputs)).ok()
     }
 
-    pub fn print(self, diagnostics: &Diagnostics, inputs: &[Input]) {
-        for diagnostic in diagnostics.iter() {
+    /// Prints warnings, and returns whether to go on.
+    pub fn warn(&self, warnings: &Diagnostics, inputs: &[&Input]) -> bool {
+        self.print(warnings, inputs);
+        warnings.is_empty() || !self.warnings_are_errors
+    }
+
+    fn print(&self, diagnostics: &Diagnostics, inputs: &[&Input]) {
+        for mut diagnostic in diagnostics.iter().cloned() {
+            if self.warnings_are_errors {
+                diagnostic.severity = Severity::Error;
+            }
             let input = diagnostic.shader.or((inputs.len() == 1).then_some(0)).and_then(|index| inputs.get(index));
-            let excerpt =
-                input.zip(diagnostic.location.as_ref()).map(|(input, location)| Excerpt::new(input, location));
-            match self {
-                Self::Human => print_for_people(diagnostic, excerpt.as_ref()),
-                Self::Json => print_line(&to_json(diagnostic, input, excerpt.as_ref())),
+            let location = diagnostic.location.as_ref();
+            let file = location.and_then(|location| location.included_file.as_ref()).or(input.map(|input| &input.file));
+            let excerpt = file.zip(location).map(|(file, location)| Excerpt::new(file, location));
+            match self.format {
+                MessageFormat::Human => print_for_people(&diagnostic, excerpt.as_ref()),
+                MessageFormat::Json => print_line(&to_json(&diagnostic, file, excerpt.as_ref())),
             }
         }
     }
+}
 
+impl MessageFormat {
     /// Prints an error that is not about a shader's text.
     pub fn print_failure(self, error: &anyhow::Error) {
         match self {
@@ -53,12 +71,12 @@ fn print_line(line: &dyn std::fmt::Display) {
     _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-fn to_json(diagnostic: &Diagnostic, input: Option<&Input>, excerpt: Option<&Excerpt>) -> serde_json::Value {
+fn to_json(diagnostic: &Diagnostic, file: Option<&SourceFile>, excerpt: Option<&Excerpt>) -> serde_json::Value {
     json!({
         "severity": if diagnostic.severity == Severity::Error { "error" } else { "warning" },
         "message": diagnostic.message,
         "hint": diagnostic.hint,
-        "file": input.map(|input| &input.name),
+        "file": file.map(SourceFile::name),
         "line": excerpt.map(|excerpt| excerpt.start.0),
         "column": excerpt.map(|excerpt| excerpt.start.1),
         "end_line": excerpt.map(|excerpt| excerpt.end.0),
@@ -71,10 +89,12 @@ fn print_for_people(found: &Diagnostic, excerpt: Option<&Excerpt>) {
     let severity =
         if found.severity == Severity::Error { diagnostic::Severity::Error } else { diagnostic::Severity::Warning };
     let mut notes = Vec::from_iter(found.hint.iter().map(|hint| format!("hint: {hint}")));
-    if let Some((excerpt, location)) = excerpt.zip(found.location.as_ref())
-        && (location.source_string, location.line as usize) != (0, excerpt.start.0)
-    {
-        notes.push(format!("'#line' calls this {}:{}", location.source_string, location.line));
+    if let Some((excerpt, location)) = excerpt.zip(found.location.as_ref()) {
+        let is_renamed = location.source_name().map_or(location.source_string != 0, |name| name != excerpt.name);
+        if is_renamed || location.line as usize != excerpt.start.0 {
+            let name = location.source_name().map_or(location.source_string.to_string(), str::to_owned);
+            notes.push(format!("'#line' calls this {name}:{}", location.line));
+        }
     }
     let labels = Vec::from_iter(excerpt.map(|excerpt| Label::primary((), excerpt.marked.clone())));
     let message =
@@ -123,8 +143,8 @@ fn visible(characters: impl Iterator<Item = char>) -> Vec<char> {
 }
 
 impl<'i> Excerpt<'i> {
-    fn new(input: &'i Input, location: &Location) -> Self {
-        let text = &input.text;
+    fn new(file: &'i SourceFile, location: &Location) -> Self {
+        let text = file.text();
         let Range { start, end } =
             if text.get(location.range.clone()).is_some() { location.range.clone() } else { 0..0 };
         let before: String = visible(text[..start].chars().rev()).iter().rev().collect();
@@ -133,7 +153,7 @@ impl<'i> Excerpt<'i> {
         let after = if is_whole { visible(text[end..].chars()) } else { Vec::new() };
         let marked = String::from_iter(marked);
         Self {
-            name: &input.name,
+            name: file.name(),
             marked: before.len()..before.len() + marked.len(),
             text: before + &marked + &String::from_iter(after),
             start: position(text, start),

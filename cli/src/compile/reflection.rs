@@ -2,32 +2,58 @@
 
 use serde_json::{Value, json};
 use tachylite_glsl::{
-    Attribute, Block, Output, Program, Reflection, Stages, Subroutine, TextureBinding, Uniform, ValueType, Varying,
+    Attribute, Block, Descriptor, InputAttachment, Output, Program, Reflection, SpecializationConstant, Stages,
+    Subroutine, TextureBinding, Uniform, ValueType, Varying,
 };
 
 use super::input::stage_words;
 
-const DEFAULT_BLOCK_SET: u32 = 0;
-const READ_ONLY_SET: u32 = 1;
-const STORAGE_SET: u32 = 2;
-
 pub fn to_json(program: &Program) -> Value {
     let reflection = program.reflection();
-    let blocks = |blocks: &[Block], members: &[Uniform], set| list(blocks, |found| block(found, members, set));
+    let blocks = |blocks: &[Block], members: &[Uniform]| list(blocks, |found| block(found, members));
     json!({
         "stages": stages(program.stages()),
         "attributes": list(&reflection.attributes, attribute),
         "varyings": list(&reflection.varyings, varying),
         "outputs": list(&reflection.outputs, output),
         "default_block": default_block(reflection),
-        "samplers": textures(reflection, &reflection.samplers, READ_ONLY_SET, |ty| matches!(ty, ValueType::Sampler(_))),
-        "uniform_blocks": blocks(&reflection.uniform_blocks, &reflection.uniforms, READ_ONLY_SET),
-        "storage_blocks": blocks(&reflection.storage_blocks, &reflection.buffer_variables, STORAGE_SET),
-        "images": textures(reflection, &reflection.images, STORAGE_SET, |ty| matches!(ty, ValueType::Image(_))),
-        "counter_buffers": blocks(&reflection.counter_buffers, &reflection.uniforms, STORAGE_SET),
+        "samplers": textures(reflection, &reflection.samplers, |ty| matches!(ty, ValueType::Sampler(_))),
+        "uniform_blocks": blocks(&reflection.uniform_blocks, &reflection.uniforms),
+        "storage_blocks": blocks(&reflection.storage_blocks, &reflection.buffer_variables),
+        "images": textures(reflection, &reflection.images, |ty| matches!(ty, ValueType::Image(_))),
+        "counter_buffers": blocks(&reflection.counter_buffers, &reflection.uniforms),
         "subroutines": list(&reflection.subroutines, subroutine),
         "work_group_size": reflection.work_group_size,
+        "descriptors": list(&reflection.descriptors, |found| descriptor(found, reflection)),
+        "push_constants": (reflection.push_constant_size > 0).then(|| json!({
+            "size": reflection.push_constant_size,
+            "members": list(&reflection.push_constants, member),
+        })),
+        "specialization_constants": list(&reflection.specialization_constants, specialization_constant),
+        "input_attachments": list(&reflection.input_attachments, input_attachment),
     })
+}
+
+/// One binding of a descriptor set layout, with the name of its block or uniform.
+fn descriptor(
+    &Descriptor { set, binding, count, kind, stages: users, .. }: &Descriptor,
+    reflection: &Reflection,
+) -> Value {
+    let blocks = reflection.uniform_blocks.iter().chain(&reflection.storage_blocks);
+    let blocks = blocks.map(|block| (&block.name, Some((block.set, block.binding))));
+    let mut names = blocks.chain(reflection.uniforms.iter().map(|uniform| (&uniform.name, uniform.descriptor)));
+    let name = names.find(|found| found.1 == Some((set, binding))).map(|found| found.0);
+    json!({ "name": name, "set": set, "binding": binding, "count": count, "kind": format!("{kind:?}"), "stages": stages(users) })
+}
+
+fn specialization_constant(
+    SpecializationConstant { name, id, ty, default_bits, stage, .. }: &SpecializationConstant,
+) -> Value {
+    json!({ "name": name, "id": id, "type": ty.to_string(), "default_bits": default_bits, "stage": stage_words(*stage).0 })
+}
+
+fn input_attachment(InputAttachment { index, set, binding, .. }: &InputAttachment) -> Value {
+    json!({ "index": index, "set": set, "binding": binding })
 }
 
 fn list<T>(items: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> Value) -> Value {
@@ -75,7 +101,7 @@ fn default_block(reflection: &Reflection) -> Value {
     match reflection.default_block_size {
         0 => Value::Null,
         size => json!({
-            "set": DEFAULT_BLOCK_SET,
+            "set": 0,
             "binding": 0,
             "size": size,
             "members": list(members, member),
@@ -84,10 +110,10 @@ fn default_block(reflection: &Reflection) -> Value {
     }
 }
 
-fn block(block: &Block, members: &[Uniform], set: u32) -> Value {
+fn block(block: &Block, members: &[Uniform]) -> Value {
     json!({
         "name": block.name,
-        "set": set,
+        "set": block.set,
         "binding": block.binding,
         "gl_binding": block.initial_binding_point,
         "size": block.size,
@@ -97,12 +123,7 @@ fn block(block: &Block, members: &[Uniform], set: u32) -> Value {
 }
 
 /// One entry for each descriptor, so an array of samplers has one for each element.
-fn textures(
-    reflection: &Reflection,
-    bindings: &[TextureBinding],
-    set: u32,
-    is_of_kind: fn(ValueType) -> bool,
-) -> Value {
+fn textures(reflection: &Reflection, bindings: &[TextureBinding], is_of_kind: fn(ValueType) -> bool) -> Value {
     let uniforms = reflection.uniforms.iter().filter(|uniform| is_of_kind(uniform.ty));
     let elements = uniforms
         .flat_map(|uniform| (0..uniform.array_length.unwrap_or(1) as usize).map(move |element| (uniform, element)));
@@ -112,7 +133,7 @@ fn textures(
         Some(json!({
             "name": array.map_or_else(|| uniform.name.clone(), |array| format!("{array}[{element}]")),
             "type": uniform.ty.to_string(),
-            "set": set,
+            "set": binding.set,
             "binding": binding.binding,
             "gl_binding": binding.initial_unit,
             "stages": stages(binding.stages),

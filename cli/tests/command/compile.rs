@@ -33,7 +33,9 @@ impl Folder {
     }
 
     fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
     }
 
     fn read(&self, name: &str) -> Vec<u8> {
@@ -156,6 +158,11 @@ fn wrong_usage_exits_with_2() {
         ("a.vert -D =1", "cannot be the name"),
         ("a.vert --check -o out.spv", "cannot be used with"),
         ("a.vert a.frag -o -", "a file of its own"),
+        ("a.vert a.frag --separate -o out.spv", "give -o a directory"),
+        ("a.vert --limit max_draw_bufers=1", "did you mean 'max_draw_buffers'?"),
+        ("a.vert --limit max_draw_buffers=-1", "not a value"),
+        ("a.vert --target-env opengl", "vulkan1.0"),
+        ("a.vert --emit ir --depfile a.d", "give -o"),
         ("a.vert -o absent/out.spv", "cannot write absent/out.spv"),
     ] {
         let outcome = folder.run(arguments);
@@ -188,4 +195,83 @@ fn reflection_gives_bindings_locations_and_offsets() {
     assert_eq!(json!([attribute["name"], attribute["location"]]), json!(["position", 0]));
     assert_eq!(json!([view["type"], view["offset"], view["matrix_stride"]]), json!(["mat4", 0, 16]));
     assert_eq!(json!([image["name"], image["set"], image["binding"]]), json!(["images[1]", 1, 1]));
+}
+
+fn holds(bytes: &[u8], text: &str) -> bool {
+    bytes.windows(text.len()).any(|window| window == text.as_bytes())
+}
+
+/// `src/b.vert` includes a file beside it, which includes one from `my lib`.
+fn folder_with_includes() -> Folder {
+    let folder = Folder::new();
+    folder.write("src/b.vert", "#include \"near.glsl\"\nvoid main() { gl_Position = far(); }");
+    folder.write("src/near.glsl", "#include <far away.glsl>\n#include \"../lib/far away.glsl\"");
+    folder.write("lib/far away.glsl", "#pragma once\nvec4 far() { return vec4(FAR); }");
+    folder
+}
+
+#[test]
+fn includes_are_found_beside_their_file_and_then_by_directory() {
+    let folder = folder_with_includes();
+    assert!(folder.run("src/b.vert").messages.contains("give its directory with -I"));
+    let Outcome { status, messages, .. } = folder.run("src/b.vert -I lib -DFAR -UFAR");
+    assert!(status == 1 && messages.contains("far away.glsl:2:26"), "{messages}");
+    let spirv = folder.succeed("src/b.vert -Ilib -DFAR -g -o -");
+    assert!(holds(&spirv, "src/b.vert") && holds(&spirv, "far away.glsl"));
+    assert_eq!(folder.run("src/b.vert -Ilib -DFAR -o src/near.glsl").status, 2);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_depfile_names_what_each_output_was_made_from() {
+    let folder = folder_with_includes();
+    folder.succeed("src/b.vert a.frag --separate -Ilib -DFAR --depfile all.d");
+    let rules = "src/b.vert.spv: src/b.vert src/near.glsl lib/far\\ away.glsl\na.frag.spv: a.frag\n";
+    assert_eq!(folder.read("all.d"), format!("{rules}lib/far\\ away.glsl:\nsrc/near.glsl:\n").as_bytes());
+}
+
+#[test]
+fn unrelated_files_compile_in_one_call_or_not_at_all() {
+    let folder = Folder::new();
+    folder.write("b.glsl", &format!("#pragma shader_stage(vertex)\n{VERTEX}"));
+    assert_eq!((folder.run("--separate a.vert bad.vert b.glsl").status, folder.file_count()), (1, 4));
+    folder.succeed("--separate a.vert a.frag b.glsl");
+    assert_eq!(folder.read("a.vert.spv"), folder.read("b.glsl.spv"));
+}
+
+#[test]
+fn options_set_warnings_limits_and_the_target() {
+    let folder = Folder::new();
+    folder.write("late.vert", "\n#version 300 es\nvoid main() {}");
+    let outcome = folder.run("-Werror late.vert");
+    assert!(outcome.status == 1 && outcome.messages.starts_with("error:") && folder.file_count() == 4);
+    assert_eq!(folder.run("a.frag --limit max_texture_image_units=1").status, 1);
+    assert!(holds(&folder.succeed("--list-limits --limit MAX_SAMPLES=16"), "\nmax_samples=16\n"));
+    for (target, minor_version) in [("1.0", 0), ("1.1", 3), ("1.2", 5), ("1.3", 6)] {
+        assert_eq!(folder.succeed(&format!("a.vert -o - --target-env vulkan{target}"))[4..8], [0, minor_version, 1, 0]);
+    }
+    assert_ne!(folder.succeed("a.frag -o -"), folder.succeed("a.frag -o - --no-relaxed-precision"));
+}
+
+#[test]
+fn vulkan_keeps_sets_and_bindings() {
+    let folder = Folder::new();
+    folder.write(
+        "b.vert",
+        "#version 450\nlayout(set = 2, binding = 3) uniform U { mat4 view; }; layout(push_constant) uniform P { vec4 at; };
+         layout(constant_id = 7) const int N = 4; void main() { gl_Position = view * at * (N + gl_VertexIndex); }",
+    );
+    assert!(folder.run("b.vert").messages.contains("compile with '--vulkan'"));
+    let found: Value = serde_json::from_slice(&folder.succeed("b.vert --vulkan --emit reflection")).unwrap();
+    let (block, constant) = (&found["descriptors"][0], &found["specialization_constants"][0]);
+    assert_eq!(json!([block["name"], block["set"], block["binding"]]), json!(["U", 2, 3]));
+    assert_eq!(json!([constant["id"], constant["default_bits"], found["push_constants"]["size"]]), json!([7, 4, 16]));
+}
+
+#[test]
+fn desktop_glsl_without_a_version_gets_a_hint() {
+    let folder = Folder::new();
+    folder.write("old.frag", "void main() { gl_FragColor = gl_TexCoord[0]; }");
+    assert!(folder.run("old.frag").messages.contains("--default-version 110"));
+    folder.succeed("old.frag --default-version 110");
 }

@@ -18,6 +18,20 @@ pub(super) struct FeedbackBuffer {
     stride: Option<u32>,
     /// Where the last captured byte ends.
     end: u32,
+    captured: Taken,
+}
+
+/// The starts and ends of ranges of bytes.
+#[derive(Default)]
+struct Taken(BTreeMap<u32, u32>);
+
+impl Taken {
+    /// Adds a range, and returns whether it overlaps an earlier one.
+    fn add(&mut self, start: u32, end: u32) -> bool {
+        let overlaps = self.0.range(..end).next_back().is_some_and(|(_, &other_end)| other_end > start);
+        self.0.insert(start, end);
+        overlaps
+    }
 }
 
 impl Checker<'_> {
@@ -30,14 +44,14 @@ impl Checker<'_> {
         let rules = if packing == Some(Packing::Std430) { Rules::Std430 } else { Rules::Std140 };
         let Shape::Struct(placed) = layout::Layout::new(block, rules, false).shape else { return };
         let mut end = 0;
-        // Vulkan lets members come in any order, so long as none lies within another. These are their starts and ends.
-        let mut taken = BTreeMap::<u32, u32>::new();
+        // Vulkan lets members come in any order, so long as none lies within another.
+        let mut taken = Taken::default();
         for (member, (_, layout)) in structure.members.iter().zip(placed) {
             let Layout { offset, align, .. } = member.qualifiers.layout;
             let alignment = layout.alignment.max(align.unwrap_or(1));
             let start = offset.unwrap_or(end).checked_next_multiple_of(alignment).unwrap_or(u32::MAX);
             let own_end = start.saturating_add(layout.size);
-            let overlaps = taken.range(..own_end).next_back().is_some_and(|(_, &other_end)| other_end > start);
+            let overlaps = taken.add(start, own_end);
             match offset {
                 _ if overlaps && self.language.vulkan => {
                     self.error(member.span, format!("at offset {start}, this member overlaps another"));
@@ -56,7 +70,6 @@ impl Checker<'_> {
                 }
                 _ => {}
             }
-            taken.insert(start, own_end);
             end = own_end;
         }
     }
@@ -69,14 +82,19 @@ impl Checker<'_> {
         let most = self.options.limits.max_transform_feedback_interleaved_components.saturating_mul(4);
         let buffer = self.state.feedback_buffers.entry(layout.xfb_buffer.unwrap_or(0)).or_default();
         let had_room = buffer.end <= buffer.stride.unwrap_or(most);
+        let mut overlaps = false;
         if let Some(offset) = layout.xfb_offset.filter(|_| ty.components() <= most.into()) {
-            buffer.end = buffer.end.max(offset.saturating_add(layout::Layout::new(ty, Rules::Tight, false).size));
+            let end = offset.saturating_add(layout::Layout::new(ty, Rules::Tight, false).size);
+            buffer.end = buffer.end.max(end);
+            // A block's members may have offsets of their own, and each element of an array of blocks has its own buffer.
+            overlaps = !ty.holds(Contents::STRUCT) && buffer.captured.add(offset, end);
         }
         buffer.stride = buffer.stride.or(layout.xfb_stride);
         let is_captured = layout.xfb_offset.is_some();
         let problem = match (layout.xfb_stride, buffer.stride) {
             (Some(new), Some(old)) if new != old => format!("this buffer already has the stride {old}"),
             (Some(new), _) if new > most => format!("a stride can be at most {most} bytes"),
+            _ if overlaps => "this overlaps another output in its buffer".to_owned(),
             _ if is_captured && ty.holds(Contents::UNSIZED_ARRAY) => "an array needs a size to be captured".to_owned(),
             _ if ty.holds(Contents::DOUBLE) && layout.xfb_offset.is_some_and(|offset| !offset.is_multiple_of(8)) => {
                 "doubles must be captured at a multiple of 8 bytes".to_owned()

@@ -4,10 +4,11 @@ use super::Checker;
 use crate::source::Span;
 use crate::syntax::ast::Identifier;
 use crate::tree::{
-    BinaryOperator, BuiltinFunction, ExpressionId, ExpressionKind, StatementId, StatementKind, Storage, VariableId,
+    BinaryOperator, BuiltinFunction, BuiltinVariable, ExpressionId, ExpressionKind, StatementId, StatementKind,
+    Storage, VariableId,
 };
 use crate::types::{Contents, Type};
-use crate::{Stage, Version, WebGlVersion, bounds};
+use crate::{Stage, Version, WebGlVersion};
 
 impl Checker<'_> {
     pub(super) fn is_webgl_1(&self) -> bool {
@@ -23,11 +24,6 @@ impl Checker<'_> {
                     "WebGL reserves '{text}', like every name that begins with 'webgl_' or '_webgl_' or holds '__'"
                 ),
             );
-        } else if self.is_webgl_1()
-            && self.options.webgl_version != Some(WebGlVersion::Two)
-            && text.len() > bounds::WEBGL_1_IDENTIFIER_LENGTH.most
-        {
-            self.error(name.span, bounds::WEBGL_1_IDENTIFIER_LENGTH);
         }
     }
 
@@ -97,7 +93,10 @@ impl Checker<'_> {
         let is_vertex_uniform = self.language.stage == Stage::Vertex
             && self.root(base).is_some_and(|id| self.unit[id].storage == Storage::Uniform);
         let may_be_anything = is_vertex_uniform && !self.unit[base].ty.holds(Contents::SAMPLER);
-        if !may_be_anything && !self.is_constant_index(index) {
+        let is_frag_data = matches!(self.unit[base].kind, ExpressionKind::Variable(id) if self.unit[id].builtin == Some(BuiltinVariable::FragData));
+        if is_frag_data && self.options.webgl_version == Some(WebGlVersion::Two) {
+            self.error(self.unit[index].span, "in WebGL 2, the index of 'gl_FragData' must be the constant 0");
+        } else if !may_be_anything && !self.is_constant_index(index) {
             self.error(self.unit[index].span, "in WebGL 1, this index can be made only of constants and loop indices");
         }
     }

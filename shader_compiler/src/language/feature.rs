@@ -44,7 +44,8 @@ features! {
         "a global's initializer to be anything but a constant expression";
     RUN_TIME_CONST: desktop(420).or(PACK_420),
         "a const variable's initializer to be anything but a constant expression";
-    GLOBAL_IN_OUT: MODERN.or(Extension::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extension::ARB_SEPARATE_SHADER_OBJECTS),
+    GLOBAL_IN_OUT: MODERN.or(Extension::ARB_EXPLICIT_ATTRIB_LOCATION).or(Extension::ARB_SEPARATE_SHADER_OBJECTS)
+        .or(Extension::ARB_FRAGMENT_COORD_CONVENTIONS).or(Extension::ARB_CONSERVATIVE_DEPTH),
         "'in' and 'out' on global variables";
     REPEATED_LAYOUT: since(310, 420).or(PACK_420).or(Extension::ARB_ENHANCED_LAYOUTS), "more than one layout qualifier";
     LAYOUT_EXPRESSIONS: ENHANCED_LAYOUTS, "a layout qualifier's value to be anything but a literal";

@@ -96,7 +96,7 @@ const VARIABLES: &[VariableEntry] = {
         special("gl_DrawIDARB", "int", Input, DrawId, DRAW_PARAMETERS),
         special("gl_BaseVertex", "int", Input, BaseVertex, desktop(460).only(VERTEX)),
         special("gl_BaseInstance", "int", Input, BaseInstance, desktop(460).only(VERTEX)),
-        special("gl_DrawID", "int", Input, DrawId, desktop(460).only(VERTEX)),
+        special("gl_DrawID", "int", Input, DrawId, desktop(460).or(Extension::ANGLE_MULTI_DRAW).only(VERTEX)),
 
         special("gl_FragCoord", "vec4", Input, FragCoord, EVERYWHERE.only(FRAGMENT)),
         special("gl_FrontFacing", "bool", Input, FrontFacing, EVERYWHERE.only(FRAGMENT)),

@@ -153,6 +153,7 @@ impl Preprocessor<'_, '_> {
                 let bound = match () {
                     () if open.len() > bounds::INCLUDE_DEPTH.most => bounds::INCLUDE_DEPTH,
                     () if self.inclusion.count > bounds::INCLUSIONS.most => bounds::INCLUSIONS,
+                    () if file.text().len() > bounds::SOURCE_SIZE.most => bounds::SOURCE_SIZE,
                     () if self.source.size() + file.text().len() > bounds::INCLUDED_SIZE.most => bounds::INCLUDED_SIZE,
                     () => return Some(()),
                 };

@@ -61,6 +61,7 @@ impl Preprocessor<'_, '_> {
     /// The name that a `#define` or `#undef` is about, if a shader may change it.
     fn changeable_name(&mut self, token: Token) -> Option<Symbol> {
         let Some(name) = token.identifier() else { return self.expected("the name of a macro", token) };
+        self.check_webgl_length(token);
         let text = self.text(name);
         let problem = match text {
             _ if text.len() > bounds::IDENTIFIER_LENGTH.most => bounds::IDENTIFIER_LENGTH.to_string(),

@@ -26,7 +26,7 @@ use crate::language::vocabulary::{Names, Symbol};
 use crate::language::{Language, feature};
 use crate::report::Reporter;
 use crate::source::{SourceMap, Span};
-use crate::{CompileOptions, Stage};
+use crate::{CompileOptions, Stage, Version, WebGlVersion};
 use directive::Conditional;
 use include::Inclusion;
 use lexer::Lexer;
@@ -127,6 +127,7 @@ impl Preprocessor<'_, '_> {
             if self.output.tokens.len() == bounds::TOKENS.most {
                 self.stop(token.span, bounds::TOKENS);
             }
+            self.check_webgl_length(token);
             self.output.tokens.push(token);
         }
         let end = self.output.tokens.last().map_or(0, |last| last.span.end);
@@ -145,6 +146,18 @@ impl Preprocessor<'_, '_> {
         }
         if let Some(span) = self.lexer.first_splice().filter(|_| !self.options.webgl) {
             self.reporter.forgive(&self.output.language, feature::LINE_CONTINUATION, span);
+        }
+    }
+
+    fn check_webgl_length(&mut self, token: Token) {
+        let (true, TokenKind::Identifier(symbol) | TokenKind::Number(symbol)) = (self.options.webgl, token.kind) else {
+            return;
+        };
+        let is_first =
+            self.output.language.version == Version::ES_100 && self.options.webgl_version != Some(WebGlVersion::Two);
+        let bound = if is_first { bounds::WEBGL_1_TOKEN_LENGTH } else { bounds::WEBGL_2_TOKEN_LENGTH };
+        if self.text(symbol).len() > bound.most {
+            self.error(token.span, bound);
         }
     }
 

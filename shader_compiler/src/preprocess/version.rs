@@ -136,8 +136,8 @@ impl Preprocessor<'_, '_> {
         if !self.output.tokens.is_empty() {
             let message = "'#extension' must come before all code";
             match self.output.language.version {
-                // WebGL lets it stand anywhere in GLSL ES 1.00.
-                Version::ES_100 if self.options.webgl => self.reporter.warning(span, message),
+                // WebGL lets it stand anywhere in GLSL ES 1.00, unless it disables.
+                Version::ES_100 if self.options.webgl && is_enabled => self.reporter.warning(span, message),
                 version if version.is_es() => self.reporter.error(span, message),
                 _ => self.reporter.forgivable(span, message),
             };

@@ -57,6 +57,8 @@ impl Parser<'_> {
         let declarators = if self.peek().is(Punctuator::Semicolon) {
             Vec::new()
         } else {
+            // The grammar lets a list begin with a declaration of nothing, as in `int, a;`.
+            self.accept(Punctuator::Comma);
             self.separated(|this| this.declarator(true))?
         };
         Ok(Declaration::Variables(Variables { qualifiers, ty, declarators }))

@@ -8,22 +8,28 @@ use std::sync::LazyLock;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
-use tachylite_glsl::{CompileOptions, LinkOptions, Shader, SpirvOptions, compile, decode, link, preprocess};
+use tachylite_glsl::{CompileOptions, LinkOptions, Location, Shader, SpirvOptions, Stage, compile, decode, link};
 
-use crate::corpus::SHADERS;
+use crate::corpus::SAMPLES;
 
 /// Sets of words that can stand for each other without a syntax error.
-const KINDS: [&str; 7] = [
+const KINDS: [&str; 10] = [
     "void bool int uint float double vec2 vec3 vec4 ivec2 uvec3 bvec4 dvec2 mat2 mat3x2 mat4 dmat2 sampler2D image2D \
-     sampler2DArrayShadow usampler2D atomic_uint float[] int[2] vec2[][2] Light Material Pair Shade",
+     sampler2DArrayShadow usampler2D atomic_uint float[] int[2] vec2[][2] Light Material Pair Shade \
+     texture2D sampler samplerShadow subpassInput isubpassInputMS samplerCubeArrayShadow isamplerBuffer uimageBuffer",
     "const in out inout uniform buffer shared attribute varying flat centroid patch invariant precise highp lowp \
-     readonly writeonly subroutine layout(location=1) layout(binding=2147483647) layout(offset=2147483644)",
+     sample noperspective readonly writeonly subroutine layout(location=1) layout(binding=2147483647) layout(offset=2147483644)",
     "0 1 2 3 -1 31 32 7u 0.0 1.5 1e39 2.0lf 65536 2147483647 2147483648 4294967295u 0xFFFFFFFFF true __LINE__",
     "+ - * / % << >> & | ^ < >= == != && || ^^ , = += *= <<= /=",
-    "100 110 120 130 150 330 400 410 430 460",
+    "100 110 120 130 150 310 320 330 400 410 430 450 460",
     "abs min clamp mix mod dot cross refract smoothstep inverse transpose determinant outerProduct modf frexp ldexp \
-     bitfieldExtract bitfieldInsert findMSB packSnorm2x16 unpackHalf2x16 texture textureProjOffset texelFetch any",
-    "define undef if ifdef ifndef elif else endif line pragma extension error version",
+     bitfieldExtract bitfieldInsert findMSB packSnorm2x16 unpackHalf2x16 texture textureProjOffset texelFetch any \
+     fma subpassLoad textureLod textureGatherOffset interpolateAtOffset imageAtomicAdd",
+    "define undef if ifdef ifndef elif else endif line pragma extension error version include",
+    "location component index binding set offset align constant_id input_attachment_index local_size_x local_size_y \
+     local_size_x_id num_views vertices max_vertices invocations stream xfb_offset",
+    "push_constant std140 std430 row_major noncoherent blend_support_screen early_fragment_tests r32ui points triangles",
+    "COUNT TAPS SHADOWS GAIN GRID STEP gl_WorkGroupSize gl_SampleID gl_Layer gl_ViewIndex gl_InvocationID",
 ];
 
 const FRAGMENTS: &str = "( ) [ ] { } ; . ? : # ## \\\n \n \r /* */ // \n# ++ ~ ! [] [0] .x .length() defined struct \
@@ -42,8 +48,8 @@ fn pieces(text: &str) -> Vec<&str> {
 }
 
 static LINES: LazyLock<Vec<&str>> =
-    LazyLock::new(|| SHADERS.iter().flat_map(|shader| shader.1.split_inclusive('\n')).collect());
-static WORDS: LazyLock<[Vec<&str>; 7]> = LazyLock::new(|| KINDS.map(|kind| kind.split(' ').collect()));
+    LazyLock::new(|| SAMPLES.iter().flat_map(|sample| sample.2.split_inclusive('\n')).collect());
+static WORDS: LazyLock<[Vec<&str>; KINDS.len()]> = LazyLock::new(|| KINDS.map(|kind| kind.split(' ').collect()));
 
 /// Applies the edit numbered `edit` at or after `place`, with what `choice` picks.
 fn mutate(text: &mut Vec<&str>, edit: u8, place: Index, choice: Index) {
@@ -101,26 +107,29 @@ proptest! {
 
     #[test]
     fn a_mutated_shader_is_accepted_or_gets_a_located_error(
-        shader: Index,
+        sample: Index,
         edits in prop::collection::vec((0..16_u8, any::<Index>(), any::<Index>()), 1..5),
         webgl in prop::bool::weighted(0.1),
     ) {
-        let (stage, original) = *shader.get(&SHADERS);
-        let mut text = pieces(original);
+        let sample = *sample.get(&SAMPLES);
+        let mut text = pieces(sample.2);
         for (edit, place, choice) in edits {
             mutate(&mut text, edit, place, choice);
         }
-        let (source, mut options) = (text.concat(), CompileOptions::default());
+        let (source, mut options) = (text.concat(), sample.options());
         options.webgl = webgl;
         let outcome = std::panic::catch_unwind(|| {
-            (compile(&source, stage, &options).inspect(translate), preprocess(&source, stage, &options))
+            (sample.compile(&source, &options).inspect(translate), sample.preprocess(&source, &options))
         });
         let Ok((compiled, preprocessed)) = outcome else { return Err(TestCaseError::fail(source)) };
         match compiled {
             Ok(_) => prop_assert!(preprocessed.is_ok(), "{source}"),
             Err(log) => {
                 prop_assert!(log.has_errors(), "{source}");
-                let is_located = |location: &tachylite_glsl::Location| source.get(location.range.clone()).is_some();
+                let is_located = |location: &Location| {
+                    let text = location.included_file.as_ref().map_or(&*source, |file| file.text());
+                    text.get(location.range.clone()).is_some()
+                };
                 prop_assert!(log.iter().all(|found| found.location.as_ref().is_some_and(is_located)), "{log}{source}");
             }
         }
@@ -128,7 +137,7 @@ proptest! {
 
     #[test]
     fn any_bytes_are_accepted_or_get_an_error(bytes in prop::collection::vec(any::<u8>(), 0..64)) {
-        let verdict = compile(&decode(&bytes), SHADERS[0].0, &CompileOptions::default());
+        let verdict = compile(&decode(&bytes), Stage::Vertex, &CompileOptions::default());
         prop_assert!(verdict.err().is_none_or(|log| log.has_errors()));
     }
 }

@@ -1,13 +1,13 @@
 //! Gives piglit's verdict on its compiler tests, from Debian's `piglit` package.
 //!
-//! A test is a shader whose leading comment says whether it must compile. Those that need an extension, or GLSL ES
-//! 3.20, are left out. `docs/compiler.md` lists each remaining difference with the rule that we follow.
+//! A test is a shader whose leading comment says whether it must compile. Those that need an extension that we
+//! lack are left out. `docs/compiler.md` lists each remaining difference with the rule that we follow.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use tachylite_glsl::{CompileOptions, Stage, Version, compile, decode};
+use tachylite_glsl::{CompileOptions, LinkOptions, Stage, Version, compile, decode, link, preprocess};
 
 const DOCUMENTATION: &str = include_str!("../../../docs/compiler.md");
 
@@ -41,19 +41,33 @@ fn judge(path: &Path) -> Option<(&'static str, bool)> {
     let bytes = fs::read(path).unwrap();
     let source = decode(&bytes);
     let configuration = source.split_once("[config]")?.1.split_once("[end config]")?.0;
-    let setting = |key: &str| configuration.split_once(key)?.1.lines().next()?.split_whitespace().next();
-    let mut options = CompileOptions::default();
-    let group = match (setting("glsl_version:")?, stage) {
-        _ if setting("require_extensions:").is_some() => return None,
-        ("3.20", _) => return None,
-        ("1.00" | "3.00" | "3.10", _) => "GLSL ES",
-        (_, Stage::Vertex | Stage::Fragment | Stage::Compute) => "desktop vertex, fragment and compute",
+    let setting = |key: &str| Some(configuration.split_once(key)?.1.lines().next()?.split_whitespace());
+    let number: f32 = setting("glsl_version:")?.next()?.trim_end_matches(char::is_alphabetic).parse().ok()?;
+    let version = Version::from_number((number * 100.0).round() as u16)?;
+    let extensions: Vec<&str> = setting("require_extensions:").into_iter().flatten().collect();
+    let group = match stage {
+        _ if !extensions.iter().all(|name| is_supported(name, version)) => return None,
+        _ if version.is_es() => "GLSL ES",
+        _ if !extensions.is_empty() => "desktop extensions",
+        Stage::Vertex | Stage::Fragment | Stage::Compute => "desktop vertex, fragment and compute",
         _ => "desktop geometry and tessellation",
     };
-    if group != "GLSL ES" {
+    let (mut options, mut link_options) = (CompileOptions::default(), LinkOptions::default());
+    if !version.is_es() {
         options.default_version = Version::from_number(110)?;
     }
-    Some((group, compile(&source, stage, &options).is_ok() == (setting("expect_result:")? == "pass")))
+    link_options.separable = true;
+    let must_pass = setting("expect_result:")?.next()? == "pass";
+    let may_fail_late = !must_pass && setting("check_link:").and_then(|mut words| words.next()) == Some("true");
+    let passes =
+        compile(&source, stage, &options).is_ok_and(|shader| !may_fail_late || link([&shader], &link_options).is_ok());
+    Some((group, passes == must_pass))
+}
+
+fn is_supported(extension: &str, version: Version) -> bool {
+    let mut options = CompileOptions::default();
+    options.default_version = version;
+    preprocess(&format!("#extension {extension} : require"), Stage::Vertex, &options).is_ok()
 }
 
 #[test]
@@ -65,9 +79,11 @@ fn verdicts_agree_with_piglit() {
         *total += 1;
         differences.extend((!agrees).then(|| path.file_name().unwrap().display().to_string()));
     }
-    assert_eq!(groups.len(), 3);
-    for (group, (total, differences)) in groups {
+    assert_eq!(groups.len(), 4);
+    for (group, (total, differences)) in &groups {
         println!("{group}: {} of {total}; differing: {differences:?}", total - differences.len());
+    }
+    for (group, (total, differences)) in groups {
         assert!(differences.len() * 50 <= total, "{group}: fewer than 98% agree");
         let unlisted: Vec<&String> =
             differences.iter().filter(|name| !DOCUMENTATION.contains(&format!("`{name}`"))).collect();

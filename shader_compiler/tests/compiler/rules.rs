@@ -254,6 +254,7 @@ fn explicit_offsets_must_fit() {
         ("layout(std140) uniform B { layout(offset = 8) vec4 a; };", "multiple of 16"),
         ("layout(xfb_stride = 16) out; layout(xfb_stride = 32) out vec4 a;", "already has the stride 16"),
         ("layout(xfb_offset = 4) out vec4 a; layout(xfb_stride = 16) out;", "does not fit in 16 bytes"),
+        ("layout(xfb_offset = 0) out vec4 a; layout(xfb_offset = 12) out float b;", "overlaps"),
         ("layout(xfb_buffer = 1) out; out B { layout(xfb_buffer = 0) vec4 a; };", "those of its block"),
     ]);
 }

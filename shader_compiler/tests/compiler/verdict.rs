@@ -1,6 +1,6 @@
 //! Asserts that small shaders are accepted, or rejected for one stated reason.
 
-use tachylite_glsl::{CompileOptions, Diagnostics, Severity, Stage, compile};
+use tachylite_glsl::{CompileOptions, Diagnostics, Limits, Severity, Stage, compile};
 
 /// A stage, a version and options in which to try shaders.
 pub struct Setting {
@@ -20,6 +20,11 @@ impl Setting {
 
     pub fn fragment(version: &str) -> Self {
         Self::new(Stage::Fragment, version)
+    }
+
+    pub fn for_vulkan(mut self) -> Self {
+        (self.options.vulkan, self.options.limits) = (true, Limits::vulkan());
+        self
     }
 
     /// The warnings, or the errors. The code starts on line 2.

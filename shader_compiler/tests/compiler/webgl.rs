@@ -1,5 +1,7 @@
 //! What the WebGL profile forbids.
 
+use tachylite_glsl::WebGlVersion;
+
 use crate::verdict::Setting;
 
 /// Each case must be valid GLSL ES that WebGL alone rejects.
@@ -70,4 +72,46 @@ fn webgl_reserves_names_and_has_limits() {
         ],
     );
     only_webgl_rejects(Setting::vertex("310 es"), &[("", "not supported")]);
+}
+
+fn in_webgl(mut setting: Setting, version: WebGlVersion) -> Setting {
+    (setting.options.webgl, setting.options.webgl_version) = (true, Some(version));
+    setting
+}
+
+#[test]
+fn webgl_allows_what_glsl_es_100_does_not() {
+    let fragment = in_webgl(Setting::fragment("100"), WebGlVersion::One);
+    fragment.accepts(&[
+        "uniform int u; int a = u * 2, b = int(abs(float(a)));",
+        "#define K \\\n 1\n// a comment that goes \\\n on\nint a = K;",
+        "void f() { gl_FragDepthEXT = 1.0; }\n#extension GL_EXT_frag_depth : enable",
+    ]);
+    fragment.rejects(&[
+        ("varying lowp float v; lowp float a = v;", "constant expression"),
+        ("int f(); int a = f();", "constant expression"),
+        ("uniform sampler2D s; lowp vec4 a = texture2D(s, vec2(0));", "constant expression"),
+        ("int a; int b = a++;", "constant expression"),
+        ("int a;\n#extension all : disable", "before all code"),
+        ("#define D defined(X)\n#if D\n#endif", "come from a macro"),
+    ]);
+    in_webgl(Setting::vertex("300 es"), WebGlVersion::Two).rejects(&[
+        ("uniform int u; int a = u;", "constant expression"),
+        ("int a;\n#extension all : warn", "before all code"),
+    ]);
+}
+
+#[test]
+fn each_version_of_webgl_has_its_own_languages_extensions_and_lengths() {
+    let [one, two] = [WebGlVersion::One, WebGlVersion::Two].map(|version| in_webgl(Setting::fragment("100"), version));
+    let long = [format!("#define {}", "A".repeat(257)), format!("lowp float a = 1.{};", "0".repeat(255))];
+    for code in &long {
+        one.rejects(&[(code, "256 characters")]);
+        two.accepts(&[code]);
+    }
+    let derivatives = "#extension GL_OES_standard_derivatives : require";
+    let looped = "void f() { for (int i = 0; i < 1; i++) gl_FragData[i] = vec4(0); }";
+    one.accepts(&[derivatives, looped]);
+    two.rejects(&[(derivatives, "not supported"), (looped, "the constant 0")]);
+    in_webgl(Setting::vertex("300 es"), WebGlVersion::One).rejects(&[("", "the supported versions are 100")]);
 }
