@@ -13,8 +13,10 @@ use registry::Registry;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build");
-    // Worker threads and exit handlers run our code, so `dlclose` must leave it mapped.
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    if env::var_os("CARGO_CFG_UNIX").is_some() {
+        // Worker threads and exit handlers run our code, so `dlclose` must leave it mapped.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    }
 
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let gl = roxmltree::Document::parse(str::from_utf8(khronos_api::GL_XML)?)?;

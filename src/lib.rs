@@ -28,6 +28,7 @@ mod error;
 mod format;
 mod gl;
 mod logging;
+mod os;
 mod registry;
 mod shared_words;
 mod vulkan;

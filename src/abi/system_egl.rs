@@ -4,40 +4,20 @@
 //! Where the drop-in has that name, the driver would find no such device, and the GPU would be missing from Vulkan.
 
 use std::{
-    ffi::{CStr, CString, OsStr, c_char, c_void},
-    mem,
-    os::unix::ffi::OsStrExt,
-    path::Path,
+    ffi::{CString, c_char, c_void},
     sync::LazyLock,
 };
 
-use libloading::os::unix::Library;
+use libloading::Library;
 
-use crate::vulkan::instance::is_called_by_driver;
+use crate::{os, vulkan::instance::is_called_by_driver};
 
 type GetAddress = unsafe extern "C" fn(*const c_char) -> *const c_void;
 
 /// The system's address of an EGL command, if a Vulkan driver is asking and the system has glvnd.
 pub fn address_for_driver(name: &str) -> Option<*const c_void> {
-    static GET_ADDRESS: LazyLock<Option<GetAddress>> = LazyLock::new(open);
+    static SYSTEM_EGL: LazyLock<Option<Library>> = LazyLock::new(os::system_egl);
     let name = CString::new(name).ok().filter(|_| is_called_by_driver())?;
-    // SAFETY: the name is terminated.
-    GET_ADDRESS.map(|get_address| unsafe { get_address(name.as_ptr()) })
-}
-
-/// The name `libEGL.so.1` leads to the drop-in, so glvnd's is looked for beside its other library.
-fn open() -> Option<GetAddress> {
-    // SAFETY: these are glvnd's libraries, which stay loaded, and the function has the type of EGL's header.
-    unsafe {
-        let dispatch = Library::new("libGLdispatch.so.0").ok()?;
-        let mut place: libc::Dl_info = mem::zeroed();
-        let symbol = *dispatch.get::<*const c_void>(b"__glDispatchInit").ok()?;
-        let path = (libc::dladdr(symbol, &mut place) != 0).then(|| CStr::from_ptr(place.dli_fname))?;
-        let egl = Library::new(Path::new(OsStr::from_bytes(path.to_bytes())).with_file_name("libEGL.so.1")).ok()?;
-        // Only glvnd's library depends on that symbol. Any other at this path could be the drop-in itself.
-        egl.get::<*const c_void>(b"__glDispatchInit").ok()?;
-        let get_address = *egl.get::<GetAddress>(b"eglGetProcAddress").ok()?;
-        mem::forget(egl);
-        Some(get_address)
-    }
+    // SAFETY: the function has the type of EGL's header, and the name is terminated.
+    unsafe { Some(SYSTEM_EGL.as_ref()?.get::<GetAddress>(b"eglGetProcAddress").ok()?(name.as_ptr())) }
 }

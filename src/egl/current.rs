@@ -19,12 +19,15 @@ use super::{
     context::Context,
     display::{Display, Session},
     error::{ensure, fail},
-    fork, observe,
+    observe,
     surface::Surface,
     thread_slot,
     tokens::*,
 };
-use crate::gl::{self, Drawable};
+use crate::{
+    gl::{self, Drawable},
+    os,
+};
 
 /// The handles that were given to `eglMakeCurrent`.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -59,7 +62,7 @@ struct ReleaseOnDrop;
 
 impl Drop for ReleaseOnDrop {
     fn drop(&mut self) {
-        if fork::is_main_thread() {
+        if os::thread_end_is_exit() {
             // The process is exiting. The program's exit handlers may still use the context, but those of the Vulkan
             // driver may come first, so nothing is left for them to draw.
             with_current_gl(gl::Context::finish);
@@ -133,11 +136,18 @@ pub fn is_display(display: Handle) -> bool {
 
 /// Flushes the current context and gives it back, with whatever `next` does not use.
 fn release(next: Option<&Binding>) {
-    let Some(mut gl) = thread_slot::of_this_thread().take() else { return };
+    let Some(gl) = thread_slot::of_this_thread().take() else { return };
+    let Some(previous) = BINDING.with(|binding| binding.take()) else { return };
+    match next {
+        Some(_) => give_back(gl, previous, next),
+        None => os::run_or_defer(move || give_back(gl, previous, None)),
+    }
+}
+
+fn give_back(mut gl: Box<gl::Context>, previous: Binding, next: Option<&Binding>) {
     gl.set_surfaces(None, None);
     // A lost device is no reason to stay current.
     let _ = gl.flush();
-    let Some(previous) = BINDING.with(|binding| binding.take()) else { return };
     previous.context.put_back(gl);
     let is_kept = |claim: &Claim| next.is_some_and(|next| next.claims().any(|kept| std::ptr::eq(kept, claim)));
     previous.claims().filter(|claim| !is_kept(claim)).for_each(|claim| claim.0.store(0, Ordering::SeqCst));
@@ -183,6 +193,8 @@ pub fn make_current(display: Handle, draw: Handle, read: Handle, context: Handle
         with_current_gl(gl::Context::flush);
         return Ok(());
     }
+    // A thread that has ended may not have given its context back yet.
+    os::wait_for_deferred();
     {
         let _claiming = CLAIMING.lock();
         ensure(

@@ -11,19 +11,18 @@ use super::{
     Attribute, EglError, EglResult, Handle, Output,
     config::Config,
     context::Context,
-    device,
+    current, device,
     error::{ensure, fail},
-    fork,
     handles::{self, Table},
     observe,
-    platform::{Platform, WindowSystem},
+    platform::{self, Platform, WindowSystem},
     surface::Surface,
     sync::SyncObject,
     tokens::*,
 };
 use crate::{
     gl::texture::SharedImage,
-    logging,
+    logging, os,
     vulkan::{
         Queue,
         instance::{Adapter, calling_driver, is_called_by_driver},
@@ -77,7 +76,7 @@ impl Display {
         ensure(!is_called_by_driver(), NOT_INITIALIZED, NOT_FOR_DRIVERS)?;
         let _opening = self.opening.lock();
         self.session().or_else(|_| {
-            fork::watch();
+            watch_for_forks();
             // SAFETY: the caller vouches for the display.
             let session = Arc::new(unsafe { Session::open(self.platform) }?);
             Ok(self.session.lock().insert(session).clone())
@@ -90,22 +89,31 @@ impl Display {
 
     fn terminate(&self) {
         let Some(session) = self.session.lock().take() else { return };
-        session.surfaces.remove_all().iter().for_each(|surface| surface.destroy());
-        session.syncs.remove_all().iter().for_each(|sync| sync.abandon());
-        session.images.remove_all();
-        session.contexts.remove_all();
-        drop(session);
-        observe::drop_unused_queues();
+        os::run_or_defer(move || {
+            session.surfaces.remove_all().iter().for_each(|surface| surface.destroy());
+            session.syncs.remove_all().iter().for_each(|sync| sync.abandon());
+            session.images.remove_all();
+            session.contexts.remove_all();
+            drop(session);
+            observe::drop_unused_queues();
+        });
     }
 }
 
 const NOT_FOR_DRIVERS: &str = "a Vulkan driver cannot use Tachylite, which draws with Vulkan";
 
-/// Leaves every display uninitialized, and destroys nothing. It never waits, and so can run in a forked child.
-pub fn forget_sessions() {
-    for display in DISPLAYS.try_lock().iter().flat_map(|displays| displays.iter()) {
-        std::mem::forget(display.session.try_lock().map(|mut session| session.take()));
+/// A forked child has its parent's displays and contexts, but none of the threads that serve them, ours or the Vulkan
+/// driver's. It therefore forgets them. Its calls then fail instead of hanging, and it may initialize EGL afresh.
+fn watch_for_forks() {
+    extern "C" fn forget_all() {
+        current::forget();
+        for display in DISPLAYS.try_lock().iter().flat_map(|displays| displays.iter()) {
+            std::mem::forget(display.session.try_lock().map(|mut session| session.take()));
+        }
     }
+    static ONCE: Once = Once::new();
+    // SAFETY: the handler neither waits nor allocates.
+    ONCE.call_once(|| unsafe { os::in_forked_child(forget_all) });
 }
 
 /// What a display has from `eglInitialize` to `eglTerminate`.
@@ -189,18 +197,22 @@ fn cannot_start(reason: impl std::fmt::Display) -> EglError {
 }
 
 /// Many programs close their native display with no `eglTerminate`, while frames are still on their way to it.
-fn terminate_displays_of(closing: Platform) {
+fn terminate_displays_of(closing: usize) {
     let displays = DISPLAYS.lock().clone();
-    displays.into_iter().filter(|display| display.platform.native() == closing.native()).for_each(Display::terminate);
+    displays.into_iter().filter(|display| display.platform.native() == closing).for_each(Display::terminate);
 }
 
 /// `eglGetPlatformDisplay` (§3.2).
 pub fn get_platform_display(platform: i32, native: usize, attributes: &[Attribute]) -> EglResult<Handle> {
+    display_on(|| Platform::new(platform, native, attributes))
+}
+
+fn display_on(platform: impl FnOnce() -> EglResult<Platform>) -> EglResult<Handle> {
     // With no display and no error, glvnd asks the next vendor.
     if is_called_by_driver() {
         return Ok(0);
     }
-    Ok(Display::of(Platform::new(platform, native, attributes)?).handle)
+    Ok(Display::of(platform()?).handle)
 }
 
 /// `eglGetDisplay` (§3.2).
@@ -209,7 +221,7 @@ pub fn get_platform_display(platform: i32, native: usize, attributes: &[Attribut
 /// `native` is 0 or the address of a native display.
 pub unsafe fn get_display(native: usize) -> EglResult<Handle> {
     // SAFETY: the caller vouches for the address.
-    get_platform_display(unsafe { Platform::guess(native) }, native, &[])
+    display_on(|| unsafe { platform::guess(native) })
 }
 
 /// `eglInitialize` (§3.2).
@@ -241,14 +253,14 @@ pub fn terminate(display: Handle) -> EglResult {
 }
 
 pub fn platform_extensions() -> &'static CStr {
-    static TEXT: LazyLock<CString> = LazyLock::new(|| CString::new(Platform::EXTENSIONS).unwrap_or_default());
+    static TEXT: LazyLock<CString> = LazyLock::new(|| CString::new(Platform::extensions()).unwrap_or_default());
     &TEXT
 }
 
 /// `eglQueryString` (§3.3).
 pub fn query_string(display: Handle, name: i32) -> EglResult<&'static CStr> {
     static ALL_CLIENT_EXTENSIONS: LazyLock<CString> =
-        LazyLock::new(|| CString::new([CLIENT_EXTENSIONS, Platform::EXTENSIONS].join(" ")).unwrap_or_default());
+        LazyLock::new(|| CString::new([CLIENT_EXTENSIONS, &Platform::extensions()].join(" ")).unwrap_or_default());
     const VERSION_TEXT: &str = concat!("1.5 Tachylite ", env!("CARGO_PKG_VERSION"), "\0");
     if display != 0 || ![EXTENSIONS, VERSION].contains(&name) {
         Session::find(display)?;

@@ -9,7 +9,6 @@ mod current;
 mod device;
 mod display;
 mod error;
-mod fork;
 mod handles;
 mod image;
 mod observe;

@@ -19,6 +19,7 @@ use parking_lot::Mutex;
 use crate::{
     format::{self, Format, Layout},
     logging::announce,
+    os,
     vulkan::{self, Image, Queue, Recorder, Statistics},
 };
 
@@ -133,8 +134,7 @@ static TALLIED_PROCESS: LazyLock<u32> = LazyLock::new(process::id);
 static TALLY: LazyLock<Option<Mutex<Tally>>> = LazyLock::new(|| {
     env::var_os("TACHYLITE_STATS").filter(|value| !value.is_empty() && value != "0")?;
     LazyLock::force(&TALLIED_PROCESS);
-    // SAFETY: the library is linked so that it is never unloaded.
-    unsafe { libc::atexit(print_statistics) };
+    os::at_exit(print_statistics);
     Some(Mutex::new(Tally { queues: Vec::new(), earlier: [0; COUNTS.len()], last_printed: Instant::now() }))
 });
 
@@ -158,7 +158,9 @@ pub fn drop_unused_queues() {
 }
 
 extern "C" fn print_statistics() {
-    let Some(mut tally) = TALLY.as_ref().filter(|_| *TALLIED_PROCESS == process::id()).map(Mutex::lock) else { return };
+    let tally = TALLY.as_ref().filter(|_| *TALLIED_PROCESS == process::id());
+    // A thread that an exit has killed may hold the lock.
+    let Some(mut tally) = tally.and_then(|tally| tally.try_lock_for(Duration::from_secs(1))) else { return };
     tally.last_printed = Instant::now();
     let counts = COUNTS.iter().zip(tally.queues.iter().fold(tally.earlier, add));
     let counts: String = counts.map(|(name, count)| format!(", {name} {count}")).collect();

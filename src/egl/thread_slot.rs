@@ -1,64 +1,15 @@
 //! Where a thread keeps the GL state of its current context. Every GL command looks here.
-//!
-//! In a shared library, `thread_local!` calls `__tls_get_addr`, which is a quarter of the cost of a simple command. A
-//! TLS descriptor is a call of two instructions that keeps the arguments in their registers. Rust emits descriptors on
-//! AArch64, but on x86-64 only with an unstable flag, so there the variable is declared in assembly.
 
 use std::cell::Cell;
 
-use crate::gl;
+use crate::{gl, os};
 
 /// It has no destructor, so exit handlers may still use GL.
 pub type Slot = Cell<Option<Box<gl::Context>>>;
 
 #[inline(always)]
 pub fn of_this_thread() -> &'static Slot {
-    // SAFETY: the slot lasts as long as the thread, and a reference to a `Cell` can't leave that.
-    unsafe { &*address() }
-}
-
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
-#[inline(always)]
-fn address() -> *const Slot {
-    /// With the version in it, a program can link two releases.
-    macro_rules! name {
-        () => {
-            concat!("tachylite_slot_", env!("CARGO_PKG_VERSION_MAJOR"), "_", env!("CARGO_PKG_VERSION_MINOR"))
-        };
-    }
-    mod storage {
-        std::arch::global_asm!(
-            ".pushsection .tbss, \"awT\", @nobits",
-            concat!(".globl ", name!()),
-            concat!(".hidden ", name!()),
-            concat!(".type ", name!(), ", @tls_object"),
-            ".balign 8",
-            concat!(name!(), ": .zero 8"),
-            ".popsection",
-        );
-    }
-    let address;
-    // SAFETY: this is the ABI's sequence for a descriptor, and eight zero bytes are a slot that holds `None`. The call
-    // is meant to keep all other registers, but before glibc 2.40 a thread's first may lose the vector ones.
-    unsafe {
-        std::arch::asm!(
-            concat!("leaq ", name!(), "@tlsdesc(%rip), %rax"),
-            concat!("call *", name!(), "@tlscall(%rax)"),
-            "addq %fs:0, %rax",
-            out("rax") address,
-            out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _, out("xmm4") _, out("xmm5") _,
-            out("xmm6") _, out("xmm7") _, out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
-            out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
-            options(att_syntax, pure, nomem),
-        );
-    }
-    address
-}
-
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
-#[inline(always)]
-fn address() -> *const Slot {
-    use std::mem::ManuallyDrop;
-    thread_local!(static SLOT: ManuallyDrop<Slot> = const { ManuallyDrop::new(Cell::new(None)) });
-    SLOT.with(|slot| &raw const **slot)
+    // SAFETY: a slot is one word, and holds `None` while that is zero. Nothing else uses the word, it lasts as long as
+    // the thread, and a reference to a `Cell` can't leave that.
+    unsafe { &*os::thread_word().cast() }
 }

@@ -13,6 +13,7 @@ use std::{
 use ash::vk;
 
 use super::Device;
+use crate::os;
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 const MAX_FOLDER_BYTES: u64 = 256 << 20;
@@ -62,10 +63,9 @@ impl PipelineCache {
 
 /// `TACHYLITE_CACHE_DIR`, which turns the cache off if empty; else our folder in the user's cache.
 fn folder() -> Option<PathBuf> {
-    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     match env::var_os("TACHYLITE_CACHE_DIR") {
         Some(folder) => (!folder.is_empty()).then(|| folder.into()),
-        None => Some(absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?.join("tachylite")),
+        None => Some(os::cache_folder()?.join("tachylite")),
     }
 }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
-use super::{Window, x11};
-use crate::egl::{EglResult, error::fail, tokens::*};
+use super::{Window, system};
+use crate::egl::EglResult;
 
 #[derive(Clone)]
 pub struct RustWindow {
@@ -14,7 +14,7 @@ pub struct RustWindow {
     size: Arc<Mutex<[u32; 2]>>,
 }
 
-// SAFETY: XCB and Wayland, to which the handles belong, may be used from any thread.
+// SAFETY: XCB, Wayland and Win32, to which the handles belong, may be used from any thread.
 unsafe impl Send for RustWindow {}
 // SAFETY: as above.
 unsafe impl Sync for RustWindow {}
@@ -23,15 +23,8 @@ impl RustWindow {
     /// # Safety
     /// The handles stay valid until the surface that is made for the result has been destroyed.
     pub unsafe fn new(handles: (RawDisplayHandle, RawWindowHandle), size: [u32; 2]) -> EglResult<Self> {
-        let handles = match handles {
-            (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) => {
-                // SAFETY: the caller vouches for the display.
-                unsafe { x11::to_xcb(display, window) }?
-            }
-            (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(_)) if display.connection.is_some() => handles,
-            (RawDisplayHandle::Wayland(_), RawWindowHandle::Wayland(_)) => handles,
-            _ => return fail(BAD_NATIVE_WINDOW, "the window belongs to neither X11 nor Wayland"),
-        };
+        // SAFETY: the caller vouches for the handles.
+        let handles = unsafe { system::presentable(handles) }?;
         Ok(Self { handles, size: Arc::new(Mutex::new(size)) })
     }
 

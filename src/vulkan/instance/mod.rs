@@ -41,6 +41,7 @@ const OPTIONAL_EXTENSIONS: &[&CStr] = &[
     khr::xlib_surface::NAME,
     khr::xcb_surface::NAME,
     khr::wayland_surface::NAME,
+    khr::win32_surface::NAME,
 ];
 
 /// The process's Vulkan instance. It lasts only while something uses it: a driver's threads, such as lavapipe's, end

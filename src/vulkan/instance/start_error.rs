@@ -3,9 +3,11 @@
 //! Vulkan's result codes do not tell a driver or layer that is missing from one that failed to load. The loader's
 //! messages do, so they are heard while the instance is created.
 
-use std::{cell::RefCell, ffi::c_void, fmt};
+use std::{cell::RefCell, env::consts::DLL_SUFFIX, ffi::c_void, fmt};
 
 use ash::vk;
+
+use crate::os::{HOW_TO_GET_VALIDATION, HOW_TO_GET_VULKAN, VULKAN_LOADER};
 
 #[derive(Clone, Debug)]
 pub enum StartError {
@@ -50,20 +52,26 @@ impl StartError {
 
 impl fmt::Display for StartError {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        const PACKAGES: &str = "on Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers";
         match self {
-            Self::NoLoader => write!(formatter, "the Vulkan loader, libvulkan.so.1, is not installed ({PACKAGES})"),
-            Self::NoDriver => write!(formatter, "no Vulkan driver was found; install one for your GPU ({PACKAGES})"),
-            Self::NoValidationLayer => formatter.write_str(
-                "validation was asked for, but the Vulkan validation layer is not installed \
-                 (on Debian and Ubuntu: apt install vulkan-validationlayers)",
+            Self::NoLoader => {
+                write!(formatter, "the Vulkan loader, {VULKAN_LOADER}, is not installed ({HOW_TO_GET_VULKAN})")
+            }
+            Self::NoDriver => {
+                write!(formatter, "no Vulkan driver was found; install one for your GPU ({HOW_TO_GET_VULKAN})")
+            }
+            Self::NoValidationLayer => write!(
+                formatter,
+                "validation was asked for, but the Vulkan validation layer is not installed ({HOW_TO_GET_VALIDATION})"
             ),
             Self::NoLayer => formatter.write_str("VK_INSTANCE_LAYERS names a Vulkan layer that is not installed"),
             Self::FailedToLoad { kind, reason } => {
                 write!(formatter, "a Vulkan {kind} is installed, but failed to load: {reason}")
             }
             Self::TooOld(found) => {
-                write!(formatter, "no device has Vulkan 1.3 (found {found}); install a newer driver ({PACKAGES})")
+                write!(
+                    formatter,
+                    "no device has Vulkan 1.3 (found {found}); install a newer driver ({HOW_TO_GET_VULKAN})"
+                )
             }
             Self::LoweredByLayer { layers, found } => write!(
                 formatter,
@@ -105,7 +113,7 @@ unsafe extern "system" fn hear(
     let message = unsafe { (*data).message_as_c_str() }.unwrap_or_default().to_string_lossy();
     log::warn!("the Vulkan loader says: {message}");
     // The others say that a manifest or a driver was not found.
-    if message.contains(".so") || message.contains("failed to load") {
+    if message.contains(DLL_SUFFIX) || message.contains("failed to load") {
         let _ = HEARD.try_with(|heard| heard.borrow_mut().push(message.trim().replace('\n', " ")));
     }
     vk::FALSE

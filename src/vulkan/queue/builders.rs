@@ -12,11 +12,15 @@ use std::{
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::{exit, spawn};
-use crate::vulkan::{Device, Program, Result};
+use crate::{
+    os,
+    vulkan::{Device, Program, Result},
+};
 
 /// More would mostly wait for the locks of the Vulkan driver.
 const MOST_THREADS: usize = 8;
-const SAVE_INTERVAL: Duration = Duration::from_secs(30);
+/// It is shorter where the pipeline cache can't also be saved at exit.
+const SAVE_INTERVAL: Duration = Duration::from_secs(if os::HAS_THREADS_AT_EXIT { 30 } else { 3 });
 
 #[derive(Default)]
 struct State {

@@ -21,6 +21,7 @@ use std::{
 use parking_lot::Mutex;
 
 use super::Shared;
+use crate::os;
 
 /// How long a hung device may delay the end of a thread or the process.
 pub const PATIENCE: Duration = Duration::from_secs(10);
@@ -44,20 +45,16 @@ struct DrainOnDrop;
 
 impl Drop for DrainOnDrop {
     fn drop(&mut self) {
-        // SAFETY: neither call has preconditions.
-        let is_main_thread = unsafe { libc::gettid() == libc::getpid() };
-        // The main thread's destructors run only in `exit`. Another thread may merely be ending.
-        if is_main_thread { at_exit() } else { drain_all() }
+        if os::thread_end_is_exit() {
+            at_exit();
+        } else if os::may_wait() {
+            drain_all();
+        }
     }
 }
 
 thread_local! {
     static THREAD_END: DrainOnDrop = const { DrainOnDrop };
-}
-
-fn this_thread() -> usize {
-    // SAFETY: the call has no preconditions.
-    unsafe { libc::pthread_self() as usize }
 }
 
 pub(super) fn watch(queue: &Arc<Shared>) {
@@ -84,14 +81,14 @@ pub(super) fn admit_work() -> bool {
     if allows_background_work() {
         return false;
     }
-    while EXITING_THREAD.load(Ordering::SeqCst) != this_thread() {
+    while EXITING_THREAD.load(Ordering::SeqCst) != os::this_thread() {
         let mut admission = OTHER_THREADS.lock();
         match *admission {
             Admission::Open => break,
             Admission::OpensAt(time) if Instant::now() >= time => {
                 *admission = Admission::Open;
                 // It will run as soon as the handler that is waiting has returned.
-                add_handler();
+                os::at_exit(at_exit);
             }
             _ => {
                 drop(admission);
@@ -117,23 +114,21 @@ pub fn note_progress() {
 
 fn register() {
     if !has_begun() {
-        add_handler();
+        os::at_exit(at_exit);
     }
 }
 
-fn add_handler() {
-    // SAFETY: the library is linked so that it is never unloaded.
-    unsafe { libc::atexit(at_exit) };
-}
-
 extern "C" fn at_exit() {
+    if !os::may_wait() {
+        return;
+    }
     *OTHER_THREADS.lock() = Admission::Closed;
-    EXITING_THREAD.store(this_thread(), Ordering::SeqCst);
+    EXITING_THREAD.store(os::this_thread(), Ordering::SeqCst);
     drain_all();
     *OTHER_THREADS.lock() = Admission::OpensAt(Instant::now() + GRACE);
 }
 
 fn drain_all() {
     let queues: Vec<_> = QUEUES.lock().iter().filter_map(Weak::upgrade).collect();
-    queues.iter().filter(|queue| !queue.is_inherited()).for_each(|queue| queue.drain(PATIENCE));
+    queues.iter().filter(|queue| !queue.is_orphaned()).for_each(|queue| queue.drain(PATIENCE));
 }

@@ -11,7 +11,7 @@ mod threads;
 mod workers;
 
 use std::{
-    mem, process,
+    mem,
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicU64, Ordering},
@@ -29,6 +29,7 @@ pub(super) use threads::spawn;
 use workers::Work;
 
 use super::{Device, Error, Program, Result, Serial, batch::Batch, instance::Adapter};
+use crate::os;
 
 /// Totals since the device was opened.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,6 +49,7 @@ pub(super) struct Counters {
     pub pipelines: AtomicU64,
     /// The memory of every image ever made.
     pub image_bytes: AtomicU64,
+    submissions: AtomicU64,
     stalls: AtomicU64,
     epochs: AtomicU64,
 }
@@ -79,7 +81,7 @@ struct Shared {
     is_lost: AtomicBool,
     timeline: vk::Semaphore,
     /// The process that the threads run in.
-    process: u32,
+    process: os::Process,
     raw: Mutex<RawQueue>,
     device: Arc<Device>,
 }
@@ -91,7 +93,7 @@ pub struct Queue {
 impl Queue {
     pub fn open(adapter: &Adapter) -> Result<Arc<Self>> {
         // A Vulkan driver may start threads of its own.
-        let device = threads::with_signals_blocked(|| Device::open(adapter))?;
+        let device = os::starting_threads(|| Device::open(adapter))?;
         let mut timeline_type = vk::SemaphoreTypeCreateInfo::default().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::default().push_next(&mut timeline_type);
         // SAFETY: the device was made with this queue, and with timeline semaphores.
@@ -109,7 +111,7 @@ impl Queue {
             builders: Builders::new(&device),
             is_lost: AtomicBool::new(false),
             timeline,
-            process: process::id(),
+            process: os::Process::this(),
             raw: Mutex::new(RawQueue { raw, submissions: 0 }),
             device,
         });
@@ -136,7 +138,7 @@ impl Queue {
 
     /// Waits for one batch; false if the time ran out first.
     pub fn wait(&self, serial: Serial, timeout: Duration) -> Result<bool> {
-        if !self.is_complete(serial) && !timeout.is_zero() && !self.shared.is_inherited() {
+        if !self.is_complete(serial) && !timeout.is_zero() && !self.shared.is_orphaned() {
             self.shared.wait_until(serial, timeout);
         }
         self.unless_lost(self.is_complete(serial))
@@ -144,17 +146,17 @@ impl Queue {
 
     /// Waits for every batch so far, and for the presentations after them.
     pub fn wait_idle(&self) -> Result {
-        if !self.shared.is_inherited() {
+        if !self.shared.is_orphaned() {
             self.shared.wait_for_all(Duration::MAX);
         }
         self.unless_lost(()).and_then(|()| self.shared.wait_for_device())
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Counters { draws, passes, pipelines, stalls, .. } = &self.device().counters;
-        let [draws, passes, pipelines, stalls] =
-            [draws, passes, pipelines, stalls].map(|count| count.load(Ordering::Relaxed));
-        Statistics { draws, passes, pipelines, stalls, submissions: self.shared.work.lock().last_serial }
+        let Counters { draws, passes, pipelines, submissions, stalls, .. } = &self.device().counters;
+        let [draws, passes, pipelines, submissions, stalls] =
+            [draws, passes, pipelines, submissions, stalls].map(|count| count.load(Ordering::Relaxed));
+        Statistics { draws, passes, pipelines, submissions, stalls }
     }
 
     pub(super) fn unless_lost<T>(&self, value: T) -> Result<T> {
@@ -163,14 +165,14 @@ impl Queue {
 
     /// Frees what memory can be freed, after a wait for the work that the device is running.
     pub(super) fn make_room(&self) {
-        if !self.shared.is_inherited() {
+        if !self.shared.is_orphaned() {
             self.shared.make_room();
         }
     }
 
     /// Takes a batch to run, and leaves an empty one in its place.
     pub(super) fn submit(&self, batch: &mut Batch) -> Result<Serial> {
-        if self.shared.is_inherited() {
+        if self.shared.is_orphaned() {
             batch.clear();
             return Err(Error::DeviceLost);
         }
@@ -178,6 +180,7 @@ impl Queue {
         let mut work = self.shared.work.lock();
         let mut batch = mem::replace(batch, work.spare_batches.pop().unwrap_or_default());
         work.last_serial += 1;
+        self.device().counters.submissions.store(work.last_serial, Ordering::Relaxed);
         let serial = work.last_serial;
         batch.submit_as(serial, &self.device().progress);
         let is_ready = work.is_ready(&batch);
@@ -193,7 +196,7 @@ impl Queue {
     }
 
     pub(super) fn build_in_background(&self, program: &Arc<Program>, thread_hint: u32) {
-        if exit::allows_background_work() && !self.shared.is_inherited() {
+        if exit::allows_background_work() && !self.shared.is_orphaned() {
             self.shared.builders.add(program, thread_hint);
         }
     }
@@ -201,8 +204,8 @@ impl Queue {
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        if self.shared.is_inherited() {
-            // The parent's device can't be destroyed from here.
+        if self.shared.is_orphaned() {
+            // The Vulkan driver's threads are gone too, so the device can't be destroyed.
             return mem::forget(Arc::clone(&self.shared));
         }
         self.shared.builders.close();
@@ -222,13 +225,13 @@ impl Drop for Queue {
 }
 
 impl Shared {
-    /// Whether this is a forked child, which has the queue but not its threads. To the child, the device is lost.
-    fn is_inherited(&self) -> bool {
-        let is_inherited = self.process != process::id();
-        if is_inherited {
+    /// Whether the queue's threads are gone, as in a forked child or late in an exit. The device then counts as lost.
+    fn is_orphaned(&self) -> bool {
+        let is_orphaned = !self.process.has_its_threads();
+        if is_orphaned {
             self.is_lost.store(true, Ordering::Release);
         }
-        is_inherited
+        is_orphaned
     }
 
     /// False if the time ran out.

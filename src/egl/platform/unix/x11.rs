@@ -21,7 +21,7 @@ use x11rb::{
     xcb_ffi::{self, XCBConnection},
 };
 
-use super::{Platform, Visual, Window, WindowSystem, library::library};
+use super::{Visual, Window, WindowSystem, library::library};
 use crate::{
     egl::{EglError, EglResult, tokens::*},
     vulkan::{Workarounds, instance::Adapter},
@@ -61,17 +61,17 @@ pub struct X11 {
     needs_depth_24: bool,
 }
 
-static ON_CLOSE: OnceLock<fn(Platform)> = OnceLock::new();
+static ON_CLOSE: OnceLock<fn(usize)> = OnceLock::new();
 
 extern "C" fn notice_closing(display: usize, _: usize) -> c_int {
-    ON_CLOSE.get().inspect(|on_close| on_close(Platform::Xlib { display, screen: None }));
+    ON_CLOSE.get().inspect(|on_close| on_close(display));
     0
 }
 
 impl X11 {
     /// # Safety
     /// `display` is 0 or an open `Display`, and `on_close` ends all use of the result.
-    pub unsafe fn from_xlib(display: usize, screen: Option<i32>, on_close: fn(Platform)) -> EglResult<Self> {
+    pub unsafe fn from_xlib(display: usize, screen: Option<i32>, on_close: fn(usize)) -> EglResult<Self> {
         if display == 0 {
             // SAFETY: there is no connection to vouch for.
             return Ok(Self { has_wide_windows: true, ..unsafe { Self::from_xcb(0, screen) }? });
