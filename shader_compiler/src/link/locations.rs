@@ -106,7 +106,9 @@ impl Linker<'_> {
     fn assign_outputs(&mut self, stage: &mut LinkedStage) {
         let (is_es, limit) = (stage.version().is_es(), self.limits.max_draw_buffers);
         let mut requests = self.request_outputs(stage);
-        if is_es && requests.len() > 1 {
+        // With EXT_blend_func_extended, we choose the locations that neither the shader nor the program gives.
+        let may_choose = !is_es || stage.unit(0).extensions.contains(Extensions::EXT_BLEND_FUNC_EXTENDED);
+        if !may_choose && requests.len() > 1 {
             for request in requests.iter().filter(|request| request.location.is_none()) {
                 let global = &stage.globals[request.global];
                 let message =

@@ -61,7 +61,7 @@ pub(crate) struct Slot {
     pub only_captured: bool,
 }
 
-/// The varyings between two stages. Built-in variables are among them only if they are captured.
+/// The varyings between two stages. Of the built-in variables, only captured ones and clip distances can be among them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interface {
     /// For each connection, the indices of the earlier stage's global and of the later stage's.

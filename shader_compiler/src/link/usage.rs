@@ -32,27 +32,6 @@ pub(crate) struct Features {
     pub(super) texture_parameters: u32,
 }
 
-/// The expressions that an expression is made of.
-pub(super) fn operands(tree: &Unit, expression: ExpressionId) -> impl Iterator<Item = ExpressionId> {
-    use ExpressionKind::*;
-    let (fixed, listed) = match tree[expression].kind {
-        Constant(_) | Variable(_) => ([None; 3], List::EMPTY),
-        Field { base: only, .. }
-        | Swizzle { base: only, .. }
-        | Unary { operand: only, .. }
-        | Step { target: only, .. }
-        | ArrayLength(only) => ([Some(only), None, None], List::EMPTY),
-        Index { base: left, index: right }
-        | Binary { left, right, .. }
-        | Assign { target: left, value: right, .. }
-        | Sequence { first: left, second: right } => ([Some(left), Some(right), None], List::EMPTY),
-        Conditional { condition, accept, reject } => ([condition, accept, reject].map(Some), List::EMPTY),
-        Construct(arguments) | Call { arguments, .. } | Builtin { arguments, .. } => ([None; 3], arguments),
-        SubroutineCall { selector, arguments } => ([Some(selector), None, None], arguments),
-    };
-    fixed.into_iter().flatten().chain(tree[listed].iter().copied())
-}
-
 /// Marks the stage's active globals.
 pub(super) fn find(stage: &mut LinkedStage, main: FunctionRef, log: &mut Diagnostics) {
     let mut walk = Walk {
@@ -188,7 +167,7 @@ impl Walk<'_> {
             }
             _ => {}
         }
-        self.expressions.extend(operands(tree, expression));
+        self.expressions.extend(tree.operands(expression));
     }
 
     fn access(&mut self, unit: usize, tree: &Unit, mut expression: ExpressionId) {

@@ -7,7 +7,7 @@ use super::pairing::Pairs;
 use super::slots::{Connection, Interface, Room};
 use super::stage::{Global, LinkedStage};
 use super::{Linker, packing};
-use crate::tree::Storage;
+use crate::tree::{BuiltinVariable, Storage};
 use crate::types::Type;
 use crate::{Stage, ValueType, Varying};
 
@@ -46,6 +46,13 @@ impl<'a> Sides<'a> {
         Some(Connection { source, target, variable, ty: stage.vertex_type(variable), passed: true })
     }
 
+    /// A fragment shader can read the clip distances that GL has disabled, and Vulkan's own never hold those.
+    fn clip_distances(self) -> Option<(Option<usize>, Option<usize>)> {
+        let (earlier, fragment) = (self.earlier?, self.later.filter(|later| later.stage == Stage::Fragment)?);
+        let target = fragment.builtin(BuiltinVariable::ClipDistance).filter(|&index| fragment.globals[index].active)?;
+        Some((Some(earlier.builtin(BuiltinVariable::ClipDistance)?), Some(target)))
+    }
+
     /// At an end of the program unused varyings count, so that equal declarations get equal locations.
     fn connections(self, pairs: &Pairs, keeps_all: bool) -> Vec<Connection<'a>> {
         let keeps = |global: &Global| keeps_all || global.active || self.earlier.is_none();
@@ -63,6 +70,7 @@ impl<'a> Sides<'a> {
                 }
             }
         }
+        ends.extend(self.clip_distances().filter(|_| !keeps_all));
         ends.into_iter().filter_map(|(source, target)| self.connect(source, target)).collect()
     }
 }
@@ -144,7 +152,7 @@ impl Linker<'_> {
             Stage::Geometry => (stage.layout.max_vertices, self.limits.max_geometry_total_output_components),
             _ => return,
         };
-        let writes_position = stage.builtin(crate::tree::BuiltinVariable::Position).is_some();
+        let writes_position = stage.builtin(BuiltinVariable::Position).is_some();
         let each = components(false) + if writes_position { POSITION_COMPONENTS } else { 0 };
         let (subject, per_patch) = (format_args!("the {} shader", stage.stage), components(true));
         self.check_limit(subject, per_patch, "per-patch components", self.limits.max_tess_patch_components);

@@ -108,17 +108,16 @@ impl Compiler {
         self.options.newest_es_version.number() >= 310
     }
 
-    /// Whether the context offers the extension of this name. The ARB ones, for desktop GLSL, are always there.
-    pub fn offers(&self, name: &str) -> bool {
-        Extensions::from_name(name).is_some_and(|extension| self.options.extensions.contains(extension))
+    pub fn offers(&self, extension: Extensions) -> bool {
+        self.options.extensions.contains(extension)
     }
 
     pub fn has_stage(&self, stage: Stage) -> bool {
         match stage {
             Stage::Vertex | Stage::Fragment => true,
             Stage::Compute => self.has_es_31(),
-            Stage::Geometry => self.offers("OES_GEOMETRY_SHADER"),
-            _ => self.offers("OES_TESSELLATION_SHADER"),
+            Stage::Geometry => self.offers(Extensions::OES_GEOMETRY_SHADER),
+            _ => self.offers(Extensions::OES_TESSELLATION_SHADER),
         }
     }
 
@@ -233,7 +232,8 @@ fn check(source: &Source, options: &CompileOptions) -> Result<glsl::Shader, Diag
 
 /// A shader may enable the extensions that the context offers, and those of desktop GLSL.
 fn language_extensions(api: &Api) -> Extensions {
-    let names: Vec<_> = api.extensions.iter().map(|name| name.to_string_lossy().to_uppercase()).collect();
-    let is_offered = |name: &str| name.starts_with("ARB_") || names.iter().any(|offered| offered[3..] == *name);
-    Extensions::all().iter_names().filter(|(name, _)| is_offered(name)).map(|(_, extension)| extension).collect()
+    let is_offered = |name: &str| {
+        name.starts_with("GL_ARB_") || api.extensions.iter().any(|known| known.to_bytes() == name.as_bytes())
+    };
+    Extensions::all().iter().filter(|extension| extension.names().any(is_offered)).collect()
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::{SmallVec, smallvec};
-use tachylite_glsl::{Block, CapturedVarying, Stage, StageVariable, Stages, Uniform, ValueType};
+use tachylite_glsl::{Block, CapturedVarying, Extensions, Stage, StageVariable, Stages, Uniform, ValueType};
 
 use super::{
     Executable,
@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     gl::{
-        Context, GlError, GlResult, Output, ensure,
+        Context, GlEnum, GlError, GlResult, Output, ensure,
         get::{length_with_terminator, write_text},
         invalid_enum, invalid_operation, invalid_value,
     },
@@ -336,11 +336,11 @@ impl Context {
     }
 
     fn property(&self, value: u32, interface: Interface) -> GlResult<Property> {
-        let (property, compiler) = (<Property as crate::gl::GlEnum>::from_gl(value)?, &self.programs.compiler);
+        let (property, compiler) = (Property::from_gl(value)?, &self.programs.compiler);
         match property {
             Property::IsPerPatch => compiler.ensure_stage(Stage::TessellationControl)?,
             Property::LocationIndex => ensure(
-                compiler.offers("EXT_BLEND_FUNC_EXTENDED"),
+                compiler.offers(Extensions::EXT_BLEND_FUNC_EXTENDED),
                 invalid_enum("the context has no dual-source blending"),
             )?,
             _ => property.stage().map_or(Ok(()), |stage| compiler.ensure_stage(stage))?,

@@ -2,7 +2,9 @@
 //!
 //! GLSL ES reaches little of this, since each of its versions matches one of the API. Desktop GLSL reaches all of it.
 
-use tachylite_glsl::{self as glsl, Capture, Reflection, ScalarKind, Stage, TextureDimension, TextureKind, ValueType};
+use tachylite_glsl::{
+    self as glsl, Capture, Extensions, Reflection, ScalarKind, Stage, TextureDimension, TextureKind, ValueType,
+};
 
 use super::{
     compiler::{Compiler, LinkFailure},
@@ -38,7 +40,10 @@ impl Compiler {
             (is_es_30 && !images.is_empty(), "OpenGL ES 3.0 has no image units"),
             (is_es_30 && !counter_buffers.is_empty(), "OpenGL ES 3.0 has no atomic counter buffers"),
             (!reflection.subroutines.is_empty(), "OpenGL ES cannot select subroutines"),
-            (has_second_source && !self.offers("EXT_BLEND_FUNC_EXTENDED"), "the context has no dual-source blending"),
+            (
+                has_second_source && !self.offers(Extensions::EXT_BLEND_FUNC_EXTENDED),
+                "the context has no dual-source blending",
+            ),
             (
                 reflection.uniforms.iter().any(|uniform| uniform.block.is_none() && is_double(uniform.ty)),
                 "OpenGL ES has no command that sets a double uniform",
@@ -72,9 +77,9 @@ impl Compiler {
         match (kind.dimension, kind.arrayed, kind.multisampled) {
             (TextureDimension::D2, _, false) => true,
             (TextureDimension::D2, false, true) => self.has_es_31(),
-            (TextureDimension::D2, true, true) => self.offers("OES_TEXTURE_STORAGE_MULTISAMPLE_2D_ARRAY"),
-            (TextureDimension::Cube, true, _) => self.offers("OES_TEXTURE_CUBE_MAP_ARRAY"),
-            (TextureDimension::Buffer, ..) => self.offers("OES_TEXTURE_BUFFER"),
+            (TextureDimension::D2, true, true) => self.offers(Extensions::OES_TEXTURE_STORAGE_MULTISAMPLE_2D_ARRAY),
+            (TextureDimension::Cube, true, _) => self.offers(Extensions::OES_TEXTURE_CUBE_MAP_ARRAY),
+            (TextureDimension::Buffer, ..) => self.offers(Extensions::OES_TEXTURE_BUFFER),
             (TextureDimension::D3 | TextureDimension::Cube | TextureDimension::External, ..) => true,
             _ => false,
         }
@@ -92,14 +97,14 @@ impl Compiler {
                 2 => (self.has_stage(Stage::Geometry), "geometry shaders"),
                 3 => (self.has_stage(Stage::TessellationControl), "tessellation"),
                 10 => (false, "double precision"),
-                23 => (self.offers("OES_TESSELLATION_POINT_SIZE"), "point sizes in tessellation shaders"),
-                24 => (self.offers("OES_GEOMETRY_POINT_SIZE"), "point sizes in geometry shaders"),
-                25 => (self.offers("OES_GPU_SHADER5"), "gathers with offsets that vary"),
-                32 | 33 => (self.offers("EXT_CLIP_CULL_DISTANCE"), "clip or cull distances"),
-                34 | 45 => (self.offers("OES_TEXTURE_CUBE_MAP_ARRAY"), "cube map arrays"),
-                35 | 52 => (self.offers("OES_SHADER_MULTISAMPLE_INTERPOLATION"), "sample shading"),
-                46 | 47 => (self.offers("OES_TEXTURE_BUFFER"), "buffer textures"),
-                4439 => (self.offers("OVR_MULTIVIEW"), "multiview"),
+                23 => (self.offers(Extensions::OES_TESSELLATION_POINT_SIZE), "point sizes in tessellation shaders"),
+                24 => (self.offers(Extensions::OES_GEOMETRY_POINT_SIZE), "point sizes in geometry shaders"),
+                25 => (self.offers(Extensions::OES_GPU_SHADER5), "gathers with offsets that vary"),
+                32 | 33 => (self.offers(Extensions::EXT_CLIP_CULL_DISTANCE), "clip or cull distances"),
+                34 | 45 => (self.offers(Extensions::OES_TEXTURE_CUBE_MAP_ARRAY), "cube map arrays"),
+                35 | 52 => (self.offers(Extensions::OES_SHADER_MULTISAMPLE_INTERPOLATION), "sample shading"),
+                46 | 47 => (self.offers(Extensions::OES_TEXTURE_BUFFER), "buffer textures"),
+                4439 => (self.offers(Extensions::OVR_MULTIVIEW), "multiview"),
                 other => {
                     return Err(LinkFailure::because(&format!(
                         "the program needs SPIR-V capability {other}, which is past OpenGL ES"

@@ -10,7 +10,6 @@ use smallvec::SmallVec;
 
 use crate::link::stage::{FunctionRef, LinkedStage};
 use crate::link::uniforms::memory_of;
-use crate::link::usage::operands;
 use crate::stack;
 use crate::tree::{
     BuiltinFunction, Direction, ExpressionId, ExpressionKind, List, Memory, StatementId, StatementKind, Storage, Unit,
@@ -192,7 +191,7 @@ impl Graph<'_> {
         let (stage, tree) = (self.stage, self.stage.unit(site.unit));
         let mut open: SmallVec<[ExpressionId; 16]> = smallvec::smallvec![whole];
         while let Some(id) = open.pop() {
-            open.extend(operands(tree, id));
+            open.extend(tree.operands(id));
             match tree[id].kind {
                 ExpressionKind::Variable(variable) => {
                     self.needs(site.node, self.variable(site.unit, variable));

@@ -6,6 +6,7 @@ mod errors;
 mod piglit;
 mod reflection;
 mod stages;
+mod vulkan;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
