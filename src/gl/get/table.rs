@@ -6,7 +6,7 @@ use crate::{
         Context, GlEnum, GlResult,
         buffer::BufferTarget,
         debug, invalid_enum,
-        program::BINARY_FORMATS,
+        program::{self, BINARY_FORMATS},
         raster::{CLIP_DISTANCES, Capability, HintTarget},
     },
     registry::gl,
@@ -139,38 +139,7 @@ impl Context {
     }
 
     fn shader_limit(&self, name: u32) -> Option<Value> {
-        let limits = &self.limits.shaders;
-        let with_blocks = |vectors: u32, blocks: u32| 4 * vectors + blocks * (limits.max_uniform_block_size / 4);
-        Some(integer(match name {
-            gl::MAX_VERTEX_ATTRIBS => limits.max_vertex_attribs,
-            gl::MAX_VERTEX_UNIFORM_VECTORS => limits.max_vertex_uniform_vectors,
-            gl::MAX_VERTEX_UNIFORM_COMPONENTS => 4 * limits.max_vertex_uniform_vectors,
-            gl::MAX_VERTEX_UNIFORM_BLOCKS => limits.max_vertex_uniform_blocks,
-            gl::MAX_VERTEX_OUTPUT_COMPONENTS => 4 * limits.max_vertex_output_vectors,
-            gl::MAX_VERTEX_TEXTURE_IMAGE_UNITS => limits.max_vertex_texture_image_units,
-            gl::MAX_FRAGMENT_UNIFORM_VECTORS => limits.max_fragment_uniform_vectors,
-            gl::MAX_FRAGMENT_UNIFORM_COMPONENTS => 4 * limits.max_fragment_uniform_vectors,
-            gl::MAX_FRAGMENT_UNIFORM_BLOCKS => limits.max_fragment_uniform_blocks,
-            gl::MAX_FRAGMENT_INPUT_COMPONENTS => 4 * limits.max_fragment_input_vectors,
-            gl::MAX_TEXTURE_IMAGE_UNITS => limits.max_texture_image_units,
-            gl::MIN_PROGRAM_TEXEL_OFFSET => return Some(integer(limits.min_program_texel_offset)),
-            gl::MAX_PROGRAM_TEXEL_OFFSET => return Some(integer(limits.max_program_texel_offset)),
-            gl::MAX_UNIFORM_BUFFER_BINDINGS => limits.max_uniform_buffer_bindings,
-            gl::MAX_UNIFORM_BLOCK_SIZE => limits.max_uniform_block_size,
-            gl::MAX_COMBINED_UNIFORM_BLOCKS => limits.max_combined_uniform_blocks,
-            gl::MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS => {
-                with_blocks(limits.max_vertex_uniform_vectors, limits.max_vertex_uniform_blocks)
-            }
-            gl::MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS => {
-                with_blocks(limits.max_fragment_uniform_vectors, limits.max_fragment_uniform_blocks)
-            }
-            gl::MAX_VARYING_VECTORS => limits.max_varying_vectors,
-            gl::MAX_VARYING_COMPONENTS => 4 * limits.max_varying_vectors,
-            gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => limits.max_transform_feedback_interleaved_components,
-            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => limits.max_transform_feedback_separate_attribs,
-            gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS => limits.max_transform_feedback_separate_components,
-            _ => return None,
-        }))
+        program::limits::query(&self.limits.shaders, name).map(integer)
     }
 
     fn implementation_value(&self, name: u32) -> Option<Value> {

@@ -10,6 +10,7 @@ mod compiler;
 mod dump;
 mod executable;
 mod introspection;
+pub(super) mod limits;
 mod link;
 mod locations;
 mod namespace;

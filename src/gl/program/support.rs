@@ -21,6 +21,10 @@ pub fn capture_method(linked: &glsl::Program, capabilities: &Capabilities) -> Re
         Ok(Some(Capture::Decorations))
     } else if !is_vertex_last {
         Err("capturing from a geometry or tessellation shader needs VK_EXT_transform_feedback, which the device lacks")
+    } else if !capabilities.has(Features::VERTEX_STORES) {
+        Err(
+            "transform feedback needs VK_EXT_transform_feedback or stores from vertex shaders, and the device has neither",
+        )
     } else {
         Ok(Some(Capture::Stores))
     }

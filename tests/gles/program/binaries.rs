@@ -7,7 +7,7 @@ const FORMAT: u32 = 0x5441_4348;
 /// A binary in the first format. Every later release must load it, so it never changes.
 const VERSION_1: &[u8] = include_bytes!("version_1.bin");
 
-fn save(program: u32) -> Vec<u8> {
+pub(super) fn save(program: u32) -> Vec<u8> {
     let mut binary = vec![0; parameter(glGetProgramiv, program, GL_PROGRAM_BINARY_LENGTH) as usize];
     let (mut length, mut format) = (0, 0);
     unsafe { glGetProgramBinary(program, binary.len() as i32, &mut length, &mut format, binary.as_mut_ptr().cast()) };
@@ -16,7 +16,7 @@ fn save(program: u32) -> Vec<u8> {
 }
 
 /// Whether the program is linked afterwards.
-fn load(program: u32, binary: &[u8]) -> bool {
+pub(super) fn load(program: u32, binary: &[u8]) -> bool {
     unsafe { glProgramBinary(program, FORMAT, binary.as_ptr().cast(), binary.len() as i32) };
     parameter(glGetProgramiv, program, GL_LINK_STATUS) == 1
 }

@@ -4,7 +4,9 @@ mod binaries;
 mod dead_code;
 mod desktop;
 mod interface;
+mod limits;
 mod objects;
+mod pipelines;
 mod sharing;
 mod uniforms;
 
@@ -18,6 +20,15 @@ const ALL_GREEN: &str = "out vec4 color; void main() { color = vec4(0, 1, 0, 1);
 
 /// A triangle that covers the viewport.
 const CORNERS: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
+
+fn es_31_context() -> TestContext {
+    TestContext::with(Options { context: &[EGL_CONTEXT_MINOR_VERSION, 1], ..Options::default() })
+}
+
+/// The same source in GLSL ES 3.10.
+fn es_31(source: &str) -> String {
+    format!("#version 310 es\nprecision highp float; precision highp int;\n{source}")
+}
 
 fn parameter(get: unsafe extern "system" fn(u32, u32, *mut i32), object: u32, name: u32) -> i32 {
     let mut value = i32::MIN;
