@@ -11,13 +11,18 @@ use winit::{
     window::{Window, WindowId},
 };
 
-/// Compiles and links two shaders. The error is the compiler's or the linker's log.
+/// Compiles and links a vertex and a fragment shader.
 pub fn link(gl: &glow::Context, vertex: &str, fragment: &str) -> Result<glow::Program> {
+    link_stages(gl, &[(glow::VERTEX_SHADER, vertex), (glow::FRAGMENT_SHADER, fragment)])
+}
+
+/// Compiles and links a shader for each stage. The error is the compiler's or the linker's log.
+pub fn link_stages(gl: &glow::Context, stages: &[(u32, &str)]) -> Result<glow::Program> {
     // SAFETY: no command here takes a pointer.
     unsafe {
         let program = gl.create_program().map_err(|error| anyhow!(error))?;
         let mut log = String::new();
-        for (stage, source) in [(glow::VERTEX_SHADER, vertex), (glow::FRAGMENT_SHADER, fragment)] {
+        for &(stage, source) in stages {
             let shader = gl.create_shader(stage).map_err(|error| anyhow!(error))?;
             gl.shader_source(shader, source);
             gl.compile_shader(shader);

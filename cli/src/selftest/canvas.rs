@@ -1,6 +1,8 @@
 //! A fresh context for a scene to draw on, with GL behind safe methods.
 
-use anyhow::{Error, Result, ensure};
+use std::{cell::Cell, ffi::c_void, fmt};
+
+use anyhow::{Context, Error, Result, ensure};
 use bytemuck::Pod;
 use glow::{HasContext, PixelPackData, PixelUnpackData};
 
@@ -15,7 +17,7 @@ pub type Color = [f32; 4];
 
 pub const WHOLE: Rectangle = [0, 0, SIZE, SIZE];
 
-const PRELUDE: &str = "#version 300 es\nprecision highp float; precision highp int;\n";
+const PRECISIONS: &str = "precision highp float; precision highp int;\n";
 const PLAIN_VERTEX_SHADER: &str = "layout(location = 0) in vec4 position; out vec2 uv;
     void main() { gl_Position = position; uv = position.xy * 0.5 + 0.5; }";
 
@@ -25,8 +27,20 @@ pub struct PixelFormat(pub u32, pub u32, pub u32);
 
 pub const RGBA8: PixelFormat = PixelFormat(glow::RGBA8, glow::RGBA, glow::UNSIGNED_BYTE);
 
+/// The error of a scene that cannot be tried, with the version or extension that the context lacks.
+#[derive(Debug)]
+pub struct Lacking(pub String);
+
+impl fmt::Display for Lacking {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "needs {}", self.0)
+    }
+}
+
 pub struct Canvas {
     gl: glow::Context,
+    /// The N of the ES 3.N that the scene is written for.
+    minor_version: Cell<u32>,
     /// Current for as long as the canvas lives: a worker has one canvas at a time.
     _context: tachylite::Context,
 }
@@ -50,10 +64,14 @@ commands! {
     fn bind_buffer(target: u32, buffer: Option<glow::Buffer>);
     fn bind_buffer_range(target: u32, index: u32, buffer: Option<glow::Buffer>, offset: i32, size: i32);
     fn bind_framebuffer(target: u32, framebuffer: Option<glow::Framebuffer>);
+    fn bind_image_texture(unit: u32, texture: Option<glow::Texture>, level: i32, layered: bool, layer: i32, access: u32, format: u32);
     fn bind_sampler(unit: u32, sampler: Option<glow::Sampler>);
+    fn bind_vertex_buffer(binding: u32, buffer: Option<glow::Buffer>, offset: i32, stride: i32);
     fn blend_color(red: f32, green: f32, blue: f32, alpha: f32);
+    fn blend_equation(equation: u32);
     fn blend_equation_separate(color: u32, alpha: u32);
     fn blend_func(source: u32, destination: u32);
+    fn blend_func_draw_buffer(draw_buffer: u32, source: u32, destination: u32);
     fn buffer_sub_data_u8_slice(target: u32, offset: i32, data: &[u8]);
     fn clear(mask: u32);
     fn clear_buffer_depth_stencil(target: u32, draw_buffer: u32, depth: f32, stencil: i32);
@@ -68,13 +86,19 @@ commands! {
     fn depth_func(function: u32);
     fn depth_range_f32(near: f32, far: f32);
     fn disable(capability: u32);
+    fn dispatch_compute(x: u32, y: u32, z: u32);
+    fn dispatch_compute_indirect(offset: i32);
     fn draw_arrays(mode: u32, first: i32, count: i32);
+    fn draw_arrays_indirect_offset(mode: u32, offset: i32);
     fn draw_arrays_instanced(mode: u32, first: i32, count: i32, instances: i32);
     fn draw_buffers(buffers: &[u32]);
     fn enable(capability: u32);
+    fn enable_draw_buffer(capability: u32, draw_buffer: u32);
+    fn enable_vertex_attrib_array(index: u32);
     fn end_query(target: u32);
     fn end_transform_feedback();
     fn fence_sync(condition: u32, flags: u32) -> Result<glow::Fence, String>;
+    fn framebuffer_texture(target: u32, attachment: u32, texture: Option<glow::Texture>, level: i32);
     fn framebuffer_texture_2d(target: u32, attachment: u32, face: u32, texture: Option<glow::Texture>, level: i32);
     fn framebuffer_texture_layer(target: u32, attachment: u32, texture: Option<glow::Texture>, level: i32, layer: i32);
     fn front_face(winding: u32);
@@ -83,6 +107,8 @@ commands! {
     fn get_parameter_string(name: u32) -> String;
     fn get_query_parameter_u32(query: glow::Query, name: u32) -> u32;
     fn invalidate_framebuffer(target: u32, attachments: &[u32]);
+    fn memory_barrier(barriers: u32);
+    fn patch_parameter_i32(name: u32, value: i32);
     fn polygon_offset(factor: f32, units: f32);
     fn read_buffer(buffer: u32);
     fn sample_coverage(value: f32, invert: bool);
@@ -91,8 +117,13 @@ commands! {
     fn stencil_func(function: u32, reference: i32, mask: u32);
     fn stencil_mask(mask: u32);
     fn stencil_op(stencil_fail: u32, depth_fail: u32, pass: u32);
+    fn tex_storage_2d(target: u32, levels: i32, format: u32, width: i32, height: i32);
+    fn tex_storage_2d_multisample(target: u32, samples: i32, format: u32, width: i32, height: i32, fixed: bool);
     fn vertex_attrib_4_f32(index: u32, x: f32, y: f32, z: f32, w: f32);
+    fn vertex_attrib_binding(index: u32, binding: u32);
     fn vertex_attrib_divisor(index: u32, divisor: u32);
+    fn vertex_attrib_format_f32(index: u32, size: i32, data_type: u32, normalized: bool, offset: u32);
+    fn vertex_binding_divisor(binding: u32, divisor: u32);
     fn viewport(x: i32, y: i32, width: i32, height: i32);
 }
 
@@ -112,9 +143,21 @@ impl Canvas {
         let context = tachylite::Context::headless(SIZE as u32, SIZE as u32)?;
         // SAFETY: the context is current, and the addresses are those of its commands.
         let gl = unsafe { glow::Context::from_loader_function(tachylite::get_proc_address) };
-        let canvas = Canvas { gl, _context: context };
+        let canvas = Canvas { gl, minor_version: Cell::new(0), _context: context };
         canvas.clear_all();
         Ok(canvas)
+    }
+
+    /// Fails with [`Lacking`] unless the context has ES 3.`minor`, whose language the scene's shaders are then in.
+    pub fn require_version(&self, minor: u32) -> Result<()> {
+        ensure!(self.gl.version().minor >= minor, Lacking(format!("OpenGL ES 3.{minor}")));
+        self.minor_version.set(minor);
+        Ok(())
+    }
+
+    pub fn require_extension(&self, name: &str) -> Result<()> {
+        ensure!(self.gl.supported_extensions().contains(name), Lacking(name.to_owned()));
+        Ok(())
     }
 
     pub fn clear_all(&self) {
@@ -141,14 +184,15 @@ impl Canvas {
         unsafe { self.gl.read_pixels(0, 0, SIZE, SIZE, glow::RGBA, glow::UNSIGNED_BYTE, destination) }
     }
 
-    /// Links and uses a program. A shader with no `#version` is GLSL ES 3.00, in high precision.
-    pub fn program_capturing(&self, vertex: &str, fragment: &str, captured: &[&str]) -> Result<()> {
+    /// Links and uses a program. A shader with no `#version` is in the scene's version, in high precision.
+    pub fn link(&self, stages: &[(u32, &str)], captured: &[&str]) -> Result<()> {
+        let prelude = format!("#version 3{}0 es\n{PRECISIONS}", self.minor_version.get());
         // SAFETY: the context is current, and the objects are its own.
         unsafe {
             let program = self.gl.create_program().map_err(Error::msg)?;
-            for (stage, source) in [(glow::VERTEX_SHADER, vertex), (glow::FRAGMENT_SHADER, fragment)] {
+            for &(stage, source) in stages {
                 let shader = self.gl.create_shader(stage).map_err(Error::msg)?;
-                let prelude = if source.starts_with("#version") { "" } else { PRELUDE };
+                let prelude = if source.starts_with("#version") { "" } else { &prelude };
                 self.gl.shader_source(shader, &[prelude, source].concat());
                 self.gl.compile_shader(shader);
                 ensure!(self.gl.get_shader_compile_status(shader), "{}", self.gl.get_shader_info_log(shader));
@@ -164,7 +208,7 @@ impl Canvas {
     }
 
     pub fn program(&self, vertex: &str, fragment: &str) -> Result<()> {
-        self.program_capturing(vertex, fragment, &[])
+        self.link(&[(glow::VERTEX_SHADER, vertex), (glow::FRAGMENT_SHADER, fragment)], &[])
     }
 
     /// Uses a fragment shader that is given `uv`, from 0 to 1 across the canvas.
@@ -269,16 +313,25 @@ impl Canvas {
         Ok(())
     }
 
-    /// Makes a texture with nearest filtering and leaves it bound.
+    /// Binds a new vertex array object, as indirect draws and vertex bindings need.
+    pub fn vertex_array(&self) -> Result<()> {
+        // SAFETY: the context is current.
+        unsafe { self.gl.bind_vertex_array(Some(self.gl.create_vertex_array().map_err(Error::msg)?)) };
+        Ok(())
+    }
+
+    /// Makes a texture and leaves it bound. If it can be filtered, its filters are nearest.
     pub fn texture(&self, target: u32) -> Result<glow::Texture> {
         // SAFETY: the context is current.
         let texture = unsafe { self.gl.create_texture() }.map_err(Error::msg)?;
         // SAFETY: as above.
         unsafe { self.gl.bind_texture(target, Some(texture)) };
-        self.parameters(
-            target,
-            &[(glow::TEXTURE_MIN_FILTER, glow::NEAREST), (glow::TEXTURE_MAG_FILTER, glow::NEAREST)],
-        );
+        if !matches!(target, glow::TEXTURE_2D_MULTISAMPLE | glow::TEXTURE_BUFFER) {
+            self.parameters(
+                target,
+                &[glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER].map(|name| (name, glow::NEAREST)),
+            );
+        }
         Ok(texture)
     }
 
@@ -318,7 +371,7 @@ impl Canvas {
         // SAFETY: the context is current, and offset 0 is either into a buffer or a null pointer.
         unsafe {
             self.gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
-            if matches!(target, glow::TEXTURE_3D | glow::TEXTURE_2D_ARRAY) {
+            if matches!(target, glow::TEXTURE_3D | glow::TEXTURE_2D_ARRAY | glow::TEXTURE_CUBE_MAP_ARRAY) {
                 self.gl.tex_image_3d(target, level, internal, width, height, depth, 0, format, data_type, start);
             } else {
                 self.gl.tex_image_2d(target, level, internal, width, height, 0, format, data_type, start);
@@ -341,6 +394,27 @@ impl Canvas {
         // SAFETY: the context is current, and the length is the slice's.
         unsafe { self.gl.compressed_tex_image_2d(glow::TEXTURE_2D, 0, format as i32, size, size, 0, length, blocks) };
         Ok(())
+    }
+
+    /// Makes a buffer texture and leaves it bound.
+    pub fn buffer_texture(&self, format: u32, texels: &[impl Pod]) -> Result<()> {
+        let buffer = self.buffer(glow::TEXTURE_BUFFER, texels)?;
+        self.texture(glow::TEXTURE_BUFFER)?;
+        // SAFETY: this is the type of the command, which glow 0.16 lacks, and the context is current.
+        unsafe {
+            let address = tachylite::get_proc_address("glTexBuffer");
+            let command =
+                std::mem::transmute::<*const c_void, Option<unsafe extern "system" fn(u32, u32, u32)>>(address);
+            command.context("there is no glTexBuffer")?(glow::TEXTURE_BUFFER, format, buffer.0.get());
+        }
+        Ok(())
+    }
+
+    /// Copies the texels of one square 2D texture to another.
+    pub fn copy_image(&self, from: glow::Texture, to: glow::Texture, size: i32) {
+        let target = glow::TEXTURE_2D;
+        // SAFETY: the context is current.
+        unsafe { self.gl.copy_image_sub_data(from, target, 0, 0, 0, 0, to, target, 0, 0, 0, 0, size, size, 1) }
     }
 
     /// Replaces one texel of the bound 2D texture.
@@ -371,6 +445,15 @@ impl Canvas {
         let texture = self.texture_2d(format, SIZE, &[0u8; 0])?;
         self.framebuffer(0, &[])?;
         self.framebuffer_texture_2d(glow::FRAMEBUFFER, attachment, glow::TEXTURE_2D, Some(texture), 0);
+        Ok(())
+    }
+
+    /// As `render_to_texture`, with a colour texture of four samples.
+    pub fn render_to_samples(&self) -> Result<()> {
+        let (target, texture) = (glow::TEXTURE_2D_MULTISAMPLE, self.texture(glow::TEXTURE_2D_MULTISAMPLE)?);
+        self.tex_storage_2d_multisample(target, 4, glow::RGBA8, SIZE, SIZE, true);
+        self.framebuffer(0, &[])?;
+        self.framebuffer_texture_2d(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, target, Some(texture), 0);
         Ok(())
     }
 

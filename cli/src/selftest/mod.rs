@@ -17,6 +17,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use canvas::Lacking;
 use scenes::{Scene, TOLERANCE};
 use worker::Worker;
 
@@ -25,7 +26,7 @@ use crate::{device::DeviceArguments, picture::Picture};
 /// Test a Vulkan driver with built-in scenes
 ///
 /// Each scene is judged against pixels computed on the CPU. For one that fails, the optional Vulkan feature that makes
-/// it fail is searched for. Exits with 0 if all pass, and otherwise with 1.
+/// it fail is searched for. A scene is skipped if the context lacks what it needs. Exits with 0 if none fails, and otherwise with 1.
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
@@ -62,6 +63,8 @@ struct Outcome {
     /// `None` if the scene could not be drawn.
     actual: Option<Picture>,
     failure: Option<String>,
+    /// Why the scene was skipped.
+    lacking: Option<Lacking>,
     cure: Option<Cure>,
 }
 
@@ -107,7 +110,10 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         write!(output, "[{:2}/{}] {:40}", index + 1, scenes.len(), scene.name)?;
         output.flush()?;
         let mut outcome = judge(scene, &mut worker);
-        writeln!(output, "{}", if outcome.failure.is_some() { "FAILED" } else { "ok" })?;
+        match &outcome.lacking {
+            Some(lacking) => writeln!(output, "skipped: {lacking}")?,
+            None => writeln!(output, "{}", if outcome.failure.is_some() { "FAILED" } else { "ok" })?,
+        }
         if let Some(failure) = &outcome.failure {
             writeln!(output, "        {failure}")?;
             let earlier = outcomes.iter().rev().find_map(|outcome| outcome.cure.as_ref());
@@ -132,24 +138,33 @@ fn select(names: &[String]) -> Result<Vec<&'static Scene>> {
 
 fn judge(scene: &'static Scene, worker: &mut Worker) -> Outcome {
     let start = Instant::now();
-    let actual = worker.draw(scene);
-    let failure = match &actual {
-        Ok(actual) => actual.compare(&scene.expected(), TOLERANCE).map(|difference| format!("{difference} expected")),
-        Err(error) => Some(format!("{error:#}")),
+    let (actual, failure, lacking) = match worker.draw(scene).map_err(anyhow::Error::downcast) {
+        Ok(actual) => {
+            let failure =
+                actual.compare(&scene.expected(), TOLERANCE).map(|difference| format!("{difference} expected"));
+            (Some(actual), failure, None)
+        }
+        Err(Ok(lacking)) => (None, None, Some(lacking)),
+        Err(Err(error)) => (None, Some(format!("{error:#}")), None),
     };
-    Outcome { scene, time: start.elapsed(), actual: actual.ok(), failure, cure: None }
+    Outcome { scene, time: start.elapsed(), actual, failure, lacking, cure: None }
 }
 
 /// One fault tends to fail several scenes, so the `earlier` cure is tried first.
 fn find_cure(scene: &'static Scene, earlier: Option<&Cure>, timeout: Duration) -> Cure {
-    let passes = |masks: &[String]| judge(scene, &mut Worker::new(masks.to_vec(), timeout)).failure.is_none();
-    let features = tachylite::optional_features();
+    let outcome = |masks: &[String]| judge(scene, &mut Worker::new(masks.to_vec(), timeout));
+    let passes = |masks: &[String]| matches!(outcome(masks), Outcome { failure: None, lacking: None, .. });
     match earlier {
-        _ if passes(&[]) => Cure::Solitude,
-        Some(Cure::Masking(masks)) if passes(masks) => Cure::Masking(masks.clone()),
-        _ if !passes(&features) => Cure::Nothing,
-        _ => Cure::Masking(necessary(&features, passes)),
+        _ if passes(&[]) => return Cure::Solitude,
+        Some(Cure::Masking(masks)) if passes(masks) => return Cure::Masking(masks.clone()),
+        _ => {}
     }
+    let mut features = tachylite::optional_features();
+    // A mask that takes away what the scene needs cures nothing.
+    if outcome(&features).lacking.is_some() {
+        features.retain(|mask| outcome(std::slice::from_ref(mask)).lacking.is_none());
+    }
+    if passes(&features) { Cure::Masking(necessary(&features, passes)) } else { Cure::Nothing }
 }
 
 /// The masks that are needed for `passes`, which holds for all of `candidates` and fails for none.

@@ -11,8 +11,14 @@ fn failures(outcomes: &[Outcome]) -> usize {
     outcomes.iter().filter(|outcome| outcome.failure.is_some()).count()
 }
 
+fn skips(outcomes: &[Outcome]) -> usize {
+    outcomes.iter().filter(|outcome| outcome.lacking.is_some()).count()
+}
+
 pub fn summary(outcomes: &[Outcome]) -> String {
-    format!("{} of {} scenes passed", outcomes.len() - failures(outcomes), outcomes.len())
+    let tried = outcomes.len() - skips(outcomes);
+    let skipped = if tried < outcomes.len() { format!(" ({} skipped)", skips(outcomes)) } else { String::new() };
+    format!("{} of {tried} scenes passed{skipped}", tried - failures(outcomes))
 }
 
 fn explanation(outcome: &Outcome) -> Option<String> {
@@ -20,11 +26,12 @@ fn explanation(outcome: &Outcome) -> Option<String> {
 }
 
 pub fn save_junit(path: &Path, renderer: &str, outcomes: &[Outcome]) -> Result<()> {
-    let (tests, failures) = (outcomes.len(), failures(outcomes));
+    let (tests, failures, skips) = (outcomes.len(), failures(outcomes), skips(outcomes));
     let time: f32 = outcomes.iter().map(|outcome| outcome.time.as_secs_f32()).sum();
     let mut xml = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  \
-         <testsuite name=\"{}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" time=\"{time:.3}\">\n",
+         <testsuite name=\"{}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skips}\" \
+         time=\"{time:.3}\">\n",
         escape(renderer)
     );
     for outcome in outcomes {
@@ -33,6 +40,8 @@ pub fn save_junit(path: &Path, renderer: &str, outcomes: &[Outcome]) -> Result<(
             &format!("    <testcase classname=\"{group}\" name=\"{name}\" time=\"{:.3}\">", outcome.time.as_secs_f32());
         if let Some((failure, explanation)) = outcome.failure.as_ref().zip(explanation(outcome)) {
             xml += &format!("<failure message=\"{}\">{}</failure>", escape(failure), escape(&explanation));
+        } else if let Some(lacking) = &outcome.lacking {
+            xml += &format!("<skipped message=\"{lacking}\"/>");
         }
         xml += "</testcase>\n";
     }
@@ -45,6 +54,10 @@ pub fn save_page(path: &Path, renderer: &str, outcomes: &[Outcome]) -> Result<()
     page.paragraph(&summary(outcomes));
     let (failed, passed): (Vec<_>, Vec<_>) = outcomes.iter().partition(|outcome| outcome.failure.is_some());
     for outcome in failed.into_iter().chain(passed) {
+        if let Some(lacking) = &outcome.lacking {
+            page.paragraph(&format!("{}: skipped, for it {lacking}", outcome.scene.name));
+            continue;
+        }
         let has_passed = outcome.failure.is_none();
         page.verdict(&format!("{}: {}", outcome.scene.name, if has_passed { "passed" } else { "failed" }), has_passed);
         if let Some(explanation) = explanation(outcome) {

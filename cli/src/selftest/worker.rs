@@ -12,11 +12,11 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{
-    canvas::{Canvas, SIZE},
+    canvas::{Canvas, Lacking, SIZE},
     scenes::{self, Scene},
 };
 use crate::picture::Picture;
@@ -25,8 +25,11 @@ const MARK: &str = "tachylite-selftest:";
 /// Asks for `GL_RENDERER` instead of a scene.
 const RENDERER: &str = "?";
 
-/// Whether the child succeeded, and its result or its error.
-type Answer = (bool, String);
+/// How the child fared, with its result, what it lacks, or its error.
+type Answer = (char, String);
+const DONE: char = '+';
+const LACKING: char = '?';
+const FAILED: char = '-';
 
 /// Starts a process at the first question, and again after one has crashed or hung.
 pub struct Worker {
@@ -61,14 +64,15 @@ impl Worker {
         // If the child is gone, that shows below, with its status.
         let _ = process.child.stdin.as_mut().map(|input| writeln!(input, "{question}"));
         let answer = match process.answers.recv_timeout(self.timeout) {
-            Ok((true, answer)) => answer,
-            Ok((false, error)) => bail!(error),
+            Ok((DONE, answer)) => Ok(answer),
+            Ok((LACKING, feature)) => Err(anyhow!(Lacking(feature))),
+            Ok((_, error)) => bail!(error),
             Err(RecvTimeoutError::Timeout) => bail!("the driver gave no answer in {} s", self.timeout.as_secs()),
             Err(RecvTimeoutError::Disconnected) => bail!("the process ended with {}", process.child.wait()?),
         };
         // After an error the device may be lost, so only a process that did well is kept.
         self.process = Some(process);
-        Ok(answer)
+        answer
     }
 }
 
@@ -110,7 +114,11 @@ pub fn serve() -> Result<()> {
             RENDERER => Canvas::new().map(|canvas| first_canvas.insert(canvas).get_parameter_string(glow::RENDERER)),
             name => draw(name),
         };
-        let answer: Answer = result.map_or_else(|error| (false, format!("{error:#}")), |text| (true, text));
+        let answer: Answer = match result.map_err(anyhow::Error::downcast) {
+            Ok(text) => (DONE, text),
+            Err(Ok(Lacking(feature))) => (LACKING, feature),
+            Err(Err(error)) => (FAILED, format!("{error:#}")),
+        };
         io::stdout().write_all(format!("{MARK}{}\n", serde_json::to_string(&answer)?).as_bytes())?;
     }
     Ok(())

@@ -111,7 +111,7 @@ impl Preprocessor<'_, '_> {
         let Some(includes) = self.inclusion.includes else {
             self.reporter
                 .error(directive, "there are no files to include here")
-                .hint("join the files before compiling, or use 'tachylite compile'");
+                .hint("join the files before compiling, as 'tachylite compile --emit preprocessed' does");
             return None;
         };
         let TokenKind::FileName(symbol) = line[0].kind else {

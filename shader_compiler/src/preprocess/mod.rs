@@ -88,7 +88,8 @@ pub(crate) fn preprocess<'s>(
     let tokens = Vec::with_capacity(source.text().len() / 3);
     let mut preprocessor = Preprocessor {
         lexer: texts.text.lexer(0),
-        inclusion: Inclusion::new(texts, includes),
+        // A browser has no files to include.
+        inclusion: Inclusion::new(texts, includes.filter(|_| !options.webgl)),
         requested: none,
         options,
         source,

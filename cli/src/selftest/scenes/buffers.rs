@@ -50,9 +50,9 @@ fn pixel_pack(gl: &Canvas) -> Result<()> {
 
 /// Two triangles are captured at half their size, counted, and then drawn.
 fn transform_feedback(gl: &Canvas) -> Result<()> {
-    gl.program_capturing(
-        "in vec4 position; out vec4 shrunk; void main() { gl_Position = position; shrunk = position * vec4(0.5, 0.5, 1, 1); }",
-        "out vec4 color; void main() { color = vec4(1); }",
+    gl.link(
+        &[(VERTEX_SHADER, "in vec4 position; out vec4 shrunk; void main() { gl_Position = position; shrunk = position * vec4(0.5, 0.5, 1, 1); }"),
+        (FRAGMENT_SHADER, "out vec4 color; void main() { color = vec4(1); }")],
         &["shrunk"],
     )?;
     let buffer = gl.buffer(TRANSFORM_FEEDBACK_BUFFER, &[[0f32; 4]; 6])?;

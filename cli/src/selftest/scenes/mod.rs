@@ -3,6 +3,8 @@
 //! Edges fall between pixel centres and lines run through them, so no scene depends on a rule that Vulkan leaves open.
 
 mod buffers;
+mod es31;
+mod es32;
 mod fragments;
 mod framebuffers;
 mod shaders;
@@ -25,9 +27,18 @@ pub struct Scene {
 pub const TOLERANCE: u8 = 2;
 
 pub fn all() -> impl Iterator<Item = &'static Scene> {
-    [vertices::SCENES, fragments::SCENES, shaders::SCENES, textures::SCENES, framebuffers::SCENES, buffers::SCENES]
-        .into_iter()
-        .flatten()
+    [
+        vertices::SCENES,
+        fragments::SCENES,
+        shaders::SCENES,
+        textures::SCENES,
+        framebuffers::SCENES,
+        buffers::SCENES,
+        es31::SCENES,
+        es32::SCENES,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 impl Scene {

@@ -72,6 +72,7 @@ impl Run {
 fn every_scene_passes_with_no_validation_message() {
     let count = Run::new(&["selftest", "--list"], &[]).text.lines().count();
     let run = Run::new(&["selftest"], &[("TACHYLITE_VALIDATE", "1")]);
+    let count = count - run.text.matches("skipped: needs").count();
     run.assert(0, &[&format!("{count} of {count} scenes passed")]);
     assert!(!run.text.contains("validation:"), "{}", run.text);
 }
