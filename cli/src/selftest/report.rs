@@ -55,7 +55,7 @@ pub fn save_page(path: &Path, renderer: &str, outcomes: &[Outcome]) -> Result<()
     let (failed, passed): (Vec<_>, Vec<_>) = outcomes.iter().partition(|outcome| outcome.failure.is_some());
     for outcome in failed.into_iter().chain(passed) {
         if let Some(lacking) = &outcome.lacking {
-            page.paragraph(&format!("{}: skipped, for it {lacking}", outcome.scene.name));
+            page.paragraph(&format!("{}: skipped: {lacking}", outcome.scene.name));
             continue;
         }
         let has_passed = outcome.failure.is_none();

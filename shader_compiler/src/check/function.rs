@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
             Some((StorageKeyword::InOut, _)) => Direction::InOut,
             _ => Direction::In,
         };
-        if self.has(feature::NO_STRUCTS_IN_SIGNATURES) {
+        if self.has(feature::NO_STRUCTS_IN_SIGNATURES) || self.options.webgl {
             self.reject_definition(&parameter.ty, "in a parameter list");
         }
         let declarator = parameter.declarators.first();

@@ -35,7 +35,7 @@ impl<'a> Checker<'a> {
         self.state.body =
             Some(Body { function, callees, loop_indices, depth: 0, has_returned: false, loops: 0, switches: 0 });
         let mut checked = Vec::with_capacity(statements.len());
-        match self.has(feature::PARAMETERS_IN_BODY_SCOPE) {
+        match self.has(feature::PARAMETERS_IN_BODY_SCOPE) || self.options.webgl {
             true => self.statements(statements, &mut checked),
             false => self.scoped(|this| this.statements(statements, &mut checked)),
         }

@@ -172,11 +172,16 @@ fn mismatch(
     let locations = |first: &Qualifiers, second: &Qualifiers| {
         first.layout.location.zip(second.layout.location).is_none_or(|(first, second)| first == second)
     };
+    // Only WebGL demands that an input be invariant because of the other stage's pragma.
+    let differs_in_invariance = match earlier.unit(0) {
+        unit if unit.all_invariant => unit.webgl && !second.invariant,
+        _ => first.invariant != second.invariant,
+    };
     if !everywhere(&|first, second| first.patch == second.patch) {
         differs("'patch' qualifier")
     } else if version.number() < 430 && !everywhere(&|first, second| interpolation(first) == interpolation(second)) {
         differs("interpolation")
-    } else if first.invariant != second.invariant && must_match_invariance && !earlier.unit(0).all_invariant {
+    } else if differs_in_invariance && must_match_invariance {
         differs("invariance")
     } else if !everywhere(&locations) {
         differs("location")

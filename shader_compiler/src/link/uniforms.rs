@@ -159,7 +159,7 @@ impl Linker<'_> {
                     self.log.push(stage.error_at(global, message));
                     continue;
                 }
-                if variable.block.is_none()
+                if (variable.block.is_none() || self.webgl)
                     && stage.version().is_es()
                     && !matching::same_precision(&declared.variable, variable)
                 {

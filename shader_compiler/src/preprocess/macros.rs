@@ -61,7 +61,6 @@ impl Preprocessor<'_, '_> {
     /// The name that a `#define` or `#undef` is about, if a shader may change it.
     fn changeable_name(&mut self, token: Token) -> Option<Symbol> {
         let Some(name) = token.identifier() else { return self.expected("the name of a macro", token) };
-        self.check_webgl_length(token);
         let text = self.text(name);
         let problem = match text {
             _ if text.len() > bounds::IDENTIFIER_LENGTH.most => bounds::IDENTIFIER_LENGTH.to_string(),
@@ -97,6 +96,7 @@ impl Preprocessor<'_, '_> {
 
     pub(super) fn define(&mut self, line: &[Token]) -> Option<()> {
         let name = self.changeable_name(line[0])?;
+        line.iter().for_each(|&token| self.check_webgl_length(token));
         let mut rest = &line[1..];
         let has_parameters = rest[0].is(Punctuator::LeftParenthesis) && !rest[0].follows_space;
         let parameters = if has_parameters { Some(self.parameters(&mut rest)?) } else { None };

@@ -1,6 +1,6 @@
 //! What the WebGL profile forbids.
 
-use tachylite_glsl::WebGlVersion;
+use tachylite_glsl::{CompileOptions, LinkOptions, Stage, WebGlVersion, compile, link};
 
 use crate::verdict::Setting;
 
@@ -56,6 +56,8 @@ fn webgl_reserves_names_and_has_limits() {
             ("int webgl_a;", "reserves"),
             ("struct S { int _webgl_a; };", "reserves"),
             ("int a__b;", "reserves"),
+            ("void f(int a) { int a; }", "already declared"),
+            ("void f(struct S { int a; } s) {}", "in a parameter list"),
             (&format!("int {};", "a".repeat(257)), "256 characters"),
             (
                 "struct A { int a; }; struct B { A a; }; struct C { B a; }; struct D { C a[2]; }; struct E { D a; };",
@@ -104,7 +106,7 @@ fn webgl_allows_what_glsl_es_100_does_not() {
 #[test]
 fn each_version_of_webgl_has_its_own_languages_extensions_and_lengths() {
     let [one, two] = [WebGlVersion::One, WebGlVersion::Two].map(|version| in_webgl(Setting::fragment("100"), version));
-    let long = [format!("#define {}", "A".repeat(257)), format!("lowp float a = 1.{};", "0".repeat(255))];
+    let long = [format!("#define A {}", "B".repeat(257)), format!("lowp float a = 1.{};", "0".repeat(255))];
     for code in &long {
         one.rejects(&[(code, "256 characters")]);
         two.accepts(&[code]);
@@ -114,4 +116,21 @@ fn each_version_of_webgl_has_its_own_languages_extensions_and_lengths() {
     one.accepts(&[derivatives, looped]);
     two.rejects(&[(derivatives, "not supported"), (looped, "the constant 0")]);
     in_webgl(Setting::vertex("300 es"), WebGlVersion::One).rejects(&[("", "the supported versions are 100")]);
+}
+
+#[test]
+fn webgl_matches_stages_more_strictly() {
+    for (vertex, fragment, words) in [
+        ("#pragma STDGL invariant(all)\nvarying lowp float a;", "varying lowp float a;", "invariance"),
+        ("#version 300 es\nuniform B { lowp int a; };", "#version 300 es\nuniform B { highp int a; };", "precision"),
+    ] {
+        let [plain, webgl] = [false, true].map(|webgl| {
+            let mut options = CompileOptions::default();
+            options.webgl = webgl;
+            let shader = |stage, text| compile(&format!("{text}\nvoid main() {{ a; }}"), stage, &options).unwrap();
+            link(&[shader(Stage::Vertex, vertex), shader(Stage::Fragment, fragment)], &LinkOptions::default()).map(drop)
+        });
+        plain.unwrap();
+        assert!(webgl.unwrap_err().to_string().contains(words));
+    }
 }
