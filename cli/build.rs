@@ -1,10 +1,14 @@
-//! Decides how the command finds the driver library.
+//! Decides how the command finds the driver's libraries.
 //!
-//! Cargo builds the library anyway, as one of the outputs of a dependency, so nothing is built twice. A release build
-//! carries it inside the executable, because `cargo install` keeps nothing else. A debug build uses it where it lies.
-//! A package names the folder that it installs it in, with `TACHYLITE_LIBRARY_DIR`.
+//! Cargo builds them anyway, as outputs of dependencies, so nothing is built twice. A release build carries them inside
+//! the executable, because `cargo install` keeps nothing else. A debug build uses them where they lie. A package names
+//! the folder that it installs them in, with `TACHYLITE_LIBRARY_DIR`; a relative one starts at the executable's.
 
-use std::{env, error::Error, path::PathBuf};
+use std::{
+    env,
+    error::Error,
+    path::{MAIN_SEPARATOR, PathBuf},
+};
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=TACHYLITE_LIBRARY_DIR");
@@ -20,6 +24,15 @@ fn main() -> Result<(), Box<dyn Error>> {
             PathBuf::from(env::var("OUT_DIR")?).ancestors().nth(3).ok_or("OUT_DIR is too short")?.join("deps")
         }
     };
-    println!("cargo::rustc-env=LIBRARY_DIR={}", folder.display());
+    // The assembler would read a backslash as an escape.
+    println!("cargo::rustc-env=LIBRARY_DIR={}", folder.display().to_string().replace(MAIN_SEPARATOR, "/"));
+
+    let [driver, drop_in, section] = match env::var_os("CARGO_CFG_WINDOWS") {
+        Some(_) => ["libGLESv2.dll", "libEGL.dll", r#".rdata, "dr""#],
+        None => ["libtachylite.so", "libtachylite_drop_in.so", ".rodata"],
+    };
+    println!("cargo::rustc-env=DRIVER_FILE={driver}");
+    println!("cargo::rustc-env=DROP_IN_FILE={drop_in}");
+    println!("cargo::rustc-env=READ_ONLY_SECTION={section}");
     Ok(())
 }

@@ -42,5 +42,8 @@ pub use raw_window_handle;
 ///
 /// An address is good for every context and thread, for the life of the process.
 pub fn get_proc_address(name: &str) -> *const std::ffi::c_void {
+    // The DLLs for Windows enter the driver nowhere else.
+    static LOG: std::sync::Once = std::sync::Once::new();
+    LOG.call_once(logging::start);
     abi::proc_address(name)
 }

@@ -1,24 +1,25 @@
 //! The shared libraries that the command hands to other programs. `build.rs` decides where they come from.
 
 use std::{
-    env, fs,
+    env,
+    fs::{self, File},
     io::Write,
-    os::unix::fs::PermissionsExt,
-    path::{Path, PathBuf},
+    path::{self, Path, PathBuf},
 };
 
-use anyhow::{Context, Result};
-use tempfile::NamedTempFile;
+use anyhow::{Context, Result, ensure};
+
+use crate::os;
 
 /// The bytes of a library in the executable. Unlike `include_bytes!`, this needs no file while the code is only checked.
 #[cfg(carries_libraries)]
 macro_rules! carried {
-    ($file:literal, $start:ident, $end:ident) => {{
+    ($variable:literal, $start:ident, $end:ident) => {{
         mod assembly {
             std::arch::global_asm!(
-                ".pushsection .rodata",
+                concat!(".pushsection ", env!("READ_ONLY_SECTION")),
                 concat!(".globl ", stringify!($start), ", ", stringify!($end)),
-                concat!(stringify!($start), ": .incbin \"", env!("LIBRARY_DIR"), "/", $file, "\""),
+                concat!(stringify!($start), ": .incbin \"", env!("LIBRARY_DIR"), "/", env!($variable), "\""),
                 concat!(stringify!($end), ":"),
                 ".popsection",
                 options(raw),
@@ -37,59 +38,70 @@ macro_rules! carried {
 #[derive(Clone, Copy)]
 pub enum Library {
     Driver,
+    /// The one that forwards to the driver.
     DropIn,
 }
 
 impl Library {
+    pub const ALL: [Self; 2] = [Self::Driver, Self::DropIn];
+
     pub fn name(self) -> &'static str {
         match self {
-            Self::Driver => "libtachylite.so",
-            Self::DropIn => "libtachylite_drop_in.so",
+            Self::Driver => env!("DRIVER_FILE"),
+            Self::DropIn => env!("DROP_IN_FILE"),
         }
     }
-}
 
-#[cfg(carries_libraries)]
-impl Library {
+    #[cfg(carries_libraries)]
+    fn carried(self) -> Option<&'static [u8]> {
+        Some(match self {
+            Self::Driver => carried!("DRIVER_FILE", DRIVER_START, DRIVER_END),
+            Self::DropIn => carried!("DROP_IN_FILE", DROP_IN_START, DROP_IN_END),
+        })
+    }
+
+    #[cfg(not(carries_libraries))]
+    fn carried(self) -> Option<&'static [u8]> {
+        None
+    }
+
     pub fn bytes(self) -> Result<Vec<u8>> {
-        Ok(Vec::from(match self {
-            Self::Driver => carried!("libtachylite.so", DRIVER_START, DRIVER_END),
-            Self::DropIn => carried!("libtachylite_drop_in.so", DROP_IN_START, DROP_IN_END),
-        }))
+        self.carried().map_or_else(|| Ok(fs::read(self.installed()?)?), |bytes| Ok(bytes.to_vec()))
     }
 
-    /// Where a program can load it from. See [`keep`] for `spare`.
-    pub fn path(self, spare: &Path) -> Result<PathBuf> {
-        keep(self.name(), &self.bytes()?, spare)
-    }
-}
-
-#[cfg(not(carries_libraries))]
-impl Library {
-    pub fn bytes(self) -> Result<Vec<u8>> {
-        Ok(fs::read(self.path(Path::new(""))?)?)
-    }
-
-    /// Where a program can load it from.
-    pub fn path(self, _spare: &Path) -> Result<PathBuf> {
-        let path = Path::new(env!("LIBRARY_DIR")).join(self.name());
-        anyhow::ensure!(path.is_file(), "{} is missing; install Tachylite again", path.display());
+    fn installed(self) -> Result<PathBuf> {
+        let path = path::absolute(env::current_exe()?.with_file_name(env!("LIBRARY_DIR")).join(self.name()))?;
+        ensure!(path.is_file(), "{} is missing; install Tachylite again", path.display());
         Ok(path)
     }
 }
 
-/// The path of a file that holds `bytes`. It is in the user's cache, where it outlives this command, as the children
-/// of a program may. Where the cache cannot be written, it is in `spare`.
-pub fn keep(name: &str, bytes: &[u8], spare: &Path) -> Result<PathBuf> {
-    let absolute = |variable| env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    if let Some(cache) = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache"))) {
-        let path = cache.join(format!("tachylite/driver/{:08x}/{name}", crc32fast::hash(bytes)));
-        if fs::read(&path).is_ok_and(|kept| kept == bytes) || replace(&path, bytes).is_ok() {
-            return Ok(path);
-        }
+/// Where a program can load the libraries from. See [`keep`] for `spare`.
+pub fn folder(spare: &Path) -> Result<PathBuf> {
+    match Library::ALL.iter().map(|library| Some((library.name(), library.carried()?))).collect::<Option<Vec<_>>>() {
+        Some(files) => keep(&files, spare),
+        None => Ok(Library::Driver.installed()?.with_file_name("")),
     }
-    replace(&spare.join(name), bytes)?;
-    Ok(spare.join(name))
+}
+
+/// A folder that holds `files`, each a name and its bytes. It is in the user's cache, where it outlives this command,
+/// as the children of a program may. Where the cache cannot be written, it is `spare`.
+pub fn keep(files: &[(&str, &[u8])], spare: &Path) -> Result<PathBuf> {
+    let mut checksum = crc32fast::Hasher::new();
+    files.iter().for_each(|(_, bytes)| checksum.update(bytes));
+    let fill = |folder: PathBuf| -> Result<PathBuf> {
+        let is_missing = |(name, bytes): &&(&str, &[u8])| !fs::read(folder.join(name)).is_ok_and(|kept| kept == *bytes);
+        files.iter().filter(is_missing).try_for_each(|(name, bytes)| replace(&folder.join(name), bytes))?;
+        Ok(folder)
+    };
+    let name = format!("{:08x}", checksum.finalize());
+    let cached = os::cache_folder().and_then(|cache| fill(cache.join("tachylite").join("driver").join(name)).ok());
+    cached.map_or_else(|| fill(spare.to_owned()), Ok)
+}
+
+/// Where `text` first stands in a library.
+pub fn find(bytes: &[u8], text: &str) -> Option<usize> {
+    bytes.windows(text.len()).position(|window| window == text.as_bytes())
 }
 
 /// Writes a file whole or not at all, and without disturbing a program that has its predecessor mapped.
@@ -97,9 +109,9 @@ pub fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> Result<()> {
         let folder = path.parent().context("it has no folder")?;
         fs::create_dir_all(folder)?;
-        let mut file = NamedTempFile::new_in(folder)?;
+        // Opened as any other file is, so that it gets the usual permissions rather than a temporary file's.
+        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
         file.write_all(bytes)?;
-        file.as_file().set_permissions(fs::Permissions::from_mode(0o644))?;
         file.persist(path).map_err(|failure| failure.error)?;
         Ok(())
     };

@@ -9,10 +9,10 @@ mod launch;
 mod libraries;
 mod manual;
 mod markup;
+mod os;
 mod picture;
 mod run;
 mod selftest;
-mod supervise;
 
 use std::process::ExitCode;
 

@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use crate::{
     device::DeviceArguments,
     launch::Launch,
-    supervise::{self, Supervisor},
+    os::{self, DESKTOP_GL_INTERFACE, Supervisor},
 };
 
 /// Run a program on Tachylite
@@ -46,6 +46,10 @@ pub struct Arguments {
     #[arg(long)]
     stats: bool,
 
+    /// The highest version of OpenGL ES to offer [default: the highest that the device allows]
+    #[arg(long, value_name = "VERSION", value_parser = ["3.0", "3.1", "3.2"])]
+    gles: Option<String>,
+
     /// Also accept shaders in desktop GLSL
     #[arg(long)]
     desktop_glsl: bool,
@@ -68,6 +72,7 @@ impl Arguments {
             ("TACHYLITE_HIGHP", self.highp),
         ];
         command.envs(switches.into_iter().filter(|switch| switch.1).map(|(name, _)| (name, "1")));
+        command.envs(self.gles.iter().map(|version| ("TACHYLITE_GLES", version)));
         if let Some(folder) = &self.dump_shaders {
             create_folder(folder)?;
             command.env("TACHYLITE_DUMP_SHADERS", path::absolute(folder)?);
@@ -125,8 +130,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         );
     } else if !launch.used_tachylite() {
         eprintln!(
-            "tachylite: {name} did not use Tachylite. Anything that it drew came from GLX, Vulkan or an EGL library \
-             of its own; for the last, see `tachylite drop-in --help`"
+            "tachylite: {name} did not use Tachylite. Anything that it drew came from {DESKTOP_GL_INTERFACE}, Vulkan \
+             or an EGL library of its own; for the last, see `tachylite drop-in --help`"
         );
     }
     drop(launch);
@@ -136,5 +141,5 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             return Ok(ExitCode::FAILURE);
         }
     }
-    Ok(supervise::end_like(status))
+    Ok(os::end_like(status))
 }

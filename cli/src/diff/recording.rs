@@ -1,14 +1,10 @@
 //! One run of a program, whose frames the driver saves into a folder.
-//!
-//! The program gets a process group of its own, so that ending a wrapper script ends what the script started.
 
 use std::{
     ffi::OsString,
     fmt,
-    os::unix::process::CommandExt,
     path::PathBuf,
-    process::{Child, Stdio},
-    sync::atomic::{AtomicBool, Ordering},
+    process::Stdio,
     thread,
     time::{Duration, Instant},
 };
@@ -16,18 +12,9 @@ use std::{
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
-use crate::{launch::Launch, picture::Picture};
+use crate::{launch::Launch, os::Group, picture::Picture};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
-/// How long a program may take to end after it is asked to.
-const GRACE: Duration = Duration::from_secs(2);
-
-/// The terminal's signals miss the program's group, so we must live to end it.
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-extern "C" fn note_interruption(_: libc::c_int) {
-    IS_INTERRUPTED.store(true, Ordering::Relaxed);
-}
 
 /// What sets one run apart from the other.
 pub struct Side {
@@ -44,7 +31,7 @@ impl fmt::Display for Side {
 
 pub struct Recording {
     /// `None` once it has ended.
-    program: Option<Child>,
+    program: Option<Group>,
     ending: String,
     frames: u32,
     timeout: Duration,
@@ -54,16 +41,12 @@ pub struct Recording {
 
 impl Recording {
     pub fn start(program: &[OsString], side: &Side, frames: u32, timeout: Duration) -> Result<Recording> {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-            // SAFETY: the handler only stores to an atomic.
-            unsafe { libc::signal(signal, note_interruption as extern "C" fn(_) as libc::sighandler_t) };
-        }
         let (folder, mut launch) = (TempDir::with_prefix("tachylite-frames-")?, Launch::new(program)?);
         let command = launch.command.envs(side.variables.iter().cloned());
         command
             .env("TACHYLITE_SCREENSHOT", folder.path().join("{frame}.png"))
             .env("TACHYLITE_FRAME", frames.to_string());
-        let program = Some(command.process_group(0).stdin(Stdio::null()).stdout(std::io::stderr()).spawn()?);
+        let program = Some(Group::start(command.stdin(Stdio::null()).stdout(std::io::stderr()))?);
         Ok(Recording { program, ending: String::new(), frames, timeout, folder, _launch: launch })
     }
 
@@ -73,7 +56,7 @@ impl Recording {
         while self.wait_for(number)?.is_some() && number < self.frames {
             number += 1;
         }
-        self.stop();
+        self.program = None;
         Ok(())
     }
 
@@ -90,40 +73,16 @@ impl Recording {
     fn wait_for(&mut self, number: u32) -> Result<Option<PathBuf>> {
         let (path, start) = (self.folder.path().join(format!("{number}.png")), Instant::now());
         while let Some(program) = self.program.as_mut().filter(|_| !path.exists()) {
-            ensure!(!IS_INTERRUPTED.load(Ordering::Relaxed), "interrupted");
-            if let Some(status) = program.try_wait()? {
+            ensure!(!Group::is_interrupted(), "interrupted");
+            if let Some(status) = program.leader.try_wait()? {
                 self.ending = format!("ended with {status}");
-                self.stop();
+                self.program = None;
             } else if start.elapsed() > self.timeout {
                 self.ending = format!("showed nothing for {} s", self.timeout.as_secs());
-                self.stop();
+                self.program = None;
             }
             thread::sleep(POLL_INTERVAL);
         }
         Ok(path.exists().then_some(path))
-    }
-
-    fn stop(&mut self) {
-        let Some(mut program) = self.program.take() else { return };
-        let group = program.id() as libc::pid_t;
-        // SAFETY: the group is the one made for the program, and its number is not reused while it has a member.
-        let signal_group = |signal| unsafe { libc::killpg(group, signal) } == 0;
-        let start = Instant::now();
-        let mut has_members = signal_group(libc::SIGTERM);
-        while has_members && start.elapsed() < GRACE {
-            thread::sleep(POLL_INTERVAL);
-            let _ = program.try_wait();
-            has_members = signal_group(0);
-        }
-        if has_members {
-            signal_group(libc::SIGKILL);
-        }
-        let _ = program.wait();
-    }
-}
-
-impl Drop for Recording {
-    fn drop(&mut self) {
-        self.stop();
     }
 }

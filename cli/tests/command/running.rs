@@ -150,6 +150,33 @@ fn drop_in_libraries_work_without_glvnd_and_keep_what_they_replace() {
 }
 
 #[test]
+fn drop_in_libraries_have_their_own_sonames_and_export_extension_commands() {
+    let folder = tempdir().unwrap();
+    succeed(tachylite().arg("drop-in").arg(folder.path()));
+    for name in ["libEGL.so", "libEGL.so.1", "libGLESv2.so", "libGLESv2.so.2"] {
+        let [tables, _] = succeed(Command::new("objdump").args(["-p", "-T"]).arg(folder.path().join(name)));
+        assert_eq!(tables.lines().find_map(|line| line.trim().strip_prefix("SONAME")).map(str::trim), Some(name));
+        for command in ["eglInitialize", "eglCreateImageKHR", "glDispatchCompute", "glDrawArraysInstancedANGLE"] {
+            assert!(tables.lines().any(|line| line.ends_with(&format!(" {command}"))), "{name} lacks {command}");
+        }
+    }
+}
+
+#[test]
+fn the_version_of_opengl_es_can_be_lowered() {
+    let info = [env!("CARGO_BIN_EXE_tachylite"), "info"];
+    let minor_version = |options: &[&str]| {
+        let [printed, _] = succeed(tachylite().env_remove("TACHYLITE_GLES").arg("run").args(options).args(info));
+        printed.split_once("GL_VERSION: OpenGL ES 3.").unwrap().1[..1].parse::<u32>().unwrap()
+    };
+    let highest = minor_version(&[]);
+    for minor in 0..=2 {
+        assert_eq!(minor_version(&["--gles", &format!("3.{minor}")]), minor.min(highest));
+    }
+    assert!(fail(tachylite().args(["run", "--gles", "3.3", "true"]), 2).contains("3.0, 3.1, 3.2"));
+}
+
+#[test]
 fn completions_know_the_options() {
     assert!(succeed(tachylite().args(["completions", "bash"]))[0].contains("--dump-shaders"));
 }
