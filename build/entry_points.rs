@@ -33,6 +33,8 @@ const FEATURES: &[&str] = &[
     "GL_ANGLE_instanced_arrays",
     "GL_EXT_blend_func_extended",
     "GL_EXT_buffer_storage",
+    "GL_EXT_clear_texture",
+    "GL_EXT_copy_image",
     "GL_EXT_debug_marker",
     "GL_EXT_discard_framebuffer",
     "GL_EXT_disjoint_timer_query",
@@ -43,17 +45,21 @@ const FEATURES: &[&str] = &[
     "GL_EXT_instanced_arrays",
     "GL_EXT_map_buffer_range",
     "GL_EXT_multi_draw_arrays",
+    "GL_EXT_multisampled_render_to_texture",
     "GL_EXT_occlusion_query_boolean",
     "GL_EXT_primitive_bounding_box",
     "GL_EXT_robustness",
     "GL_EXT_tessellation_shader",
     "GL_EXT_texture_border_clamp",
+    "GL_EXT_texture_buffer",
     "GL_EXT_texture_storage",
+    "GL_EXT_texture_view",
     "GL_KHR_debug",
     "GL_KHR_parallel_shader_compile",
     "GL_KHR_robustness",
     "GL_NV_read_buffer",
     "GL_OES_EGL_image",
+    "GL_OES_copy_image",
     "GL_OES_draw_elements_base_vertex",
     "GL_OES_geometry_shader",
     "GL_OES_get_program_binary",
@@ -63,7 +69,12 @@ const FEATURES: &[&str] = &[
     "GL_OES_tessellation_shader",
     "GL_OES_texture_3D",
     "GL_OES_texture_border_clamp",
+    "GL_OES_texture_buffer",
+    "GL_OES_texture_storage_multisample_2d_array",
+    "GL_OES_texture_view",
     "GL_OES_vertex_array_object",
+    "GL_OVR_multiview",
+    "GL_OVR_multiview_multisampled_render_to_texture",
 ];
 
 /// Commands that `EXT_texture_storage` defines only for desktop GL.
@@ -71,19 +82,6 @@ const DESKTOP_ONLY: &[&str] = &["glTexStorage1D", "glTextureStorage"];
 
 /// Commands of ES 3.1 and 3.2 that have no method yet.
 const PENDING: &[&str] = &[
-    "glBindImageTexture",
-    "glCopyImageSubData",
-    "glFramebufferParameteri",
-    "glFramebufferTexture",
-    "glGetFramebufferParameteriv",
-    "glGetMultisamplefv",
-    "glGetTexLevelParameterfv",
-    "glGetTexLevelParameteriv",
-    "glTexBuffer",
-    "glTexBufferRange",
-    "glTexStorage2DMultisample",
-    "glTexStorage3DMultisample",
-    //
     "glBlendBarrier",
     //
     "glBindVertexBuffer",
@@ -111,6 +109,9 @@ const PENDING: &[&str] = &[
     "glVertexAttribIFormat",
     "glVertexBindingDivisor",
 ];
+
+/// Commands that do not do what the core command of their name does. Their methods keep the suffix.
+const UNLIKE_CORE: &[&str] = &["glRenderbufferStorageMultisampleEXT"];
 
 /// Commands that keep working on a lost context (`KHR_robustness`).
 const WORK_WHEN_LOST: &[&str] =
@@ -190,6 +191,9 @@ fn entry_point(command: &Command, providers: &BTreeMap<String, Vec<&str>>) -> St
 }
 
 fn method_name(command: &str) -> String {
+    if UNLIKE_CORE.contains(&command) {
+        return command.trim_start_matches("gl").to_snake_case();
+    }
     let name = without_vendor(command).trim_start_matches("gl").replace("2D", "_2d").replace("3D", "_3d");
     name.replace("IPointer", "_i_pointer").replace("IFormat", "_i_format").to_snake_case()
 }

@@ -101,6 +101,7 @@ static PAIRS: &[Pair] = &[
     pair(gl::DEPTH_COMPONENT, gl::FLOAT, Depth32F, None, &[Depth32F]),
     pair(gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8, PackedDepth24Stencil8, Some(Depth24Stencil8), &[Depth24Stencil8]),
     pair(gl::DEPTH_STENCIL, gl::FLOAT_32_UNSIGNED_INT_24_8_REV, PackedDepth32FStencil8, None, &[Depth32FStencil8]),
+    pair(gl::STENCIL_INDEX, gl::UNSIGNED_BYTE, Stencil8, None, &[Stencil8]),
 ];
 
 fn find(format: u32, data_type: u32) -> Option<&'static Pair> {

@@ -5,9 +5,11 @@
 //! Uploads, read-backs and decompression are therefore all one operation, [`convert`].
 
 mod astc;
+mod classes;
 mod client;
 mod convert;
 mod etc;
+mod originals;
 mod table;
 mod texel;
 pub mod vertex;
@@ -16,6 +18,7 @@ use ash::vk;
 
 pub use client::{client_format, effective_format, is_internal_format, is_pixel_format, pixel_type_bytes};
 pub use convert::{Layout, convert};
+pub use originals::{BlockBox, Originals};
 pub use table::Format;
 use texel::Texel;
 

@@ -18,7 +18,6 @@ pub(super) struct Row {
 
 const NOTHING: Uses = Uses::empty();
 const TEXTURE: Uses = Uses::TEXTURE;
-const RENDER: Uses = Uses::RENDER;
 const FILTERED: Uses = Uses::TEXTURE.union(Uses::FILTER);
 const UNFILTERED: Uses = Uses::TEXTURE.union(Uses::RENDER);
 const ALL: Uses = Uses::all();
@@ -92,7 +91,7 @@ formats! {
     Rgba16F: RGBA16F, R16G16B16A16_SFLOAT, Float, array(Rgba, 16), ALL;
     R32F: R32F, R32_SFLOAT, Float, array(Red, 32), ALL;
     Rg32F: RG32F, R32G32_SFLOAT, Float, array(Rg, 32), ALL;
-    Rgb32F: RGB32F, UNDEFINED, Float, array(Rgb, 32), FILTERED;
+    Rgb32F: RGB32F, R32G32B32_SFLOAT, Float, array(Rgb, 32), FILTERED;
     Rgba32F: RGBA32F, R32G32B32A32_SFLOAT, Float, array(Rgba, 32), ALL;
     R11G11B10F: R11F_G11F_B10F, B10G11R11_UFLOAT_PACK32, Float, packed(4, &[(0, 11), (11, 11), (22, 10)]), ALL;
     Rgb9E5: RGB9_E5, E5B9G9R9_UFLOAT_PACK32, Float, packed(4, &[(0, 9), (9, 9), (18, 9)]), FILTERED;
@@ -116,11 +115,11 @@ formats! {
     Rgba16Ui: RGBA16UI, R16G16B16A16_UINT, Uint, array(Rgba, 16), UNFILTERED;
     R32I: R32I, R32_SINT, Int, array(Red, 32), UNFILTERED;
     Rg32I: RG32I, R32G32_SINT, Int, array(Rg, 32), UNFILTERED;
-    Rgb32I: RGB32I, UNDEFINED, Int, array(Rgb, 32), TEXTURE;
+    Rgb32I: RGB32I, R32G32B32_SINT, Int, array(Rgb, 32), TEXTURE;
     Rgba32I: RGBA32I, R32G32B32A32_SINT, Int, array(Rgba, 32), UNFILTERED;
     R32Ui: R32UI, R32_UINT, Uint, array(Red, 32), UNFILTERED;
     Rg32Ui: RG32UI, R32G32_UINT, Uint, array(Rg, 32), UNFILTERED;
-    Rgb32Ui: RGB32UI, UNDEFINED, Uint, array(Rgb, 32), TEXTURE;
+    Rgb32Ui: RGB32UI, R32G32B32_UINT, Uint, array(Rgb, 32), TEXTURE;
     Rgba32Ui: RGBA32UI, R32G32B32A32_UINT, Uint, array(Rgba, 32), UNFILTERED;
     Rgb10A2Ui: RGB10_A2UI, A2B10G10R10_UINT_PACK32, Uint, RGB10_A2, UNFILTERED;
 
@@ -141,7 +140,7 @@ formats! {
     Depth32F: DEPTH_COMPONENT32F, D32_SFLOAT, Float, depth_stencil(4, (0, 32), (0, 0)), ALL;
     Depth24Stencil8: DEPTH24_STENCIL8, D24_UNORM_S8_UINT, Unorm, depth_stencil(5, (0, 24), (32, 8)), ALL;
     Depth32FStencil8: DEPTH32F_STENCIL8, D32_SFLOAT_S8_UINT, Float, depth_stencil(5, (0, 32), (32, 8)), ALL;
-    Stencil8: STENCIL_INDEX8, S8_UINT, Uint, depth_stencil(1, (0, 0), (0, 8)), RENDER;
+    Stencil8: STENCIL_INDEX8, S8_UINT, Uint, depth_stencil(1, (0, 0), (0, 8)), UNFILTERED;
 
     // Window surfaces, and storage whose fourth channel is padding.
     Sbgra8: SRGB8_ALPHA8, B8G8R8A8_SRGB, Srgb, BGRA, ALL;

@@ -42,6 +42,8 @@ bitflags::bitflags! {
         const MULTISAMPLE = 1 << 14;
         /// Which vertex array is bound. Unlike `VERTICES`, this leaves what was recorded of each as good as it was.
         const VERTEX_ARRAY = 1 << 15;
+        /// An image unit, or the storage of a texture that is bound to one or that is a buffer's.
+        const IMAGES = 1 << 16;
 
         /// All that can name a buffer's storage.
         const BUFFERS = Self::UNIFORM_BUFFERS.bits() | Self::VERTICES.bits() | Self::INDICES.bits();

@@ -2,7 +2,7 @@
 //!
 //! Many only give a name to what ES 3.0 has in its core, because programs written for ES 2.0 look for those names.
 
-use super::Version;
+use super::{Version, framebuffer::max_integer_samples};
 use crate::{
     format::{
         Compression::{self, Astc, Bptc, Rgtc, S3tc},
@@ -20,6 +20,8 @@ enum Needs {
     Filtering(&'static [Format]),
     Rendering(&'static [Format]),
     Blending(&'static [Format]),
+    /// Storage in the formats themselves.
+    Unconverted(&'static [Format]),
     /// A context of this version or a later one.
     Since(Version),
     All(&'static [Needs]),
@@ -38,9 +40,11 @@ const GEOMETRY: Needs = All(&[NEW_PRIMITIVES, Feature(Features::GEOMETRY_SHADER)
 const TESSELLATION: Needs = All(&[GEOMETRY, Feature(Features::TESSELLATION_SHADER)]);
 const GPU_SHADER_5: Needs = All(&[ES_31, Feature(Features::EXTENDED_GATHER)]);
 const SAMPLE_SHADING: Needs = Feature(Features::SAMPLE_SHADING);
+const CUBE_ARRAYS: Needs = All(&[ES_31, Feature(Features::CUBE_ARRAY)]);
+const TEXTURE_VIEWS: Needs = All(&[ES_31, Unconverted(&[R11G11B10F, Rgb9E5])]);
 const FLOAT_TARGETS: Needs = Rendering(&[R16F, Rg16F, Rgba16F, R32F, Rg32F, Rgba32F, R11G11B10F]);
 
-/// All of ES 3.2 that a device may lack. Any Vulkan 1.3 device can carry ES 3.1.
+/// All of ES 3.2 that a device may lack.
 const ES_32_PARTS: Needs = All(&[
     TESSELLATION,
     GPU_SHADER_5,
@@ -60,10 +64,12 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (APPLE_texture_max_level, Nothing),
     (EXT_blend_minmax, Nothing),
     (EXT_buffer_storage, Nothing),
+    (EXT_clear_texture, ES_31),
     (EXT_clip_cull_distance, Feature(Features::CLIP_DISTANCE)),
     (EXT_color_buffer_float, FLOAT_TARGETS),
     (EXT_color_buffer_half_float, Rendering(&[R16F, Rg16F, Rgba16F])),
     (EXT_compressed_ETC1_RGB8_sub_texture, Nothing),
+    (EXT_copy_image, Nothing),
     (EXT_debug_marker, Nothing),
     (EXT_discard_framebuffer, Nothing),
     (EXT_disjoint_timer_query, Feature(Features::TIMESTAMPS)),
@@ -95,8 +101,10 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (EXT_texture_compression_rgtc, Family(Rgtc)),
     (EXT_texture_compression_s3tc, Family(S3tc)),
     (EXT_texture_compression_s3tc_srgb, Family(S3tc)),
+    (EXT_texture_cube_map_array, CUBE_ARRAYS),
     (EXT_texture_filter_anisotropic, Feature(Features::ANISOTROPY)),
     (EXT_texture_format_BGRA8888, Rendering(&[Bgra8])),
+    (EXT_texture_mirror_clamp_to_edge, Feature(Features::MIRROR_CLAMP)),
     (
         EXT_texture_norm16,
         All(&[Rendering(&[R16, Rg16, Rgba16]), Filtering(&[R16, Rg16, Rgba16, R16Snorm, Rg16Snorm, Rgba16Snorm])]),
@@ -107,6 +115,7 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (EXT_texture_sRGB_decode, Nothing),
     (EXT_texture_storage, Nothing),
     (EXT_texture_type_2_10_10_10_REV, Nothing),
+    (EXT_texture_view, TEXTURE_VIEWS),
     (EXT_unpack_subimage, Nothing),
     (KHR_debug, Nothing),
     (KHR_no_error, Nothing),
@@ -122,6 +131,7 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (OES_EGL_image_external_essl3, Nothing),
     (OES_EGL_sync, Nothing),
     (OES_compressed_ETC1_RGB8_texture, Nothing),
+    (OES_copy_image, Nothing),
     (OES_depth24, Nothing),
     (OES_depth_texture, Nothing),
     (OES_depth_texture_cube_map, Nothing),
@@ -148,11 +158,15 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (OES_tessellation_shader, TESSELLATION),
     (OES_texture_3D, Nothing),
     (OES_texture_border_clamp, Feature(Features::CUSTOM_BORDER_COLOR)),
+    (OES_texture_cube_map_array, CUBE_ARRAYS),
     (OES_texture_float, Nothing),
     (OES_texture_float_linear, Filtering(&[R32F, Rg32F, Rgb32F, Rgba32F])),
     (OES_texture_half_float, Nothing),
     (OES_texture_half_float_linear, Nothing),
     (OES_texture_npot, Nothing),
+    (OES_texture_stencil8, ES_31),
+    (OES_texture_storage_multisample_2d_array, ES_31),
+    (OES_texture_view, TEXTURE_VIEWS),
     (OES_vertex_array_object, Nothing),
     (OES_vertex_half_float, Nothing),
 ];
@@ -173,6 +187,9 @@ impl Needs {
             Filtering(formats) => all(formats, |support| support.filterable),
             Rendering(formats) => all(formats, |support| support.renderable),
             Blending(formats) => all(formats, |support| support.blendable),
+            Unconverted(formats) => formats
+                .iter()
+                .all(|&format| capabilities.formats.get(format).is_some_and(|support| support.storage == format)),
             Since(first) => version >= first,
             All(parts) => parts.iter().all(|part| part.is_met(version, capabilities)),
         }
@@ -185,5 +202,7 @@ pub fn offered(version: Version, capabilities: &Capabilities) -> impl Iterator<I
 }
 
 pub fn can_carry(version: Version, capabilities: &Capabilities) -> bool {
-    version < Version::Es32 || ES_32_PARTS.is_met(version, capabilities)
+    // Integer textures with several samples are all of ES 3.1 that a Vulkan 1.3 device may lack.
+    (version < Version::Es31 || max_integer_samples(capabilities) > 0)
+        && (version < Version::Es32 || ES_32_PARTS.is_met(version, capabilities))
 }

@@ -161,6 +161,7 @@ pub(super) enum Operation {
     CopyImage {
         source: ImageBox,
         destination: ImageBox,
+        aspects: Attachments,
     },
     Blit {
         source: ImageBox,

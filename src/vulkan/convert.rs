@@ -52,6 +52,7 @@ pub fn address_mode(wrap: Wrap) -> vk::SamplerAddressMode {
         Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
         Wrap::MirroredRepeat => vk::SamplerAddressMode::MIRRORED_REPEAT,
         Wrap::ClampToEdge => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        Wrap::MirrorClampToEdge => vk::SamplerAddressMode::MIRROR_CLAMP_TO_EDGE,
         Wrap::ClampToBorder => vk::SamplerAddressMode::CLAMP_TO_BORDER,
     }
 }
@@ -61,6 +62,7 @@ pub fn view_type(kind: ImageKind) -> vk::ImageViewType {
         ImageKind::Flat => vk::ImageViewType::TYPE_2D,
         ImageKind::Cube => vk::ImageViewType::CUBE,
         ImageKind::Array => vk::ImageViewType::TYPE_2D_ARRAY,
+        ImageKind::CubeArray => vk::ImageViewType::CUBE_ARRAY,
         ImageKind::Volume => vk::ImageViewType::TYPE_3D,
     }
 }
@@ -84,6 +86,12 @@ pub fn aspects(format: Format) -> vk::ImageAspectFlags {
         (false, true) => vk::ImageAspectFlags::STENCIL,
         (false, false) => vk::ImageAspectFlags::COLOR,
     }
+}
+
+/// What drawing into a format takes. A shader may fetch the color that is there.
+pub fn target_usage(format: Format) -> vk::ImageUsageFlags {
+    use vk::ImageUsageFlags as Usage;
+    if format.is_color() { Usage::COLOR_ATTACHMENT | Usage::INPUT_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT }
 }
 
 /// The format that shows an sRGB format's bytes undecoded.

@@ -5,12 +5,17 @@
 //! of two.
 
 use ash::vk;
-use vk::FormatFeatureFlags as Features;
+use vk::{FormatFeatureFlags as Features, ImageUsageFlags as Usage};
 
+use super::convert;
 use crate::format::{BaseFormat, ComponentType, Compression, Format, IDENTITY_SWIZZLE, ScalarKind, Swizzle, Uses};
 
 /// The names in `TACHYLITE_DISABLE` that hide formats.
-pub const MASKS: &[&str] = &["astc", "bc", "depth24", "etc2", "format_blits", "packed_formats", "stencil8"];
+pub const MASKS: &[&str] =
+    &["astc", "bc", "depth24", "etc2", "format_blits", "packed_formats", "rgb32_buffers", "stencil8"];
+
+/// Vulkan defines where the samples lie for no more than 16.
+pub const STANDARD_SAMPLE_COUNTS: u32 = 1 | 2 | 4 | 8 | 16;
 
 /// How a device keeps a format, and what both GL and the device allow with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +32,12 @@ pub struct FormatSupport {
     pub is_depth_in_float: bool,
     /// The sample counts that it can be rendered with, each as the bit of that value.
     pub sample_counts: u32,
+    /// Those of them with which a shader can also fetch its samples.
+    pub texture_sample_counts: u32,
+    /// Whether the storage can't give back the bits that the program gave, which are then kept on the host.
+    pub loses_bits: bool,
+    /// Whether a shader can fetch the format itself from a buffer.
+    pub in_buffers: bool,
 }
 
 impl FormatSupport {
@@ -53,7 +64,8 @@ impl FormatTable {
         disabled: impl Fn(&str) -> bool,
     ) -> FormatTable {
         let features = |storage: Format| {
-            if storage.vulkan() == vk::Format::UNDEFINED || mask(storage).is_some_and(&disabled) {
+            let has_three_channels = storage.is_color() && !storage.block_bytes().is_power_of_two();
+            if storage.vulkan() == vk::Format::UNDEFINED || has_three_channels || mask(storage).is_some_and(&disabled) {
                 return Features::empty();
             }
             let features = properties(storage.vulkan()).optimal_tiling_features;
@@ -63,8 +75,14 @@ impl FormatTable {
             let storage = choose_storage(format, features)?;
             let mut support = describe(format, storage, features(storage));
             if support.renderable {
-                support.sample_counts = renderable_sample_counts(storage, features(storage), &sample_counts);
+                let usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | convert::target_usage(storage);
+                let counts = |usage| sample_counts(storage.vulkan(), usage).as_raw() & STANDARD_SAMPLE_COUNTS | 1;
+                support.sample_counts = counts(usage);
+                support.texture_sample_counts = counts(usage | Usage::SAMPLED);
             }
+            support.in_buffers = format.suits_buffer_texture()
+                && !(format.base() == BaseFormat::Rgb && disabled("rgb32_buffers"))
+                && properties(format.vulkan()).buffer_features.contains(Features::UNIFORM_TEXEL_BUFFER);
             Some(support)
         };
         FormatTable { support: Format::ALL.iter().copied().map(support).collect() }
@@ -135,15 +153,13 @@ fn fallbacks(format: Format) -> &'static [Format] {
 /// The first storage that can do everything with `format`; failing that, the first that can hold it at all.
 fn choose_storage(format: Format, features: impl Fn(Format) -> Features) -> Option<Format> {
     let uses = format.uses();
-    let mut least = Features::TRANSFER_SRC | Features::TRANSFER_DST;
-    least |= if uses.contains(Uses::TEXTURE) { Features::SAMPLED_IMAGE } else { attachment_feature(format) };
+    let least = Features::TRANSFER_SRC | Features::TRANSFER_DST | Features::SAMPLED_IMAGE;
     let mut all = least;
     if uses.contains(Uses::FILTER) && format.is_color() {
         all |= Features::SAMPLED_IMAGE_FILTER_LINEAR;
     }
     if uses.contains(Uses::RENDER) {
-        // Blits that Vulkan has no command for sample their source.
-        all |= attachment_feature(format) | Features::SAMPLED_IMAGE;
+        all |= attachment_feature(format);
         if format.is_color() && format.scalar_kind() == ScalarKind::Float {
             all |= Features::COLOR_ATTACHMENT_BLEND;
         }
@@ -172,25 +188,11 @@ fn describe(format: Format, storage: Format, features: Features) -> FormatSuppor
         blittable: features.contains(Features::BLIT_SRC | Features::BLIT_DST),
         is_depth_in_float: format.has_depth() && !is_float(format) && is_float(storage),
         sample_counts: 1,
+        texture_sample_counts: 1,
+        // One color has several encodings with a shared exponent.
+        loses_bits: format != storage && (format == Format::Rgb9E5 || format.is_compressed()),
+        in_buffers: false,
     }
-}
-
-fn renderable_sample_counts(
-    storage: Format,
-    features: Features,
-    query: impl Fn(vk::Format, vk::ImageUsageFlags) -> vk::SampleCountFlags,
-) -> u32 {
-    use vk::ImageUsageFlags as Usage;
-    // ES 3.0 has no multisampled integer formats (§4.4.2.1).
-    if storage.is_color() && storage.scalar_kind() != ScalarKind::Float {
-        return 1;
-    }
-    let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-    usage |= if storage.is_color() { Usage::COLOR_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT };
-    if features.contains(Features::SAMPLED_IMAGE) {
-        usage |= Usage::SAMPLED;
-    }
-    query(storage.vulkan(), usage).as_raw() | 1
 }
 
 #[cfg(test)]

@@ -1,31 +1,26 @@
-//! Images and their views.
+//! Images, and their memory.
 //!
-//! An image has the format that GL asked for, and the one that the device stores it in. Views add the swizzle that
-//! makes up the difference. A level reads as zero until it is written: the worker clears it at its first use, unless
-//! that use overwrites all of it.
+//! An image has the format that GL asked for, and the one that the device stores it in. A level reads as zero until it
+//! is written: the worker clears it at its first use, unless that use overwrites all of it.
 
-use std::{
-    collections::hash_map::Entry,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
 };
 
 use ash::vk;
 use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{
-    BufferMemory, Device, Error, RenderTarget, Result,
+    BufferMemory, Device, Error, Limits, Result,
     access::Scope,
     convert,
     formats::FormatSupport,
+    image_views::Views,
     usage::{Resource, Usage},
 };
-use crate::format::{Format, IDENTITY_SWIZZLE, Swizzle};
+use crate::format::{Format, Originals};
 
 /// No image may be so large that it has more levels.
 pub(super) const MAX_LEVELS: usize = 16;
@@ -35,18 +30,41 @@ pub enum ImageKind {
     Flat,
     Cube,
     Array,
+    CubeArray,
     Volume,
+}
+
+bitflags::bitflags! {
+    /// What an image can do only if it is made so. On some GPUs each costs the image its compression.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct Abilities: u8 {
+        /// Shaders can load from it and store to it.
+        const STORAGE = 1 << 0;
+        /// Views can have any format of its size.
+        const OTHER_FORMATS = 1 << 1;
+        /// Views can show an array's layers as cubes.
+        const CUBE_VIEWS = 1 << 2;
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ImageDescription {
     pub kind: ImageKind,
     pub format: Format,
-    /// Width, height, and depth or layers: 1 if flat, 6 for a cube. None is zero.
+    /// Width, height, and depth or layers: 1 if flat, 6 for each cube. None is zero.
     pub extent: [u32; 3],
     pub levels: u32,
     /// 1, unless multisampled.
     pub samples: u32,
+    pub abilities: Abilities,
+}
+
+impl ImageDescription {
+    /// One layer of one level.
+    pub fn flat(format: Format, [width, height]: [u32; 2], samples: u32) -> Self {
+        let (kind, abilities) = (ImageKind::Flat, Abilities::empty());
+        Self { kind, format, extent: [width, height, 1], levels: 1, samples, abilities }
+    }
 }
 
 /// A box of texels in one level, in the image's own row order. The third axis is depth, layer or face.
@@ -56,51 +74,6 @@ pub struct Region {
     pub origin: [u32; 3],
     pub extent: [u32; 3],
 }
-
-/// The part of an image that a shader samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ViewDescription {
-    pub base_level: u32,
-    pub levels: u32,
-    /// Applied on top of the swizzle that the storage format needs.
-    pub swizzle: Swizzle,
-    /// Shows one layer or face as a flat image.
-    pub layer: Option<u32>,
-    /// Reads stencil instead of depth.
-    pub stencil: bool,
-    /// Reads sRGB texels without decoding them.
-    pub skip_srgb_decode: bool,
-}
-
-impl Default for ViewDescription {
-    fn default() -> Self {
-        Self {
-            base_level: 0,
-            levels: 1,
-            swizzle: IDENTITY_SWIZZLE,
-            layer: None,
-            stencil: false,
-            skip_srgb_decode: false,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct SampledView {
-    pub image: Arc<Image>,
-    pub(super) raw: vk::ImageView,
-}
-
-/// Views live as long as their image, so that holding it holds them all.
-#[derive(Default)]
-struct Views {
-    sampled: SampledViews,
-    /// By level and layer.
-    targets: FxHashMap<[u32; 2], vk::ImageView>,
-}
-
-/// Most images are sampled in one way.
-type SampledViews = SmallVec<[(ViewDescription, vk::ImageView); 1]>;
 
 /// What the workers know of one level.
 #[derive(Clone, Copy, Default)]
@@ -118,8 +91,11 @@ pub struct Image {
     pub(super) raw: vk::Image,
     pub(super) usage: Usage,
     pub(super) levels: Mutex<[LevelState; MAX_LEVELS]>,
-    views: Mutex<Views>,
-    is_ever_target: AtomicBool,
+    /// What the program gave, if the support `loses_bits`.
+    pub originals: Mutex<Originals>,
+    pub(super) views: Mutex<Views>,
+    /// Whether a draw or a dispatch may write it.
+    pub(super) is_ever_target: AtomicBool,
     owner: Owner,
     pub(super) device: Arc<Device>,
 }
@@ -136,7 +112,7 @@ impl Image {
         // Told which other format its views use, a GPU can keep the image compressed.
         let formats = [info.format, convert::without_srgb(info.format).unwrap_or(info.format)];
         let mut view_formats = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
-        if formats[0] != formats[1] {
+        if formats[0] != formats[1] && !description.abilities.contains(Abilities::OTHER_FORMATS) {
             info = info.flags(info.flags | vk::ImageCreateFlags::MUTABLE_FORMAT).push_next(&mut view_formats);
         }
         // SAFETY: GL's limits are the device's, and the format table allows the usage.
@@ -152,6 +128,11 @@ impl Image {
             bound?;
         }
         Ok(Arc::new(image))
+    }
+
+    /// Another image on the same device.
+    pub fn new_beside(&self, description: ImageDescription) -> Result<Arc<Self>> {
+        Self::new(&self.device, description)
     }
 
     /// A swapchain's image, which is flipped.
@@ -186,6 +167,7 @@ impl Image {
             raw,
             usage: Usage::default(),
             levels: Mutex::default(),
+            originals: Mutex::default(),
             views: Mutex::default(),
             is_ever_target: AtomicBool::new(false),
             owner,
@@ -197,11 +179,16 @@ impl Image {
     pub(super) fn renew(&mut self) {
         self.levels.get_mut().iter_mut().for_each(|level| level.is_defined = false);
         *self.is_ever_target.get_mut() = false;
+        *self.originals.get_mut() = Originals::default();
     }
 
     /// The size of its memory, unless that is a swapchain's.
     pub(super) fn memory_bytes(&self) -> usize {
         if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size() as usize } else { 0 }
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.device.capabilities.limits
     }
 
     pub fn is_of(&self, device: &Arc<Device>) -> bool {
@@ -220,61 +207,14 @@ impl Image {
         self.device.set_label(self.raw, label);
     }
 
-    pub fn sampled_view(self: &Arc<Self>, view: ViewDescription) -> Result<SampledView> {
-        let sampled = &mut self.views.lock().sampled;
-        let raw = match sampled.iter().find(|(other, _)| *other == view) {
-            Some(&(_, raw)) => raw,
-            None => self.create_sampled_view(view).inspect(|&raw| sampled.push((view, raw)))?,
-        };
-        Ok(SampledView { image: Arc::clone(self), raw })
+    /// Whether no command has named it yet, so that all of it is zero.
+    pub fn is_untouched(&self) -> bool {
+        !self.usage.users.are_recording() && self.usage.users.last() == 0
     }
 
-    fn create_sampled_view(&self, view: ViewDescription) -> Result<vk::ImageView> {
-        let storage = self.support.storage;
-        let swizzle = self.support.stored_swizzle(view.swizzle);
-        let aspect_mask = match () {
-            _ if view.stencil => vk::ImageAspectFlags::STENCIL,
-            _ if storage.has_depth() => vk::ImageAspectFlags::DEPTH,
-            _ => self.aspects(),
-        };
-        let linear = convert::without_srgb(storage.vulkan()).filter(|_| view.skip_srgb_decode && !self.is_flipped);
-        let info = vk::ImageViewCreateInfo::default()
-            .view_type(convert::view_type(if view.layer.is_some() { ImageKind::Flat } else { self.description.kind }))
-            .format(linear.unwrap_or(storage.vulkan()))
-            .components(convert::swizzle(swizzle))
-            .subresource_range(vk::ImageSubresourceRange {
-                aspect_mask,
-                base_mip_level: view.base_level,
-                level_count: view.levels,
-                base_array_layer: view.layer.unwrap_or(0),
-                layer_count: view.layer.map_or(self.layers(), |_| 1),
-            });
-        self.create_view(info)
-    }
-
-    /// Every view that `sampled_view` has made.
-    pub(super) fn sampled_views(&self) -> SampledViews {
-        self.views.lock().sampled.clone()
-    }
-
-    /// One layer, face or slice of a level, to draw into. The format must be renderable.
-    pub fn render_target(self: &Arc<Self>, level: u32, layer: u32) -> Result<RenderTarget> {
-        self.is_ever_target.store(true, Ordering::Relaxed);
-        let range = vk::ImageSubresourceRange { base_array_layer: layer, layer_count: 1, ..self.subresources(level) };
-        let info = vk::ImageViewCreateInfo::default()
-            .view_type(vk::ImageViewType::TYPE_2D)
-            .format(self.support.storage.vulkan())
-            .subresource_range(range);
-        let raw = match self.views.lock().targets.entry([level, layer]) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(vacant) => *vacant.insert(self.create_view(info)?),
-        };
-        Ok(RenderTarget { image: Arc::clone(self), level, raw })
-    }
-
-    fn create_view(&self, info: vk::ImageViewCreateInfo) -> Result<vk::ImageView> {
-        // SAFETY: the state tracker asks only for levels and layers that the image has.
-        Ok(unsafe { self.device.raw.create_image_view(&info.image(self.raw), None) }?)
+    /// Whether a view can leave its sRGB texels undecoded.
+    pub(super) fn has_linear_views(&self) -> bool {
+        !self.is_flipped
     }
 
     #[inline]
@@ -284,10 +224,6 @@ impl Image {
 
     pub(super) fn aspects(&self) -> vk::ImageAspectFlags {
         convert::aspects(self.support.storage)
-    }
-
-    pub(super) fn layers(&self) -> u32 {
-        if self.description.kind == ImageKind::Volume { 1 } else { self.description.extent[2] }
     }
 
     pub(super) fn subresources(&self, level: u32) -> vk::ImageSubresourceRange {
@@ -313,8 +249,7 @@ impl Drop for Image {
     fn drop(&mut self) {
         // SAFETY: any batch that used the image held it until it finished.
         unsafe {
-            let Views { sampled, targets } = self.views.get_mut();
-            for &view in sampled.iter().map(|(_, view)| view).chain(targets.values()) {
+            for view in self.views.get_mut().all() {
                 self.device.raw.destroy_image_view(view, None);
             }
             if let Owner::Ourselves(allocation) = &mut self.owner {
@@ -341,17 +276,27 @@ fn create_info(description: &ImageDescription, support: &FormatSupport) -> Resul
     if row_bytes.saturating_mul(rows) >= 1 << 31 || description.levels as usize > MAX_LEVELS {
         return Err(Error::OutOfMemory);
     }
+    let has = |ability| description.abilities.contains(ability);
+    // A format that can't be drawn into may have views that can.
+    let is_target = support.renderable || (has(Abilities::OTHER_FORMATS) && !description.format.is_compressed());
     let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-    if description.samples == 1 {
+    let mut flags = Flags::empty();
+    if description.samples == 1 || support.texture_sample_counts & description.samples != 0 {
         usage |= Usage::SAMPLED;
     }
-    if support.renderable {
-        let is_color = convert::aspects(storage) == vk::ImageAspectFlags::COLOR;
-        usage |= if is_color { Usage::COLOR_ATTACHMENT } else { Usage::DEPTH_STENCIL_ATTACHMENT };
+    if is_target {
+        usage |= convert::target_usage(storage);
     }
-    let flags = match description.kind {
-        ImageKind::Cube => Flags::CUBE_COMPATIBLE,
-        ImageKind::Volume if support.renderable => Flags::TYPE_2D_ARRAY_COMPATIBLE,
+    if has(Abilities::STORAGE) {
+        usage |= Usage::STORAGE;
+    }
+    if has(Abilities::OTHER_FORMATS) {
+        flags |= Flags::MUTABLE_FORMAT | Flags::EXTENDED_USAGE;
+    }
+    flags |= match description.kind {
+        ImageKind::Cube | ImageKind::CubeArray => Flags::CUBE_COMPATIBLE,
+        ImageKind::Array if has(Abilities::CUBE_VIEWS) => Flags::CUBE_COMPATIBLE,
+        ImageKind::Volume if is_target => Flags::TYPE_2D_ARRAY_COMPATIBLE,
         _ => Flags::empty(),
     };
     let is_volume = description.kind == ImageKind::Volume;

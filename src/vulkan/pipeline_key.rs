@@ -67,10 +67,8 @@ pub(super) struct OutputKey {
 impl OutputKey {
     pub fn new(targets: &Targets) -> Self {
         Self {
-            colors: std::array::from_fn(|slot| {
-                targets.colors[slot].as_ref().map(|target| target.image.support.storage)
-            }),
-            depth_stencil: targets.depth_stencil.as_ref().map(|target| target.image.support.storage),
+            colors: std::array::from_fn(|slot| targets.colors[slot].as_ref().map(|target| target.support.storage)),
+            depth_stencil: targets.depth_stencil.as_ref().map(|target| target.support.storage),
             samples: targets.samples as u8,
             ..Self::default()
         }
@@ -105,8 +103,8 @@ impl TargetMasks {
         for (slot, target) in targets.colors.iter().enumerate() {
             if let Some(target) = target {
                 masks.present |= 1 << slot;
-                masks.blendable |= u8::from(target.image.support.blendable) << slot;
-                masks.opaque |= u8::from(!target.image.description.format.has_alpha()) << slot;
+                masks.blendable |= u8::from(target.support.blendable) << slot;
+                masks.opaque |= u8::from(!target.format.has_alpha()) << slot;
             }
         }
         masks

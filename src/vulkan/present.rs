@@ -20,8 +20,7 @@ use parking_lot::{Condvar, Mutex};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 use super::{
-    Device, Error, Image, ImageDescription, ImageKind, Present, Queue, Recorder, Result, Serial, Workarounds,
-    instance::Instance,
+    Device, Error, Image, ImageDescription, Present, Queue, Recorder, Result, Serial, Workarounds, instance::Instance,
 };
 use crate::format::Format;
 
@@ -32,6 +31,7 @@ const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(1);
 
 const USAGE: vk::ImageUsageFlags = vk::ImageUsageFlags::from_raw(
     vk::ImageUsageFlags::COLOR_ATTACHMENT.as_raw()
+        | vk::ImageUsageFlags::INPUT_ATTACHMENT.as_raw()
         | vk::ImageUsageFlags::SAMPLED.as_raw()
         | vk::ImageUsageFlags::TRANSFER_SRC.as_raw()
         | vk::ImageUsageFlags::TRANSFER_DST.as_raw(),
@@ -203,8 +203,7 @@ impl Swapchain {
             chain.semaphores.push(unsafe { device.raw.create_semaphore(&Default::default(), None) }?);
         }
         let chain = Arc::new(chain);
-        let (SwapchainDescription { format, size: [width, height], .. }, kind) = (description, ImageKind::Flat);
-        let shape = ImageDescription { kind, format, extent: [width, height, 1], levels: 1, samples: 1 };
+        let shape = ImageDescription::flat(description.format, description.size, 1);
         let slot = |(raw, &is_drawn)| {
             // SAFETY: the swapchain was made with this shape and all of `USAGE`.
             Ok(Slot { image: unsafe { Image::wrap(device, raw, shape, chain.clone()) }?, is_drawn, frame: None })

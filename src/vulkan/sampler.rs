@@ -34,6 +34,8 @@ pub enum Wrap {
     Repeat,
     MirroredRepeat,
     ClampToEdge,
+    /// Needs `Features::MIRROR_CLAMP`.
+    MirrorClampToEdge,
     /// Needs `Features::CUSTOM_BORDER_COLOR` for any color but transparent black and opaque white.
     ClampToBorder,
 }

@@ -4,19 +4,25 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::{Image, MAX_COLOR_TARGETS, Rectangle};
+use super::{Image, MAX_COLOR_TARGETS, Rectangle, formats::FormatSupport};
+use crate::format::Format;
 
-/// One flat slice of an image, from `Image::render_target`.
+/// Some layers of one level of an image, from `Image::render_target`.
 #[derive(Clone)]
 pub struct RenderTarget {
     pub image: Arc<Image>,
     pub level: u32,
+    /// The format that it is drawn into as, which need not be the image's.
+    pub format: Format,
+    pub support: FormatSupport,
+    /// Where each pass leaves the average of its samples. They are kept only until other targets are chosen.
+    pub resolved: Option<Box<RenderTarget>>,
     pub(super) raw: vk::ImageView,
 }
 
 impl PartialEq for RenderTarget {
     fn eq(&self, other: &Self) -> bool {
-        self.raw == other.raw
+        self.raw == other.raw && self.resolved == other.resolved
     }
 }
 
@@ -49,13 +55,36 @@ pub struct Targets {
     pub size: [u32; 2],
     /// 1, unless multisampled.
     pub samples: u32,
+    /// How many layers can be drawn to, which no target has fewer of.
+    pub layers: u32,
+    /// Zero, unless each draw goes to every layer, as so many views.
+    pub views: u32,
     /// Whether the pass draws top row first. It must if any target is flipped; a window's depth image then follows.
     pub is_flipped: bool,
 }
 
+#[allow(dead_code)]
 impl Targets {
     pub(super) fn all(&self) -> impl Iterator<Item = &RenderTarget> {
-        self.colors.iter().chain([&self.depth_stencil]).flatten()
+        self.colors.iter().chain([&self.depth_stencil]).flatten().chain(self.resolved())
+    }
+
+    pub fn resolved(&self) -> impl Iterator<Item = &RenderTarget> {
+        self.colors.iter().flatten().filter_map(|target| target.resolved.as_deref())
+    }
+
+    /// Whether a pass reaches every texel of a target's level.
+    pub(super) fn covers(&self, target: &RenderTarget) -> bool {
+        target.image.level(target.level).extent == [self.size[0], self.size[1], self.layers]
+    }
+
+    /// The layers that a pass or a clear names. Views are not counted as such.
+    pub(super) fn layer_count(&self) -> u32 {
+        if self.views > 0 { 1 } else { self.layers }
+    }
+
+    pub(super) fn view_mask(&self) -> u32 {
+        ((1_u64 << self.views) - 1) as u32
     }
 
     /// For each `ScalarKind`, one bit for each color target that holds it.
@@ -63,7 +92,7 @@ impl Targets {
         let mut masks = [0; 3];
         for (slot, target) in self.colors.iter().enumerate() {
             if let Some(target) = target {
-                masks[target.image.support.storage.scalar_kind() as usize] |= 1 << slot;
+                masks[target.format.scalar_kind() as usize] |= 1 << slot;
             }
         }
         masks

@@ -10,7 +10,7 @@ use crate::{
     format::Format,
     gl::{SurfaceFormat, SurfaceImages},
     vulkan::{
-        Filter, Image, ImageDescription, ImageKind, Queue, Recorder, Region, Result,
+        Filter, Image, ImageDescription, Queue, Recorder, Region, Result,
         present::{Pacing, Swapchain, SwapchainDescription, WindowSurface},
     },
 };
@@ -171,8 +171,7 @@ impl Buffers {
 
     /// `old`, if it is of the present size, or else a new image.
     fn fitted(&self, old: &Option<Arc<Image>>, format: Format, samples: u32) -> Result<Arc<Image>> {
-        let extent = [self.size[0].max(1), self.size[1].max(1), 1];
-        let description = ImageDescription { kind: ImageKind::Flat, format, extent, levels: 1, samples };
+        let description = ImageDescription::flat(format, self.size.map(|side| side.max(1)), samples);
         let old = old.clone().filter(|image| image.description == description);
         old.map_or_else(|| Image::new(self.queue.device(), description), Ok)
     }

@@ -17,7 +17,7 @@ pub fn routine(from: Format, to: Format) -> Option<Routine> {
     if is_plain_copy(from, to) {
         return Some(|source, destination| destination.copy_from_slice(source));
     }
-    Some(match (without_srgb(from), without_srgb(to)) {
+    Some(match (from.without_srgb(), to.without_srgb()) {
         (Rgb8, Rgbx8 | Rgba8) => widen::<3, 4, 0xFF>,
         (Rgb8Snorm, Rgba8Snorm) => widen::<3, 4, 0x7F>,
         (Rgb8I, Rgba8I) | (Rgb8Ui, Rgba8Ui) => widen::<3, 4, 1>,
@@ -55,17 +55,6 @@ fn is_plain_copy(from: Format, to: Format) -> bool {
         && from.block_bytes() == to.block_bytes()
         && unorm(from.component_type()) == unorm(to.component_type())
         && fields(from).zip(fields(to)).all(is_kept)
-}
-
-fn without_srgb(format: Format) -> Format {
-    match format {
-        Srgb8 => Rgb8,
-        Srgbx8 => Rgbx8,
-        Srgb8Alpha8 => Rgba8,
-        Sbgra8 => Bgra8,
-        Sbgrx8 => Bgrx8,
-        other => other,
-    }
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ use std::{
 
 use parking_lot::MutexGuard;
 
-use super::{Buffer, BufferObject, contents::MAPPED};
+use super::{Buffer, BufferObject, Shared, contents::MAPPED};
 use crate::{
     gl::{GlResult, ensure, views::View},
     vulkan::{self, BufferSpan, Recorder},
@@ -29,6 +29,10 @@ impl BufferView {
     /// It starts as a buffer does, at generation zero.
     pub(super) fn new(object: Arc<BufferObject>) -> Self {
         Self { object, generation: Cell::new(0), storage: RefCell::new(None), is_mapped: Cell::new(false) }
+    }
+
+    pub fn name(&self) -> u32 {
+        self.object.name
     }
 
     #[inline]
@@ -102,5 +106,12 @@ impl Drop for Locked<'_> {
             view.object.advance_generation();
             view.copy_from(buffer);
         }
+    }
+}
+
+impl Shared {
+    /// A view that is in no context's table, for a buffer texture to keep.
+    pub fn view_by_name(&self, name: u32) -> Option<BufferView> {
+        self.names.lock().get(name).cloned().map(BufferView::new)
     }
 }

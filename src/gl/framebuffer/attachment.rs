@@ -1,13 +1,13 @@
-//! Attaches renderbuffers and texture images to framebuffer objects (ES 3.0 §4.4.2).
+//! A framebuffer object's attachment points, and what each can hold (ES 3.2 §9.2.2).
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use super::{FramebufferTarget, ImageSlice, State, renderbuffer::RenderbufferObject};
+use super::{ImageSlice, State, renderbuffer::RenderbufferObject};
 use crate::{
     format::Format,
     gl::{
-        Context, Dirty, GlResult, ensure, invalid_enum, invalid_operation, invalid_value,
-        texture::{Texture, TextureTarget},
+        GlResult, ensure, invalid_enum, invalid_operation,
+        texture::{Texture, TextureImage, TextureTarget},
     },
     registry::gl,
     vulkan::MAX_COLOR_TARGETS,
@@ -24,12 +24,66 @@ pub type Slices = [Option<ImageSlice>; ATTACHMENT_POINTS];
 #[derive(Clone)]
 pub enum Attachment {
     Renderbuffer(Arc<RenderbufferObject>),
-    /// The layer of a cube map is its face.
-    Texture {
-        texture: Arc<Texture>,
-        level: u32,
-        layer: u32,
+    Texture(TextureAttachment),
+}
+
+#[derive(Clone)]
+pub struct TextureAttachment {
+    pub texture: Arc<Texture>,
+    pub level: u32,
+    pub layers: Layers,
+    /// Zero, unless draws have samples that the texture lacks (`EXT_multisampled_render_to_texture`).
+    pub samples: u32,
+}
+
+/// The layer of a cube map is its face.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layers {
+    One(u32),
+    /// A geometry shader chooses among them.
+    All,
+    Views {
+        first: u32,
+        count: u32,
     },
+}
+
+/// An attached image that can be drawn into, with all that must agree between a framebuffer's.
+pub struct Attached {
+    pub slice: ImageSlice,
+    pub samples: u32,
+    pub has_fixed_samples: bool,
+    pub hides_samples: bool,
+    pub layered: Option<TextureTarget>,
+    pub views: u32,
+}
+
+impl TextureAttachment {
+    fn image(&self) -> Option<TextureImage> {
+        let layers = match self.layers {
+            Layers::One(layer) => Some(layer..layer + 1),
+            Layers::All => None,
+            Layers::Views { first, count } => Some(first..first + count),
+        };
+        self.texture.attachment(self.level, layers)
+    }
+
+    pub fn views(&self) -> u32 {
+        if let Layers::Views { count, .. } = self.layers { count } else { 0 }
+    }
+
+    fn renderable(&self) -> Option<Attached> {
+        let TextureImage { is_sized, has_fixed_samples, slice } = self.image()?;
+        let has_samples = slice.support().sample_counts & self.samples == self.samples;
+        (has_samples && slice.fits_a_pass() && (is_sized || is_renderable_unsized(slice.format()))).then(|| Attached {
+            samples: self.samples.max(slice.samples()),
+            slice,
+            has_fixed_samples,
+            hides_samples: self.samples > 0,
+            layered: (self.layers == Layers::All).then(|| self.texture.target()),
+            views: self.views(),
+        })
+    }
 }
 
 impl Attachment {
@@ -38,43 +92,53 @@ impl Attachment {
     pub fn generation(&self) -> u64 {
         match self {
             Self::Renderbuffer(renderbuffer) => renderbuffer.generation(),
-            Self::Texture { texture, .. } => texture.generation(),
+            Self::Texture(attachment) => attachment.texture.generation(),
         }
     }
 
     /// The image, if there is one that GL lets a framebuffer draw into.
-    pub fn renderable_slice(&self) -> Option<ImageSlice> {
-        let slice = match self {
-            Self::Renderbuffer(renderbuffer) => renderbuffer.lock().slice.clone()?,
-            Self::Texture { texture, level, layer } => {
-                let attached = texture.attachment(*level, *layer)?;
-                let slice = ImageSlice::new(attached.image, attached.level, attached.layer);
-                (attached.is_sized || is_renderable_unsized(slice.format())).then_some(slice)?
+    pub fn renderable(&self) -> Option<Attached> {
+        let attached = match self {
+            Self::Texture(attachment) => attachment.renderable()?,
+            Self::Renderbuffer(renderbuffer) => {
+                let renderbuffer = renderbuffer.lock();
+                let (slice, hides_samples) = (renderbuffer.slice.clone()?, renderbuffer.hides_samples);
+                Attached {
+                    samples: slice.samples(),
+                    slice,
+                    has_fixed_samples: true,
+                    hides_samples,
+                    layered: None,
+                    views: 0,
+                }
             }
         };
-        slice.image.support.renderable.then_some(slice)
+        attached.slice.support().renderable.then_some(attached)
     }
 
     pub fn format(&self) -> Option<Format> {
         match self {
             Self::Renderbuffer(renderbuffer) => renderbuffer.lock().format,
-            Self::Texture { texture, level, layer } => {
-                Some(texture.attachment(*level, *layer)?.image.description.format)
-            }
+            Self::Texture(attachment) => Some(attachment.image()?.slice.format()),
         }
     }
 
     /// Whether the program named a sized internal format for the image.
     pub fn is_sized(&self) -> bool {
-        let Self::Texture { texture, level, layer } = self else { return true };
-        texture.attachment(*level, *layer).is_none_or(|attached| attached.is_sized)
+        let Self::Texture(attachment) = self else { return true };
+        attachment.image().is_none_or(|attached| attached.is_sized)
+    }
+
+    pub fn implicit_samples(&self) -> u32 {
+        if let Self::Texture(attachment) = self { attachment.samples } else { 0 }
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Renderbuffer(first), Self::Renderbuffer(second)) => Arc::ptr_eq(first, second),
-            (Self::Texture { texture, level, layer }, Self::Texture { texture: other, level: at, layer: on }) => {
-                Arc::ptr_eq(texture, other) && (level, layer) == (at, on)
+            (Self::Texture(first), Self::Texture(second)) => {
+                Arc::ptr_eq(&first.texture, &second.texture)
+                    && (first.level, first.layers, first.samples) == (second.level, second.layers, second.samples)
             }
             _ => false,
         }
@@ -103,125 +167,6 @@ impl State {
             (None, gl::STENCIL_ATTACHMENT) => Ok(STENCIL..=STENCIL),
             (None, gl::DEPTH_STENCIL_ATTACHMENT) => Ok(DEPTH..=STENCIL),
             _ => Err(invalid_enum("the value is not an attachment point of a framebuffer object")),
-        }
-    }
-}
-
-impl Context {
-    /// `glFramebufferRenderbuffer` (ES 3.0 §4.4.2.3).
-    pub fn framebuffer_renderbuffer(
-        &mut self,
-        target: FramebufferTarget,
-        point: u32,
-        kind: u32,
-        name: u32,
-    ) -> GlResult {
-        self.attach(target, point, name, |context| {
-            ensure(kind == gl::RENDERBUFFER, invalid_enum("the renderbuffer's target is not GL_RENDERBUFFER"))?;
-            let renderbuffer = context.renderbuffer_by_name(name);
-            renderbuffer.map(Attachment::Renderbuffer).ok_or(invalid_operation("no renderbuffer has the name"))
-        })
-    }
-
-    /// `glFramebufferTexture2D` (ES 3.0 §4.4.2.4).
-    pub fn framebuffer_texture_2d(
-        &mut self,
-        target: FramebufferTarget,
-        point: u32,
-        face: u32,
-        name: u32,
-        level: i32,
-    ) -> GlResult {
-        self.attach(target, point, name, |context| match face {
-            gl::TEXTURE_2D => context.texture_attachment(name, &[TextureTarget::Texture2d], level, 0),
-            gl::TEXTURE_CUBE_MAP_POSITIVE_X..=gl::TEXTURE_CUBE_MAP_NEGATIVE_Z => {
-                let layer = (face - gl::TEXTURE_CUBE_MAP_POSITIVE_X) as i32;
-                context.texture_attachment(name, &[TextureTarget::CubeMap], level, layer)
-            }
-            _ => Err(invalid_enum("the texture's target is neither GL_TEXTURE_2D nor a face of a cube map")),
-        })
-    }
-
-    /// `glFramebufferTexture3DOES`.
-    pub fn framebuffer_texture_3d(
-        &mut self,
-        target: FramebufferTarget,
-        point: u32,
-        kind: u32,
-        name: u32,
-        level: i32,
-        layer: i32,
-    ) -> GlResult {
-        self.attach(target, point, name, |context| {
-            ensure(kind == gl::TEXTURE_3D, invalid_operation("the texture's target is not GL_TEXTURE_3D"))?;
-            context.texture_attachment(name, &[TextureTarget::Texture3d], level, layer)
-        })
-    }
-
-    /// `glFramebufferTextureLayer` (ES 3.0 §4.4.2.4).
-    pub fn framebuffer_texture_layer(
-        &mut self,
-        target: FramebufferTarget,
-        point: u32,
-        name: u32,
-        level: i32,
-        layer: i32,
-    ) -> GlResult {
-        let layered = [TextureTarget::Texture3d, TextureTarget::Texture2dArray];
-        self.attach(target, point, name, |context| context.texture_attachment(name, &layered, level, layer))
-    }
-
-    fn texture_attachment(&self, name: u32, kinds: &[TextureTarget], level: i32, layer: i32) -> GlResult<Attachment> {
-        let texture = self.texture_by_name(name).ok_or(invalid_operation("no texture has the name"))?;
-        ensure(kinds.contains(&texture.target()), invalid_operation("the texture is of another kind"))?;
-        let (kind, capabilities) = (texture.target(), self.recorder.capabilities());
-        let layers = if kind == TextureTarget::CubeMap { 6 } else { kind.greatest_extent(capabilities)[2] };
-        // As unsigned numbers, negative ones are too large.
-        let (level, layer) = (level as u32, layer as u32);
-        ensure(level < kind.level_limit(capabilities), invalid_value("no texture of this kind can have the level"))?;
-        ensure(layer < layers, invalid_value("no texture of this kind can have the layer"))?;
-        Ok(Attachment::Texture { texture, level, layer })
-    }
-
-    /// Attaches what `find` gives. A name of zero detaches, and then the other arguments are not looked at.
-    fn attach(
-        &mut self,
-        target: FramebufferTarget,
-        point: u32,
-        name: u32,
-        find: impl FnOnce(&Self) -> GlResult<Attachment>,
-    ) -> GlResult {
-        let points = self.framebuffers.object_points(point)?;
-        let attachment = (name != 0).then(|| find(self)).transpose()?;
-        let object =
-            self.framebuffers.object_mut(target).ok_or(invalid_operation("the default framebuffer is bound"))?;
-        for slot in &mut object.attachments[points] {
-            if !slot.as_ref().map_or(name == 0, |old| attachment.as_ref().is_some_and(|new| old.is_same(new))) {
-                slot.clone_from(&attachment);
-                object.checked = None;
-            }
-        }
-        // Attaching the same image again is how a program picks up another context's change to it.
-        self.dirty |= Dirty::FRAMEBUFFER;
-        Ok(())
-    }
-
-    /// For `glDeleteTextures`. Framebuffers that are not bound keep the texture.
-    pub(in crate::gl) fn detach_texture(&mut self, deleted: &Arc<Texture>) {
-        self.detach(
-            |attachment| matches!(attachment, Attachment::Texture { texture, .. } if Arc::ptr_eq(texture, deleted)),
-        );
-    }
-
-    pub(super) fn detach(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
-        for target in [FramebufferTarget::Draw, FramebufferTarget::Read] {
-            let Some(object) = self.framebuffers.object_mut(target) else { continue };
-            for slot in &mut object.attachments {
-                if slot.take_if(|attachment| is_deleted(attachment)).is_some() {
-                    object.checked = None;
-                    self.dirty |= Dirty::FRAMEBUFFER;
-                }
-            }
         }
     }
 }

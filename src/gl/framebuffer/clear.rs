@@ -1,14 +1,16 @@
 //! Clears (ES 3.0 §4.2.3). Vulkan's clears ignore write masks, so a partly masked one is a draw.
 
 use super::{
-    FramebufferTarget,
+    FramebufferTarget, ImageSlice,
+    attachment::DEPTH,
     internal_draw::{InternalDraw, Shader},
+    slice::covers,
 };
 use crate::{
     format::{Format, ScalarKind},
-    gl::{Context, GlResult, Input, ensure, invalid_enum, invalid_value},
+    gl::{Context, Dirty, GlResult, Input, ensure, invalid_enum, invalid_value},
     registry::gl,
-    vulkan::Clear,
+    vulkan::{Attachments, Clear},
 };
 
 /// The bits of a `mask` argument.
@@ -113,23 +115,63 @@ impl Context {
             }
         }
 
-        self.recorder.set_targets(targets);
+        let has_layers = images.has_layers;
+        if images.hides_samples {
+            let is_whole = area.is_none_or(|area| covers(area, targets.size));
+            let cleared = (0..DEPTH).filter(|&point| is_whole && clear.colors[point].is_some());
+            self.enter_implicit_targets(cleared.fold(0, |bits, point| bits | 1 << point))?;
+        } else {
+            self.recorder.set_targets(targets);
+        }
         if clear.colors.iter().any(Option::is_some) || clear.depth.is_some() || clear.stencil.is_some() {
             self.recorder.clear(&clear)?;
         }
         let stencil = stencil.filter(|_| clear.stencil.is_none()).map(|value| (value, masks.stencil));
-        if masked_outputs == 0 && stencil.is_none() {
-            return Ok(());
-        }
         let shader = Shader::Fill { kind: color.kind, outputs: masked_outputs };
-        self.draw_internally(&InternalDraw {
-            shader,
-            vector: color.value,
-            source: None,
-            area,
-            color_mask: masks.color,
-            stencil,
-        })
+        let fill = InternalDraw { shader, vector: color.value, source: None, area, color_mask: masks.color, stencil };
+        match has_layers {
+            true => self.finish_layered_clear(&clear, &fill),
+            false if masked_outputs != 0 || stencil.is_some() => self.draw_internally(&fill),
+            false => Ok(()),
+        }
+    }
+
+    /// Clears the layers that only some attachments have, and those that are masked: `fill` reaches one at a time.
+    #[cold]
+    fn finish_layered_clear(&mut self, clear: &Clear, fill: &InternalDraw) -> GlResult {
+        let images = self.complete_images(FramebufferTarget::Draw)?;
+        let Shader::Fill { kind, outputs } = fill.shader else { return Ok(()) };
+        let depth_stencil = [&images.implicit, &images.slices].map(|slices| &slices[DEPTH..]).into_iter().flatten();
+        let depth_stencil = depth_stencil.flatten().next().map(|slice| (DEPTH, slice));
+        for (point, slice) in images.drawn_colors().chain(depth_stencil) {
+            let slice = slice.clone().encoding_srgb(self.framebuffers.encodes_srgb);
+            let mut lone = Clear { area: clear.area, ..Clear::default() };
+            let (outputs, stencil) = if point == DEPTH {
+                (lone.depth, lone.stencil) = (clear.depth, clear.stencil);
+                (0, fill.stencil)
+            } else {
+                lone.colors[0] = clear.colors[point];
+                (outputs >> point & 1, None)
+            };
+            let has_value = lone.colors[0].is_some() || lone.depth.is_some() || lone.stencil.is_some();
+            if has_value && slice.layers > images.targets.layers {
+                self.clear_slice(&slice, &lone)?;
+            }
+            for layer in slice.each_layer().filter(|_| outputs != 0 || stencil.is_some()) {
+                let aspects = Attachments { stencil: stencil.is_some(), ..Attachments::default() };
+                self.recorder.set_targets(&layer.lone_targets(aspects)?);
+                self.draw_internally(&InternalDraw { shader: Shader::Fill { kind, outputs }, stencil, ..*fill })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Clears every layer of one image, which takes the value of color target 0.
+    pub(in crate::gl) fn clear_slice(&mut self, slice: &ImageSlice, clear: &Clear) -> GlResult {
+        let aspects = Attachments { colors: 0, depth: clear.depth.is_some(), stencil: clear.stencil.is_some() };
+        self.dirty |= Dirty::FRAMEBUFFER;
+        self.recorder.set_targets(&slice.lone_targets(aspects)?);
+        Ok(self.recorder.clear(clear)?)
     }
 }
 

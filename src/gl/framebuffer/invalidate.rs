@@ -5,7 +5,7 @@
 use super::{
     FramebufferTarget,
     attachment::{DEPTH, STENCIL},
-    slice::intersection,
+    slice::covers,
 };
 use crate::{
     gl::{Context, GlResult, ensure, invalid_enum},
@@ -47,13 +47,12 @@ impl Context {
             };
             named = points.fold(named, |named, point| named | 1 << point);
         }
-        let images = match self.framebuffers.object_mut(target) {
-            Some(object) => object.check()?.as_ref().ok().cloned(),
+        let images = match self.framebuffers.check_object(target) {
+            Some(outcome) => outcome?.as_ref().ok().cloned(),
             None => self.framebuffers.surface(target).and_then(|surface| surface.images.clone()),
         };
         let Some(images) = images.filter(|images| self.is_recording_into(images)) else { return Ok(()) };
-        let whole = Rectangle { x: 0, y: 0, width: images.targets.size[0], height: images.targets.size[1] };
-        if intersection(Rectangle { x, y, width, height }, whole) == Some(whole) {
+        if covers(Rectangle { x, y, width, height }, images.targets.size) {
             let has = |point: usize| named & 1 << point != 0 && images.slices[point].is_some();
             self.recorder.invalidate(Attachments { colors: named as u8, depth: has(DEPTH), stencil: has(STENCIL) });
         }

@@ -3,25 +3,33 @@
 //! A framebuffer keeps the outcome of its last completeness check, with the targets that the recorder takes. It is
 //! checked again only when an attachment's generation has moved, so switching between framebuffers allocates nothing.
 
+mod attach;
 mod attachment;
 mod blit;
 mod clear;
 mod completeness;
+mod defaults;
+mod images;
+mod implicit_samples;
 mod internal_draw;
 mod invalidate;
 mod queries;
 mod read;
 mod renderbuffer;
+mod samples;
 mod selection;
 mod slice;
 mod surface;
 
 use std::sync::Arc;
 
-use attachment::{ATTACHMENT_POINTS, Attachment};
-use completeness::{Checked, Images};
+use attachment::{ATTACHMENT_POINTS, Attachment, Slices};
+use completeness::Checked;
+use defaults::Defaults;
+use images::{Drawing, Images};
 use parking_lot::Mutex;
 use renderbuffer::RenderbufferObject;
+pub use samples::{SampleCounts, max_integer_samples, max_samples};
 use selection::Selection;
 pub use slice::ImageSlice;
 use surface::Surface;
@@ -41,6 +49,9 @@ gl_enum!(FramebufferTarget, "a framebuffer target" {
 struct Framebuffer {
     attachments: [Option<Attachment>; ATTACHMENT_POINTS],
     selection: Selection,
+    defaults: Defaults,
+    /// The images that hold the samples of textures that have none.
+    implicit: Slices,
     checked: Option<Checked>,
     label: String,
 }
@@ -54,6 +65,8 @@ pub struct State {
     /// The default framebuffer's.
     surface_selection: Selection,
     has_had_surface: bool,
+    /// `GL_FRAMEBUFFER_SRGB_EXT`.
+    pub(super) encodes_srgb: bool,
     renderbuffer: Option<Arc<RenderbufferObject>>,
     color_attachments: usize,
     programs: internal_draw::Programs,
@@ -70,6 +83,7 @@ impl State {
             read_surface: None,
             surface_selection: Selection::default(),
             has_had_surface: false,
+            encodes_srgb: true,
             renderbuffer: None,
             color_attachments: setup.device.capabilities.limits.color_attachments as usize,
             programs: internal_draw::Programs::default(),
@@ -92,6 +106,11 @@ impl State {
         self.objects.get_mut(self.name(target)).map(Box::as_mut)
     }
 
+    /// The outcome of a bound framebuffer object's check; `None` for the default framebuffer.
+    fn check_object(&mut self, target: FramebufferTarget) -> Option<GlResult<&completeness::Outcome>> {
+        Some(self.objects.get_mut(self.name(target))?.check(self.encodes_srgb))
+    }
+
     fn surface(&self, target: FramebufferTarget) -> Option<&Surface> {
         if target == FramebufferTarget::Read { self.read_surface.as_ref() } else { self.draw_surface.as_ref() }
     }
@@ -104,11 +123,13 @@ impl State {
     #[inline(always)]
     fn images(&mut self, target: FramebufferTarget, recorder: &mut crate::vulkan::Recorder) -> GlResult<&Arc<Images>> {
         if let Some(object) = self.objects.get_mut(self.name(target)) {
-            return object.check()?.as_ref().map_err(|fault| invalid_framebuffer_operation(fault.reason));
+            let outcome = object.check(self.encodes_srgb)?;
+            return outcome.as_ref().map_err(|fault| invalid_framebuffer_operation(fault.reason));
         }
         let surface = if target == FramebufferTarget::Read { &mut self.read_surface } else { &mut self.draw_surface };
         let surface = surface.as_mut().ok_or(invalid_framebuffer_operation("the context has no surface"))?;
-        surface.images(self.surface_selection.draw, recorder)
+        let drawing = Drawing { draw_buffers: self.surface_selection.draw, encodes_srgb: self.encodes_srgb, views: 0 };
+        surface.images(drawing, recorder)
     }
 }
 
@@ -150,7 +171,9 @@ impl Context {
             state.read_name = name;
         }
         if target != FramebufferTarget::Read && (state.draw_name != name || self.shared.is_shared()) {
-            state.draw_name = name;
+            if std::mem::replace(&mut state.draw_name, name) == name {
+                self.forget_implicit_samples();
+            }
             self.dirty |= Dirty::FRAMEBUFFER;
         }
         Ok(())
@@ -164,8 +187,13 @@ impl Context {
     #[inline(always)]
     pub(super) fn record_targets(&mut self) -> GlResult<[u8; 3]> {
         let images = self.framebuffers.images(FramebufferTarget::Draw, &mut self.recorder)?;
-        self.recorder.set_targets(&images.targets);
-        Ok(images.color_kinds)
+        let color_kinds = images.color_kinds;
+        if images.hides_samples {
+            self.enter_implicit_targets(0)?;
+        } else {
+            self.recorder.set_targets(&images.targets);
+        }
+        Ok(color_kinds)
     }
 
     fn complete_images(&mut self, target: FramebufferTarget) -> GlResult<Arc<Images>> {

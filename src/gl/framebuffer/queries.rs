@@ -3,7 +3,8 @@
 use super::{
     FramebufferTarget::{self, Draw, Read},
     State,
-    attachment::{Attachment, DEPTH, STENCIL},
+    attachment::{Attachment, DEPTH, Layers, STENCIL},
+    samples,
 };
 use crate::{
     format::Format,
@@ -27,11 +28,11 @@ impl State {
     }
 
     /// Zero unless the draw framebuffer is complete and multisampled.
-    fn samples(&mut self) -> u32 {
+    pub(super) fn samples(&mut self) -> u32 {
         let of_surface = self.surface(Draw).map(|surface| surface.samples());
-        let samples = match self.object_mut(Draw) {
-            Some(object) => {
-                object.check().ok().and_then(|outcome| outcome.as_ref().ok()).map(|images| images.targets.samples)
+        let samples = match self.check_object(Draw) {
+            Some(outcome) => {
+                outcome.ok().and_then(|outcome| outcome.as_ref().ok()).map(|images| images.targets.samples)
             }
             None => of_surface,
         };
@@ -64,9 +65,11 @@ impl Context {
             gl::IMPLEMENTATION_COLOR_READ_FORMAT => return Some(self.preferred_read_pair().map(|pair| pair.0 as i32)),
             gl::IMPLEMENTATION_COLOR_READ_TYPE => return Some(self.preferred_read_pair().map(|pair| pair.1 as i32)),
             gl::MAX_COLOR_ATTACHMENTS | gl::MAX_DRAW_BUFFERS => state.color_attachments as u32,
-            gl::MAX_RENDERBUFFER_SIZE => self.recorder.capabilities().limits.framebuffer_size,
-            gl::MAX_SAMPLES => self.max_samples(),
-            _ => return None,
+            gl::MAX_RENDERBUFFER_SIZE | gl::MAX_FRAMEBUFFER_WIDTH | gl::MAX_FRAMEBUFFER_HEIGHT => {
+                self.recorder.capabilities().limits.framebuffer_size
+            }
+            gl::MAX_FRAMEBUFFER_LAYERS => self.recorder.capabilities().limits.framebuffer_layers,
+            _ => samples::limit(self.recorder.capabilities(), name)?,
         };
         Some(Ok(value as i32))
     }
@@ -88,17 +91,18 @@ impl Context {
     ) -> GlResult {
         let state = &self.framebuffers;
         let (point, attached) = state.queried_attachment(target, attachment)?;
+        self.api.ensure_known(name)?;
         let format = state.format(target, point);
         let kind = match attached {
             Some(Attachment::Renderbuffer(_)) => gl::RENDERBUFFER,
-            Some(Attachment::Texture { .. }) => gl::TEXTURE,
+            Some(Attachment::Texture(_)) => gl::TEXTURE,
             None if format.is_some() => gl::FRAMEBUFFER_DEFAULT,
             None => gl::NONE,
         };
         let value = match (name, attached) {
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, _) => kind,
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Some(Attachment::Renderbuffer(renderbuffer))) => renderbuffer.name,
-            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Some(Attachment::Texture { texture, .. })) => texture.name(),
+            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Some(Attachment::Texture(attached))) => attached.texture.name(),
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, None) if kind == gl::NONE => 0,
             _ if kind == gl::NONE => return Err(invalid_operation("nothing is attached at the attachment point")),
             (gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, _) if attachment == gl::DEPTH_STENCIL_ATTACHMENT => {
@@ -149,12 +153,23 @@ fn format_parameter(name: u32, format: Option<Format>, point: usize) -> Option<u
 }
 
 fn texture_parameter(name: u32, attachment: &Attachment) -> Option<u32> {
-    let &Attachment::Texture { ref texture, level, layer } = attachment else { return None };
-    match (name, texture.target() == TextureTarget::CubeMap) {
-        (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL, _) => Some(level),
-        (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE, true) => Some(gl::TEXTURE_CUBE_MAP_POSITIVE_X + layer),
-        (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER, false) => Some(layer),
-        (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE | gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER, _) => Some(0),
-        _ => None,
-    }
+    let Attachment::Texture(attached) = attachment else { return None };
+    let (face, layer) = match attached.layers {
+        Layers::One(face) if attached.texture.target() == TextureTarget::CubeMap => {
+            (gl::TEXTURE_CUBE_MAP_POSITIVE_X + face, 0)
+        }
+        Layers::One(layer) | Layers::Views { first: layer, .. } => (gl::NONE, layer),
+        Layers::All => (gl::NONE, 0),
+    };
+    Some(match name {
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL => attached.level,
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE => face,
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER => layer,
+        gl::FRAMEBUFFER_ATTACHMENT_LAYERED => (attached.layers == Layers::All).into(),
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_SAMPLES_EXT => attached.samples,
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_NUM_VIEWS_OVR => attached.views(),
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_BASE_VIEW_INDEX_OVR if attached.views() > 0 => layer,
+        gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_BASE_VIEW_INDEX_OVR => 0,
+        _ => return None,
+    })
 }

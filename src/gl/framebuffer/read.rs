@@ -4,12 +4,14 @@ use super::{FramebufferTarget, ImageSlice, attachment::Attachment, slice::inters
 use crate::{
     format::{self, ComponentType, Format, Layout},
     gl::{
-        Context, Dirty, GlResult, Output,
+        Context, Dirty, GlError, GlResult, Output,
         buffer::{Buffer, BufferTarget},
-        ensure, invalid_enum, invalid_operation,
+        ensure, invalid_enum, invalid_framebuffer_operation, invalid_operation,
     },
     vulkan::{BufferRows, Rectangle},
 };
+
+pub(super) const SEVERAL_VIEWS: GlError = invalid_framebuffer_operation("the read framebuffer has several views");
 
 /// The part of a read that lies inside the source, and where it goes.
 struct Transfer {
@@ -92,7 +94,9 @@ impl Context {
     fn read_buffer_slice(&mut self) -> GlResult<ImageSlice> {
         let images = self.complete_images(FramebufferTarget::Read)?;
         let is_surface = self.framebuffers.read_name == 0;
-        ensure(is_surface || images.targets.samples == 1, invalid_operation("the read framebuffer is multisampled"))?;
+        ensure(images.targets.views <= 1, SEVERAL_VIEWS)?;
+        let has_one_sample = is_surface || images.hides_samples || images.targets.samples == 1;
+        ensure(has_one_sample, invalid_operation("the read framebuffer is multisampled"))?;
         let point = self.framebuffers.selection(FramebufferTarget::Read).read;
         point.and_then(|point| images.slices[point].clone()).ok_or(invalid_operation("the read buffer has no image"))
     }

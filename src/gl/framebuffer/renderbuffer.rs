@@ -1,16 +1,16 @@
-//! Renderbuffer objects (ES 3.0 §4.4.2.1), and the sample counts that their formats allow.
+//! Renderbuffer objects (ES 3.2 §9.2.4).
 
 use std::sync::Arc;
 
-use super::{ImageSlice, attachment::Attachment, queries::component_sizes};
+use super::{ImageSlice, attachment::Attachment, max_samples, queries::component_sizes};
 use crate::{
-    format::{ComponentType, Format},
+    format::Format,
     gl::{
         Context, Dirty, GlResult, Output, ensure, invalid_enum, invalid_operation, invalid_value, objects::Object,
         texture::SharedImage,
     },
     registry::gl,
-    vulkan::{Image, ImageDescription, ImageKind},
+    vulkan::{Image, ImageDescription},
 };
 
 pub type RenderbufferObject = Object<Renderbuffer>;
@@ -24,11 +24,18 @@ pub struct Renderbuffer {
     size: [u32; 2],
     /// Zero, unless multisampled.
     samples: u32,
+    /// Whether the samples are those of `EXT_multisampled_render_to_texture`, which a read resolves.
+    pub(super) hides_samples: bool,
     /// `None` while the width or height is zero.
     pub(super) slice: Option<ImageSlice>,
 }
 
 impl Renderbuffer {
+    /// Its format, if it has been given one, and its texels, if it has any.
+    pub fn storage(&self) -> Option<(Format, Option<ImageSlice>)> {
+        Some((self.format?, self.slice.clone()))
+    }
+
     pub fn image(&self) -> Option<&Arc<Image>> {
         self.slice.as_ref().map(|slice| &slice.image)
     }
@@ -92,20 +99,30 @@ impl Context {
         let format = self.renderbuffer_format(internal_format)?;
         let largest = self.recorder.capabilities().limits.framebuffer_size;
         ensure(width.max(height) <= largest, invalid_value("the size is above GL_MAX_RENDERBUFFER_SIZE"))?;
-        let enough = self.sample_counts(format).filter(|&count| count >= samples).last();
-        let samples = if samples == 0 { Some(0) } else { enough };
-        let samples = samples.ok_or(invalid_operation("the format does not allow so many samples"))?;
+        let samples = self.renderbuffer_sample_counts(format).at_least(samples)?;
         self.bound_renderbuffer()?;
 
-        let description = ImageDescription {
-            kind: ImageKind::Flat,
-            format,
-            extent: [width, height, 1],
-            levels: 1,
-            samples: samples.max(1),
-        };
+        let description = ImageDescription::flat(format, [width, height], samples.max(1));
         let image = (width > 0 && height > 0).then(|| Image::new(self.recorder.device(), description)).transpose()?;
         self.define_renderbuffer(format, [width, height], samples, image.map(|image| ImageSlice::new(image, 0, 0)))
+    }
+
+    /// `glRenderbufferStorageMultisampleEXT`.
+    pub fn renderbuffer_storage_multisample_ext(
+        &mut self,
+        target: RenderbufferTarget,
+        samples: u32,
+        format: u32,
+        width: u32,
+        height: u32,
+    ) -> GlResult {
+        ensure(
+            samples <= max_samples(self.recorder.capabilities()),
+            invalid_value("the count is above GL_MAX_SAMPLES"),
+        )?;
+        self.renderbuffer_storage_multisample(target, samples, format, width, height)?;
+        self.bound_renderbuffer()?.lock().hides_samples = samples > 0;
+        Ok(())
     }
 
     /// `glEGLImageTargetRenderbufferStorageOES`.
@@ -136,7 +153,7 @@ impl Context {
                 slice.image.set_label(&label);
             }
         }
-        *object.lock() = Renderbuffer { format: Some(format), size, samples, slice };
+        *object.lock() = Renderbuffer { format: Some(format), size, samples, hides_samples: false, slice };
         object.advance_generation();
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(())
@@ -164,48 +181,12 @@ impl Context {
         Ok(())
     }
 
-    /// `glGetInternalformativ` (ES 3.0 §6.1.15).
-    pub fn get_internalformativ(
-        &mut self,
-        _: RenderbufferTarget,
-        internal_format: u32,
-        name: u32,
-        capacity: usize,
-        mut result: impl Output<i32>,
-    ) -> GlResult {
-        let counts = self.sample_counts(self.renderbuffer_format(internal_format)?);
-        let values: Vec<i32> = match name {
-            gl::NUM_SAMPLE_COUNTS => vec![counts.count() as i32],
-            gl::SAMPLES => counts.map(|count| count as i32).collect(),
-            _ => return Err(invalid_enum("the value is neither GL_SAMPLES nor GL_NUM_SAMPLE_COUNTS")),
-        };
-        result.write(&values[..values.len().min(capacity)]);
-        Ok(())
-    }
-
-    fn renderbuffer_format(&self, internal_format: u32) -> GlResult<Format> {
+    pub(in crate::gl) fn renderbuffer_format(&self, internal_format: u32) -> GlResult<Format> {
         // `EXT_texture_format_BGRA8888` makes its unsized format count as a sized one here.
         let format = Format::from_sized(if internal_format == gl::BGRA_EXT { gl::BGRA8_EXT } else { internal_format });
         let formats = &self.recorder.capabilities().formats;
         format
             .filter(|&format| formats.get(format).is_some_and(|support| support.renderable))
             .ok_or(invalid_enum("the value is not a sized, renderable format"))
-    }
-
-    /// The counts above 1, from the greatest down.
-    fn sample_counts(&self, format: Format) -> impl Iterator<Item = u32> + use<> {
-        let counts = self.recorder.capabilities().formats.get(format).map_or(0, |support| support.sample_counts);
-        (1..u32::BITS).rev().map(|bit| 1 << bit).filter(move |count| counts & count != 0)
-    }
-
-    /// `GL_MAX_SAMPLES`: what every format reaches that ES 3.0 requires to be multisampled.
-    pub(super) fn max_samples(&self) -> u32 {
-        let is_required = |format: &Format| {
-            let is_unorm = matches!(format.component_type(), ComponentType::Unorm | ComponentType::Srgb);
-            !format.is_color() || (is_unorm && format.color_bits()[0] < 16)
-        };
-        let renderable =
-            Format::ALL.iter().filter_map(|format| self.renderbuffer_format(format.internal_format()).ok());
-        renderable.filter(is_required).map(|format| self.sample_counts(format).next().unwrap_or(0)).min().unwrap_or(0)
     }
 }

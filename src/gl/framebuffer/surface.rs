@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     ImageSlice,
     attachment::{DEPTH, STENCIL, Slices},
-    completeness::Images,
+    images::{Drawing, Images},
 };
 use crate::{
     format::Format,
@@ -59,21 +59,21 @@ impl Surface {
     }
 
     #[inline]
-    pub fn images(&mut self, draw_buffers: u8, recorder: &mut Recorder) -> GlResult<&Arc<Images>> {
-        let images = match self.images.take() {
+    pub fn images(&mut self, drawing: Drawing, recorder: &mut Recorder) -> GlResult<&Arc<Images>> {
+        let images = match self.images.take().filter(|images| images.suit(drawing.encodes_srgb)) {
             Some(images) => images,
-            None => self.fetch(draw_buffers, recorder)?,
+            None => self.fetch(drawing, recorder)?,
         };
         Ok(self.images.insert(images))
     }
 
-    fn fetch(&self, draw_buffers: u8, recorder: &mut Recorder) -> GlResult<Arc<Images>> {
+    fn fetch(&self, drawing: Drawing, recorder: &mut Recorder) -> GlResult<Arc<Images>> {
         let SurfaceImages { color, depth_stencil } = self.drawable.images(recorder)?;
         let slices: Slices = std::array::from_fn(|point| {
             let image = self.format(point).and(if point == 0 { Some(&color) } else { depth_stencil.as_ref() })?;
-            Some(ImageSlice { image: Arc::clone(image), level: 0, layer: 0, is_flipped: color.is_flipped })
+            Some(ImageSlice::new(Arc::clone(image), 0, 0).with_row_order(color.is_flipped))
         });
-        Images::new(slices, draw_buffers)
+        Images::new(slices, Slices::default(), drawing).map(Arc::new)
     }
 }
 

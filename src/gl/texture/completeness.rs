@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::{Contents, TextureTarget, levels::Level, sampler::Sampling};
-use crate::vulkan::Wrap;
+use crate::{format::Format, vulkan::Wrap};
 
 impl Contents {
     /// The base level, once it is clamped to an immutable texture's levels (ES 3.0 §3.8.7).
@@ -42,21 +42,34 @@ impl Contents {
         (!levels.is_empty() && levels.clone().all(|level| self.continues(top, level))).then_some(levels)
     }
 
+    /// The format that a shader reads from the base level: one aspect of it, if it has two (ES 3.2 §8.16).
+    pub(super) fn sampled_format(&self, top: &Level) -> Format {
+        if self.parameters.reads_stencil && top.shape.format.has_stencil() {
+            Format::Stencil8
+        } else {
+            top.shape.format
+        }
+    }
+
     /// The levels that a shader sees, if the texture is complete under `sampling`.
     pub(super) fn sampled_levels(&self, sampling: &Sampling) -> Option<RangeInclusive<u32>> {
         let top = self.complete_base()?;
-        let can_filter = match top.shape.format.has_depth() {
+        let can_filter = match self.sampled_format(top) {
+            _ if self.levels.target.is_multisampled() => true,
+            Format::Stencil8 => false,
             // `OES_depth_texture`, which has only unsized formats, lets them be filtered.
-            true => sampling.compares || !top.is_sized(),
-            false => top.place.as_ref()?.image.support.filterable,
+            format if format.has_depth() => sampling.compares || !top.is_sized(),
+            _ => top.place.as_ref()?.support().filterable,
         };
         let suits_target = self.levels.target != TextureTarget::External
             || (sampling.minify.mipmap().is_none() && sampling.wrap[..2] == [Wrap::ClampToEdge; 2]);
-        if !suits_target || (sampling.is_filtered() && !can_filter) {
-            return None;
-        }
+        self.consistent_levels(sampling).filter(|_| suits_target && (can_filter || !sampling.is_filtered()))
+    }
+
+    /// The same, with no regard to whether the format can be filtered.
+    pub(super) fn consistent_levels(&self, sampling: &Sampling) -> Option<RangeInclusive<u32>> {
         // Without a mipmap filter the lower levels are not sampled, but `textureSize` and `texelFetch` may name them.
-        let base = self.base_level();
+        let base = self.complete_base().map(|_| self.base_level())?;
         self.complete_mipmap().or(sampling.minify.mipmap().is_none().then_some(base..=base))
     }
 

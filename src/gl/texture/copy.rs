@@ -166,15 +166,15 @@ impl Context {
             let (from, to) = (between.region([0; 3], extent), place.region(origin, extent));
             return Ok(self.recorder.copy_image((&between.image, from), (&place.image, to))?);
         }
-        if !place.image.support.renderable {
+        if !place.support().renderable {
             self.warn_performance("a copy into a texture that can't be drawn into waits for the GPU");
-            let layout = Layout::tight(place.image.support.storage, extent);
+            let layout = Layout::tight(place.support().storage, extent);
             let mut bytes = upload::try_zeroed(layout.image_stride)?;
             self.read_rectangle(source, inside, layout, &mut bytes)?;
             return upload::write(&mut self.recorder, place, origin, extent, &bytes, layout);
         }
         let bounds = |x: i32, y: i32| [x, y, x + inside.width as i32, y + inside.height as i32];
-        let slice = ImageSlice::new(Arc::clone(&place.image), place.level, place.layer + origin[2]);
+        let slice = place.slice(origin[2], 1);
         let (from, to) = (bounds(inside.x, inside.y), bounds(origin[0] as i32, origin[1] as i32));
         self.blit_color(source, from, &slice, to, Filter::Nearest)
     }

@@ -129,6 +129,9 @@ impl ShareGroup {
         }
         let found = contents.levels.get(level, face).filter(|found| slice < found.shape.extent[2]);
         let place = found.and_then(|found| found.place.clone()).ok_or(ExportError::Parameter)?;
+        if place.format != place.image.description.format {
+            return Err(ExportError::Match);
+        }
         recorder.flush()?;
         contents.levels.is_sibling = true;
         Ok(SharedImage { image: place.image, level: place.level, layer: place.layer + slice })
@@ -180,7 +183,7 @@ impl Context {
         self.redefine(target, |_, Contents { levels, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;
             *levels = Levels::new(target);
-            levels.set(0, 0, Level { shape, internal_format, place: Some(Place { image, level, layer }) });
+            levels.set(0, 0, Level { shape, internal_format, place: Some(Place::new(image, level, layer)) });
             (levels.is_sibling, levels.is_target) = (true, true);
             Ok(())
         })

@@ -12,11 +12,11 @@ use std::{
 
 use smallvec::SmallVec;
 
-use super::{TextureTarget, target::ImageIndex};
+use super::{TextureTarget, target::ImageIndex, upload};
 use crate::{
-    format::Format,
-    gl::{GlResult, ensure, invalid_operation, invalid_value},
-    vulkan::{Image, ImageDescription, Recorder, Region},
+    format::{BlockBox, Format, Layout},
+    gl::{GlResult, ensure, framebuffer::ImageSlice, invalid_operation, invalid_value},
+    vulkan::{Abilities, Image, ImageDescription, Recorder, Region, ViewDescription, formats::FormatSupport},
 };
 
 /// What must agree between the levels of a mipmap.
@@ -33,6 +33,8 @@ pub struct Place {
     pub image: Arc<Image>,
     pub level: u32,
     pub layer: u32,
+    /// The image's own, unless a texture view gives it another.
+    pub format: Format,
 }
 
 /// A level of a texture, or of one face of it.
@@ -48,21 +50,84 @@ pub struct Level {
 pub struct Levels {
     pub target: TextureTarget,
     /// By level, then face.
-    levels: SmallVec<[Option<Level>; 1]>,
+    pub(super) levels: SmallVec<[Option<Level>; 1]>,
     /// Zero unless `glTexStorage*` made them.
     pub immutable_count: u32,
+    /// What the program asked of a multisample texture. Vulkan's samples are at fixed places in any case.
+    pub has_fixed_samples: bool,
     /// Whether an image is also an `EGLImage`'s or a pbuffer's. Redefining any level ends that.
     pub is_sibling: bool,
     /// Whether that image was made elsewhere.
     pub is_target: bool,
 }
 
+impl Shape {
+    /// An image with `levels`, of which the first has this shape.
+    pub fn describe(self, target: TextureTarget, levels: u32) -> ImageDescription {
+        let (Self { format, extent: [width, height, depth] }, kind) = (self, target.image_kind());
+        let extent = [width, height, depth * target.faces()];
+        ImageDescription { kind, format, extent, levels, samples: 1, abilities: Abilities::empty() }
+    }
+}
+
 impl Place {
+    pub fn new(image: Arc<Image>, level: u32, layer: u32) -> Self {
+        Self { format: image.description.format, image, level, layer }
+    }
+
+    pub fn support(&self) -> FormatSupport {
+        self.image.support_as(self.format)
+    }
+
+    /// Some layers, from layer `z` of the level on.
+    pub fn slice(&self, z: u32, layers: u32) -> ImageSlice {
+        ImageSlice::new(Arc::clone(&self.image), self.level, self.layer + z).seen_as(self.format, layers)
+    }
+
+    /// The view of this level that a texture of `target` has, given its depth with all its faces.
+    pub fn view(&self, target: TextureTarget, depth: u32) -> ViewDescription {
+        let layers = if target == TextureTarget::Texture3d { 1 } else { depth };
+        ViewDescription {
+            kind: target.image_kind(),
+            layers,
+            ..ViewDescription::flat(self.format, self.level, self.layer)
+        }
+    }
+
+    /// The place of a level that is `steps` below, and of a later face.
+    pub fn below(&self, steps: u32, face: u32) -> Self {
+        Self { level: self.level + steps, layer: self.layer + face, ..self.clone() }
+    }
+
+    /// A box of the image's originals, if it keeps any.
+    pub fn original_blocks(&self, origin: [u32; 3], extent: [u32; 3]) -> Option<BlockBox> {
+        let (Region { level, origin, extent }, format) = (self.region(origin, extent), self.format);
+        let level_extent = self.image.level(level).extent;
+        self.image.support.loses_bits.then_some(BlockBox { format, level, level_extent, origin, extent })
+    }
+
+    /// What the program gave for a box, tightly packed, if the image keeps that.
+    pub fn originals(&self, origin: [u32; 3], extent: [u32; 3]) -> GlResult<Option<Vec<u8>>> {
+        let Some(blocks) = self.original_blocks(origin, extent) else { return Ok(None) };
+        let mut bytes = upload::try_zeroed(self.format.image_bytes(extent))?;
+        self.image.originals.lock().read(blocks, &mut bytes);
+        Ok(Some(bytes))
+    }
+
+    /// The host's part of a copy between images of one format.
+    pub fn copy_originals(&self, origin: [u32; 3], other: &Place, at: [u32; 3], extent: [u32; 3]) -> GlResult {
+        let Some((bytes, blocks)) = self.originals(origin, extent)?.zip(other.original_blocks(at, extent)) else {
+            return Ok(());
+        };
+        Ok(other.image.originals.lock().write(blocks, &bytes, Layout::tight(other.format, extent))?)
+    }
+
     pub fn region(&self, [x, y, z]: [u32; 3], extent: [u32; 3]) -> Region {
         Region { level: self.level, origin: [x, y, self.layer + z], extent }
     }
 
     pub fn copy_to(&self, recorder: &mut Recorder, other: &Place, extent: [u32; 3]) -> GlResult {
+        self.copy_originals([0; 3], other, [0; 3], extent)?;
         let [source, destination] = [self, other].map(|place| (&place.image, place.region([0; 3], extent)));
         Ok(recorder.copy_image(source, destination)?)
     }
@@ -83,25 +148,25 @@ pub struct Chain {
 impl Chain {
     /// An image for `levels`, of which the first has `shape`.
     pub fn new(recorder: &mut Recorder, target: TextureTarget, shape: Shape, levels: Range<u32>) -> GlResult<Self> {
-        let [width, height, depth] = shape.extent;
-        let description = ImageDescription {
-            kind: target.image_kind(),
-            format: shape.format,
-            extent: [width, height, depth * target.faces()],
-            levels: levels.len() as u32,
-            samples: 1,
-        };
+        let description = shape.describe(target, levels.len() as u32);
         Ok(Self { image: recorder.create_image(description)?, first: levels.start })
     }
 
     pub fn place(&self, level: u32, face: u32) -> Place {
-        Place { image: Arc::clone(&self.image), level: level - self.first, layer: face }
+        Place::new(Arc::clone(&self.image), level - self.first, face)
     }
 }
 
 impl Levels {
     pub fn new(target: TextureTarget) -> Self {
-        Self { target, levels: SmallVec::new(), immutable_count: 0, is_sibling: false, is_target: false }
+        Self {
+            target,
+            levels: SmallVec::new(),
+            immutable_count: 0,
+            has_fixed_samples: true,
+            is_sibling: false,
+            is_target: false,
+        }
     }
 
     fn position(&self, level: u32, face: u32) -> usize {
@@ -110,6 +175,26 @@ impl Levels {
 
     pub fn get(&self, level: u32, face: u32) -> Option<&Level> {
         self.levels.get(self.position(level, face)).filter(|_| face < self.target.faces())?.as_ref()
+    }
+
+    /// Face 0 of a level whose faces all agree, and a shape that has them as its depth. They are in one image.
+    pub fn all_faces(&self, level: u32) -> Option<(&Level, Shape)> {
+        let (first, faces) = (self.get(level, 0)?, self.target.faces());
+        let agree = (1..faces).all(|face| self.get(level, face).is_some_and(|found| found.shape == first.shape));
+        let [width, height, depth] = first.shape.extent;
+        agree.then_some((first, Shape { extent: [width, height, depth * faces], ..first.shape }))
+    }
+
+    /// The layers and faces of level 0. A 3D texture has one.
+    pub fn layer_count(&self) -> u32 {
+        self.all_faces(0)
+            .map_or(0, |(_, shape)| if self.target == TextureTarget::Texture3d { 1 } else { shape.extent[2] })
+    }
+
+    /// Puts each level at the same place in another image.
+    pub fn repoint(&mut self, image: &Arc<Image>) {
+        let places = self.levels.iter_mut().flatten().filter_map(|level| level.place.as_mut());
+        places.for_each(|place| place.image = Arc::clone(image));
     }
 
     /// The level that a command changes a box of.
@@ -171,6 +256,11 @@ impl Levels {
             return Ok(None);
         }
         let level = index.level;
+        // Like faces of a level stay together, so that one pass or copy can reach them all.
+        let faces = (0..self.target.faces()).filter_map(|face| self.get(level, face));
+        if let Some(place) = faces.filter(|face| face.shape == shape).find_map(|face| face.place.clone()) {
+            return Ok(Some(Place { layer: index.face, ..place }));
+        }
         let chain = match self.find_chain(shape, level..=level) {
             Some(chain) => chain,
             None if level > 0 && self.continues_level_0(level, shape) => self.gather_mipmap(recorder, 0, level)?,
@@ -224,7 +314,7 @@ impl Levels {
             if place.image.support.storage == to.image.support.storage {
                 place.copy_to(recorder, &to, shape.extent)?;
             } else {
-                super::upload::convert_level(recorder, place, &to, shape.extent)?;
+                upload::convert_level(recorder, place, &to, shape.extent)?;
             }
             *place = to;
         }
@@ -248,12 +338,12 @@ impl Levels {
         Ok(())
     }
 
-    /// Defines every face of `levels` in `chain`, as a mipmap under `top`, which is level `base`.
-    pub fn fill(&mut self, chain: &Chain, top: &Level, base: u32, levels: Range<u32>) {
+    /// Defines every face of `levels` as a mipmap under `top`, which is level `base` and lies at `first`.
+    pub fn fill(&mut self, first: &Place, top: &Level, base: u32, levels: Range<u32>) {
         for level in levels {
             let shape = self.shrink(top.shape, level - base);
             for face in 0..self.target.faces() {
-                let place = Some(chain.place(level, face));
+                let place = Some(first.below(level - base, face));
                 self.set(level, face, Level { shape, internal_format: top.internal_format, place });
             }
         }

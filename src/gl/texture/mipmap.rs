@@ -15,7 +15,9 @@ use crate::{
 impl Context {
     /// `glGenerateMipmap`.
     pub fn generate_mipmap(&mut self, target: TextureTarget) -> GlResult {
-        ensure(target != TextureTarget::External, invalid_enum("an external texture has no mipmaps"))?;
+        let has_mipmaps =
+            !target.is_multisampled() && !matches!(target, TextureTarget::External | TextureTarget::Buffer);
+        ensure(has_mipmaps, invalid_enum("a texture of this target has no mipmaps"))?;
         let mut is_on_host = false;
         self.redefine(target, |context, contents| {
             let Some(top) = context.mipmap_source(contents)? else { return Ok(()) };
@@ -31,15 +33,20 @@ impl Context {
             }) {
                 levels.leave_siblings(recorder)?;
             }
-            let chain = levels.gather_mipmap(recorder, base, last)?;
-            let places: Vec<Place> = (base..=last).map(|level| chain.place(level, 0)).collect();
-            is_on_host = !places[0].image.support.blittable;
+            let first = match top.place.clone().filter(|_| levels.immutable_count > 0) {
+                Some(place) => place,
+                None => levels.gather_mipmap(recorder, base, last)?.place(base, 0),
+            };
+            let [width, height, depth] = top.shape.extent;
+            let step = |steps| (first.below(steps, 0), target.shrink([width, height, depth * target.faces()], steps));
+            let steps: Vec<Step> = (0..=last - base).map(step).collect();
+            is_on_host = !first.slice(0, 1).is_blittable();
             if is_on_host {
-                reduce_on_host(recorder, &places)?
+                reduce_on_host(recorder, &steps)?
             } else {
-                reduce_on_device(recorder, &places)?
+                reduce_on_device(recorder, &steps)?
             }
-            levels.fill(&chain, &top, base, base + 1..last + 1);
+            levels.fill(&first, &top, base, base + 1..last + 1);
             Ok(())
         })?;
         if is_on_host {
@@ -59,7 +66,7 @@ impl Context {
         let is_allowed = format.is_color() && is_filterable && (is_renderable || is_luminance_or_alpha(format));
         ensure(is_allowed, invalid_operation("the format is not both color-renderable and filterable"))?;
         let complete = contents.complete_base().cloned();
-        let is_cube = contents.levels.target == TextureTarget::CubeMap;
+        let is_cube = contents.levels.target.is_cubic();
         ensure(complete.is_some() || !is_cube, invalid_operation("the cube map is not cube complete"))?;
         Ok(complete)
     }
@@ -71,21 +78,24 @@ fn is_luminance_or_alpha(format: Format) -> bool {
     matches!(format.base(), Alpha | Luminance | LuminanceAlpha)
 }
 
-fn reduce_on_device(recorder: &mut Recorder, places: &[Place]) -> GlResult {
-    for pair in places.windows(2) {
-        let [source, destination] = [&pair[0], &pair[1]].map(|place| (&place.image, place.image.level(place.level)));
+/// A level of the mipmap, and its extent with all its faces.
+type Step = (Place, [u32; 3]);
+
+fn reduce_on_device(recorder: &mut Recorder, steps: &[Step]) -> GlResult {
+    for pair in steps.windows(2) {
+        let [source, destination] =
+            [&pair[0], &pair[1]].map(|(place, extent)| (&place.image, place.region([0; 3], *extent)));
         recorder.blit_image(source, destination, Filter::Linear, [false; 2])?;
     }
     Ok(())
 }
 
-fn reduce_on_host(recorder: &mut Recorder, places: &[Place]) -> GlResult {
-    let image = &places[0].image;
-    let (storage, top) = (image.support.storage, image.level(places[0].level));
+fn reduce_on_host(recorder: &mut Recorder, steps: &[Step]) -> GlResult {
+    let (top, mut extent) = (&steps[0].0, steps[0].1);
+    let storage = top.support().storage;
     let layout = |extent| Layout::tight(Format::Rgba32F, extent);
-    let mut extent = top.extent;
     let mut texels: Vec<Texel> = upload::try_zeroed(extent.iter().map(|&size| size as usize).product())?;
-    recorder.download(image, top, |_, bytes| {
+    recorder.download(&top.image, top.region([0; 3], extent), |_, bytes| {
         convert(extent, bytes, Layout::tight(storage, extent), bytemuck::cast_slice_mut(&mut texels), layout(extent));
     })?;
     // Conversion leaves sRGB values encoded, but only linear ones may be averaged.
@@ -94,8 +104,7 @@ fn reduce_on_host(recorder: &mut Recorder, places: &[Place]) -> GlResult {
             texels.iter_mut().flat_map(|texel| &mut texel[..3]).for_each(|value| *value = curve(*value));
         }
     };
-    for place in &places[1..] {
-        let smaller = image.level(place.level).extent;
+    for &(ref place, smaller) in &steps[1..] {
         recode(&mut texels, decode_srgb);
         texels = box_filter(&texels, extent, smaller)?;
         recode(&mut texels, encode_srgb);

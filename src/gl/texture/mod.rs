@@ -3,25 +3,37 @@
 //! A texture's state is behind a lock, because contexts share it. Draws stay off that lock: each context keeps the view
 //! and sampler that it last made for a texture, and trusts them while the texture's generation is unchanged.
 
+mod buffer;
+mod clear;
 mod completeness;
 mod copy;
+mod copy_image;
 mod egl_image;
 mod encode;
+#[allow(dead_code)]
+mod image_units;
+mod level_parameters;
 mod levels;
 mod mipmap;
 mod parameters;
 mod sampler;
 mod sampling;
 mod specify;
+mod storage;
 mod target;
 mod units;
 mod upload;
+mod view;
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, AtomicU64, Ordering},
+use std::{
+    ops::Range,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU64, Ordering},
+    },
 };
 
+use buffer::BufferTexels;
 pub use egl_image::{ExportError, ImageSource, SharedImage, SurfaceTexture};
 use levels::Levels;
 use parameters::Parameters;
@@ -31,8 +43,8 @@ pub use sampling::SamplerType;
 pub use target::TextureTarget;
 pub use units::State;
 
-use super::{Context, Dirty, GlResult, objects::Names, views::Deletions};
-use crate::{format::Format, registry::gl, vulkan::Image};
+use super::{Context, Dirty, GlResult, framebuffer::ImageSlice, objects::Names, views::Deletions};
+use crate::{format::Format, registry::gl};
 
 #[derive(Default)]
 pub struct Shared {
@@ -54,15 +66,17 @@ pub struct Texture {
 struct Contents {
     levels: Levels,
     parameters: Parameters,
+    buffer_texels: BufferTexels,
+    /// `None` until the texture has a view, or has had to look for any.
+    family: Option<Arc<view::Family>>,
 }
 
-/// One layer of a texture's level, for a framebuffer to attach.
+/// Some layers of a texture's level, for a framebuffer to attach.
 pub struct TextureImage {
     /// Whether the program named a sized internal format.
     pub is_sized: bool,
-    pub image: Arc<Image>,
-    pub level: u32,
-    pub layer: u32,
+    pub has_fixed_samples: bool,
+    pub slice: ImageSlice,
 }
 
 impl Texture {
@@ -73,7 +87,12 @@ impl Texture {
             label: Mutex::default(),
             is_deleted: AtomicBool::new(false),
             generation: AtomicU64::new(0),
-            contents: Mutex::new(Contents { levels: Levels::new(target), parameters: Parameters::new(target) }),
+            contents: Mutex::new(Contents {
+                levels: Levels::new(target),
+                parameters: Parameters::new(target),
+                buffer_texels: BufferTexels::default(),
+                family: None,
+            }),
         })
     }
 
@@ -104,14 +123,22 @@ impl Texture {
         }
     }
 
-    /// The image at a level and a layer or face; `None` unless it is attachment complete (ES 3.0 §4.4.4.1).
-    pub fn attachment(&self, level: u32, layer: u32) -> Option<TextureImage> {
+    /// Zero unless its storage is immutable.
+    pub fn immutable_levels(&self) -> u32 {
+        self.lock().levels.immutable_count
+    }
+
+    /// Some layers or faces of a level, or all; `None` unless they are attachment complete (ES 3.2 §9.4.1).
+    pub fn attachment(&self, level: u32, layers: Option<Range<u32>>) -> Option<TextureImage> {
         let contents = self.lock();
-        let (face, depth) = if self.target == TextureTarget::CubeMap { (layer, 0) } else { (0, layer) };
-        let found = contents.levels.get(level, face)?;
-        let place = found.place.clone().filter(|_| depth < found.shape.extent[2] && contents.can_attach(level))?;
-        let is_sized = found.is_sized();
-        Some(TextureImage { is_sized, image: place.image, level: place.level, layer: place.layer + depth })
+        let levels = Some(&contents.levels).filter(|_| contents.can_attach(level))?;
+        let (found, layers) = match layers {
+            Some(faces) if self.target == TextureTarget::CubeMap => (levels.get(level, faces.start)?, 0..1),
+            Some(layers) => (levels.get(level, 0).filter(|found| layers.end <= found.shape.extent[2])?, layers),
+            None => levels.all_faces(level).map(|(found, shape)| (found, 0..shape.extent[2]))?,
+        };
+        let slice = found.place.as_ref()?.slice(layers.start, layers.len() as u32);
+        Some(TextureImage { is_sized: found.is_sized(), has_fixed_samples: levels.has_fixed_samples, slice })
     }
 
     fn lock(&self) -> MutexGuard<'_, Contents> {
@@ -144,6 +171,7 @@ impl Context {
         for &name in names {
             let Some(texture) = self.shared.textures.textures.lock().remove(name) else { continue };
             self.unbind_texture(&texture);
+            self.unbind_image_texture(&texture);
             texture.is_deleted.store(true, Ordering::Relaxed);
             self.textures.views.delete(name, &self.shared.textures.deletions);
             self.detach_texture(&texture);
@@ -170,13 +198,13 @@ impl Context {
         drop(contents);
         texture.label_images();
         self.textures.drop_descriptors(target);
-        self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
+        self.dirty |= Dirty::TEXTURES | Dirty::IMAGES | Dirty::FRAMEBUFFER;
         result
     }
 
     /// The value of a texture binding or limit, if `name` is one.
     pub(super) fn texture_state(&self, name: u32) -> Option<i32> {
-        use TextureTarget::{CubeMap, External, Texture2d, Texture2dArray, Texture3d};
+        use TextureTarget::*;
         let binding = |target| self.textures.bound(target).name;
         let greatest = |target: TextureTarget| target.greatest_extent(self.recorder.capabilities());
         let value = match name {
@@ -186,12 +214,18 @@ impl Context {
             gl::TEXTURE_BINDING_2D_ARRAY => binding(Texture2dArray),
             gl::TEXTURE_BINDING_CUBE_MAP => binding(CubeMap),
             gl::TEXTURE_BINDING_EXTERNAL_OES => binding(External),
+            gl::TEXTURE_BINDING_CUBE_MAP_ARRAY => binding(CubeMapArray),
+            gl::TEXTURE_BINDING_2D_MULTISAMPLE => binding(Multisample),
+            gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY => binding(MultisampleArray),
+            gl::TEXTURE_BINDING_BUFFER => binding(Buffer),
             gl::SAMPLER_BINDING => self.textures.active_sampler().map_or(0, |sampler| sampler.name),
             gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS => self.textures.units.len() as u32,
             gl::MAX_TEXTURE_SIZE => greatest(Texture2d)[0],
             gl::MAX_3D_TEXTURE_SIZE => greatest(Texture3d)[0],
             gl::MAX_CUBE_MAP_TEXTURE_SIZE => greatest(CubeMap)[0],
             gl::MAX_ARRAY_TEXTURE_LAYERS => greatest(Texture2dArray)[2],
+            gl::MAX_TEXTURE_BUFFER_SIZE => greatest(Buffer)[0],
+            gl::TEXTURE_BUFFER_OFFSET_ALIGNMENT => self.recorder.capabilities().limits.texel_buffer_alignment,
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => self.compressed_formats().count() as u32,
             _ => return None,
         };

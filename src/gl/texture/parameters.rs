@@ -2,13 +2,13 @@
 
 use super::{
     TextureTarget,
-    sampler::{Minification, Sampling},
+    sampler::{Minification, Sampling, Switch},
 };
 use crate::{
     format::{Channel, IDENTITY_SWIZZLE, Swizzle},
     gl::{Context, Dirty, GlEnum, GlResult, Input, Output, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{Capabilities, Wrap},
+    vulkan::Wrap,
 };
 
 gl_values!(Channel, "a swizzle" { Red = RED, Green = GREEN, Blue = BLUE, Alpha = ALPHA, Zero = ZERO, One = ONE });
@@ -103,7 +103,11 @@ pub struct Parameters {
     pub base_level: u32,
     pub max_level: u32,
     pub swizzle: Swizzle,
+    /// Whether a format with both depth and stencil is sampled for its stencil.
+    pub reads_stencil: bool,
 }
+
+const STENCIL_MODE: Switch = Switch { on: gl::STENCIL_INDEX, off: gl::DEPTH_COMPONENT };
 
 impl Parameters {
     pub fn new(target: TextureTarget) -> Self {
@@ -112,18 +116,30 @@ impl Parameters {
             sampling.minify = Minification::Linear;
             sampling.wrap = [Wrap::ClampToEdge; 3];
         }
-        Self { sampling, base_level: 0, max_level: 1000, swizzle: IDENTITY_SWIZZLE }
+        if target.is_multisampled() {
+            sampling = Sampling::unfiltered();
+        }
+        Self { sampling, base_level: 0, max_level: 1000, swizzle: IDENTITY_SWIZZLE, reads_stencil: false }
     }
 
-    fn set(&mut self, capabilities: &Capabilities, name: u32, value: Value) -> GlResult {
+    fn set(&mut self, context: &Context, target: TextureTarget, name: u32, value: Value) -> GlResult {
         let level = || u32::try_from(value.to_int()).map_err(|_| invalid_value("the level is negative"));
         match name {
-            gl::TEXTURE_BASE_LEVEL => self.base_level = level()?,
+            gl::TEXTURE_BASE_LEVEL => {
+                self.base_level = level()?;
+                let has_level = self.base_level == 0 || !target.is_multisampled();
+                ensure(has_level, invalid_operation("a multisample texture has only level 0"))?;
+            }
+            gl::DEPTH_STENCIL_TEXTURE_MODE => self.reads_stencil = STENCIL_MODE.is_on(value.to_int() as u32)?,
             gl::TEXTURE_MAX_LEVEL => self.max_level = level()?,
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize] = value.to_enum()?;
             }
-            _ => self.sampling.set(capabilities, name, value)?,
+            // Decoding applies to fetches too.
+            _ if target.is_multisampled() && name != gl::TEXTURE_SRGB_DECODE_EXT => {
+                return Err(invalid_enum("a multisample texture has no sampler state"));
+            }
+            _ => self.sampling.set(context, name, value)?,
         }
         Ok(())
     }
@@ -188,11 +204,17 @@ impl Context {
         self.set_sampler_parameter(sampler, name, Value::Float(value))
     }
 
+    fn check_parameter(&self, target: TextureTarget, name: u32) -> GlResult {
+        ensure(target != TextureTarget::Buffer, invalid_enum("a buffer texture has no parameters"))?;
+        self.api.ensure_known(name)
+    }
+
     fn set_texture_parameter(&mut self, target: TextureTarget, name: u32, value: Value) -> GlResult {
+        self.check_parameter(target, name)?;
         let texture = self.textures.bound(target);
         let mut contents = texture.lock();
         let mut parameters = contents.parameters;
-        parameters.set(self.recorder.capabilities(), name, value)?;
+        parameters.set(self, target, name, value)?;
         if parameters == contents.parameters {
             return Ok(());
         }
@@ -203,15 +225,17 @@ impl Context {
         texture.advance_generation();
         self.dirty |= Dirty::TEXTURES;
         if matches!(name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL) {
-            self.dirty |= Dirty::FRAMEBUFFER;
+            self.dirty |= Dirty::FRAMEBUFFER | Dirty::IMAGES;
         }
         Ok(())
     }
 
     /// ES 3.0 §6.1.3.
     fn texture_parameter(&self, target: TextureTarget, name: u32) -> GlResult<Value> {
+        self.check_parameter(target, name)?;
         let contents = self.textures.bound(target).lock();
         let (parameters, immutable_count) = (&contents.parameters, contents.levels.immutable_count);
+        let first = contents.levels.placed().next().map(|(.., place)| place).filter(|_| immutable_count > 0);
         Ok(Value::Int(match name {
             gl::TEXTURE_BASE_LEVEL => parameters.base_level,
             gl::TEXTURE_MAX_LEVEL => parameters.max_level,
@@ -219,9 +243,16 @@ impl Context {
                 parameters.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize].to_gl()
             }
             gl::TEXTURE_IMMUTABLE_FORMAT => (immutable_count > 0).into(),
-            gl::TEXTURE_IMMUTABLE_LEVELS => immutable_count,
+            gl::TEXTURE_IMMUTABLE_LEVELS if contents.family.is_none() => immutable_count,
+            gl::TEXTURE_IMMUTABLE_LEVELS => first.map_or(0, |place| place.image.description.levels),
+            gl::TEXTURE_VIEW_MIN_LEVEL_OES => first.map_or(0, |place| place.level),
+            gl::TEXTURE_VIEW_NUM_LEVELS_OES => immutable_count,
+            gl::TEXTURE_VIEW_MIN_LAYER_OES => first.map_or(0, |place| place.layer),
+            gl::TEXTURE_VIEW_NUM_LAYERS_OES => first.map_or(0, |_| contents.levels.layer_count()),
+            gl::DEPTH_STENCIL_TEXTURE_MODE => return Ok(STENCIL_MODE.value(parameters.reads_stencil)),
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
             gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES => 1,
-            _ => return parameters.sampling.get(self.recorder.capabilities(), name),
+            _ => return parameters.sampling.get(&self.api, name),
         } as i32))
     }
 }

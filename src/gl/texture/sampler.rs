@@ -10,18 +10,16 @@ use parking_lot::Mutex;
 use super::parameters::Value;
 use crate::{
     format::{BaseFormat, Format, ScalarKind},
-    gl::{Context, Dirty, GlEnum, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
+    gl::{Api, Context, Dirty, GlEnum, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{
-        BorderColor, Capabilities, CompareOp, Features, Filter, SamplerDescription, ViewDescription, Wrap,
-        formats::FormatSupport,
-    },
+    vulkan::{BorderColor, CompareOp, Filter, SamplerDescription, ViewDescription, Wrap, formats::FormatSupport},
 };
 
 gl_values!(Wrap, "a wrap mode" {
     Repeat = REPEAT,
     MirroredRepeat = MIRRORED_REPEAT,
     ClampToEdge = CLAMP_TO_EDGE,
+    MirrorClampToEdge = MIRROR_CLAMP_TO_EDGE_EXT,
     ClampToBorder = CLAMP_TO_BORDER_EXT,
 });
 
@@ -86,43 +84,36 @@ impl Default for Sampling {
 }
 
 /// The two values of a parameter that is a choice between `on` and `off`.
-struct Switch {
-    on: u32,
-    off: u32,
+pub struct Switch {
+    pub on: u32,
+    pub off: u32,
 }
 
 const COMPARE_MODE: Switch = Switch { on: gl::COMPARE_REF_TO_TEXTURE, off: gl::NONE };
 const SRGB_DECODE: Switch = Switch { on: gl::DECODE_EXT, off: gl::SKIP_DECODE_EXT };
 
 impl Switch {
-    fn is_on(&self, value: u32) -> GlResult<bool> {
+    pub fn is_on(&self, value: u32) -> GlResult<bool> {
         ensure(value == self.on || value == self.off, invalid_enum("the parameter can't have this value"))?;
         Ok(value == self.on)
     }
 
-    fn value(&self, is_on: bool) -> Value {
+    pub fn value(&self, is_on: bool) -> Value {
         Value::of_enum(if is_on { self.on } else { self.off })
     }
 }
 
 const UNKNOWN_PARAMETER: GlError = invalid_enum("the name is not a parameter of this kind of object");
 
-fn ensure_offered(capabilities: &Capabilities, name: u32) -> GlResult {
-    match name {
-        gl::TEXTURE_MAX_ANISOTROPY_EXT => ensure(capabilities.has(Features::ANISOTROPY), UNKNOWN_PARAMETER),
-        gl::TEXTURE_BORDER_COLOR_EXT => ensure(capabilities.has(Features::CUSTOM_BORDER_COLOR), UNKNOWN_PARAMETER),
-        _ => Ok(()),
-    }
-}
-
 impl Sampling {
-    pub fn set(&mut self, capabilities: &Capabilities, name: u32, value: Value) -> GlResult {
-        ensure_offered(capabilities, name)?;
-        let wrap = || {
-            let wrap = value.to_enum()?;
-            let is_offered = wrap != Wrap::ClampToBorder || capabilities.has(Features::CUSTOM_BORDER_COLOR);
-            ensure(is_offered, invalid_enum("the device has no border colors")).map(|()| wrap)
-        };
+    /// That of a multisample texture, whose samples are only ever fetched.
+    pub fn unfiltered() -> Self {
+        Self { magnify: Magnification::Nearest, minify: Minification::Nearest, ..Self::default() }
+    }
+
+    pub fn set(&mut self, context: &Context, name: u32, value: Value) -> GlResult {
+        context.api.ensure_known(name)?;
+        let wrap = || context.api.decode(value.to_int() as u32);
         match (name, value) {
             (gl::TEXTURE_BORDER_COLOR_EXT, Value::Color(bits)) => self.border = bits,
             (gl::TEXTURE_MAG_FILTER, _) => self.magnify = value.to_enum()?,
@@ -137,15 +128,15 @@ impl Sampling {
             (gl::TEXTURE_SRGB_DECODE_EXT, _) => self.decodes_srgb = SRGB_DECODE.is_on(value.to_int() as u32)?,
             (gl::TEXTURE_MAX_ANISOTROPY_EXT, _) => {
                 ensure(value.to_float() >= 1.0, invalid_value("the anisotropy is less than 1"))?;
-                self.anisotropy = value.to_float().min(capabilities.limits.anisotropy);
+                self.anisotropy = value.to_float().min(context.recorder.capabilities().limits.anisotropy);
             }
             _ => return Err(UNKNOWN_PARAMETER),
         }
         Ok(())
     }
 
-    pub fn get(&self, capabilities: &Capabilities, name: u32) -> GlResult<Value> {
-        ensure_offered(capabilities, name)?;
+    pub fn get(&self, api: &Api, name: u32) -> GlResult<Value> {
+        api.ensure_known(name)?;
         Ok(match name {
             gl::TEXTURE_BORDER_COLOR_EXT => Value::Color(self.border),
             gl::TEXTURE_MAG_FILTER => Value::of_enum(self.magnify.to_gl()),
@@ -178,7 +169,7 @@ impl Sampling {
         is_shadow: bool,
     ) -> SamplerDescription {
         // Only a depth format can be both filtered and unfilterable here, and GL lets that take the nearest texel.
-        let allowed = |filter| if support.filterable { filter } else { Filter::Nearest };
+        let allowed = |filter| if support.filterable && format != Format::Stencil8 { filter } else { Filter::Nearest };
         let minify = allowed(self.minify.within_level());
         // A clamp at or past the last level changes nothing, so all such textures can share a sampler.
         let last_level = (view.levels - 1).max(1) as f32;
@@ -202,7 +193,7 @@ impl Sampling {
 
 /// A border color as a texel of `format` would hold it (`EXT_texture_border_clamp`).
 fn stored_border(border: [u32; 4], format: Format) -> [u32; 4] {
-    let [red, green, blue, alpha] = format.clamp_color(border);
+    let [red, green, blue, alpha] = if format == Format::Stencil8 { Format::R8Ui } else { format }.clamp_color(border);
     let channels: &[u32] = match format.base() {
         BaseFormat::Rgba => &[red, green, blue, alpha],
         BaseFormat::Rgb => &[red, green, blue],
@@ -297,7 +288,7 @@ impl Context {
         let sampler = self.sampler_by_name(sampler).ok_or(UNKNOWN_SAMPLER)?;
         let mut sampling = sampler.sampling.lock();
         let before = *sampling;
-        sampling.set(self.recorder.capabilities(), name, value)?;
+        sampling.set(self, name, value)?;
         if *sampling != before {
             sampler.stamp.store(new_stamp(), Ordering::Release);
             self.dirty |= Dirty::TEXTURES;
@@ -306,6 +297,6 @@ impl Context {
     }
 
     pub(super) fn sampler_parameter(&self, sampler: u32, name: u32) -> GlResult<Value> {
-        self.sampler_by_name(sampler).ok_or(UNKNOWN_SAMPLER)?.sampling().get(self.recorder.capabilities(), name)
+        self.sampler_by_name(sampler).ok_or(UNKNOWN_SAMPLER)?.sampling().get(&self.api, name)
     }
 }

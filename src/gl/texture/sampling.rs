@@ -12,9 +12,12 @@ use super::{
 };
 use crate::{
     format::{Channel, Format, ScalarKind},
-    gl::{Context, Dirty, GlResult},
+    gl::{Context, Dirty, GlResult, framebuffer::SampleCounts},
     registry::gl,
-    vulkan::{self, CompareOp, ImageKind, Recorder, SampledView, SamplerDescription, ViewDescription},
+    vulkan::{
+        self, Abilities, CompareOp, Image, ImageDescription, ImageKind, Recorder, SampledView, SamplerDescription,
+        ViewDescription,
+    },
 };
 
 /// How many ways of sampling one texture a context remembers.
@@ -63,18 +66,22 @@ impl SamplerType {
     }
 }
 
-fn target_of(kind: TextureKind) -> TextureTarget {
+pub(super) fn target_of(kind: TextureKind) -> TextureTarget {
     match kind.dimension {
         TextureDimension::D3 => TextureTarget::Texture3d,
+        TextureDimension::Cube if kind.arrayed => TextureTarget::CubeMapArray,
         TextureDimension::Cube => TextureTarget::CubeMap,
         TextureDimension::External => TextureTarget::External,
+        TextureDimension::Buffer => TextureTarget::Buffer,
+        _ if kind.multisampled && kind.arrayed => TextureTarget::MultisampleArray,
+        _ if kind.multisampled => TextureTarget::Multisample,
         _ if kind.arrayed => TextureTarget::Texture2dArray,
         _ => TextureTarget::Texture2d,
     }
 }
 
 /// A format that a sampler of this type can read.
-fn plain_format(kind: TextureKind) -> Format {
+pub(super) fn plain_format(kind: TextureKind) -> Format {
     match kind.scalar {
         _ if kind.shadow => Format::Depth16,
         ShaderScalar::Int => Format::Rgba8I,
@@ -84,7 +91,7 @@ fn plain_format(kind: TextureKind) -> Format {
 }
 
 /// GL leaves a mismatch undefined, but Vulkan forbids it.
-fn can_read(kind: TextureKind, format: Format) -> bool {
+pub(super) fn can_read(kind: TextureKind, format: Format) -> bool {
     format.scalar_kind() == plain_format(kind).scalar_kind() && (!kind.shadow || format.has_depth())
 }
 
@@ -123,10 +130,15 @@ impl Context {
         let Some(program) = self.programs.current() else { return Ok(()) };
         program.check_sampler_types()?;
         let textures = &mut self.textures;
+        textures.samples_buffers = false;
         let (mut shadow_samplers, mut clamped_references) = (0, 0);
         for slot in &program.samplers {
             let (unit, target) = (&textures.units[usize::from(slot.unit.load(Relaxed))], slot.sampled.target as usize);
             let id = unit.textures[target].unwrap_or(textures.defaults[target]);
+            if slot.sampled.target == TextureTarget::Buffer {
+                textures.samples_buffers = true;
+                continue;
+            }
             let entry = &textures.views[id];
             let sampler = unit.sampler.as_deref();
             let key = Key {
@@ -185,7 +197,7 @@ impl Preparation<'_> {
         let texture = &entry.texture;
         let mut contents = texture.lock();
         let sampling = sampler.map_or(contents.parameters.sampling, Sampler::sampling);
-        let is_readable = contents.complete_base().is_some_and(|top| can_read(kind, top.shape.format));
+        let is_readable = contents.complete_base().is_some_and(|top| can_read(kind, contents.sampled_format(top)));
         let descriptor = match contents.sampled_levels(&sampling).filter(|_| is_readable) {
             None => self.stand_in(kind)?,
             Some(levels) => {
@@ -220,20 +232,19 @@ impl Preparation<'_> {
     ) -> GlResult<(Descriptor, bool)> {
         let top = contents.complete_base().expect("the texture is complete");
         let mut place = top.place.clone().expect("the base level has texels");
-        let is_part = place.image.description.kind != contents.levels.target.image_kind();
-        let is_slice = is_part && place.image.description.kind == ImageKind::Volume;
+        let (target, format) = (contents.levels.target, contents.sampled_format(top));
+        let is_slice = place.image.description.kind == ImageKind::Volume && target != TextureTarget::Texture3d;
         if is_slice {
             place = self.snapshot(&place, top.shape)?;
         }
         let view = ViewDescription {
-            base_level: place.level,
             levels,
             swizzle: contents.parameters.swizzle.map(|channel| source_of(channel, top)),
-            layer: is_part.then_some(place.layer),
-            stencil: false,
-            skip_srgb_decode: top.shape.format.is_srgb() && !sampling.decodes_srgb,
+            stencil: format == Format::Stencil8,
+            skip_srgb_decode: format.is_srgb() && !sampling.decodes_srgb,
+            ..place.view(target, top.shape.extent[2] * target.faces())
         };
-        let description = sampling.describe(top.shape.format, &place.image.support, &view, kind.shadow);
+        let description = sampling.describe(format, &place.support(), &view, kind.shadow);
         let sampler = vulkan::Sampler::get(self.recorder.device(), &description)?;
         *self.new_samplers += u32::from(Arc::strong_count(&sampler) == 1);
         let clamps_reference = place.image.support.is_depth_in_float;
@@ -252,17 +263,35 @@ impl Preparation<'_> {
             return Ok(known.descriptor.clone());
         }
         // A new image reads as zero, so only its alpha needs the swizzle.
-        let shape = Shape { format: plain_format(kind), extent: [1; 3] };
-        let image = Chain::new(self.recorder, target_of(kind), shape, 0..1)?.place(0, 0).image;
+        let format = plain_format(kind);
+        let (image, view) = least_image(self.recorder, target_of(kind), format, Abilities::empty())?;
         let swizzle = [Channel::Red, Channel::Green, Channel::Blue, Channel::One];
-        let view = image.sampled_view(ViewDescription { swizzle, ..ViewDescription::default() })?;
+        let view = image.sampled_view(ViewDescription { swizzle, ..view })?;
         let mut sampler = SamplerDescription { compare: kind.shadow.then_some(CompareOp::Never), ..Default::default() };
-        sampler.border.is_integer = shape.format.scalar_kind() != ScalarKind::Float;
+        sampler.border.is_integer = format.scalar_kind() != ScalarKind::Float;
         let sampler = vulkan::Sampler::get(self.recorder.device(), &sampler)?;
         let descriptor = Descriptor { view, sampler, clamps_reference: false };
         self.stand_ins.push(StandIn { kind, descriptor: descriptor.clone() });
         Ok(descriptor)
     }
+}
+
+/// The smallest image that a target can have, which reads as zero, and the view of all of it.
+pub(super) fn least_image(
+    recorder: &mut Recorder,
+    target: TextureTarget,
+    format: Format,
+    abilities: Abilities,
+) -> GlResult<(Arc<Image>, ViewDescription)> {
+    let samples = match target.is_multisampled() {
+        true => SampleCounts::of_texture(recorder.capabilities(), format).at_least(1)?,
+        false => 1,
+    };
+    let shape = Shape { format, extent: [1, 1, if target == TextureTarget::CubeMapArray { 6 } else { 1 }] };
+    let description = ImageDescription { samples, abilities, ..shape.describe(target, 1) };
+    let place = Place::new(recorder.create_image(description)?, 0, 0);
+    let view = place.view(target, description.extent[2]);
+    Ok((place.image, view))
 }
 
 /// The channel of `level`'s image that a swizzle's `channel` stands for.

@@ -5,16 +5,17 @@
 use super::{
     Contents, TextureTarget,
     encode::can_encode,
-    levels::{Chain, Level, Levels, Place, Shape},
+    levels::{Level, Place, Shape},
     target::{DeepTarget, FlatTarget, ImageIndex},
     upload::Pixels,
 };
 use crate::{
     format::{self, Compression, Format, Layout, Uses},
     gl::{
-        Context, Dirty, GlEnum, GlError, GlResult, Input, ensure, invalid_enum, invalid_operation, invalid_value,
+        Api, Context, Dirty, GlEnum, GlError, GlResult, Input, ensure, invalid_enum, invalid_operation, invalid_value,
         pixel_store::PixelRange,
     },
+    registry::providers::Provider,
 };
 
 /// An internal format, which the registry declares as an integer in some commands and as an enum in others.
@@ -26,6 +27,11 @@ impl GlEnum for InternalFormat {
         Ok(Self(value))
     }
 
+    /// A value that is no internal format is `GL_INVALID_VALUE`, which the command raises.
+    fn is_known_to(self, _: &Api) -> bool {
+        true
+    }
+
     fn to_gl(self) -> u32 {
         self.0
     }
@@ -33,9 +39,9 @@ impl GlEnum for InternalFormat {
 
 /// The `format` and `type` arguments, each valid in itself.
 #[derive(Clone, Copy)]
-struct Transfer {
-    format: u32,
-    data_type: u32,
+pub(super) struct Transfer {
+    pub format: u32,
+    pub data_type: u32,
     type_bytes: usize,
 }
 
@@ -43,7 +49,8 @@ const MISMATCHED_PIXELS: GlError = invalid_operation("the format and type do not
 pub(super) const IMMUTABLE: GlError = invalid_operation("the texture's storage is immutable");
 
 impl Transfer {
-    fn new(format: u32, data_type: u32) -> GlResult<Self> {
+    pub fn new(api: &Api, format: u32, data_type: u32) -> GlResult<Self> {
+        api.ensure_known(format)?;
         ensure(format::is_pixel_format(format), invalid_enum("the value is not a pixel format"))?;
         let type_bytes = format::pixel_type_bytes(data_type).ok_or(invalid_enum("the value is not a pixel type"))?;
         Ok(Self { format, data_type, type_bytes })
@@ -74,7 +81,7 @@ fn check_blocks(level: Shape, origin: [u32; 3], extent: [u32; 3]) -> GlResult {
 }
 
 /// Only uncompressed color, and BPTC, can be a 3D texture.
-fn check_target(target: TextureTarget, format: Format) -> GlResult {
+pub(super) fn check_target(target: TextureTarget, format: Format) -> GlResult {
     let can_be_volume = format.is_color() && matches!(format.compression(), None | Some(Compression::Bptc));
     ensure(
         can_be_volume || target != TextureTarget::Texture3d,
@@ -96,7 +103,7 @@ impl Context {
         data_type: u32,
         data: impl Input<u8>,
     ) -> GlResult {
-        let transfer = Transfer::new(format, data_type)?;
+        let transfer = Transfer::new(&self.api, format, data_type)?;
         self.tex_image(target.at(level), internal_format.0, [width, height, 1], border, transfer, &data)
     }
 
@@ -114,7 +121,7 @@ impl Context {
         data_type: u32,
         data: impl Input<u8>,
     ) -> GlResult {
-        let transfer = Transfer::new(format, data_type)?;
+        let transfer = Transfer::new(&self.api, format, data_type)?;
         self.tex_image(target.at(level), internal_format.0, [width, height, depth], border, transfer, &data)
     }
 
@@ -131,7 +138,13 @@ impl Context {
         data_type: u32,
         data: impl Input<u8>,
     ) -> GlResult {
-        self.tex_sub_image(target.at(level), [x, y, 0], [width, height, 1], Transfer::new(format, data_type)?, &data)
+        self.tex_sub_image(
+            target.at(level),
+            [x, y, 0],
+            [width, height, 1],
+            Transfer::new(&self.api, format, data_type)?,
+            &data,
+        )
     }
 
     /// `glTexSubImage3D` (ES 3.0 §3.8.5).
@@ -153,7 +166,7 @@ impl Context {
             target.at(level),
             [x, y, z],
             [width, height, depth],
-            Transfer::new(format, data_type)?,
+            Transfer::new(&self.api, format, data_type)?,
             &data,
         )
     }
@@ -223,42 +236,18 @@ impl Context {
         self.compressed_tex_sub_image(target.at(level), [x, y, z], [width, height, depth], format, size, &data)
     }
 
-    /// `glTexStorage2D` (ES 3.0 §3.8.4).
-    pub fn tex_storage_2d(
-        &mut self,
-        target: TextureTarget,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-    ) -> GlResult {
-        let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::CubeMap);
-        ensure(is_flat, invalid_enum("the target is neither a 2D texture nor a cube map"))?;
-        self.tex_storage(target, levels, format, [width, height, 1])
-    }
-
-    /// `glTexStorage3D` (ES 3.0 §3.8.4).
-    pub fn tex_storage_3d(
-        &mut self,
-        target: DeepTarget,
-        levels: u32,
-        format: u32,
-        width: u32,
-        height: u32,
-        depth: u32,
-    ) -> GlResult {
-        self.tex_storage(target.at(0).target, levels, format, [width, height, depth])
-    }
-
     pub(super) fn has_texture_format(&self, format: Format) -> bool {
-        format.uses().contains(Uses::TEXTURE) && self.recorder.capabilities().formats.get(format).is_some()
+        let is_offered = format != Format::Stencil8 || self.api.has(Provider::OES_texture_stencil8);
+        is_offered
+            && format.uses().contains(Uses::TEXTURE)
+            && self.recorder.capabilities().formats.get(format).is_some()
     }
 
     pub(super) fn knows_internal_format(&self, internal_format: u32) -> bool {
         format::is_internal_format(internal_format) || self.compressed_format(internal_format).is_ok()
     }
 
-    fn sized_format(&self, internal_format: u32) -> Option<Format> {
+    pub(super) fn sized_format(&self, internal_format: u32) -> Option<Format> {
         Format::from_sized(internal_format).filter(|&format| self.has_texture_format(format))
     }
 
@@ -342,7 +331,7 @@ impl Context {
         has_pixels: bool,
         fill: impl FnOnce(&mut Self, &Place) -> GlResult,
     ) -> GlResult {
-        self.redefine(index.target, |context, Contents { levels, parameters }| {
+        self.redefine(index.target, |context, Contents { levels, parameters, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;
             // A level with no pixels is most often a render target, whose filter is yet to be set.
             let expects_mipmaps = has_pixels && parameters.sampling.minify.mipmap().is_some();
@@ -351,25 +340,6 @@ impl Context {
                 fill(context, place)?;
             }
             levels.set(index.level, index.face, Level { shape, internal_format, place });
-            Ok(())
-        })
-    }
-
-    fn tex_storage(&mut self, target: TextureTarget, count: u32, internal_format: u32, extent: [u32; 3]) -> GlResult {
-        let format =
-            self.sized_format(internal_format).ok_or(invalid_enum("the value is not a sized texture format"))?;
-        ensure(count > 0 && !extent.contains(&0), invalid_value("a size, or the number of levels, is zero"))?;
-        target.check_extent(self.recorder.capabilities(), 0, extent)?;
-        ensure(count <= target.mipmap_length(extent), invalid_operation("a mipmap of this size has fewer levels"))?;
-        check_target(target, format)?;
-        ensure(self.textures.bound(target).name != 0, invalid_operation("the default texture can't be immutable"))?;
-        self.redefine(target, |context, Contents { levels, .. }| {
-            ensure(levels.immutable_count == 0, IMMUTABLE)?;
-            let top = Level { shape: Shape { format, extent }, internal_format, place: None };
-            let chain = Chain::new(&mut context.recorder, target, top.shape, 0..count)?;
-            *levels = Levels::new(target);
-            levels.fill(&chain, &top, 0, 0..count);
-            levels.immutable_count = count;
             Ok(())
         })
     }

@@ -1,7 +1,7 @@
 //! The targets that texture commands take, and the sizes that each allows.
 
 use crate::{
-    gl::{GlEnum, GlResult, ensure, invalid_enum, invalid_value},
+    gl::{Api, GlEnum, GlResult, ensure, invalid_enum, invalid_value},
     registry::gl,
     vulkan::{Capabilities, ImageKind},
 };
@@ -15,17 +15,29 @@ gl_enum!(TextureTarget, "a texture target" {
     Texture2dArray = TEXTURE_2D_ARRAY,
     CubeMap = TEXTURE_CUBE_MAP,
     External = TEXTURE_EXTERNAL_OES,
+    CubeMapArray = TEXTURE_CUBE_MAP_ARRAY,
+    Multisample = TEXTURE_2D_MULTISAMPLE,
+    MultisampleArray = TEXTURE_2D_MULTISAMPLE_ARRAY,
+    Buffer = TEXTURE_BUFFER,
 });
 
 impl TextureTarget {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Texture2d, Self::Texture3d, Self::Texture2dArray, Self::CubeMap, Self::External];
+    pub(super) const ALL: [Self; 9] = {
+        use TextureTarget::*;
+        [Texture2d, Texture3d, Texture2dArray, CubeMap, External, CubeMapArray, Multisample, MultisampleArray, Buffer]
+    };
+
+    /// The number of the face that a value names, if it names one.
+    pub fn cube_face(value: u32) -> Option<u32> {
+        value.checked_sub(gl::TEXTURE_CUBE_MAP_POSITIVE_X).filter(|&face| face < 6)
+    }
 
     pub(super) fn image_kind(self) -> ImageKind {
         match self {
-            Self::Texture2d | Self::External => ImageKind::Flat,
+            Self::Texture2d | Self::External | Self::Multisample | Self::Buffer => ImageKind::Flat,
             Self::Texture3d => ImageKind::Volume,
-            Self::Texture2dArray => ImageKind::Array,
+            Self::Texture2dArray | Self::MultisampleArray => ImageKind::Array,
+            Self::CubeMapArray => ImageKind::CubeArray,
             Self::CubeMap => ImageKind::Cube,
         }
     }
@@ -36,7 +48,20 @@ impl TextureTarget {
 
     /// Whether the `3D` commands are the ones that specify it.
     pub(super) fn has_depth(self) -> bool {
-        matches!(self, Self::Texture3d | Self::Texture2dArray)
+        matches!(self, Self::Texture3d | Self::Texture2dArray | Self::CubeMapArray | Self::MultisampleArray)
+    }
+
+    /// Whether a level has slices, layers or faces.
+    pub fn is_layered(self) -> bool {
+        self.has_depth() || self == Self::CubeMap
+    }
+
+    pub(super) fn is_cubic(self) -> bool {
+        matches!(self, Self::CubeMap | Self::CubeMapArray)
+    }
+
+    pub fn is_multisampled(self) -> bool {
+        matches!(self, Self::Multisample | Self::MultisampleArray)
     }
 
     /// The extent of the level that is `steps` below one of `extent`.
@@ -57,16 +82,23 @@ impl TextureTarget {
         // Any texture may be drawn into.
         let side = |limit: u32| 1 << limit.min(limits.framebuffer_size).min(GREATEST_SIZE).ilog2();
         match self {
-            Self::Texture2d | Self::External => [side(limits.image_size_2d), side(limits.image_size_2d), 1],
+            Self::Texture2d | Self::External | Self::Multisample => {
+                [side(limits.image_size_2d), side(limits.image_size_2d), 1]
+            }
             Self::Texture3d => [side(limits.image_size_3d); 3],
-            Self::Texture2dArray => [side(limits.image_size_2d), side(limits.image_size_2d), limits.image_layers],
+            Self::Texture2dArray | Self::MultisampleArray => {
+                [side(limits.image_size_2d), side(limits.image_size_2d), limits.image_layers]
+            }
             Self::CubeMap => [side(limits.image_size_cube), side(limits.image_size_cube), 1],
+            Self::CubeMapArray => [side(limits.image_size_cube), side(limits.image_size_cube), limits.image_layers],
+            Self::Buffer => [limits.texel_buffer_elements, 1, 1],
         }
     }
 
     /// The number of levels that a texture can have.
     pub fn level_limit(self, capabilities: &Capabilities) -> u32 {
-        self.mipmap_length(self.greatest_extent(capabilities))
+        let has_mipmaps = !self.is_multisampled() && self != Self::Buffer;
+        if has_mipmaps { self.mipmap_length(self.greatest_extent(capabilities)) } else { 1 }
     }
 
     pub(super) fn check_level(self, capabilities: &Capabilities, level: u32) -> GlResult {
@@ -82,7 +114,9 @@ impl TextureTarget {
         let greatest = self.shrink(self.greatest_extent(capabilities), level);
         let fits = extent.iter().zip(greatest).all(|(&size, limit)| size <= limit);
         ensure(fits, invalid_value("the image is larger than the target allows at this level"))?;
-        ensure(self != Self::CubeMap || extent[0] == extent[1], invalid_value("a cube map's face is not square"))
+        ensure(!self.is_cubic() || extent[0] == extent[1], invalid_value("a cube map's face is not square"))?;
+        let has_whole_cubes = self != Self::CubeMapArray || extent[2].is_multiple_of(6);
+        ensure(has_whole_cubes, invalid_value("the depth of a cube map array is not a multiple of six"))
     }
 }
 
@@ -116,7 +150,7 @@ impl<const HAS_DEPTH: bool> GlEnum for ImageTarget<HAS_DEPTH> {
             (gl::TEXTURE_CUBE_MAP_POSITIVE_X..=gl::TEXTURE_CUBE_MAP_NEGATIVE_Z, false) => {
                 Ok(Self { target: TextureTarget::CubeMap, face: value - gl::TEXTURE_CUBE_MAP_POSITIVE_X })
             }
-            (gl::TEXTURE_2D, false) | (gl::TEXTURE_3D | gl::TEXTURE_2D_ARRAY, true) => {
+            (gl::TEXTURE_2D, false) | (gl::TEXTURE_3D | gl::TEXTURE_2D_ARRAY | gl::TEXTURE_CUBE_MAP_ARRAY, true) => {
                 Ok(Self { target: TextureTarget::from_gl(value)?, face: 0 })
             }
             (_, false) => Err(invalid_enum("the target is neither a 2D texture nor a cube map's face")),
@@ -129,5 +163,9 @@ impl<const HAS_DEPTH: bool> GlEnum for ImageTarget<HAS_DEPTH> {
             TextureTarget::CubeMap => gl::TEXTURE_CUBE_MAP_POSITIVE_X + self.face,
             target => target.to_gl(),
         }
+    }
+
+    fn is_known_to(self, api: &Api) -> bool {
+        self.target.is_known_to(api)
     }
 }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{
     Sampler, Texture, TextureTarget,
+    image_units::ImageUnit,
     sampling::{Sampled, StandIn},
 };
 use crate::{
@@ -38,6 +39,9 @@ pub struct State {
     pub(super) views: Views<Entry>,
     pub(super) defaults: [ViewId; TextureTarget::ALL.len()],
     pub(super) stand_ins: Vec<StandIn>,
+    pub(super) image_units: Vec<ImageUnit>,
+    /// Whether the last program to have its textures recorded samples a buffer texture.
+    pub(super) samples_buffers: bool,
     /// How many Vulkan samplers the descriptors have been the first to need.
     pub(super) new_samplers: u32,
 }
@@ -71,6 +75,8 @@ impl State {
             defaults: TextureTarget::ALL.map(|target| views.insert(0, Entry::new(Texture::new(0, target)), true)),
             views,
             stand_ins: Vec::new(),
+            image_units: vec![ImageUnit::default(); setup.limits.shaders.max_image_units as usize],
+            samples_buffers: false,
             new_samplers: 0,
         }
     }

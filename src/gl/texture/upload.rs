@@ -74,7 +74,8 @@ impl Pixels<'_> {
                 let mut buffer = object.lock();
                 // Another context may have replaced the buffer's store since it was checked.
                 ensure(range.end <= buffer.size(), invalid_operation("the pixel unpack buffer has shrunk"))?;
-                match (buffer.storage(), self.device_rows(place.image.support.storage, range.start)) {
+                let support = place.support();
+                match (buffer.storage(), self.device_rows(support.storage, range.start)) {
                     (Some(buffer), Some([row_length, image_height])) => {
                         let rows = BufferRows { buffer, offset: range.start, row_length, image_height };
                         Ok(recorder.upload_from_buffer(rows, &place.image, place.region(origin, self.extent))?)
@@ -112,7 +113,10 @@ pub fn write(
     bytes: &[u8],
     layout: Layout,
 ) -> GlResult {
-    let stored = Layout::tight(place.image.support.storage, extent);
+    if let Some(blocks) = place.original_blocks(origin, extent) {
+        place.image.originals.lock().write(blocks, bytes, layout)?;
+    }
+    let stored = Layout::tight(place.support().storage, extent);
     if stored.format.is_compressed() && !layout.format.is_compressed() {
         let mut texels: Vec<Texel> = try_zeroed(extent.iter().map(|&size| size as usize).product())?;
         convert(extent, bytes, layout, bytemuck::cast_slice_mut(&mut texels), Layout::tight(Format::Rgba32F, extent));
@@ -129,7 +133,7 @@ pub fn write(
 
 /// Copies a whole level through the host, between images of different storage formats.
 pub fn convert_level(recorder: &mut Recorder, from: &Place, to: &Place, extent: [u32; 3]) -> GlResult {
-    let layout = Layout::tight(from.image.support.storage, extent);
+    let layout = Layout::tight(from.support().storage, extent);
     recorder.download(&from.image, from.region([0; 3], extent), |recorder, bytes| {
         write(recorder, to, [0; 3], extent, bytes, layout)
     })?

@@ -52,7 +52,9 @@ impl Encoder<'_> {
                 Operation::ZeroBuffer(buffer) => self.zero_buffer(&batch.buffers[*buffer]),
                 Operation::Upload(rows, destination) => self.upload(rows, place(destination))?,
                 Operation::Download(source, rows) => self.download(place(source), rows)?,
-                Operation::CopyImage { source, destination } => self.copy_image(place(source), place(destination))?,
+                Operation::CopyImage { source, destination, aspects } => {
+                    self.copy_image(place(source), place(destination), *aspects)?
+                }
                 Operation::Blit { source, destination, filter, mirror } => {
                     self.blit(place(source), place(destination), *filter, *mirror)?;
                 }

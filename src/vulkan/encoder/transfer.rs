@@ -5,7 +5,7 @@ use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
 use crate::vulkan::{
-    Buffer, BufferMemory, Filter, Image, ImageKind, Region, Result,
+    Attachments, Buffer, BufferMemory, Filter, Image, ImageKind, Region, Result,
     access::{Access, Scope},
     batch::{ImageBox, Rows},
     convert,
@@ -187,9 +187,20 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    pub(super) fn copy_image(&mut self, source: ImageBox<&Image>, destination: ImageBox<&Image>) -> Result {
+    pub(super) fn copy_image(
+        &mut self,
+        source: ImageBox<&Image>,
+        destination: ImageBox<&Image>,
+        named: Attachments,
+    ) -> Result {
+        let only = |is_named: bool, aspect| if is_named { aspect } else { Aspects::empty() };
+        let named = Aspects::COLOR | only(named.depth, Aspects::DEPTH) | only(named.stencil, Aspects::STENCIL);
+        let aspects = named & destination.image.aspects();
+        if aspects != destination.image.aspects() {
+            self.initialize(destination.image, destination.region.level)?;
+        }
         let [from_layout, to_layout] = self.prepare_pair(source, destination)?;
-        let (from, to) = (Placed::of(source), Placed::of(destination));
+        let [from, to] = [source, destination].map(|end| Placed::new(end.image, end.region, aspects));
         // Between slices and layers, the depth counts the layers too.
         let extent = vk::Extent3D { depth: from.extent.depth.max(to.extent.depth), ..from.extent };
         let copy = vk::ImageCopy {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{OPERATION_BYTES, Recorder};
 use crate::vulkan::{
-    Buffer, BufferMemory, Filter, Image, ImageDescription, ImageKind, Region, RenderTarget, Result,
+    Attachments, Buffer, BufferMemory, Filter, Image, ImageDescription, ImageKind, Region, RenderTarget, Result,
     batch::{Command, ImageBox, Operation, Overwrite, Rows},
     usage::Slot,
 };
@@ -42,6 +42,13 @@ impl BufferRows<'_> {
 }
 
 impl Region {
+    pub fn overlaps(self, other: Self) -> bool {
+        let starts_before_end = |first: Self, second: Self| {
+            (0..3).all(|axis| first.origin[axis] < second.origin[axis] + second.extent[axis])
+        };
+        self.level == other.level && starts_before_end(self, other) && starts_before_end(other, self)
+    }
+
     fn is_inside(self, image: &Image) -> bool {
         let whole = image.level(self.level).extent;
         let fits = |axis: usize| self.extent[axis] > 0 && self.origin[axis] + self.extent[axis] <= whole[axis];
@@ -58,6 +65,11 @@ impl Recorder {
     /// Offers an image for reuse, once the GPU and all else are done with it.
     pub fn recycle_image(&mut self, image: &Arc<Image>) {
         self.spares.lock().images.give(image);
+    }
+
+    /// Whether the image is one of the current targets.
+    pub fn draws_into(&self, image: &Arc<Image>) -> bool {
+        self.pass.draws_into(image)
     }
 
     fn access(&mut self, image: &Arc<Image>, region: Region, writes: bool) -> ImageBox {
@@ -121,11 +133,21 @@ impl Recorder {
         self.record(Operation::Download(source, rows))
     }
 
-    /// Copies between regions of one size, in images of one storage format and number of samples.
+    /// Copies the bits of as many texels or blocks, between images whose storage has one size and number of samples.
     pub fn copy_image(&mut self, source: (&Arc<Image>, Region), destination: (&Arc<Image>, Region)) -> Result {
+        self.copy_aspects(source, destination, Attachments { colors: 1, depth: true, stencil: true })
+    }
+
+    /// The same, but of depth and stencil only those that are named, unless the driver `COPIES_BOTH_ASPECTS`.
+    pub fn copy_aspects(
+        &mut self,
+        source: (&Arc<Image>, Region),
+        destination: (&Arc<Image>, Region),
+        aspects: Attachments,
+    ) -> Result {
         let (source, destination) =
             (self.access(source.0, source.1, false), self.access(destination.0, destination.1, true));
-        self.record(Operation::CopyImage { source, destination })
+        self.record(Operation::CopyImage { source, destination, aspects })
     }
 
     /// Scales and converts between images whose formats are `blittable`, mirrored in x or y if asked.
@@ -149,8 +171,8 @@ impl Recorder {
         self.record(Operation::Resolve { source, destination })
     }
 
-    /// Copies sample 0 of a whole depth or stencil target into one of the same size and storage format.
-    pub fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
+    /// Resolves a whole target into one of the same size and format. Depth and stencil take sample 0.
+    pub fn resolve_target(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
         self.end_pass();
         [source, destination].into_iter().for_each(|target| _ = self.batch.images.hold(&target.image));
         self.record(Operation::ResolveDepthStencil { source: source.clone(), destination: destination.clone() })

@@ -13,11 +13,12 @@ use super::{
     FramebufferTarget, ImageSlice,
     attachment::{DEPTH, STENCIL},
     clear::BUFFER_BITS,
-    completeness::Images,
+    images::Images,
+    read::SEVERAL_VIEWS,
 };
 use crate::{
     format::{Format, ScalarKind},
-    gl::{Context, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
+    gl::{Context, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{Attachments, Filter},
 };
@@ -25,6 +26,7 @@ use crate::{
 /// x0, y0, x1 and y1. Either pair may be in descending order, which mirrors the blit.
 pub type Bounds = [i32; 4];
 
+const MULTISAMPLED_DESTINATION: GlError = invalid_operation("the draw framebuffer is multisampled");
 const COLOR: Attachments = Attachments { colors: 1, depth: false, stencil: false };
 
 /// A source, a destination, and which of their aspects is copied.
@@ -56,16 +58,19 @@ impl Context {
         };
         let (read, draw) =
             (self.complete_images(FramebufferTarget::Read)?, self.complete_images(FramebufferTarget::Draw)?);
-        ensure(draw.targets.samples == 1, invalid_operation("the draw framebuffer is multisampled"))?;
-        let is_resolve = read.targets.samples > 1;
+        ensure(read.targets.views <= 1, SEVERAL_VIEWS)?;
+        ensure(draw.targets.samples == 1 || draw.hides_samples, MULTISAMPLED_DESTINATION)?;
+        let is_resolve = read.targets.samples > 1 && !read.hides_samples;
         ensure(!is_resolve || from == to, invalid_operation("a multisampled source cannot be moved or scaled"))?;
         let pairs = pairs(&read, self.framebuffers.selection(FramebufferTarget::Read).read, &draw, mask);
         pairs.clone().try_for_each(|pair| validate(pair, filter))?;
 
         let scissor = self.raster.scissor();
         for (source, destination, aspects) in pairs {
-            if let Some(mapping) = Mapping::new(source, from, destination, to, scissor) {
-                self.transfer(source, destination, aspects, mapping, filter)?;
+            let [source, destination] =
+                [source, destination].map(|slice| slice.clone().encoding_srgb(self.framebuffers.encodes_srgb));
+            if let Some(mapping) = Mapping::new(&source, from, &destination, to, scissor) {
+                self.transfer(&source, &destination, aspects, mapping, filter)?;
             }
         }
         Ok(())
@@ -104,6 +109,7 @@ fn pairs<'a>(
 
 fn validate((source, destination, aspects): Pair, filter: Filter) -> GlResult {
     let (from, to) = (source.format(), destination.format());
+    ensure(destination.samples() == 1, MULTISAMPLED_DESTINATION)?;
     ensure(!source.is_same(destination), invalid_operation("the source and the destination are the same image"))?;
     if aspects != COLOR {
         return ensure(from == to, invalid_operation("the depth and stencil formats differ"));

@@ -16,8 +16,8 @@ use crate::{
         },
     },
     vulkan::{
-        Attachments, Clear, Filter, Image, ImageDescription, ImageKind, Rectangle, Sampler, SamplerDescription,
-        Targets, ViewDescription, Wrap,
+        Attachments, Capabilities, Clear, Filter, Image, ImageDescription, ImageKind, Rectangle, Sampler,
+        SamplerDescription, ViewDescription, Workarounds, Wrap,
     },
 };
 
@@ -43,19 +43,23 @@ impl Context {
     ) -> GlResult {
         let (unscaled, mirrored) = (mapping.unscaled_source(), mapping.mirrored());
         let to = destination.region(mapping.destination());
-        let is_raw = suits_transfer(source.format(), destination.format(), aspects);
+        let is_raw = suits_transfer(self.recorder.capabilities(), source.format(), destination.format(), aspects);
         let is_copy = is_raw && mirrored == [false; 2] && source.storage().vulkan() == destination.storage().vulkan();
         // Vulkan blits to or from a 3D image only at the other image's layer 0.
         let is_volume = |slice: &ImageSlice| slice.image.description.kind == ImageKind::Volume;
         let suits_blit = |slice: &ImageSlice, other: &ImageSlice| {
-            slice.image.support.blittable && (slice.layer == 0 || is_volume(slice) || !is_volume(other))
+            slice.is_blittable() && (slice.layer == 0 || is_volume(slice) || !is_volume(other))
         };
         let can_blit = is_raw && suits_blit(source, destination) && suits_blit(destination, source);
+        let is_whole_texel = has_all_aspects(destination.format(), aspects);
+        let can_resolve = is_copy && aspects == COLOR && source.has_own_format() && destination.has_own_format();
         let transferred = match (unscaled, source.samples()) {
-            (Some(from), 1) if is_copy => self.recorder.copy_image(source.region(from), to),
-            (Some(from), 1) if can_blit => self.recorder.blit_image(source.region(from), to, Filter::Nearest, mirrored),
+            (Some(from), 1) if is_copy => self.recorder.copy_aspects(source.region(from), to, aspects),
+            (Some(from), 1) if can_blit && is_whole_texel => {
+                self.recorder.blit_image(source.region(from), to, Filter::Nearest, mirrored)
+            }
             (_, 1) => return self.blit_by_drawing(source, destination, aspects, mapping, filter),
-            (Some(from), _) if is_copy && aspects == COLOR => self.recorder.resolve_image(source.region(from), to),
+            (Some(from), _) if can_resolve => self.recorder.resolve_image(source.region(from), to),
             _ => {
                 let resolved = self.single_sampled(source.clone(), source.whole())?;
                 return self.transfer(&resolved, destination, aspects, mapping, filter);
@@ -74,10 +78,11 @@ impl Context {
             return Ok(source);
         }
         let resolved = self.scratch_like(&source)?;
-        if source.format().is_color() {
+        if source.format().is_color() && source.has_own_format() {
             self.recorder.resolve_image(source.region(source.stored(area)), resolved.region(source.stored(area)))?;
         } else {
-            self.recorder.resolve_depth_stencil(&source.render_target()?, &resolved.render_target()?)?;
+            self.recorder
+                .resolve_target(&source.seen_as(resolved.format(), 1).render_target()?, &resolved.render_target()?)?;
         }
         Ok(resolved)
     }
@@ -97,12 +102,11 @@ impl Context {
 
     fn scratch_like(&mut self, source: &ImageSlice) -> GlResult<ImageSlice> {
         let purpose = if source.format().is_color() { Purpose::ColorSource } else { Purpose::DepthStencilSource };
-        Ok(ImageSlice { is_flipped: source.is_flipped, ..self.scratch(purpose, source.format(), source.size())? })
+        Ok(self.scratch(purpose, source.format(), source.size())?.with_row_order(source.is_flipped))
     }
 
-    fn scratch(&mut self, purpose: Purpose, format: Format, [width, height]: [u32; 2]) -> GlResult<ImageSlice> {
-        let description =
-            ImageDescription { kind: ImageKind::Flat, format, extent: [width, height, 1], levels: 1, samples: 1 };
+    fn scratch(&mut self, purpose: Purpose, format: Format, size: [u32; 2]) -> GlResult<ImageSlice> {
+        let description = ImageDescription::flat(format, size, 1);
         let slot = &mut self.framebuffers.scratch.0[purpose as usize];
         let image = match slot.take().filter(|image| image.description == description) {
             Some(image) => image,
@@ -121,6 +125,18 @@ impl Context {
         Ok(copy)
     }
 
+    /// Gives every sample of a pixel the color that it has in `source`, which is of the same size.
+    pub(in crate::gl::framebuffer) fn spread_over_samples(
+        &mut self,
+        source: &ImageSlice,
+        samples: &ImageSlice,
+    ) -> GlResult {
+        let [width, height] = source.size().map(|side| side as i32);
+        let whole = [0, 0, width, height];
+        let Some(mapping) = Mapping::new(source, whole, samples, whole, None) else { return Ok(()) };
+        self.blit_by_drawing(source, samples, COLOR, mapping, Filter::Nearest)
+    }
+
     fn blit_by_drawing(
         &mut self,
         source: &ImageSlice,
@@ -130,20 +146,15 @@ impl Context {
         filter: Filter,
     ) -> GlResult {
         let source = self.sampleable(source, destination)?;
-        let can_filter = source.image.support.filterable && mapping.unscaled_source().is_none();
+        let can_filter = source.support().filterable && mapping.unscaled_source().is_none();
         let filter = if can_filter { filter } else { Filter::Nearest };
         let sampling =
             SamplerDescription { magnify: filter, minify: filter, wrap: [Wrap::ClampToEdge; 3], ..Default::default() };
         let sampler = self.with_room_for_samplers(|context| Ok(Sampler::get(context.recorder.device(), &sampling)?))?;
         let (area, vector) = (Some(mapping.destination()), mapping.texture_transform(source.size()).map(f32::to_bits));
         let draw = |context: &mut Self, shader, stencil: Option<(u8, u8)>| {
-            let (base_level, layer) = (source.level, Some(source.layer));
-            let view = source.image.sampled_view(ViewDescription {
-                base_level,
-                layer,
-                stencil: stencil.is_some(),
-                ..Default::default()
-            })?;
+            let view = ViewDescription::flat(source.format(), source.level, source.layer);
+            let view = source.image.sampled_view(ViewDescription { stencil: stencil.is_some(), ..view })?;
             context.draw_internally(&InternalDraw {
                 shader,
                 vector,
@@ -155,7 +166,8 @@ impl Context {
         };
 
         self.dirty = Dirty::all();
-        self.recorder.set_targets(&Arc::new(lone_target(destination, aspects)?));
+        // A `Mapping` is already in the image's own row order.
+        self.recorder.set_targets(&destination.clone().seen_as(destination.format(), 1).lone_targets(aspects)?);
         if aspects == COLOR {
             draw(self, Shader::CopyColor(source.format().scalar_kind()), None)?;
         }
@@ -171,19 +183,13 @@ impl Context {
     }
 }
 
-/// Whether a transfer, which moves all that the storage has, gives what GL asks for.
-fn suits_transfer(from: Format, to: Format, aspects: Attachments) -> bool {
-    // Vulkan would carry a source's padding over as alpha.
-    let keeps_alpha = from.has_alpha() || !to.has_alpha();
-    // lavapipe 22.3 writes both depth and stencil, whichever of them a copy or a blit names.
-    keeps_alpha && (aspects.depth, aspects.stencil) == (to.has_depth(), to.has_stencil())
+fn has_all_aspects(format: Format, aspects: Attachments) -> bool {
+    (aspects.depth, aspects.stencil) == (format.has_depth(), format.has_stencil())
 }
 
-/// Never flipped, because a `Mapping` is already in the image's own row order.
-fn lone_target(slice: &ImageSlice, aspects: Attachments) -> GlResult<Targets> {
-    let (has_depth, has_stencil) = (aspects.depth, aspects.stencil);
-    let mut targets = Targets { has_depth, has_stencil, size: slice.size(), samples: 1, ..Targets::default() };
-    let slot = if aspects == COLOR { &mut targets.colors[0] } else { &mut targets.depth_stencil };
-    *slot = Some(slice.render_target()?);
-    Ok(targets)
+/// Whether a transfer, which moves all the channels that the storage has, gives what GL asks for.
+fn suits_transfer(capabilities: &Capabilities, from: Format, to: Format, aspects: Attachments) -> bool {
+    // Vulkan would carry a source's padding over as alpha.
+    let keeps_alpha = from.has_alpha() || !to.has_alpha();
+    keeps_alpha && (has_all_aspects(to, aspects) || !capabilities.needs(Workarounds::COPIES_BOTH_ASPECTS))
 }
