@@ -153,7 +153,10 @@ fn stage(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     // Opened as any other file is, so that it gets the usual permissions rather than a temporary file's.
     let created = tempfile::Builder::new().prefix(".tachylite").make_in(directory, |path| fs::File::create_new(path));
     // The temporary name would only confuse a message.
-    let mut file = created.map_err(|error| io::Error::from(error.kind()))?;
+    let mut file = created.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => io::Error::other("its directory does not exist"),
+        kind => kind.into(),
+    })?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }

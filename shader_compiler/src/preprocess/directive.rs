@@ -67,7 +67,7 @@ impl Preprocessor<'_, '_> {
             "line" => return self.line_directive(line),
             "include" => return self.include(span, line),
             "pragma" => self.pragma(span, line),
-            "error" => self.error(span, self.spell_directive("error", line)),
+            "error" => self.error_directive(span, line),
             "version" => self.error(span, "'#version' must come before everything else"),
             _ => {
                 let hint = did_you_mean(self.word(name), DIRECTIVES);
@@ -76,6 +76,13 @@ impl Preprocessor<'_, '_> {
             }
         }
         Some(())
+    }
+
+    fn error_directive(&mut self, span: Span, line: &[Token]) {
+        let misses_vulkan = !self.options.vulkan && self.output.names.find("VULKAN").is_some();
+        let hint = (misses_vulkan && self.options.desktop).then(|| "'--vulkan' defines the macro 'VULKAN'".to_owned());
+        let message = self.spell_directive("error", line);
+        self.reporter.error(span, message).maybe_hint(hint);
     }
 
     pub(super) fn expect_line_end(&mut self, token: Token) -> Option<()> {

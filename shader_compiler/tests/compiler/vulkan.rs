@@ -15,6 +15,7 @@ fn each_vulkan_construct_names_the_flag_that_it_needs() {
         (Stage::Fragment, "layout(input_attachment_index = 0, binding = 0) uniform subpassInput s;"),
         (Stage::Fragment, "layout(binding = 500) uniform sampler2D s;"),
         (Stage::Fragment, "#extension GL_EXT_multiview : require"),
+        (Stage::Vertex, "#ifndef VULKAN\n#error\n#endif"),
         (Stage::Vertex, "int f() { return gl_VertexIndex; }"),
         (Stage::Vertex, "int f() { return gl_InstanceIndex; }"),
         (Stage::Compute, "layout(local_size_x_id = 0) in;"),
