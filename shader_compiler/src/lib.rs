@@ -10,19 +10,16 @@ mod check;
 mod diagnostic;
 mod extension;
 mod language;
-#[allow(dead_code, reason = "linking does not yet read the limits of each stage")]
 mod limits;
 mod link;
 mod lower;
 mod options;
 mod preprocess;
 mod report;
-#[allow(dead_code, reason = "lowering does not yet read file names")]
 mod source;
 mod spirv;
 mod stack;
 mod syntax;
-#[allow(dead_code, reason = "linking and lowering do not yet read all that checking records")]
 mod tree;
 mod types;
 mod version;
