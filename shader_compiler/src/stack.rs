@@ -7,20 +7,21 @@ const RED_ZONE: usize = 64 << 10;
 const SEGMENT: usize = 2 << 20;
 
 /// Runs one level of a recursion, on a fresh stack segment if this one is nearly used up.
-#[cfg(not(all(windows, target_arch = "x86_64")))]
 #[inline]
 pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(RED_ZONE, SEGMENT, level)
+    maybe_grow(RED_ZONE, SEGMENT, level)
 }
 
-/// On Windows, stacker would need a C compiler. Safe code can't ask how large the caller's stack is, so a recursion
-/// uses only [`RED_ZONE`] of it before it takes a segment.
+#[cfg(not(all(windows, target_arch = "x86_64")))]
+pub(crate) use stacker::maybe_grow;
+
+/// Runs `work` on a new segment unless `needed` bytes are left. On Windows, stacker would need a C compiler.
 #[cfg(all(windows, target_arch = "x86_64"))]
-pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
+pub(crate) fn maybe_grow<T>(needed: usize, segment: usize, work: impl FnOnce() -> T) -> T {
     use std::cell::Cell;
 
     thread_local! {
-        /// The address below which no level may start, or 0 outside any recursion.
+        /// The lowest address of the stack that we count on, or 0 outside this function.
         static FLOOR: Cell<usize> = const { Cell::new(0) };
     }
 
@@ -29,7 +30,7 @@ pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
         std::ptr::from_ref(std::hint::black_box(&local)).addr()
     }
 
-    fn with_room<T>(bytes: usize, level: impl FnOnce() -> T) -> T {
+    fn with_room<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
         struct Restore(usize);
         impl Drop for Restore {
             fn drop(&mut self) {
@@ -37,15 +38,16 @@ pub(crate) fn recurse<T>(level: impl FnOnce() -> T) -> T {
             }
         }
         let _restore = Restore(FLOOR.replace(stack_pointer() - bytes));
-        level()
+        work()
     }
 
     match FLOOR.get() {
-        0 => with_room(RED_ZONE, level),
-        floor if stack_pointer() > floor => level(),
+        // Safe code can't ask how large the caller's stack is. This much is enough for an ordinary shader.
+        0 if needed <= RED_ZONE => with_room(2 * RED_ZONE, work),
+        floor if floor != 0 && stack_pointer() >= floor + needed => work(),
         _ => {
-            let segment = corosensei::stack::DefaultStack::new(SEGMENT).expect("there is memory for a stack");
-            corosensei::on_stack(segment, || with_room(SEGMENT - RED_ZONE, level))
+            let stack = corosensei::stack::DefaultStack::new(segment).expect("there is memory for a stack");
+            corosensei::on_stack(stack, || with_room(segment, work))
         }
     }
 }

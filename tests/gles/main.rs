@@ -8,6 +8,7 @@ pub mod support;
 
 mod drawing;
 mod egl;
+#[cfg(unix)]
 mod faults;
 mod framebuffer;
 mod program;

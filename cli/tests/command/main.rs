@@ -1,8 +1,11 @@
 //! Tests of the `tachylite` command, as a user runs it. They are one binary, because each binary is a link.
 
 mod compile;
+#[cfg(unix)]
 mod driver_testing;
+#[cfg(unix)]
 mod running;
+#[cfg(unix)]
 mod starting;
 
 use std::process::Command;

@@ -32,7 +32,7 @@ pub(crate) struct Lowered {
 /// naga recurses through blocks with no limit, even to drop them.
 pub(crate) fn with_stack_for<T>(lowered: Lowered, work: impl FnOnce(Lowered) -> T) -> T {
     let stack = BASE_STACK + STACK_PER_LEVEL * lowered.depth;
-    stacker::maybe_grow(stack, stack, || work(lowered))
+    crate::stack::maybe_grow(stack, stack, || work(lowered))
 }
 
 pub(crate) fn describe(lowered: Lowered) -> String {

@@ -5,16 +5,26 @@ mod contexts;
 mod displays;
 mod misuse;
 mod names;
+#[cfg(unix)]
 mod native;
 mod pbuffers;
+#[cfg(unix)]
 mod process;
 mod rust_interface;
 mod syncs;
 mod toolkits;
+#[cfg(unix)]
 mod wayland;
+#[cfg(windows)]
+mod win32;
 mod windows;
+#[cfg(unix)]
 pub mod x11;
 
+#[cfg(windows)]
+pub use self::win32::Desktop;
+#[cfg(unix)]
+pub use self::x11::Desktop;
 use crate::support::*;
 
 /// Checks that a command failed, with `code`.

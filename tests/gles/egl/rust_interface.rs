@@ -1,22 +1,10 @@
 //! `tachylite::Context`.
 
-use std::{ptr::NonNull, rc::Rc};
+use std::rc::Rc;
 
-use tachylite::{Context, raw_window_handle::*};
+use tachylite::Context;
 
-use super::{x11::Desktop, *};
-
-impl HasDisplayHandle for Desktop {
-    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
-        Ok(unsafe { DisplayHandle::borrow_raw(XlibDisplayHandle::new(NonNull::new(self.native as *mut _), 0).into()) })
-    }
-}
-
-impl HasWindowHandle for Desktop {
-    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
-        Ok(unsafe { WindowHandle::borrow_raw(XlibWindowHandle::new(self.window as _).into()) })
-    }
-}
+use super::*;
 
 fn clear_and_read(red: f32, [x, y]: [i32; 2]) -> Color {
     let mut pixel = [0; 4];

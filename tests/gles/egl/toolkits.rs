@@ -2,7 +2,7 @@
 
 use std::ptr::{null, null_mut};
 
-use super::{x11::Desktop, *};
+use super::*;
 
 fn count_configs(pairs: &[i32]) -> i32 {
     let mut count = -1;
@@ -40,7 +40,7 @@ fn a_fragment_output_may_have_no_attachment() {
 }
 
 #[test]
-#[cfg(target_endian = "little")]
+#[cfg(all(unix, target_endian = "little"))]
 fn an_xlib_window_may_be_given_as_32_bits() {
     let desktop = Desktop::new();
     let (mut id_then_junk, config) = ([desktop.window as u32, !0], Options::default().config(desktop.display));
@@ -53,6 +53,7 @@ fn an_xlib_window_may_be_given_as_32_bits() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_config_has_a_visual_of_depth_32_whose_windows_show_their_frames() {
     let mut desktop = Desktop::new();
     let (mut configs, mut count) = ([0; 256], 0);

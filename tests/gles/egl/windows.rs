@@ -1,12 +1,8 @@
-//! Window surfaces (§3.5.1, §3.10), on X11. The pixels that are checked are those that the X server holds.
+//! Window surfaces (§3.5.1, §3.10), on X11 or Win32. The pixels that are checked are those that the window shows.
 
-use std::{
-    ptr::{null, null_mut},
-    sync::atomic::Ordering::SeqCst,
-    thread,
-};
+use std::{ptr::null, sync::atomic::Ordering::SeqCst, thread};
 
-use super::{x11::Desktop, *};
+use super::*;
 
 const RED_OVER_BLUE: &str = "void main() { color = uv.y > 0.5 ? vec4(1, 0, 0, 1) : vec4(0, 0, 1, 1); }";
 
@@ -176,6 +172,7 @@ fn a_window_has_one_surface_at_a_time_and_must_exist() {
 }
 
 #[test]
+#[cfg(unix)]
 fn closing_the_x_display_first_terminates_its_egl_display() {
     let mut desktop = Desktop::new();
     let gl = desktop.context(Options::default());
@@ -187,11 +184,12 @@ fn closing_the_x_display_first_terminates_its_egl_display() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_xcb_window_shows_its_frame() {
     let desktop = Desktop::new();
     let mut window = desktop.window as u32;
     let display = unsafe { eglGetPlatformDisplay(EGL_PLATFORM_XCB_EXT, desktop.xcb_connection() as *mut _, null()) };
-    unsafe { eglInitialize(display, null_mut(), null_mut()) };
+    unsafe { eglInitialize(display, &mut 0, &mut 0) };
     let config = Options::default().config(display);
     let surface = unsafe { eglCreatePlatformWindowSurface(display, config, (&raw mut window).cast(), null()) };
     let gl = TestContext::on_surface(display, surface, Options::default());

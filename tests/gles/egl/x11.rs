@@ -4,9 +4,10 @@ use std::{
     ffi::{CString, c_char, c_int, c_uint, c_void},
     io::{BufRead, BufReader},
     process::{Child, Command, Stdio},
-    ptr,
+    ptr::{self, NonNull},
 };
 
+use tachylite::raw_window_handle::*;
 use x11rb::{
     connection::Connection,
     protocol::xproto::{ColormapAlloc, ConnectionExt, CreateWindowAux, WindowClass},
@@ -121,5 +122,17 @@ impl Drop for Desktop {
         // The server ends with its last client.
         let _ = self.server.wait();
         assert_no_complaints();
+    }
+}
+
+impl HasDisplayHandle for Desktop {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        Ok(unsafe { DisplayHandle::borrow_raw(XlibDisplayHandle::new(NonNull::new(self.native as *mut _), 0).into()) })
+    }
+}
+
+impl HasWindowHandle for Desktop {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        Ok(unsafe { WindowHandle::borrow_raw(XlibWindowHandle::new(self.window as _).into()) })
     }
 }

@@ -7,7 +7,7 @@ mod formats;
 mod objects;
 mod reads;
 
-use crate::{egl::x11::Desktop, support::*};
+use crate::{egl::Desktop, support::*};
 
 const SIZE: i32 = TestContext::SIZE;
 const WHOLE: [i32; 4] = [0, 0, SIZE, SIZE];

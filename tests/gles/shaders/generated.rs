@@ -14,6 +14,9 @@ fn seeds(default: u64) -> std::ops::Range<u64> {
 
 #[track_caller]
 pub fn assert_valid(words: &[u32], source: &str) {
+    if !crate::support::HAS_SPIRV_VAL {
+        return;
+    }
     let mut validator = Command::new("spirv-val");
     validator.args(["--target-env", "vulkan1.3", "-"]).stdin(Stdio::piped()).stderr(Stdio::piped());
     let mut validator = validator.spawn().expect("spirv-val, of the package spirv-tools, is installed");

@@ -16,6 +16,9 @@ use std::{
 use log::{LevelFilter, Log, Metadata, Record};
 use parking_lot::Mutex;
 
+/// A program under Wine can't read the answer of one for Linux. The SPIR-V is the same on both.
+pub const HAS_SPIRV_VAL: bool = cfg!(unix);
+
 static COMPLAINTS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 struct Listener;
@@ -75,7 +78,7 @@ fn validate_new_shaders() {
     let mut validated = VALIDATED.lock();
     for path in fs::read_dir(shader_folder()).unwrap().map(|entry| entry.unwrap().path()) {
         match path.extension().and_then(|extension| extension.to_str()) {
-            Some("spv") if validated.insert(fs::read(&path).unwrap()) => {
+            Some("spv") if HAS_SPIRV_VAL && validated.insert(fs::read(&path).unwrap()) => {
                 let mut validator = Command::new("spirv-val");
                 let verdict = validator.args(["--target-env", "vulkan1.3"]).arg(&path).output();
                 let verdict = verdict.expect("spirv-val, of the package spirv-tools, is installed");
