@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::dispatch::{WORDS, dispatch, has_doubles};
+use super::vulkan::{WORDS, dispatch, features};
 
 const COUNTING: [u32; WORDS] = {
     let (mut words, mut index) = ([0; WORDS], 0);
@@ -127,7 +127,7 @@ fn doubles_keep_their_precision_in_uniforms_and_buffers() {
             stored = large + 1;
             put(int(stored[zero + 2] - large.z)); put(int((scale * stored.xy).y)); put(unpackDouble2x32(stored.x).y);
         }";
-    if has_doubles() {
+    if features().shader_float64 != 0 {
         assert_puts(source, &[1, 6, 0x4000_0000]);
     }
 }

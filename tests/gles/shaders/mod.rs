@@ -3,13 +3,14 @@
 mod blocks;
 mod compute;
 mod desktop;
-mod dispatch;
+mod for_vulkan;
 mod generated;
 mod generator;
 mod interface;
 mod language;
 mod precision;
 mod textures;
+mod vulkan;
 
 use crate::support::*;
 

@@ -79,6 +79,24 @@ fn shadow_lookups_take_levels_biases_and_gradients() {
 }
 
 #[test]
+fn a_reference_is_clamped_for_fixed_point_depth_however_that_is_stored() {
+    let source = "uniform highp sampler2DShadow depths;
+        void test() { check(texture(depths, vec3(0, 0, 1.5)) == FIXED_POINT); }";
+    let draw = || {
+        let gl = TestContext::es3();
+        let fixed_point = ([GL_DEPTH_COMPONENT24, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT], u32::MAX, "1.0");
+        let float = ([GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT], 1.0_f32.to_bits(), "0.0");
+        for (formats, one, expected) in [fixed_point, float] {
+            bind_texture(GL_TEXTURE_2D, formats, [1, 1, 1], |_, _| one);
+            glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE as i32);
+            use_checks(&gl, &source.replace("FIXED_POINT", expected));
+            assert_checks_hold(&gl, source);
+        }
+    };
+    in_own_process(&[("TACHYLITE_DISABLE", "depth24")], draw);
+}
+
+#[test]
 fn a_vertex_shader_samples_the_base_level() {
     let gl = TestContext::es3();
     bind_texture(GL_TEXTURE_2D, [GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE], [2, 2, 1], |level, _| {
