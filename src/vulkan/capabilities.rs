@@ -66,12 +66,15 @@ bitflags::bitflags! {
         const PRIMITIVES_GENERATED_QUERY = 1 << 37;
         const PIPELINE_STATISTICS = 1 << 38;
         const MIRROR_CLAMP = 1 << 39;
+        /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
+        const DEFAULT_POINT_SIZE = 1 << 47;
     }
 }
 
 /// The extensions behind each feature that has any.
 const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::DEPTH_CLIP_CONTROL, ext::depth_clip_control::NAME),
+    (Features::DEFAULT_POINT_SIZE, khr::maintenance5::NAME),
     (Features::PROVOKING_VERTEX, ext::provoking_vertex::NAME),
     (Features::TRANSFORM_FEEDBACK, ext::transform_feedback::NAME),
     (Features::PUSH_DESCRIPTOR, khr::push_descriptor::NAME),
@@ -254,10 +257,11 @@ impl<'a> Probe<'a> {
     }
 
     fn features(&self) -> Features {
+        use ash::{ext::*, khr::maintenance5};
         let mut features = Features::FINE_ALIGNMENT | Features::OPTIONAL_VERTEX_FORMATS;
         macro_rules! probe {
             ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ $(; $extra:ident: $extra_field:ident)* })+) => {$(
-                let found: vk::$structure = self.features_of(ext::$extension::NAME);
+                let found: vk::$structure = self.features_of($extension::NAME);
                 features.set(Features::$feature, $(found.$field == vk::TRUE)&&+);
                 $(features.set(Features::$extra, found.$extra_field == vk::TRUE);)*
             )+};
@@ -316,6 +320,7 @@ macro_rules! with_extension_features {
     ($apply:ident) => {
         $apply! {
             DEPTH_CLIP_CONTROL: depth_clip_control, PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
+            DEFAULT_POINT_SIZE: maintenance5, PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
             PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT {
                 provoking_vertex_last;
                 CAPTURE_PROVOKING_VERTEX: transform_feedback_preserves_provoking_vertex

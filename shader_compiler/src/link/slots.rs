@@ -317,6 +317,13 @@ impl Linker<'_> {
             movable.push((connection, free));
         }
 
+        // Drivers close the gaps between locations. In this order of sizes, only a `vec3` is ever split by that.
+        if !self.options.separable && !self.vulkan {
+            movable.sort_by_key(|(_, slots)| {
+                slots.first().map(|slot| [4, 2, 1, 3].iter().position(|&size| size == slot.lanes.len()))
+            });
+        }
+
         let efforts: &[_] = match room.is_whole {
             true => &[Effort::Apart, Effort::Beside],
             false => &[Effort::Apart, Effort::Packed, Effort::PackedAtCentroid],

@@ -27,6 +27,9 @@ pub struct SpirvOptions {
     /// Whether each `r32f` image takes a view of format `R32_UINT`, so that exchanging its texels atomically needs no
     /// extension.
     pub r32f_images_as_uint: bool,
+    /// Whether a stage that may make points gives them size 1 if the source gives none. On by default, since only a
+    /// device with `maintenance5` does that itself.
+    pub default_point_size: bool,
     /// The least and the greatest point size: `gl_PointSize` is clamped to them.
     pub point_size_range: Option<[f32; 2]>,
     /// Whether a shadow lookup clamps its reference value to 0…1 when its sampler's bit is set in the push constants.
@@ -36,7 +39,7 @@ pub struct SpirvOptions {
     pub zero_based_instance_id: bool,
     /// Whether the device has `shaderDemoteToHelperInvocation`, which keeps derivatives defined after a `discard`.
     pub demote_to_helper: bool,
-    /// Whether the device has `robustBufferAccess` enabled, so that indices into buffers need no clamping.
+    /// Whether the device has `robustBufferAccess` enabled, so that indices into read-only buffers need no clamping.
     pub robust_buffer_access: bool,
     /// Whether `mediump` and `lowp` become `RelaxedPrecision`. On by default.
     pub relaxed_precision: bool,
@@ -58,6 +61,7 @@ impl Default for SpirvOptions {
             capture: Capture::None,
             fetch: Fetch::default(),
             r32f_images_as_uint: false,
+            default_point_size: true,
             point_size_range: None,
             clamp_references: false,
             zero_based_instance_id: false,

@@ -67,8 +67,9 @@ pub struct Compiler {
     pub keeps_names: bool,
     /// Whether a GPU may compute `mediump` and `lowp` in 16 bits.
     pub relaxes_precision: bool,
-    /// Whether even large arrays start as zero, so that a shader cannot read what another left in the GPU.
-    pub zeroes_variables: bool,
+    /// Whether a shader must be kept from reading what is not its own: what another left in a large array, or what lies
+    /// past the end of a buffer.
+    pub is_robust: bool,
 }
 
 impl Compiler {
@@ -77,7 +78,7 @@ impl Compiler {
         options.limits = limits.clone();
         options.newest_es_version = Version::ES_300;
         options.desktop = false;
-        Self { options, threads: u32::MAX, keeps_names: false, relaxes_precision: true, zeroes_variables: false }
+        Self { options, threads: u32::MAX, keeps_names: false, relaxes_precision: true, is_robust: false }
     }
 
     pub fn for_context(setup: &Setup) -> Self {
@@ -85,7 +86,7 @@ impl Compiler {
         let mut compiler = Self {
             keeps_names: setup.options.debug,
             relaxes_precision: !is_on("TACHYLITE_HIGHP"),
-            zeroes_variables: setup.options.robust_access,
+            is_robust: setup.options.robust_access,
             ..Self::new(&setup.limits.shaders)
         };
         compiler.options.extensions = language_extensions(setup.api);

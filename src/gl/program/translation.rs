@@ -35,11 +35,12 @@ impl Translation {
         options.driver_values = true;
         options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
         options.capture = capture;
+        options.default_point_size = !capabilities.has(Features::DEFAULT_POINT_SIZE);
         options.point_size_range = Some(capabilities.limits.point_sizes);
         options.clamp_references = capabilities.formats.stores_depth_as_float();
         options.demote_to_helper = true;
         options.relaxed_precision = compiler.relaxes_precision;
-        options.zero_variables = compiler.zeroes_variables;
+        (options.zero_variables, options.robust_buffer_access) = (compiler.is_robust, !compiler.is_robust);
         options.debug_names = compiler.keeps_names;
         Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
     }

@@ -77,3 +77,22 @@ fn small_elements_of_the_default_block_are_indexed_at_run_time() {
     }
     assert_checks_hold(&gl, source);
 }
+
+#[test]
+fn an_index_far_past_a_uniform_array_harms_nothing() {
+    let source = "uniform vec4 loose[4]; uniform float words[5]; layout(std140) uniform Block { vec4 kept[4]; };
+        void test() {
+            for (int shift = zero; shift < 32; shift++) {
+                int far = (int(gl_FragCoord.x) + 1) << shift, same = (zero - 5) << shift;
+                vec4 sum = loose[far] + kept[far] + words[far] + loose[same] + kept[same] + words[same];
+                check(sum.x != 12345.0);
+            }
+        }";
+    for robust in [0, 1] {
+        let gl =
+            TestContext::with(Options { context: &[EGL_CONTEXT_OPENGL_ROBUST_ACCESS, robust], ..Options::default() });
+        glBindBufferBase(GL_UNIFORM_BUFFER, 0, gl.bind_new_buffer(GL_UNIFORM_BUFFER, &[0.0_f32; 16]));
+        use_checks(&gl, source);
+        assert_checks_hold(&gl, source);
+    }
+}

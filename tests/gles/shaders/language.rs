@@ -27,6 +27,28 @@ fn cases_fall_through_even_when_empty() {
 }
 
 #[test]
+fn a_switch_whose_cases_exclude_each_other_takes_just_one() {
+    run_checks(
+        "int pick(int selector) {
+            int picked = 0;
+            switch (selector++) {
+                case -1: case 1: int late = 1; picked += late; break;
+                case 2: default: picked += 2; break;
+                case 3: return 3;
+                case 4: late = 4; picked += late;
+            }
+            switch (selector) { default: picked += 10; break; }
+            switch (selector) { case 1: if (zero == 0) break; picked = 0; break; case 2: picked += 100; }
+            return picked;
+        }
+        void test() {
+            check(pick(zero - 1) == 11 && pick(zero + 1) == 111 && pick(zero) == 12 && pick(zero + 2) == 12);
+            check(pick(zero + 3) == 3 && pick(zero + 4) == 14);
+        }",
+    );
+}
+
+#[test]
 fn continue_runs_the_step_and_the_test_of_its_loop() {
     run_checks(
         "void test() {
@@ -69,6 +91,7 @@ fn mod_takes_the_sign_of_the_divisor() {
         "void test() {
             check(mod(vec2(nought - 1.0, 5), 4.0) == vec2(3, 1));
             check(mod(nought + 1.0, -4.0) == -3.0);
+            check((zero + 17) % 4 == 1 && (ivec3(-17, -16, -1) + zero) % 4 == ivec3(-1, 0, -1) && (zero - 3) % 1 == 0);
             check((zero + 17) % 5 == 2 && uvec2(zero + 17, 4) % 5u == uvec2(2, 4));
             vec2 whole;
             check(modf(vec2(nought - 2.25, 1.5), whole.yx) == vec2(-0.25, 0.5) && whole == vec2(1, -2));

@@ -158,7 +158,7 @@ impl Lowerer<'_> {
                 .insert(id, Place { path, state: state.map(Box::new), ..Place::new(&parameter.ty, root) });
         }
         if let Some(body) = function.body.filter(|_| !self.ir.has_refused()) {
-            self.statements(body, false);
+            self.statements(&self.tree()[body], false);
         }
         let handle = self.ir.end_function(outer, &function.result);
         (self.scope, self.ir.origin) = (scope, origin);

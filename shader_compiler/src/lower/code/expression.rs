@@ -174,7 +174,14 @@ impl Lowerer<'_> {
         let condition = self.expression(condition);
         if matches!(ty, Type::Scalar(_) | Type::Vector(..)) && self.is_cheap(accept) && self.is_cheap(reject) {
             let (accept, reject) = (self.expression(accept), self.expression(reject));
-            return self.operate(id, |ir| ir.select(condition, accept, reject));
+            if !self.is_relaxed(id) {
+                return self.ir.select(condition, accept, reject);
+            }
+            // Mesa 26 selects in 32 bits whatever the decoration, but narrows a variable.
+            let result = self.ir.local("", ty, true);
+            self.ir.store(result, reject);
+            self.ir.when(condition, |ir| ir.store(result, accept));
+            return self.operate(id, |ir| ir.load(result));
         }
         let result = self.ir.local("", ty, self.is_relaxed(id));
         let [accept, reject] = [accept, reject].map(|side| {

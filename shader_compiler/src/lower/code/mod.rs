@@ -6,6 +6,7 @@ mod effect;
 mod expression;
 mod place;
 mod statement;
+mod switch;
 
 use naga::{Block, Statement};
 use rustc_hash::FxHashMap;
@@ -36,6 +37,8 @@ struct Scope {
     /// The number of the current block, and how many have been started.
     block: u32,
     blocks: u32,
+    /// How many loops lie around it.
+    loops: u32,
 }
 
 /// Builds the entry point: it fills the shader's inputs, runs the initializers and `main`, and passes the outputs on.

@@ -140,7 +140,8 @@ impl Lowerer<'_> {
         let through = |&component: &u8| inner.map_or(component, |inner| inner.components()[usize::from(component)]);
         match selected {
             [_] if matches!(whole.ty, Type::Scalar(_)) => whole,
-            [only] => self.place_part(whole, Index::Known(through(only).into())),
+            // A uniform vector is read whole, so that a driver sees one load where several components are used.
+            [only] if !self.is_uniform(&whole) => self.place_part(whole, Index::Known(through(only).into())),
             _ => Place { swizzle: Some(Swizzle::new(selected.iter().map(through))), ..whole },
         }
     }
@@ -155,13 +156,18 @@ impl Lowerer<'_> {
                 None => self.place_part(whole, Index::Known(index)),
             };
         }
+        let may_count = self.scope.loops > 0 && matches!(self.tree()[index].kind, ExpressionKind::Variable(_));
         let mut index = self.expression(index);
         let resources = &self.interface.resources;
-        let is_safe = is_in_range
-            || resources.is_vulkan()
-            || whole.resource().is_some_and(|path| resources.is_robust(path, &whole.ty));
-        if let Some(length) = length.filter(|_| !is_safe) {
-            index = self.ir.clamp_index(index, length);
+        let is_robust = whole.resource().is_some_and(|path| resources.is_robust(path, &whole.ty));
+        match length.filter(|_| !is_in_range && !resources.is_vulkan()) {
+            Some(length) if !is_robust => index = self.ir.clamp_index(index, length),
+            // If a loop of unknown length indexes an array by its bare counter, Mesa copies it once for each element.
+            Some(length) if may_count => {
+                let unsigned = self.ir.bitcast(index, &Type::UINT);
+                index = self.ir.clamp_index(unsigned, length);
+            }
+            _ => {}
         }
         index = self.ir.bitcast(index, &Type::UINT);
         if let Some(swizzle) = whole.swizzle.take() {
@@ -229,7 +235,10 @@ impl Lowerer<'_> {
 
     /// Whether a place can stand for a copy of itself: it is an array or a struct in a uniform, which nothing changes.
     pub(super) fn needs_no_copy(&self, place: &Place) -> bool {
-        matches!(place.ty, Type::Array(_) | Type::Struct(_))
-            && place.resource().is_some_and(|path| self.interface.resources.is_read_only(path))
+        matches!(place.ty, Type::Array(_) | Type::Struct(_)) && self.is_uniform(place)
+    }
+
+    fn is_uniform(&self, place: &Place) -> bool {
+        place.resource().is_some_and(|path| self.interface.resources.is_read_only(path))
     }
 }

@@ -1,22 +1,22 @@
 //! Statements.
 
-use naga::{Block, Statement, SwitchCase, SwitchValue};
+use naga::Statement;
 use spirv::{Capability, Op};
 
 use super::Lowerer;
 use super::place::{Place, Root};
 use crate::lower::ir::Detail;
-use crate::tree::{Case, ExpressionId, List, StatementId, StatementKind, VariableId};
-use crate::types::{Contents, Scalar, Type};
+use crate::tree::{ExpressionId, List, StatementId, StatementKind, VariableId};
+use crate::types::{Contents, Type};
 
 /// The most `else if`s that are left nested. lavapipe 22.3 gives wrong results past 80 levels of nesting.
 const MAX_NESTED_CHAIN: usize = 24;
 
 impl Lowerer<'_> {
     /// Stops at a jump, since nothing after it can run. What a `case` declares is in scope in the cases after it.
-    pub(super) fn statements(&mut self, list: List<StatementId>, is_case: bool) {
+    pub(super) fn statements(&mut self, list: &[StatementId], is_case: bool) {
         let tree = self.tree();
-        for &id in &tree[list] {
+        for &id in list {
             self.ir.origin.span = tree[id].span;
             self.statement(&tree[id].kind, is_case);
             if self.ir.has_jumped() || self.ir.has_refused() {
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
     }
 
     /// Stores zero in a local, if it is of a kind that starts so.
-    fn zero_variable(&mut self, id: VariableId) -> bool {
+    pub(super) fn zero_variable(&mut self, id: VariableId) -> bool {
         let ty = &self.tree()[id].ty;
         let is_zeroed = self.interface.starts_as_zero(ty);
         if is_zeroed {
@@ -91,7 +91,8 @@ impl Lowerer<'_> {
             return self.flat_chain(&chain, otherwise);
         }
         let condition = self.expression(condition);
-        let [accept, reject] = [accept, reject].map(|list| self.block(|this| this.statements(list, false)));
+        let [accept, reject] =
+            [accept, reject].map(|list| self.block(|this| this.statements(&this.tree()[list], false)));
         self.ir.origin.span = span;
         self.ir.push(Statement::If { condition, accept, reject });
     }
@@ -107,11 +108,11 @@ impl Lowerer<'_> {
                 let condition = this.expression(condition);
                 let still_open = this.ir.not(condition);
                 this.ir.store(is_open, still_open);
-                this.when(condition, |this| this.statements(accept, false));
+                this.when(condition, |this| this.statements(&this.tree()[accept], false));
             });
         }
         let open = self.ir.load(is_open);
-        self.when(open, |this| this.statements(otherwise, false));
+        self.when(open, |this| this.statements(&this.tree()[otherwise], false));
     }
 
     fn repeat(
@@ -126,12 +127,13 @@ impl Lowerer<'_> {
             let condition = this.expression(condition);
             this.ir.not(condition)
         };
+        self.scope.loops += 1;
         let body = self.block(|this| {
             if let Some(condition) = condition.filter(|_| test_first) {
                 let done = is_done(this, condition);
                 this.when(done, |this| this.ir.push(Statement::Break));
             }
-            this.statements(list, false);
+            this.statements(&this.tree()[list], false);
         });
         self.ir.origin.span = span;
         let mut break_if = None;
@@ -139,39 +141,8 @@ impl Lowerer<'_> {
             this.expressions(step.as_slice());
             break_if = condition.filter(|_| !test_first).map(|condition| is_done(this, condition));
         });
+        self.scope.loops -= 1;
         self.ir.push(Statement::Loop { body, continuing, break_if });
-    }
-
-    fn switch(&mut self, selector: ExpressionId, source: &[Case]) {
-        let (selector, span) = (self.expression(selector), self.ir.origin.span);
-        // A jump to a later case can pass over a declaration.
-        let tree = self.tree();
-        for &statement in source.iter().flat_map(|case| &tree[case.body]) {
-            if let StatementKind::Declare(variable, _) = tree[statement].kind {
-                self.zero_variable(variable);
-            }
-        }
-        let signed = self.ir.scalar_of(selector) == Scalar::Int;
-        let mut cases = Vec::with_capacity(source.len() + 1);
-        for (index, case) in source.iter().enumerate() {
-            let value = match case.label {
-                Some(label) if signed => SwitchValue::I32(label.cast_signed()),
-                Some(label) => SwitchValue::U32(label),
-                None => SwitchValue::Default,
-            };
-            let mut body = self.block(|this| this.statements(case.body, true));
-            let fall_through = index + 1 < source.len() && !body.last().is_some_and(Statement::is_terminator);
-            // naga 31 miscounts the cases after an empty one that falls through.
-            if body.is_empty() {
-                body.push(Statement::Block(Block::new()), naga::Span::UNDEFINED);
-            }
-            cases.push(SwitchCase { value, body, fall_through });
-        }
-        if source.iter().all(|case| case.label.is_some()) {
-            cases.push(SwitchCase { value: SwitchValue::Default, body: Block::new(), fall_through: false });
-        }
-        self.ir.origin.span = span;
-        self.ir.push(Statement::Switch { selector, cases });
     }
 
     /// GLSL leaves derivatives undefined after a `discard`, but much software takes them all the same, and demoting

@@ -63,13 +63,14 @@ impl Interface<'_> {
         }
         self.write_builtin(ir, Position, position);
 
-        // Vulkan cannot draw points without it.
+        // Without `maintenance5`, Vulkan cannot draw points that have no size.
         let layout = &self.stage.layout;
         let may_make_points = self.stage.stage == Stage::Vertex
             || layout.point_mode
             || layout.output_primitive == Some(Primitive::Points);
-        if let Some(mut size) =
-            self.written(ir, PointSize).or_else(|| may_make_points.then(|| ir.number(1.0, &Type::FLOAT)))
+        if let Some(mut size) = self
+            .written(ir, PointSize)
+            .or_else(|| (may_make_points && self.options.default_point_size).then(|| ir.number(1.0, &Type::FLOAT)))
         {
             if let Some([least, greatest]) = self.options.point_size_range {
                 size = ir.clamp(size, least, greatest);

@@ -2,6 +2,7 @@
 
 use naga::{BinaryOperator as Naga, Expression, MathFunction, RelationalFunction, SwizzleComponent};
 use smallvec::SmallVec;
+use spirv::Op;
 
 use super::constants::MAX_OPERANDS;
 use super::types::{naga_scalar, vector_size};
@@ -145,6 +146,11 @@ impl Builder {
     pub fn convert(&mut self, value: Value, scalar: Option<Scalar>) -> Value {
         let ty = self.type_of(value);
         match scalar.filter(|&scalar| ty.scalar().is_some_and(|from| from != scalar)) {
+            // naga would clamp first, as WGSL asks and GLSL does not.
+            Some(scalar) if scalar.is_integer() && self.scalar_of(value).is_floating() => {
+                let op = if scalar == Scalar::Int { Op::ConvertFToS } else { Op::ConvertFToU };
+                self.operation(op, &[value], &ty.with_scalar(scalar))
+            }
             Some(scalar) => {
                 self.add(Expression::As { expr: value, target: naga_scalar(scalar) }, ty.with_scalar(scalar))
             }
@@ -272,6 +278,11 @@ impl Builder {
         if matches!(operator, Divide | Remainder) && self.has_constant_component(right, |divisor| divisor == 0) {
             self.allow(Exception::DivisionByZero);
         }
+        if (operator, scalar) == (Remainder, Scalar::Int)
+            && let Some(divisor) = self.known_integer(right).filter(|bits| bits.is_power_of_two() && *bits < 1 << 31)
+        {
+            return self.remainder_by_power_of_two(left, divisor - 1);
+        }
         let (left, right) = (self.splat(left, size), self.splat(right, size));
         let (op, scalar) = match operator {
             // naga 31 would add a function of its own for this.
@@ -305,6 +316,16 @@ impl Builder {
             Or => (Naga::LogicalOr, Scalar::Bool),
         };
         self.add(Expression::Binary { op, left, right }, Type::vector(scalar, size))
+    }
+
+    /// It has the dividend's sign. Drivers make three times as much code of a signed division.
+    fn remainder_by_power_of_two(&mut self, dividend: Value, mask: u32) -> Value {
+        use BinaryOperator::{Add, BitAnd, ShiftRight, Subtract};
+        let sign = self.binary_with(ShiftRight, dividend, 31);
+        let bias = self.binary_with(BitAnd, sign, mask);
+        let biased = self.relaxed_if(false, |this| this.binary(Add, dividend, bias));
+        let low = self.binary_with(BitAnd, biased, mask);
+        self.binary(Subtract, low, bias)
     }
 
     /// `left operator number`.

@@ -271,6 +271,11 @@ impl Builder {
         self.body.function.body.last().is_some_and(Statement::is_terminator)
     }
 
+    /// How many blocks of the function lie around the current one.
+    pub fn depth(&self) -> usize {
+        self.body.depth
+    }
+
     /// Starts a block, and gives the one around it.
     pub fn begin_block(&mut self) -> Block {
         self.flush();

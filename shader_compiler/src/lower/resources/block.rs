@@ -16,7 +16,7 @@ use crate::types::{Member, Scalar, StructType, Type};
 const NON_WRITABLE: Decorated = (Decoration::NonWritable, None);
 
 /// How many array dimensions a type has.
-pub(super) fn dimensions(ty: &Type) -> usize {
+fn dimensions(ty: &Type) -> usize {
     (ty.depth() - ty.innermost().depth()) as usize
 }
 
@@ -144,7 +144,7 @@ impl Resources<'_> {
         ir: &mut Builder,
         path: &Path,
         ty: &Type,
-        build: &mut dyn FnMut(&mut Self, &mut Builder, Block, &[Index]) -> Value,
+        mut build: impl FnMut(&mut Self, &mut Builder, Block, &[Index]) -> Value,
     ) -> Value {
         let (resource, reflection) = (self.resource(path.global), self.program.reflection());
         let Some((outer, inner)) = path.steps.split_at_checked(dimensions(&resource.ty)) else {
@@ -181,7 +181,7 @@ impl Resources<'_> {
         (ty, writes): (&Type, bool),
         build: &mut dyn FnMut(&mut Builder, Value) -> Value,
     ) -> Value {
-        self.in_block(ir, path, ty, &mut |this, ir, block, steps| {
+        self.in_block(ir, path, ty, |this, ir, block, steps| {
             if writes {
                 ir.amend(block.variable, |real| real.decorations.retain(|decoration| *decoration != NON_WRITABLE));
             }
@@ -203,7 +203,7 @@ impl Resources<'_> {
     }
 
     fn unbounded_element(&self, ir: &mut Builder, path: &Path, block: Block, array: Value, mut index: Value) -> Value {
-        if self.guards_buffers() {
+        if self.guards(path) {
             let (length, one) = (self.length_in(ir, path, block), ir.uint(1));
             let length = ir.math(MathFunction::Max, &[length, one], &Type::UINT);
             let last = ir.binary_with(BinaryOperator::Subtract, length, 1);
@@ -222,7 +222,7 @@ impl Resources<'_> {
 
     /// The same for the array at the end of a path.
     pub fn runtime_length(&mut self, ir: &mut Builder, path: &Path) -> Value {
-        self.in_block(ir, path, &Type::UINT, &mut |this, ir, block, _| this.length_in(ir, path, block))
+        self.in_block(ir, path, &Type::UINT, |this, ir, block, _| this.length_in(ir, path, block))
     }
 
     pub(super) fn load_from_block(&mut self, ir: &mut Builder, path: &Path, ty: &Type) -> Value {

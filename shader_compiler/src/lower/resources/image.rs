@@ -54,7 +54,7 @@ impl Resources<'_> {
                 true => access.run_on_bits(ir, descriptor, ty),
                 false => access.run(ir, descriptor, ty),
             };
-            if shape.dimension != Dimension::Buffer || !this.guards_buffers() {
+            if shape.dimension != Dimension::Buffer || !this.guards(image.0) {
                 return run(ir);
             }
             let buffer = descriptor.load(ir);

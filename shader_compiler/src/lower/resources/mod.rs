@@ -26,8 +26,8 @@ use crate::link::layout::part_type;
 use crate::link::stage::LinkedStage;
 use crate::link::uniforms::{Home, Resource};
 use crate::spirv::Decorations;
-use crate::tree::Storage;
-use crate::types::{Contents, Scalar, Type};
+use crate::tree::{Memory, Qualifiers, Storage};
+use crate::types::{Scalar, Type};
 use crate::{Program, SpirvOptions};
 
 /// Which member of a struct, element of an array, column of a matrix or component of a vector.
@@ -161,16 +161,27 @@ impl<'a> Resources<'a> {
         self.stage.globals[path.global].variable.storage == Storage::Uniform
     }
 
-    /// Whether the device keeps an index into `array`, which is at the end of `path`, from doing harm.
+    /// Whether an index into `array`, which is at the end of `path`, is left to the device to make harmless. That pays
+    /// only for scalars and vectors: a clamp costs little beside the loads of a matrix or a struct.
     pub fn is_robust(&self, path: &Path, array: &Type) -> bool {
-        let declared = &self.stage.globals[path.global].variable;
-        let picks_block = declared.block.is_some() && path.steps.len() < block::dimensions(&declared.ty);
-        self.options.robust_buffer_access && array.is_array() && !picks_block && !array.holds(Contents::OPAQUE)
+        let has_vectors =
+            matches!(array, Type::Array(array) if matches!(array.element, Type::Scalar(_) | Type::Vector(..)));
+        has_vectors && !self.guards(path)
     }
 
-    /// Whether nothing else keeps an index within its buffer.
-    fn guards_buffers(&self) -> bool {
-        !self.options.robust_buffer_access && !self.is_vulkan()
+    /// Whether an index must be kept within the buffer that a path leads to. `robustBufferAccess` makes a stray read
+    /// harmless, but lets a stray write land elsewhere in the `VkBuffer`.
+    fn guards(&self, path: &Path) -> bool {
+        let declared = &self.stage.globals[path.global].variable;
+        let may_write = |qualifiers: &Qualifiers| !qualifiers.memory.contains(Memory::READ_ONLY);
+        let is_writable = may_write(&declared.qualifiers)
+            && match declared.ty.innermost() {
+                Type::Struct(block) if declared.storage == Storage::Buffer => {
+                    block.members.iter().any(|member| may_write(&member.qualifiers))
+                }
+                other => matches!(other, Type::Image(_)),
+            };
+        !self.is_vulkan() && (is_writable || !self.options.robust_buffer_access)
     }
 
     /// The value of type `ty` at the end of a path. Its samplers and images are zeroes.

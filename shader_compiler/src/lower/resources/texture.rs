@@ -133,10 +133,10 @@ impl Resources<'_> {
     }
 
     pub fn read_texture(&mut self, ir: &mut Builder, sampled: Sampled<'_>, lookup: Lookup, ty: &Type) -> Value {
-        let is_shadow = sampled.ty.texture().is_some_and(|shape| shape.shadow);
+        let (is_shadow, path) = (sampled.ty.texture().is_some_and(|shape| shape.shadow), sampled.path);
         self.with_texture(ir, sampled, ty, &mut |this, ir, texture| {
             if lookup.function.access == TextureAccess::Fetch {
-                return this.fetch(ir, texture, lookup, ty);
+                return this.fetch(ir, (texture, path), lookup, ty);
             }
             let lookup = this.prepare(ir, texture, lookup, is_shadow);
             if lookup.function.access == TextureAccess::Gather {
@@ -219,7 +219,7 @@ impl Resources<'_> {
         ir.relaxed_if(lookup.relaxed, |ir| with_image_operands(ir, op, &required, &optional, &ty))
     }
 
-    fn fetch(&self, ir: &mut Builder, texture: Texture, lookup: Lookup, ty: &Type) -> Value {
+    fn fetch(&self, ir: &mut Builder, (texture, path): (Texture, &Path), lookup: Lookup, ty: &Type) -> Value {
         let Lookup { mut coordinate, level, offset, .. } = lookup;
         if let Some(offset) = offset {
             let layer = texture.shape.arrayed.then(|| ir.zero(&Type::INT));
@@ -246,7 +246,7 @@ impl Resources<'_> {
         let read = |ir: &mut Builder| {
             ir.relaxed_if(lookup.relaxed, |ir| with_image_operands(ir, Op::ImageFetch, &required, &optional, ty))
         };
-        if texture.shape.dimension == Dimension::Buffer && self.guards_buffers() {
+        if texture.shape.dimension == Dimension::Buffer && self.guards(path) {
             return within_buffer(ir, required[0], coordinate, ty, read);
         }
         let texel = read(ir);

@@ -88,10 +88,38 @@ fn a_uniform_that_a_function_only_reads_is_not_copied() {
 fn a_vector_in_a_buffer_is_read_and_written_whole() {
     let source = "#version 310 es\nlayout(local_size_x = 1) in; layout(std430) buffer B { vec4 v[]; };
         void main() { v[gl_LocalInvocationIndex] *= 2.0; }";
-    let counts = |robust| {
-        let text =
-            assembly(&alone(Stage::Compute, source), Stage::Compute, |options| options.robust_buffer_access = robust);
-        ["OpLoad %v4float", "OpStore", "UMin"].map(|word| text.matches(word).count())
+    let text = assembly(&alone(Stage::Compute, source), Stage::Compute, |_| {});
+    assert_eq!(["OpLoad %v4float", "OpStore"].map(|word| text.matches(word).count()), [1, 1]);
+}
+
+#[test]
+fn robust_buffer_access_stands_in_for_the_clamps_of_reads_alone() {
+    let is_clamped = |(declaration, access): (&str, &str), robust| {
+        let source = format!(
+            "#version 320 es\nprecision highp float; flat in highp int i; out vec4 c; {declaration}; void main() {{ {access}; }}"
+        );
+        let program = alone(Stage::Fragment, &source);
+        let text = assembly(&program, Stage::Fragment, |options| options.robust_buffer_access = robust);
+        text.contains("Min ") || text.contains("OpULessThan")
     };
-    assert_eq!([false, true].map(counts), [[1, 1, 2], [1, 1, 0]]);
+    for read in [
+        ("uniform vec4 v[8]", "c = v[i]"),
+        ("readonly buffer B { vec4 v[]; }", "c = v[i]"),
+        ("uniform highp samplerBuffer texels", "c = texelFetch(texels, i)"),
+    ] {
+        assert!(is_clamped(read, false) && !is_clamped(read, true), "{read:?}");
+    }
+    for write in [
+        ("buffer B { vec4 v[8]; }", "v[i] = vec4(1)"),
+        ("buffer B { vec4 v[]; }", "v[i] = vec4(1)"),
+        ("layout(rgba8) writeonly uniform highp imageBuffer texels", "imageStore(texels, i, vec4(1))"),
+    ] {
+        assert!(is_clamped(write, true), "{write:?}");
+    }
+}
+
+#[test]
+fn a_conversion_to_an_integer_is_one_instruction() {
+    let text = fragment("in vec4 v; void main() { color = vec4(ivec4(v) & i); }", |_| {});
+    assert!(text.contains("OpConvertFToS") && !text.contains("OpExtInst "), "{text}");
 }
