@@ -64,7 +64,7 @@ fn judge(path: &Path) -> Option<(&'static str, bool)> {
     Some((group, passes == must_pass))
 }
 
-fn is_supported(extension: &str, version: Version) -> bool {
+pub fn is_supported(extension: &str, version: Version) -> bool {
     let mut options = CompileOptions::default();
     options.default_version = version;
     preprocess(&format!("#extension {extension} : require"), Stage::Vertex, &options).is_ok()

@@ -28,7 +28,8 @@ impl Lowerer<'_> {
     fn statement(&mut self, statement: &StatementKind, is_case: bool) {
         match *statement {
             StatementKind::Declare(variable, value) => self.declare(variable, value, is_case),
-            StatementKind::Expression(expression) => drop(self.expression(expression)),
+            // Not all that can be named can be read: `gl_in[0];` is a statement too.
+            StatementKind::Expression(expression) => drop(self.place(expression)),
             StatementKind::If { condition, accept, reject } => self.branch(condition, accept, reject),
             StatementKind::Loop { condition, test_first, step, body } => self.repeat(condition, test_first, step, body),
             StatementKind::Switch { selector, ref cases } => self.switch(selector, cases),

@@ -81,7 +81,11 @@ fn completed(source: &str, stage: Stage) -> Result<Program, Diagnostics> {
     }
     let completions = rests[1..].iter().map(|rest| compile(&format!("#version 400\n{rest}"), stage, &options).unwrap());
     let mut programs = completions.filter_map(|rest| link([&shader, &rest], &link_options).ok());
-    link([&shader], &link_options).or_else(|log| programs.next().ok_or(log))
+    // GLSL ES allows one shader for each stage, so there the rest is appended.
+    let appended = rests[1..].iter().filter_map(|rest| compile(&format!("{source}\n{rest}"), stage, &options).ok());
+    let mut appended = appended.filter_map(|whole| link([&whole], &link_options).ok());
+    link([&shader], &link_options)
+        .or_else(|log| if shader.version().is_es() { appended.next() } else { programs.next() }.ok_or(log))
 }
 
 /// One shader in eight is tried, or one in `TACHYLITE_PIGLIT_STRIDE`.
@@ -92,8 +96,12 @@ fn piglits_shaders_that_must_compile_give_valid_spirv() {
     let cases = crate::piglit::files().into_iter().filter_map(|path| {
         let (_, stage) = stages.into_iter().find(|(extension, _)| path.extension() == Some(extension.as_ref()))?;
         let source = decode(&fs::read(&path).unwrap()).into_owned();
-        (source.contains("expect_result: pass") && !source.contains("require_extensions:"))
-            .then_some((path, stage, source))
+        let setting = |key| source.split_once(key).and_then(|(_, rest)| rest.lines().next()).unwrap_or_default();
+        let number: f32 = setting("glsl_version:").trim().trim_end_matches([' ', 'e', 's']).parse().ok()?;
+        let version = Version::from_number((number * 100.0).round() as u16)?;
+        let mut extensions = setting("require_extensions:").split_whitespace();
+        let applies = extensions.all(|name| crate::piglit::is_supported(name, version));
+        (applies && setting("expect_result:").trim() == "pass").then_some((path, stage, source))
     });
     let stride = env::var("TACHYLITE_PIGLIT_STRIDE").map_or(8, |stride| stride.parse().unwrap());
     let (mut validated, mut passed, mut total) = (HashSet::new(), 0, 0);
