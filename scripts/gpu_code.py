@@ -9,12 +9,12 @@ ANGLE is the one that scripts/benchmark installs. Exits with 1 if we are behind 
 import argparse
 import ctypes
 import dataclasses
-import math
 import os
 import pathlib
 import re
 import subprocess
 import sys
+from statistics import geometric_mean
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 TARGET = pathlib.Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
@@ -45,7 +45,7 @@ class Code:
 
 
 def partner(path: pathlib.Path) -> str:
-    """The other stage of a program: one that gives every input of a fragment shader, or reads every output of a vertex shader."""
+    """The other stage of a program: it gives all a fragment shader's inputs, or reads all a vertex shader's outputs."""
     source = path.read_text()
     is_old, is_vertex = source.startswith("#version 100"), path.suffix == ".vert"
     storage = "varying" if is_old else "out" if is_vertex else "in"
@@ -58,7 +58,8 @@ def partner(path: pathlib.Path) -> str:
         return "\n".join([*lines, f"void main() {{ {'gl_FragColor' if is_old else 'color'} = vec4({total}); }}"])
     attribute = "attribute" if is_old else "in"
     lines += [f"{attribute} vec4 place;"]
-    lines += [f"{attribute} {kind} given_{name}; {'varying' if is_old else 'out'} {kind} {name};" for kind, name in varyings]
+    output = "varying" if is_old else "out"
+    lines += [f"{attribute} {kind} given_{name}; {output} {kind} {name};" for kind, name in varyings]
     copies = " ".join(f"{name} = given_{name};" for _, name in varyings)
     return "\n".join([*lines, f"void main() {{ gl_Position = place; {copies} }}"])
 
@@ -153,7 +154,7 @@ def draw(driver: str, paths: list[pathlib.Path]) -> None:
     os._exit(0)
 
 
-def parse(gpu: str, driver: str, is_vertex: bool, log: str) -> Code:
+def parse(gpu: str, is_vertex: bool, log: str) -> Code:
     """The last code that was made for the stage. Registers are VGPRs on AMD, and vec4s of 32 bits on Adreno."""
     if gpu == "adreno":
         stage = "VERT" if is_vertex else "FRAG"
@@ -161,8 +162,9 @@ def parse(gpu: str, driver: str, is_vertex: bool, log: str) -> Code:
         instructions, half, full = map(int, re.findall(pattern, log)[-1])
         return Code(8 * instructions, max(full, (half + 1) // 2))
     stage = "Vertex Shader" if is_vertex else "Pixel Shader"
-    found = re.findall(rf"^{stage}[^\n]*:\n.*?\nVGPRs: (\d+)\n.*?Code size: (\d+)", log, re.DOTALL | re.MULTILINE | re.IGNORECASE)
-    return Code(int(found[-1][1]), int(found[-1][0]))
+    pattern = rf"(?ims)^{stage}[^\n]*:\n.*?\nVGPRs: (\d+)\n.*?Code size: (\d+)"
+    registers, size = map(int, re.findall(pattern, log)[-1])
+    return Code(size, registers)
 
 
 def measure(arguments: argparse.Namespace, gpu: str, driver: str, paths: list[pathlib.Path]) -> dict[str, Code]:
@@ -184,11 +186,12 @@ def measure(arguments: argparse.Namespace, gpu: str, driver: str, paths: list[pa
         environment["MESA_LOADER_DRIVER_OVERRIDE"] = "zink"
     elif driver == "ANGLE":
         environment |= {"ANGLE_DEFAULT_PLATFORM": "vulkan", "LD_LIBRARY_PATH": str(arguments.angle)}
-    run = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+    run = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     (arguments.logs / f"{gpu}-{driver}.txt").write_text(run.stdout)
     if run.returncode != 0:
         sys.exit(f"{driver} failed on {gpu}:\n{run.stdout[-1000:]}")
-    return {path.name: parse(gpu, driver, path.suffix == ".vert", log) for path, log in zip(paths, run.stdout.split(MARK)[1:])}
+    logs = run.stdout.split(MARK)[1:]
+    return {path.name: parse(gpu, path.suffix == ".vert", log) for path, log in zip(paths, logs)}
 
 
 def report(gpu: str, results: dict[str, dict[str, Code]]) -> bool:
@@ -202,13 +205,9 @@ def report(gpu: str, results: dict[str, dict[str, Code]]) -> bool:
         ratios.append((ours.size / size, ours.registers / registers))
         cells = [f"{code.size}, {code.registers}" for code in [ours, *theirs]]
         print(f"| {name} | {' | '.join(cells)} | {ratios[-1][0]:.2f} | {ratios[-1][1]:.2f} |")
-
-    def mean(values: list[float]) -> float:
-        return math.prod(values) ** (1 / len(values))
-
-    means = {driver: (mean([code.size for code in codes.values()]), mean([code.registers for code in codes.values()])) for driver, codes in results.items()}
-    to_best = [mean(list(column)) for column in zip(*ratios)]
-    cells = [f"{size:.0f}, {registers:.1f}" for size, registers in means.values()]
+    to_best = [geometric_mean(column) for column in zip(*ratios)]
+    columns = [zip(*map(dataclasses.astuple, codes.values())) for codes in results.values()]
+    cells = [f"{geometric_mean(sizes):.0f}, {geometric_mean(registers):.1f}" for sizes, registers in columns]
     print(f"| Geometric mean | {' | '.join(cells)} | {to_best[0]:.3f} | {to_best[1]:.3f} |")
     return max(to_best) <= MEAN_MARGIN and max(map(max, ratios)) <= WORST_MARGIN
 
@@ -220,7 +219,7 @@ def main() -> None:
     parser.add_argument("--tachylite", type=pathlib.Path, default=TARGET / "release/tachylite")
     parser.add_argument("--angle", type=pathlib.Path, default=TARGET / "benchmark/angle/comfy_angle/libs")
     parser.add_argument("--on-driver", type=pathlib.Path, default=ROOT / "scripts/on-driver")
-    parser.add_argument("--logs", type=pathlib.Path, default=TARGET / "gpu_code", help="where each compiler's output is kept")
+    parser.add_argument("--logs", type=pathlib.Path, default=TARGET / "gpu_code", help="keeps the compilers' output")
     parser.add_argument("--draw", choices=RENDERERS, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     paths = [path for path in sorted(SHADERS.iterdir()) if re.search(arguments.match, path.name)]
@@ -228,6 +227,9 @@ def main() -> None:
         draw(arguments.draw, paths)
     if not paths:
         sys.exit("No shader matches")
+    for needed, command in [(arguments.tachylite, "cargo build --release"), (arguments.angle, "scripts/benchmark")]:
+        if not needed.exists():
+            sys.exit(f"{needed} is missing: run {command}")
     arguments.logs.mkdir(parents=True, exist_ok=True)
     gpus = arguments.gpu or ["adreno", "amd"]
     within = [report(gpu, {driver: measure(arguments, gpu, driver, paths) for driver in RENDERERS}) for gpu in gpus]
