@@ -6,8 +6,8 @@ use std::sync::{
 };
 
 use super::{
-    Api, GlError, GlResult, Version, buffer, debug, draw, framebuffer, limits::Limits, pixel_store, program, query,
-    raster, sync, texture, transform_feedback, vertex_array,
+    Api, GlError, GlResult, Version, blend, buffer, debug, draw, framebuffer, limits::Limits, pixel_store, program,
+    query, raster, sync, texture, transform_feedback, vertex_array,
 };
 use crate::{
     registry::gl,
@@ -37,16 +37,21 @@ bitflags::bitflags! {
         const BLEND_COLOR = 1 << 10;
         const DEPTH = 1 << 11;
         const STENCIL = 1 << 12;
-        /// Culling, winding, polygon offset, line width and rasterizer discard.
+        /// Culling, winding, polygon offset and rasterizer discard.
         const RASTER = 1 << 13;
         const MULTISAMPLE = 1 << 14;
         /// Which vertex array is bound. Unlike `VERTICES`, this leaves what was recorded of each as good as it was.
         const VERTEX_ARRAY = 1 << 15;
-        /// An image unit, or the storage of a texture that is bound to one or that is a buffer's.
-        const IMAGES = 1 << 16;
+        /// Line width, patch size and clipping.
+        const PRIMITIVES = 1 << 16;
+        /// Also the buffers of atomic counters.
+        const STORAGE_BUFFERS = 1 << 17;
+        /// An image unit, the texture on it, or the buffer behind any buffer texture.
+        const IMAGES = 1 << 18;
 
         /// All that can name a buffer's storage.
-        const BUFFERS = Self::UNIFORM_BUFFERS.bits() | Self::VERTICES.bits() | Self::INDICES.bits();
+        const BUFFERS = Self::UNIFORM_BUFFERS.bits() | Self::STORAGE_BUFFERS.bits() | Self::IMAGES.bits()
+            | Self::VERTICES.bits() | Self::INDICES.bits();
     }
 }
 
@@ -104,6 +109,7 @@ pub struct Context {
     pub(super) pixel_store: pixel_store::State,
     pub(super) framebuffers: framebuffer::State,
     pub(super) raster: raster::State,
+    pub(super) blend: blend::State,
     pub(super) queries: query::State,
     pub(super) transform_feedback: transform_feedback::State,
     pub(super) debug: debug::State,
@@ -137,6 +143,7 @@ impl Context {
             pixel_store: pixel_store::State::default(),
             framebuffers: framebuffer::State::new(&setup),
             raster: raster::State::default(),
+            blend: blend::State::default(),
             queries: query::State::default(),
             transform_feedback: transform_feedback::State::default(),
             debug: debug::State::new(&setup),

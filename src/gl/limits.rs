@@ -5,7 +5,6 @@ use crate::vulkan::Capabilities;
 
 pub struct Limits {
     pub texture_units: usize,
-    pub uniform_buffer_bindings: usize,
     pub uniform_buffer_offset_alignment: usize,
     /// Those that shaders can read, and that linking enforces.
     pub shaders: tachylite_glsl::Limits,
@@ -16,7 +15,6 @@ impl Limits {
         let (device, shaders) = (&capabilities.limits, program::limits::of_device(capabilities));
         Self {
             texture_units: shaders.max_combined_texture_image_units as usize,
-            uniform_buffer_bindings: shaders.max_uniform_buffer_bindings as usize,
             uniform_buffer_offset_alignment: device.uniform_buffer_alignment as usize,
             shaders,
         }

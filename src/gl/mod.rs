@@ -11,6 +11,7 @@
 mod enums;
 
 mod api;
+mod blend;
 mod buffer;
 mod client;
 mod context;

@@ -1,18 +1,19 @@
-//! Asynchronous queries: occlusion, primitives written, and `EXT_disjoint_timer_query` (ES 3.0 §2.14, §6.1.7).
+//! Asynchronous queries: of samples, of primitives, and `EXT_disjoint_timer_query` (ES 3.2 §4.2).
 //!
-//! ES 3.0 captures only draws whose primitives can be counted in advance, so that query never involves the GPU.
+//! Without geometry shaders, the primitives that a draw captures can be counted in advance, and with no help from the GPU.
 
 use std::sync::Arc;
 
-use super::{Context, GlError, GlResult, Output, ensure, invalid_enum, invalid_operation, objects::Names};
+use super::{Context, Dirty, GlError, GlResult, Output, ensure, invalid_enum, invalid_operation, objects::Names};
 use crate::{
     registry::gl,
-    vulkan::{self, Device, Features},
+    vulkan::{self, Counter, Device, Features},
 };
 
 gl_enum!(QueryTarget, "a query target" {
     AnySamples = ANY_SAMPLES_PASSED,
     AnySamplesConservative = ANY_SAMPLES_PASSED_CONSERVATIVE,
+    PrimitivesGenerated = PRIMITIVES_GENERATED,
     PrimitivesWritten = TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN,
     TimeElapsed = TIME_ELAPSED_EXT,
     Timestamp = TIMESTAMP_EXT,
@@ -23,12 +24,23 @@ impl QueryTarget {
         matches!(self, Self::TimeElapsed | Self::Timestamp)
     }
 
+    /// What the GPU counts for it, unless it is a timer.
+    fn counter(self) -> Option<Counter> {
+        match self {
+            Self::AnySamples | Self::AnySamplesConservative => Some(Counter::Samples),
+            Self::PrimitivesGenerated => Some(Counter::GeneratedPrimitives),
+            Self::PrimitivesWritten => Some(Counter::CapturedPrimitives),
+            Self::TimeElapsed | Self::Timestamp => None,
+        }
+    }
+
     /// Its place among the active queries. Both kinds of occlusion query have the same one.
     fn slot(self) -> GlResult<usize> {
         match self {
             Self::AnySamples | Self::AnySamplesConservative => Ok(0),
             Self::PrimitivesWritten => Ok(1),
             Self::TimeElapsed => Ok(2),
+            Self::PrimitivesGenerated => Ok(3),
             Self::Timestamp => Err(invalid_enum("a timestamp is taken with glQueryCounterEXT")),
         }
     }
@@ -57,19 +69,23 @@ struct Active {
     target: QueryTarget,
     /// It runs on until it is ended, while its name may go to a new query.
     is_deleted: bool,
-    /// `None` for primitives written.
+    /// `None` where the host counts.
     measurement: Option<Arc<vulkan::Query>>,
 }
 
 #[derive(Default)]
 pub struct State {
     pub named: Names<Query>,
-    active: [Option<Active>; 3],
+    active: [Option<Active>; 4],
     primitives_written: u64,
     last_with_work: Arc<vulkan::Query>,
 }
 
 impl State {
+    pub fn is_timing(&self) -> bool {
+        self.active.iter().flatten().any(|active| active.target.is_timer())
+    }
+
     fn ensure_startable(&self, name: u32, target: QueryTarget) -> GlResult {
         ensure(self.named.is_reserved(name), invalid_operation("the name is not from glGenQueries"))?;
         let Some(query) = self.named.get(name) else { return Ok(()) };
@@ -150,11 +166,16 @@ impl Context {
         ensure(self.queries.active[slot].is_none(), invalid_operation("a query of this kind is already active"))?;
         self.queries.ensure_startable(name, target)?;
 
-        let measurement = (target != QueryTarget::PrimitivesWritten).then(vulkan::Query::new);
-        match &measurement {
-            None => self.queries.primitives_written = 0,
-            Some(measurement) if target.is_timer() => self.recorder.write_timestamp(measurement, true)?,
-            Some(_) => _ = self.recorder.set_occlusion_query(measurement.clone()),
+        let measurement =
+            (target != QueryTarget::PrimitivesWritten || self.captures_any_draw()).then(vulkan::Query::new);
+        match (&measurement, target.counter()) {
+            (None, _) => self.queries.primitives_written = 0,
+            (Some(measurement), None) => {
+                self.recorder.write_timestamp(measurement, true)?;
+                // Multiview forbids drawing meanwhile.
+                self.dirty |= Dirty::FRAMEBUFFER;
+            }
+            (Some(_), Some(counter)) => self.recorder.set_query(counter, measurement.clone()),
         }
         self.queries.set_outcome(name, target, None);
         self.queries.active[slot] = Some(Active { name, target, is_deleted: false, measurement });
@@ -168,9 +189,9 @@ impl Context {
         let outcome = match active.measurement {
             None => Outcome::Known(self.queries.primitives_written),
             Some(measurement) => {
-                match target {
-                    QueryTarget::TimeElapsed => self.recorder.write_timestamp(&measurement, false)?,
-                    _ => _ = self.recorder.set_occlusion_query(None),
+                match target.counter() {
+                    None => self.recorder.write_timestamp(&measurement, false)?,
+                    Some(counter) => self.recorder.set_query(counter, None),
                 }
                 self.queries.pending(measurement, self.recorder.device())
             }
@@ -220,7 +241,7 @@ impl Context {
                 }
                 self.recorder.wait_for_query(last_with_work)?;
                 let value = self.recorder.wait_for_query(measurement)?;
-                let value = if query.target.is_timer() { value } else { value.min(1) };
+                let value = if query.target.counter() == Some(Counter::Samples) { value.min(1) } else { value };
                 if !is_available {
                     self.warn_performance("reading a query's result before it is available waits for the GPU");
                 }

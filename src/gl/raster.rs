@@ -4,8 +4,8 @@
 
 use super::{Context, Dirty, GlResult, ensure, invalid_enum, invalid_value};
 use crate::vulkan::{
-    Blend, BlendEquation, BlendFactor, BlendOp, CompareOp, Cull, Depth, Features, Multisample, Raster, Recorder,
-    Rectangle, Stencil, StencilFace, StencilOp, Viewport,
+    CompareOp, Cull, Depth, Features, Multisample, Primitives, Raster, Recorder, Rectangle, Stencil, StencilFace,
+    StencilOp, Viewport,
 };
 
 // The clip distances come first, so that their numbers are their indices.
@@ -22,13 +22,17 @@ gl_enum!(Capability, "a capability" {
     CullFace = CULL_FACE,
     DebugOutput = DEBUG_OUTPUT_KHR,
     DebugOutputSynchronous = DEBUG_OUTPUT_SYNCHRONOUS_KHR,
+    DepthClamp = DEPTH_CLAMP_EXT,
     DepthTest = DEPTH_TEST,
     Dither = DITHER,
+    FramebufferSrgb = FRAMEBUFFER_SRGB_EXT,
     PolygonOffsetFill = POLYGON_OFFSET_FILL,
     PrimitiveRestart = PRIMITIVE_RESTART_FIXED_INDEX,
     RasterizerDiscard = RASTERIZER_DISCARD,
     SampleAlphaToCoverage = SAMPLE_ALPHA_TO_COVERAGE,
     SampleCoverage = SAMPLE_COVERAGE,
+    SampleMask = SAMPLE_MASK,
+    SampleShading = SAMPLE_SHADING,
     ScissorTest = SCISSOR_TEST,
     StencilTest = STENCIL_TEST,
 });
@@ -38,6 +42,9 @@ pub const CLIP_DISTANCES: usize = Capability::ClipDistance7 as usize + 1;
 
 gl_enum!(Faces, "GL_FRONT, GL_BACK or GL_FRONT_AND_BACK" { Front = FRONT, Back = BACK, Both = FRONT_AND_BACK });
 gl_enum!(Winding, "GL_CW or GL_CCW" { Clockwise = CW, Counterclockwise = CCW });
+gl_enum!(ClipOrigin, "an origin" { LowerLeft = LOWER_LEFT_EXT, UpperLeft = UPPER_LEFT_EXT });
+gl_enum!(ClipDepth, "a depth mode" { NegativeOneToOne = NEGATIVE_ONE_TO_ONE_EXT, ZeroToOne = ZERO_TO_ONE_EXT });
+gl_enum!(PatchParameter, "GL_PATCH_VERTICES" { Vertices = PATCH_VERTICES });
 gl_enum!(Hint, "a hint's mode" { DontCare = DONT_CARE, Fastest = FASTEST, Nicest = NICEST });
 gl_enum!(HintTarget, "a hint's target" {
     GenerateMipmap = GENERATE_MIPMAP_HINT,
@@ -66,47 +73,23 @@ gl_values!(StencilOp, "a stencil operation" {
     DecrementAndWrap = DECR_WRAP,
 });
 
-gl_values!(BlendFactor, "a blend factor" {
-    Zero = ZERO,
-    One = ONE,
-    SourceColor = SRC_COLOR,
-    OneMinusSourceColor = ONE_MINUS_SRC_COLOR,
-    DestinationColor = DST_COLOR,
-    OneMinusDestinationColor = ONE_MINUS_DST_COLOR,
-    SourceAlpha = SRC_ALPHA,
-    OneMinusSourceAlpha = ONE_MINUS_SRC_ALPHA,
-    DestinationAlpha = DST_ALPHA,
-    OneMinusDestinationAlpha = ONE_MINUS_DST_ALPHA,
-    ConstantColor = CONSTANT_COLOR,
-    OneMinusConstantColor = ONE_MINUS_CONSTANT_COLOR,
-    ConstantAlpha = CONSTANT_ALPHA,
-    OneMinusConstantAlpha = ONE_MINUS_CONSTANT_ALPHA,
-    SourceAlphaSaturate = SRC_ALPHA_SATURATE,
-});
-
-gl_values!(BlendOp, "a blend equation" {
-    Add = FUNC_ADD,
-    Subtract = FUNC_SUBTRACT,
-    ReverseSubtract = FUNC_REVERSE_SUBTRACT,
-    Min = MIN,
-    Max = MAX,
-});
-
 pub struct State {
     pub primitive_restart: bool,
     pub rasterizer_discard: bool,
     pub(super) viewport: Viewport,
     pub(super) scissor_box: Rectangle,
-    pub(super) blend: Blend,
-    pub(super) blend_color: [f32; 4],
     pub(super) depth: Depth,
     /// The front face, then the back.
     pub(super) stencil: [StencilSide; 2],
     pub(super) culled_faces: Faces,
     pub(super) front_face: Winding,
-    /// The factor and the units.
-    pub(super) polygon_offset: [f32; 2],
-    pub(super) line_width: f32,
+    /// The factor, the units and the clamp.
+    pub(super) polygon_offset: [f32; 3],
+    pub(super) primitives: Primitives,
+    /// A promise of the program's, which Vulkan has no use for.
+    pub(super) bounding_box: [f32; 8],
+    pub(super) sample_mask: u32,
+    pub(super) min_sample_shading: f32,
     /// The value, and whether it is inverted.
     pub(super) sample_coverage: (f32, bool),
     /// By target. Vulkan has no use for them.
@@ -120,7 +103,9 @@ pub struct State {
     culls: bool,
     /// GL allows dithering that does nothing, and core Vulkan has no other kind.
     dithers: bool,
+    masks_samples: bool,
     offsets_polygons: bool,
+    shades_samples: bool,
     scissor_test: bool,
     stencil_test: bool,
 }
@@ -147,8 +132,6 @@ impl StencilSide {
 
 /// What a clear or blit obeys.
 pub struct WriteMasks {
-    /// Bit 0 is red.
-    pub color: u8,
     pub depth: bool,
     /// The front mask.
     pub stencil: u8,
@@ -156,7 +139,6 @@ pub struct WriteMasks {
 
 impl Default for State {
     fn default() -> Self {
-        let replace = BlendEquation { source: BlendFactor::One, destination: BlendFactor::Zero, op: BlendOp::Add };
         let stencil = StencilSide {
             compare: CompareOp::Always,
             reference: 0,
@@ -171,14 +153,15 @@ impl Default for State {
             rasterizer_discard: false,
             viewport: Viewport { area: Rectangle::default(), near: 0.0, far: 1.0 },
             scissor_box: Rectangle::default(),
-            blend: Blend { enabled: false, color: replace, alpha: replace, write_mask: 0b1111 },
-            blend_color: [0.0; 4],
             depth: Depth { test: false, write: true, compare: CompareOp::Less },
             stencil: [stencil; 2],
             culled_faces: Faces::Back,
             front_face: Winding::Counterclockwise,
-            polygon_offset: [0.0; 2],
-            line_width: 1.0,
+            polygon_offset: [0.0; 3],
+            primitives: Primitives::default(),
+            bounding_box: [-1.0, -1.0, -1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
+            sample_mask: u32::MAX,
+            min_sample_shading: 0.0,
             sample_coverage: (1.0, false),
             hints: [Hint::DontCare; 2],
             clear_color: [0.0; 4],
@@ -189,7 +172,9 @@ impl Default for State {
             covers_samples: false,
             culls: false,
             dithers: true,
+            masks_samples: false,
             offsets_polygons: false,
+            shades_samples: false,
             scissor_test: false,
             stencil_test: false,
         }
@@ -206,14 +191,6 @@ impl State {
         if dirty.contains(Dirty::SCISSOR) {
             recorder.set_scissor(self.scissor());
         }
-        if dirty.contains(Dirty::BLEND) {
-            // Factors that are not in use must not tell one pipeline from another.
-            let unblended = Blend { write_mask: self.blend.write_mask, ..Blend::default() };
-            recorder.set_blend(if self.blend.enabled { self.blend } else { unblended });
-        }
-        if dirty.contains(Dirty::BLEND_COLOR) {
-            recorder.set_blend_color(self.blend_color);
-        }
         if dirty.contains(Dirty::DEPTH) {
             recorder.set_depth(self.depth);
         }
@@ -223,12 +200,18 @@ impl State {
         }
         if dirty.contains(Dirty::RASTER) {
             recorder.set_raster(self.raster());
-            recorder
-                .set_clip_distances(self.clip_distances.iter().rfold(0, |mask, &is_on| mask << 1 | u8::from(is_on)));
+        }
+        if dirty.contains(Dirty::PRIMITIVES) {
+            let clip_distances = self.clip_distances.iter().rfold(0, |mask, &is_on| mask << 1 | u8::from(is_on));
+            recorder.set_primitives(Primitives { clip_distances, ..self.primitives });
         }
         if dirty.contains(Dirty::MULTISAMPLE) {
-            let coverage = self.covers_samples.then_some(self.sample_coverage);
-            recorder.set_multisample(Multisample { alpha_to_coverage: self.alpha_to_coverage, coverage });
+            recorder.set_multisample(Multisample {
+                alpha_to_coverage: self.alpha_to_coverage,
+                coverage: self.covers_samples.then_some(self.sample_coverage),
+                dropped_samples: if self.masks_samples { !self.sample_mask } else { 0 },
+                shaded_share: if self.shades_samples { self.min_sample_shading } else { 0.0 },
+            });
         }
     }
 
@@ -243,7 +226,6 @@ impl State {
             front_is_clockwise: self.front_face == Winding::Clockwise,
             discard: self.rasterizer_discard,
             depth_bias: self.offsets_polygons.then_some(self.polygon_offset),
-            line_width: self.line_width,
         }
     }
 
@@ -253,7 +235,7 @@ impl State {
     }
 
     pub fn write_masks(&self) -> WriteMasks {
-        WriteMasks { color: self.blend.write_mask, depth: self.depth.write, stencil: self.stencil[0].write_mask as u8 }
+        WriteMasks { depth: self.depth.write, stencil: self.stencil[0].write_mask as u8 }
     }
 
     /// The values of `glClearColor`, `glClearDepthf` and `glClearStencil`.
@@ -270,7 +252,7 @@ impl State {
 
 /// Stores a value, and gives `dirty` if that changed anything.
 #[inline(always)]
-fn store<T: PartialEq>(state: &mut T, value: T, dirty: Dirty) -> Dirty {
+pub(super) fn store<T: PartialEq>(state: &mut T, value: T, dirty: Dirty) -> Dirty {
     let is_change = *state != value;
     *state = value;
     if is_change { dirty } else { Dirty::empty() }
@@ -282,33 +264,40 @@ fn saturate(value: f32) -> f32 {
 }
 
 impl Context {
+    /// Blending has a switch for each draw buffer, and is not among these.
     #[inline(always)]
     fn switch(&mut self, capability: Capability) -> GlResult<(&mut bool, Dirty)> {
         let raster = &mut self.raster;
         Ok(match capability {
-            Capability::Blend => (&mut raster.blend.enabled, Dirty::BLEND),
             Capability::CullFace => (&mut raster.culls, Dirty::RASTER),
             Capability::DebugOutput => (&mut self.debug.is_enabled, Dirty::empty()),
             Capability::DebugOutputSynchronous => (&mut self.debug.is_synchronous, Dirty::empty()),
+            Capability::DepthClamp => (&mut raster.primitives.clamps_depth, Dirty::PRIMITIVES),
             Capability::DepthTest => (&mut raster.depth.test, Dirty::DEPTH),
             Capability::Dither => (&mut raster.dithers, Dirty::empty()),
+            Capability::FramebufferSrgb => (&mut self.framebuffers.encodes_srgb, Dirty::FRAMEBUFFER),
             Capability::PolygonOffsetFill => (&mut raster.offsets_polygons, Dirty::RASTER),
             Capability::PrimitiveRestart => (&mut raster.primitive_restart, Dirty::INDICES),
             Capability::RasterizerDiscard => (&mut raster.rasterizer_discard, Dirty::RASTER),
             Capability::SampleAlphaToCoverage => (&mut raster.alpha_to_coverage, Dirty::MULTISAMPLE),
             Capability::SampleCoverage => (&mut raster.covers_samples, Dirty::MULTISAMPLE),
+            Capability::SampleMask => (&mut raster.masks_samples, Dirty::MULTISAMPLE),
+            Capability::SampleShading => (&mut raster.shades_samples, Dirty::MULTISAMPLE),
             Capability::ScissorTest => (&mut raster.scissor_test, Dirty::SCISSOR),
             Capability::StencilTest => (&mut raster.stencil_test, Dirty::STENCIL),
             clip_distance => {
                 let is_supported = self.recorder.capabilities().has(Features::CLIP_DISTANCE);
                 ensure(is_supported, invalid_enum("the device has no clip distances"))?;
-                (&mut raster.clip_distances[clip_distance as usize], Dirty::RASTER)
+                (&mut raster.clip_distances[clip_distance as usize], Dirty::PRIMITIVES)
             }
         })
     }
 
     #[inline(always)]
     fn set_enabled(&mut self, capability: Capability, enabled: bool) -> GlResult {
+        if capability == Capability::Blend {
+            return self.set_blending(enabled);
+        }
         let (switch, dirty) = self.switch(capability)?;
         let dirty = store(switch, enabled, dirty);
         self.dirty |= dirty;
@@ -326,7 +315,7 @@ impl Context {
     }
 
     pub fn is_enabled(&mut self, capability: Capability) -> GlResult<bool> {
-        Ok(*self.switch(capability)?.0)
+        Ok(if capability == Capability::Blend { self.blend.of(0).enabled } else { *self.switch(capability)?.0 })
     }
 
     /// `glViewport` (ES 3.0 §2.13.1).
@@ -346,7 +335,39 @@ impl Context {
     /// `glLineWidth` (ES 3.0 §3.5).
     pub fn line_width(&mut self, width: f32) -> GlResult {
         ensure(width > 0.0, invalid_value("the width is not positive"))?;
-        self.dirty |= store(&mut self.raster.line_width, width, Dirty::RASTER);
+        self.dirty |= store(&mut self.raster.primitives.line_width, width, Dirty::PRIMITIVES);
+        Ok(())
+    }
+
+    /// `glPatchParameteri` (ES 3.2 §10.1.12).
+    pub fn patch_parameteri(&mut self, _: PatchParameter, vertices: u32) -> GlResult {
+        let is_in_range = (1..=self.limits.shaders.max_patch_vertices).contains(&vertices);
+        ensure(is_in_range, invalid_value("the number is not from 1 to GL_MAX_PATCH_VERTICES"))?;
+        self.dirty |= store(&mut self.raster.primitives.patch_vertices, vertices as u8, Dirty::PRIMITIVES);
+        Ok(())
+    }
+
+    /// `glClipControlEXT`.
+    pub fn clip_control(&mut self, origin: ClipOrigin, depth: ClipDepth) -> GlResult {
+        let (is_upside_down, is_depth_from_zero) = (origin == ClipOrigin::UpperLeft, depth == ClipDepth::ZeroToOne);
+        let primitives = Primitives { is_upside_down, is_depth_from_zero, ..self.raster.primitives };
+        self.dirty |= store(&mut self.raster.primitives, primitives, Dirty::PRIMITIVES);
+        Ok(())
+    }
+
+    /// `glPrimitiveBoundingBox` (ES 3.2 §13.2): the least x, y, z and w, and then the greatest.
+    pub fn primitive_bounding_box(
+        &mut self,
+        x: f32,
+        y: f32,
+        z: f32,
+        w: f32,
+        x2: f32,
+        y2: f32,
+        z2: f32,
+        w2: f32,
+    ) -> GlResult {
+        self.raster.bounding_box = [x, y, z, w, x2, y2, z2, w2];
         Ok(())
     }
 
@@ -361,7 +382,12 @@ impl Context {
     }
 
     pub fn polygon_offset(&mut self, factor: f32, units: f32) -> GlResult {
-        self.dirty |= store(&mut self.raster.polygon_offset, [factor, units], Dirty::RASTER);
+        self.polygon_offset_clamp(factor, units, 0.0)
+    }
+
+    /// `glPolygonOffsetClampEXT`.
+    pub fn polygon_offset_clamp(&mut self, factor: f32, units: f32, clamp: f32) -> GlResult {
+        self.dirty |= store(&mut self.raster.polygon_offset, [factor, units, clamp], Dirty::RASTER);
         Ok(())
     }
 
@@ -372,6 +398,19 @@ impl Context {
 
     pub fn sample_coverage(&mut self, value: f32, invert: bool) -> GlResult {
         self.dirty |= store(&mut self.raster.sample_coverage, (saturate(value), invert), Dirty::MULTISAMPLE);
+        Ok(())
+    }
+
+    /// `glSampleMaski` (ES 3.2 §13.8.3).
+    pub fn sample_maski(&mut self, word: u32, mask: u32) -> GlResult {
+        ensure(word == 0, invalid_value("the index is not below GL_MAX_SAMPLE_MASK_WORDS"))?;
+        self.dirty |= store(&mut self.raster.sample_mask, mask, Dirty::MULTISAMPLE);
+        Ok(())
+    }
+
+    /// `glMinSampleShading` (ES 3.2 §13.4.1).
+    pub fn min_sample_shading(&mut self, share: f32) -> GlResult {
+        self.dirty |= store(&mut self.raster.min_sample_shading, saturate(share), Dirty::MULTISAMPLE);
         Ok(())
     }
 
@@ -423,46 +462,6 @@ impl Context {
 
     pub fn depth_mask(&mut self, write: bool) -> GlResult {
         self.dirty |= store(&mut self.raster.depth.write, write, Dirty::DEPTH);
-        Ok(())
-    }
-
-    pub fn blend_equation(&mut self, op: BlendOp) -> GlResult {
-        self.blend_equation_separate(op, op)
-    }
-
-    pub fn blend_equation_separate(&mut self, color: BlendOp, alpha: BlendOp) -> GlResult {
-        let blend = &mut self.raster.blend;
-        self.dirty |= store(&mut blend.color.op, color, Dirty::BLEND) | store(&mut blend.alpha.op, alpha, Dirty::BLEND);
-        Ok(())
-    }
-
-    pub fn blend_func(&mut self, source: BlendFactor, destination: BlendFactor) -> GlResult {
-        self.blend_func_separate(source, destination, source, destination)
-    }
-
-    pub fn blend_func_separate(
-        &mut self,
-        source: BlendFactor,
-        destination: BlendFactor,
-        source_alpha: BlendFactor,
-        destination_alpha: BlendFactor,
-    ) -> GlResult {
-        let blend = &mut self.raster.blend;
-        let color = BlendEquation { source, destination, op: blend.color.op };
-        let alpha = BlendEquation { source: source_alpha, destination: destination_alpha, op: blend.alpha.op };
-        self.dirty |= store(blend, Blend { color, alpha, ..*blend }, Dirty::BLEND);
-        Ok(())
-    }
-
-    /// `glBlendColor`. It is not clamped, since a floating-point target takes it whole (`EXT_color_buffer_float`).
-    pub fn blend_color(&mut self, red: f32, green: f32, blue: f32, alpha: f32) -> GlResult {
-        self.dirty |= store(&mut self.raster.blend_color, [red, green, blue, alpha], Dirty::BLEND_COLOR);
-        Ok(())
-    }
-
-    pub fn color_mask(&mut self, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {
-        let mask = u8::from(red) | u8::from(green) << 1 | u8::from(blue) << 2 | u8::from(alpha) << 3;
-        self.dirty |= store(&mut self.raster.blend.write_mask, mask, Dirty::BLEND);
         Ok(())
     }
 

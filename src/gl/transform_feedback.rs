@@ -1,14 +1,14 @@
-//! Transform feedback objects and their state (ES 3.0 §2.15). Draws do the capturing.
+//! Transform feedback objects and their state (ES 3.2 §12.2). Draws do the capturing.
 
-use std::mem;
+use std::{mem, sync::Arc};
 
 use super::{
     Context, Dirty, GlError, GlResult, buffer::IndexedBinding, ensure, invalid_enum, invalid_operation, objects::Names,
     program::CaptureClaim,
 };
 use crate::{
-    registry::gl,
-    vulkan::{MAX_CAPTURE_BUFFERS, Topology},
+    registry::{gl, providers::Provider},
+    vulkan::{self, MAX_CAPTURE_BUFFERS, Topology},
 };
 
 #[derive(Default)]
@@ -25,9 +25,15 @@ pub struct Capture {
     /// Points, lines or triangles.
     pub topology: Topology,
     pub is_paused: bool,
-    /// The vertices written so far; draws advance it.
-    pub vertices: u64,
+    pub progress: Progress,
     program: CaptureClaim,
+}
+
+/// How much has been written. Draws advance it.
+pub enum Progress {
+    Vertices(u64),
+    /// Only the GPU knows, once there has been a draw.
+    Counters(Option<Arc<vulkan::Buffer>>),
 }
 
 #[derive(Default)]
@@ -77,6 +83,11 @@ impl State {
 const NOT_ACTIVE: GlError = invalid_operation("transform feedback is not active");
 
 impl Context {
+    /// Geometry shaders lift ES 3.0's rules: that only lists without indices are captured, and only if they fit.
+    pub(super) fn captures_any_draw(&self) -> bool {
+        self.api.has(Provider::OES_geometry_shader)
+    }
+
     pub fn gen_transform_feedbacks(&mut self, names: &mut [u32]) -> GlResult {
         self.transform_feedback.named.generate(names);
         Ok(())
@@ -118,6 +129,7 @@ impl Context {
             gl::TRIANGLES => Topology::Triangles,
             _ => return Err(invalid_enum("the mode is not GL_POINTS, GL_LINES or GL_TRIANGLES")),
         };
+        let progress = if self.captures_any_draw() { Progress::Counters(None) } else { Progress::Vertices(0) };
         let object = &mut self.transform_feedback.bound;
         ensure(object.capture.is_none(), invalid_operation("transform feedback is already active"))?;
         let executable = self.programs.capturing().filter(|executable| !executable.capture_strides.is_empty());
@@ -126,8 +138,7 @@ impl Context {
         let has_buffers = written.iter().all(|binding| binding.buffer.is_some());
         ensure(has_buffers, invalid_operation("a binding point that the program captures into has no buffer"))?;
 
-        object.capture =
-            Some(Capture { topology, is_paused: false, vertices: 0, program: CaptureClaim::new(executable) });
+        object.capture = Some(Capture { topology, is_paused: false, progress, program: CaptureClaim::new(executable) });
         self.dirty |= Dirty::PROGRAM;
         Ok(())
     }

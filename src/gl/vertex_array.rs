@@ -1,9 +1,12 @@
-//! Vertex array objects, and the current values of attributes that have no array (ES 3.0 §2.8, §2.9, §2.11).
+//! Vertex array objects, and the current values of attributes that have no array (ES 3.2 §10.2 to §10.4).
+//!
+//! An attribute takes its buffer, stride and divisor from a binding point. It keeps a copy of them, made when either
+//! changes, so that a draw looks in one place.
 
-use std::mem;
+use std::{array, mem};
 
 use super::{
-    Context, Dirty, GlEnum, GlResult, Input, Output,
+    Context, Dirty, GlEnum, GlError, GlResult, Input, Output,
     buffer::{Binding, BufferTarget},
     draw::RecordedAttributes,
     ensure, invalid_enum, invalid_operation, invalid_value,
@@ -14,8 +17,8 @@ use crate::{
         ScalarKind,
         vertex::{VertexFormat, VertexMode, VertexType},
     },
-    registry::gl,
-    vulkan::{AttributeLayout, Capabilities, MAX_ATTRIBUTES},
+    registry::{gl, providers::Provider},
+    vulkan::{AttributeLayout, Capabilities, MAX_ATTRIBUTES, locations},
 };
 
 gl_values!(VertexType, "a vertex type" {
@@ -32,17 +35,36 @@ gl_values!(VertexType, "a vertex type" {
     UnsignedInt2101010 = UNSIGNED_INT_2_10_10_10_REV,
 });
 
+/// `GL_MAX_VERTEX_ATTRIB_STRIDE`. An array whose stride the device lacks is converted.
+pub const MAX_STRIDE: u32 = 1 << 16;
+/// `GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET`.
+pub const MAX_RELATIVE_OFFSET: u32 = MAX_STRIDE - 1;
+
+#[derive(Clone, Copy)]
+pub struct VertexBinding {
+    pub buffer: Binding,
+    pub offset: usize,
+    pub stride: u32,
+    pub divisor: u32,
+    /// One bit for each attribute that it feeds.
+    attributes: u16,
+}
+
 pub struct Attribute {
     /// `None` makes `address` a client pointer, and not an offset.
     pub buffer: Binding,
     pub address: usize,
     pub format: VertexFormat,
-    /// Never zero.
+    /// With zero, every vertex gets the first element.
     pub stride: u32,
     pub divisor: u32,
     /// `None` until a pointer is given, and if the device can't read the format, stride or divisor.
     pub native: Option<Native>,
     given: Given,
+    binding: u8,
+    relative_offset: u32,
+    /// As `glVertexAttribPointer` last gave it.
+    pointer: usize,
 }
 
 /// How the device reads an attribute as it stands. It is worked out when the attribute changes, not at each draw.
@@ -84,22 +106,31 @@ impl Given {
     }
 }
 
-impl Default for Attribute {
-    fn default() -> Self {
+impl Attribute {
+    fn new(index: usize) -> Self {
         let given = Given { size: 4, component: gl::FLOAT, stride: 0, normalized: false, is_integer: false };
         let format = VertexFormat::wide(ScalarKind::Float, 4);
-        Self { buffer: None, address: 0, format, stride: 16, divisor: 0, native: None, given }
+        Self {
+            buffer: None,
+            address: 0,
+            format,
+            stride: 16,
+            divisor: 0,
+            native: None,
+            given,
+            binding: index as u8,
+            relative_offset: 0,
+            pointer: 0,
+        }
     }
-}
 
-impl Attribute {
     #[inline(never)]
     fn find_native(&mut self, capabilities: &Capabilities) {
         let Self { format, stride, divisor, .. } = *self;
         let misalignment = format.component.bytes() as u32 - 1;
         let is_readable = capabilities.reads_vertex_format(format)
             && stride & misalignment == 0
-            && (format.bytes() as u32..=capabilities.limits.vertex_stride).contains(&stride)
+            && (stride == 0 || (format.bytes() as u32..=capabilities.limits.vertex_stride).contains(&stride))
             && divisor <= capabilities.limits.vertex_divisor;
         self.native = is_readable.then(|| Native {
             layout: AttributeLayout { format, divisor: divisor as u8, stride: stride as u16 },
@@ -110,11 +141,11 @@ impl Attribute {
     }
 }
 
-#[derive(Default)]
 pub struct VertexArray {
     pub name: u32,
     pub label: String,
     pub attributes: [Attribute; MAX_ATTRIBUTES],
+    pub bindings: [VertexBinding; MAX_ATTRIBUTES],
     /// One bit for each attribute.
     pub enabled: u16,
     /// One bit for each attribute that has a divisor.
@@ -123,9 +154,46 @@ pub struct VertexArray {
     pub recorded: RecordedAttributes,
 }
 
+impl Default for VertexArray {
+    fn default() -> Self {
+        let binding =
+            |index| VertexBinding { buffer: None, offset: 0, stride: 16, divisor: 0, attributes: 1_u16 << index };
+        let (name, label, enabled, instanced, elements, recorded) = Default::default();
+        let (attributes, bindings) = (array::from_fn(Attribute::new), array::from_fn(binding));
+        Self { name, label, attributes, bindings, enabled, instanced, elements, recorded }
+    }
+}
+
 impl VertexArray {
+    /// Call `follow_bindings` after changing them.
     pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Binding> {
-        self.attributes.iter_mut().map(|attribute| &mut attribute.buffer).chain([&mut self.elements])
+        self.bindings.iter_mut().map(|binding| &mut binding.buffer).chain([&mut self.elements])
+    }
+
+    /// Gives some attributes, one bit each, what their binding points now hold.
+    #[inline(always)]
+    pub fn follow_bindings(&mut self, attributes: u16, capabilities: &Capabilities) {
+        for location in locations(attributes) {
+            let attribute = &mut self.attributes[location];
+            let VertexBinding { buffer, offset, stride, divisor, .. } = self.bindings[usize::from(attribute.binding)];
+            (attribute.buffer, attribute.address) = (buffer, offset.saturating_add(attribute.relative_offset as usize));
+            if (attribute.stride, attribute.divisor) != (stride, divisor) || attribute.native.is_none() {
+                (attribute.stride, attribute.divisor) = (stride, divisor);
+                attribute.find_native(capabilities);
+                self.instanced = self.instanced & !(1 << location) | u16::from(divisor != 0) << location;
+            }
+        }
+    }
+
+    /// Returns whether that is a change.
+    #[inline(always)]
+    fn connect(&mut self, attribute: usize, binding: usize) -> bool {
+        let previous = usize::from(mem::replace(&mut self.attributes[attribute].binding, binding as u8));
+        if previous != binding {
+            self.bindings[previous].attributes &= !(1 << attribute);
+            self.bindings[binding].attributes |= 1 << attribute;
+        }
+        previous != binding
     }
 }
 
@@ -184,6 +252,13 @@ impl State {
 fn attribute_index(index: usize) -> GlResult<usize> {
     ensure(index < MAX_ATTRIBUTES, invalid_value("the index is not below GL_MAX_VERTEX_ATTRIBS")).map(|()| index)
 }
+
+pub fn binding_index(index: usize) -> GlResult<usize> {
+    ensure(index < MAX_ATTRIBUTES, invalid_value("the index is not below GL_MAX_VERTEX_ATTRIB_BINDINGS"))
+        .map(|()| index)
+}
+
+const LONG_STRIDE: GlError = invalid_value("the stride is over GL_MAX_VERTEX_ATTRIB_STRIDE");
 
 /// Defines `glVertexAttrib*` in its scalar and its array form.
 macro_rules! current_value_commands {
@@ -268,16 +343,80 @@ impl Context {
         Ok(())
     }
 
-    /// `glVertexAttribDivisor` (ES 3.0 §2.9).
+    /// Has the attributes that a binding point feeds follow a change.
+    #[inline(always)]
+    fn follow_binding(&mut self, binding: usize) -> GlResult {
+        let array = &mut *self.vertex_arrays.bound;
+        array.follow_bindings(array.bindings[binding].attributes, self.recorder.capabilities());
+        self.dirty |= Dirty::VERTICES;
+        Ok(())
+    }
+
+    fn ensure_own_array(&self) -> GlResult {
+        ensure(self.vertex_arrays.bound.name != 0, invalid_operation("the default vertex array is bound"))
+    }
+
+    /// `glVertexAttribDivisor` (ES 3.2 §10.3.2).
     pub fn vertex_attrib_divisor(&mut self, index: usize, divisor: u32) -> GlResult {
         let array = &mut *self.vertex_arrays.bound;
-        let attribute = &mut array.attributes[attribute_index(index)?];
-        if mem::replace(&mut attribute.divisor, divisor) != divisor {
-            attribute.find_native(self.recorder.capabilities());
-            array.instanced = array.instanced & !(1 << index) | u16::from(divisor != 0) << index;
-            self.dirty |= Dirty::VERTICES;
-        }
-        Ok(())
+        let has_moved = array.connect(attribute_index(index)?, index);
+        let is_change = mem::replace(&mut array.bindings[index].divisor, divisor) != divisor;
+        if has_moved || is_change { self.follow_binding(index) } else { Ok(()) }
+    }
+
+    pub fn vertex_binding_divisor(&mut self, index: usize, divisor: u32) -> GlResult {
+        binding_index(index)?;
+        self.ensure_own_array()?;
+        self.vertex_arrays.bound.bindings[index].divisor = divisor;
+        self.follow_binding(index)
+    }
+
+    /// `glVertexAttribBinding` (ES 3.2 §10.3.1).
+    pub fn vertex_attrib_binding(&mut self, attribute: usize, binding: usize) -> GlResult {
+        let (attribute, binding) = (attribute_index(attribute)?, binding_index(binding)?);
+        self.ensure_own_array()?;
+        self.vertex_arrays.bound.connect(attribute, binding);
+        self.follow_binding(binding)
+    }
+
+    /// `glBindVertexBuffer` (ES 3.2 §10.3.1).
+    pub fn bind_vertex_buffer(&mut self, index: usize, name: u32, offset: usize, stride: u32) -> GlResult {
+        binding_index(index)?;
+        ensure(stride <= MAX_STRIDE, LONG_STRIDE)?;
+        self.ensure_own_array()?;
+        ensure(self.is_buffer_name(name), invalid_operation("the name is not from glGenBuffers"))?;
+        let buffer = self.buffer_to_bind(name);
+        let binding = &mut self.vertex_arrays.bound.bindings[index];
+        self.buffers.views.bind(&mut binding.buffer, buffer);
+        (binding.offset, binding.stride) = (offset, stride);
+        self.follow_binding(index)
+    }
+
+    pub fn vertex_attrib_format(
+        &mut self,
+        index: usize,
+        size: u32,
+        component: u32,
+        normalized: bool,
+        offset: u32,
+    ) -> GlResult {
+        self.set_format(index, Given { size, component, stride: 0, normalized, is_integer: false }, offset)
+    }
+
+    pub fn vertex_attrib_i_format(&mut self, index: usize, size: u32, component: u32, offset: u32) -> GlResult {
+        self.set_format(index, Given { size, component, stride: 0, normalized: false, is_integer: true }, offset)
+    }
+
+    fn set_format(&mut self, index: usize, given: Given, relative_offset: u32) -> GlResult {
+        let (index, format) = (attribute_index(index)?, given.format()?);
+        let is_near = relative_offset <= MAX_RELATIVE_OFFSET;
+        ensure(is_near, invalid_value("the offset is over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET"))?;
+        self.ensure_own_array()?;
+        let attribute = &mut self.vertex_arrays.bound.attributes[index];
+        attribute.given = Given { stride: attribute.given.stride, ..given };
+        (attribute.format, attribute.relative_offset, attribute.native) = (format, relative_offset, None);
+        let binding = attribute.binding.into();
+        self.follow_binding(binding)
     }
 
     /// `glVertexAttribPointer` (ES 3.0 §2.9).
@@ -312,24 +451,25 @@ impl Context {
         let array = &mut *self.vertex_arrays.bound;
         let attribute = &mut array.attributes[attribute_index(index)?];
         let buffer = self.buffers.binding(BufferTarget::Array);
-        let is_same = attribute.given == given && attribute.native.is_some();
-        let format = if is_same { None } else { Some(given.format()?) };
+        let is_same = attribute.given == given;
+        let format = if is_same { attribute.format } else { given.format()? };
+        ensure(given.stride <= MAX_STRIDE || !self.api.has(Provider::ES_VERSION_3_1), LONG_STRIDE)?;
         let is_allowed = array.name == 0 || buffer.is_some() || address == 0;
         ensure(is_allowed, invalid_operation("only the default vertex array can have client arrays"))?;
 
-        if let Some(format) = format {
-            attribute.stride = if given.stride == 0 { format.bytes() as u32 } else { given.stride };
-            (attribute.format, attribute.given) = (format, given);
-            attribute.find_native(self.recorder.capabilities());
-            self.dirty |= Dirty::VERTICES;
+        if !is_same {
+            (attribute.format, attribute.given, attribute.native) = (format, given, None);
         }
-        if self.buffers.views.bind(&mut attribute.buffer, buffer) {
-            self.dirty |= Dirty::VERTICES;
+        attribute.pointer = address;
+        let has_moved = (mem::take(&mut attribute.relative_offset) != 0) | array.connect(index, index);
+        let binding = &mut array.bindings[index];
+        let place = (address, if given.stride == 0 { format.bytes() as u32 } else { given.stride });
+        let is_other_buffer = self.buffers.views.bind(&mut binding.buffer, buffer);
+        if is_same && !has_moved && !is_other_buffer && (binding.offset, binding.stride) == place {
+            return Ok(());
         }
-        if mem::replace(&mut attribute.address, address) != address {
-            self.dirty |= Dirty::VERTICES;
-        }
-        Ok(())
+        (binding.offset, binding.stride) = place;
+        self.follow_binding(index)
     }
 
     current_value_commands! {
@@ -370,7 +510,10 @@ impl Context {
     fn attribute_parameter(&self, index: usize, parameter: u32) -> GlResult<u32> {
         let array = self.vertex_arrays.bound();
         let attribute = &array.attributes[index];
+        self.api.ensure_known(parameter)?;
         Ok(match parameter {
+            gl::VERTEX_ATTRIB_BINDING => attribute.binding.into(),
+            gl::VERTEX_ATTRIB_RELATIVE_OFFSET => attribute.relative_offset,
             gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => self.buffers.name_of(attribute.buffer),
             gl::VERTEX_ATTRIB_ARRAY_ENABLED => (array.enabled >> index & 1).into(),
             gl::VERTEX_ATTRIB_ARRAY_SIZE => attribute.format.count.into(),
@@ -394,7 +537,7 @@ impl Context {
             parameter == gl::VERTEX_ATTRIB_ARRAY_POINTER,
             invalid_enum("the value is not GL_VERTEX_ATTRIB_ARRAY_POINTER"),
         )?;
-        pointer.write(&[attribute.address]);
+        pointer.write(&[attribute.pointer]);
         Ok(())
     }
 }

@@ -16,6 +16,8 @@ pub(super) enum Access {
     /// A transfer from one part of a level to another.
     TransferWithin,
     Sampled(Stages),
+    /// The arguments of a draw or a dispatch.
+    Indirect,
     ColorTarget,
     DepthTarget,
     /// Either end of a resolve of depth and stencil, which Vulkan counts as color output.
@@ -23,9 +25,11 @@ pub(super) enum Access {
     Present,
     /// Attributes and indices.
     VertexInput,
+    /// Reads of buffers by shaders.
     Uniforms(Stages),
+    /// Loads and stores by shaders.
     Storage(Stages),
-    /// By `VK_EXT_transform_feedback`.
+    /// By `VK_EXT_transform_feedback`, with its counters.
     Capture,
     /// Whatever the host or a later batch may do.
     Anything,
@@ -54,6 +58,7 @@ impl From<Access> for Scope {
             TransferWrite => (Stage::ALL_TRANSFER, none, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
             TransferWithin => (Stage::ALL_TRANSFER, Mask::TRANSFER_READ, Mask::TRANSFER_WRITE, Layout::GENERAL),
             Sampled(stages) => (shaders(stages), Mask::SHADER_READ, none, Layout::SHADER_READ_ONLY_OPTIMAL),
+            Indirect => (Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, none, Layout::GENERAL),
             ColorTarget => (output, color_read, color_write, Layout::COLOR_ATTACHMENT_OPTIMAL),
             DepthTarget => (tests, depth_read, depth_write, depth_layout),
             DepthResolve => (tests | output, depth_read | color_read, depth_write | color_write, depth_layout),
@@ -63,7 +68,10 @@ impl From<Access> for Scope {
             Uniforms(stages) if stages.is_empty() => (Stage::NONE, none, none, Layout::GENERAL),
             Uniforms(stages) => (shaders(stages), Mask::UNIFORM_READ | Mask::SHADER_READ, none, Layout::GENERAL),
             Storage(stages) => (shaders(stages), Mask::SHADER_READ, Mask::SHADER_WRITE, Layout::GENERAL),
-            Capture => (Stage::TRANSFORM_FEEDBACK_EXT, none, Mask::TRANSFORM_FEEDBACK_WRITE_EXT, Layout::GENERAL),
+            Capture => (
+                Stage::TRANSFORM_FEEDBACK_EXT | Stage::DRAW_INDIRECT, Mask::TRANSFORM_FEEDBACK_COUNTER_READ_EXT,
+                Mask::TRANSFORM_FEEDBACK_WRITE_EXT | Mask::TRANSFORM_FEEDBACK_COUNTER_WRITE_EXT, Layout::GENERAL,
+            ),
             Anything => (
                 Stage::ALL_COMMANDS | Stage::HOST, Mask::MEMORY_READ | Mask::HOST_READ, Mask::MEMORY_WRITE, Layout::GENERAL,
             ),

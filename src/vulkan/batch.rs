@@ -5,12 +5,13 @@ use std::{ffi::CString, ops::Range, sync::Arc};
 use ash::vk;
 
 use super::{
-    Attachments, AttributeLayout, Blend, Buffer, Clear, Depth, Draw, Filter, Image, IndexType, Multisample, Program,
-    Query, Raster, Rectangle, Region, Sampler, Serial, Stages, Stencil, Targets,
+    Attachments, AttributeLayout, Blend, Buffer, Clear, Counter, Depth, Draw, Filter, Image, IndexType, IndirectDraw,
+    Multisample, Primitives, Program, Query, Raster, Rectangle, Region, Sampler, Serial, Stages, Stencil, Targets,
     progress::Progress,
     stream::Chunk,
     usage::{Holdings, Slot},
 };
+use crate::format::Format;
 
 /// Shows a swapchain image once the batch that drew it is submitted. It is dropped when that batch has finished.
 pub trait Present: Send {
@@ -25,22 +26,46 @@ pub trait Present: Send {
 #[derive(Clone, Copy)]
 pub(super) enum Command {
     Draw(Draw),
+    DrawIndirect {
+        draw: IndirectDraw,
+        buffer: vk::Buffer,
+        offset: u32,
+    },
+    Dispatch([u32; 3]),
+    DispatchIndirect {
+        buffer: vk::Buffer,
+        offset: u32,
+    },
     Program(Slot<Program>),
     Uniforms {
         set: vk::DescriptorSet,
         offset: u32,
     },
-    Texture {
+    /// A storage image has no sampler.
+    Image {
         binding: u16,
-        is_also_target: bool,
+        is_in_general_layout: bool,
         view: vk::ImageView,
         sampler: vk::Sampler,
     },
-    UniformBuffer {
+    /// A uniform buffer or a storage buffer.
+    Buffer {
         binding: u16,
         buffer: vk::Buffer,
         offset: u32,
         size: u32,
+    },
+    TexelBuffer {
+        binding: u16,
+        format: Format,
+        buffer: vk::Buffer,
+        offset: u32,
+        size: u32,
+    },
+    /// Where a program's buffer of atomic counters begins, past the start of its descriptor.
+    CounterOffset {
+        index: u8,
+        bytes: u8,
     },
     Attribute {
         location: u8,
@@ -55,26 +80,30 @@ pub(super) enum Command {
         offset: u32,
     },
     VertexIdOffset(i32),
-    ClipDistances(u32),
+    BaseInstance(u32),
+    DrawId(u32),
     ClampedReferences([u32; 2]),
     Viewport(Rectangle),
     DepthRange([f32; 2]),
     Scissor(Option<Rectangle>),
     Blend(Blend),
+    /// Replaces the last `Blend` for one color target.
+    TargetBlend(u8, Blend),
     BlendColor([f32; 4]),
     /// One bit for each color target that the program writes.
     Outputs(u8),
     Depth(Depth),
     Stencil(Stencil),
     Raster(Raster),
+    Primitives(Primitives),
     Multisample(Multisample),
     /// An index into `Batch::clears`.
     Clear(u32),
     /// An index into `Batch::overwrites`.
     Overwrite(u32),
-    /// An index into `Batch::occlusion_queries`.
-    BeginQuery(u32),
-    EndQuery(u32),
+    /// An index into the counter's list in `Batch::counts`.
+    BeginQuery(Counter, u32),
+    EndQuery(Counter, u32),
     CaptureBuffer {
         index: u8,
         buffer: vk::Buffer,
@@ -85,6 +114,14 @@ pub(super) enum Command {
     Capture {
         first: i32,
         count: u32,
+    },
+    /// The rest of the pass captures all that it draws, and counts the bytes in a word for each of some buffers.
+    CountedCapture {
+        buffers: u8,
+        /// Whether it starts where the counters say.
+        is_resumed: bool,
+        counters: vk::Buffer,
+        offset: u32,
     },
     /// An index into `Batch::markers`.
     Marker(u32),
@@ -105,17 +142,38 @@ pub(super) struct Readers {
     pub of_buffers: Stages,
 }
 
-/// A render pass. Its ranges are into the batch's lists of the same names.
+bitflags::bitflags! {
+    /// What a pass does with buffers, besides reading attributes, indices and blocks.
+    #[derive(Clone, Copy, Default)]
+    pub(super) struct BufferUses: u8 {
+        const INDIRECT = 1 << 0;
+        const STORES = 1 << 1;
+        /// By `VK_EXT_transform_feedback`.
+        const CAPTURE = 1 << 2;
+    }
+}
+
+/// A buffer that a render pass writes, or that a dispatch uses at all.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct PassBuffer {
+    pub slot: Slot<Buffer>,
+    pub is_written: bool,
+}
+
+/// A render pass, or one dispatch. Its ranges are into the batch's lists of the same names.
 pub(super) struct Pass {
-    pub targets: Arc<Targets>,
+    /// A dispatch has none.
+    pub targets: Option<Arc<Targets>>,
     /// An index into `Batch::clears`, for the targets that start cleared.
     pub initial_clear: Option<u32>,
     /// The targets whose contents are not wanted afterwards.
     pub discarded: Attachments,
     pub readers: Readers,
+    pub buffer_uses: BufferUses,
     pub commands: Range<u32>,
-    pub captured_buffers: Range<u32>,
+    pub pass_buffers: Range<u32>,
     pub sampled_images: Range<u32>,
+    pub stored_images: Range<u32>,
     pub overwrites: Range<u32>,
 }
 
@@ -193,8 +251,10 @@ pub(super) struct Batch {
     pub copies: Vec<vk::BufferCopy>,
     pub clears: Vec<Clear>,
     pub markers: Vec<Marker>,
-    pub captured_buffers: Vec<Slot<Buffer>>,
+    pub pass_buffers: Vec<PassBuffer>,
+    /// Every image that a shader reads or writes, and then again those that it writes.
     pub sampled_images: Vec<Slot<Image>>,
+    pub stored_images: Vec<Slot<Image>>,
     pub overwrites: Vec<Overwrite>,
     pub buffers: Holdings<Buffer>,
     pub chunks: Holdings<Chunk>,
@@ -202,7 +262,8 @@ pub(super) struct Batch {
     pub programs: Holdings<Program>,
     pub samplers: Holdings<Sampler>,
     pub queries: Holdings<Query>,
-    pub occlusion_queries: Vec<Slot<Query>>,
+    /// For each `Counter`, the query that each of its Vulkan queries adds to.
+    pub counts: [Vec<Slot<Query>>; Counter::ALL.len()],
     /// Each query, and whether the time counts against it.
     pub timestamps: Vec<(Slot<Query>, bool)>,
     pub waits: Vec<vk::Semaphore>,
@@ -241,8 +302,9 @@ impl Batch {
         self.copies.clear();
         self.clears.clear();
         self.markers.clear();
-        self.captured_buffers.clear();
+        self.pass_buffers.clear();
         self.sampled_images.clear();
+        self.stored_images.clear();
         self.overwrites.clear();
         self.buffers.clear();
         self.chunks.clear();
@@ -250,7 +312,7 @@ impl Batch {
         self.programs.clear();
         self.samplers.clear();
         self.queries.clear();
-        self.occlusion_queries.clear();
+        self.counts.iter_mut().for_each(Vec::clear);
         self.timestamps.clear();
         self.waits.clear();
         self.present = None;

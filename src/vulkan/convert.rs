@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::{BlendEquation, CompareOp, Cull, Filter, ImageKind, IndexType, StencilOp, Topology, Wrap};
+use super::{CompareOp, Cull, Filter, ImageKind, IndexType, StencilOp, Topology, Wrap};
 use crate::format::{Channel, Format, Swizzle};
 
 pub fn compare_op(op: CompareOp) -> vk::CompareOp {
@@ -19,17 +19,6 @@ pub fn topology(topology: Topology) -> vk::PrimitiveTopology {
 
 pub fn cull_mode(cull: Cull) -> vk::CullModeFlags {
     vk::CullModeFlags::from_raw(cull as u32)
-}
-
-pub fn blend_equation(color: BlendEquation, alpha: BlendEquation) -> vk::ColorBlendEquationEXT {
-    vk::ColorBlendEquationEXT {
-        src_color_blend_factor: vk::BlendFactor::from_raw(color.source as i32),
-        dst_color_blend_factor: vk::BlendFactor::from_raw(color.destination as i32),
-        color_blend_op: vk::BlendOp::from_raw(color.op as i32),
-        src_alpha_blend_factor: vk::BlendFactor::from_raw(alpha.source as i32),
-        dst_alpha_blend_factor: vk::BlendFactor::from_raw(alpha.destination as i32),
-        alpha_blend_op: vk::BlendOp::from_raw(alpha.op as i32),
-    }
 }
 
 pub fn index_type(index_type: IndexType) -> vk::IndexType {

@@ -191,6 +191,12 @@ impl Image {
         &self.device.capabilities.limits
     }
 
+    /// Such an image stays in the general layout for all shaders, so that one pass can both sample it and load from it.
+    #[inline]
+    pub(super) fn is_storage(&self) -> bool {
+        self.description.abilities.contains(Abilities::STORAGE)
+    }
+
     pub fn is_of(&self, device: &Arc<Device>) -> bool {
         Arc::ptr_eq(&self.device, device)
     }

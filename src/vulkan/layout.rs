@@ -7,7 +7,7 @@ use ash::vk;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{Device, Result, Stages};
+use super::{Device, ProgramDescription, Result, Stages};
 
 /// The sets of stages that set 0 can be visible to, the smallest first. A change of uniforms then costs the other
 /// stages nothing.
@@ -26,11 +26,17 @@ pub(super) struct DriverValues {
     pub capture_vertices_per_instance: u32,
     pub capture_word_offsets: [u32; 4],
     pub clip_distances: u32,
-    padding: u32,
+    pub sample_count: u32,
     pub clamped_references: [u32; 2],
+    pub counter_offsets: [u8; 16],
+    pub is_depth_from_zero: u32,
+    pub fetched_sample: u32,
+    pub ignores_layer: u32,
+    pub draw_id: u32,
+    pub instance_id_offset: i32,
 }
 
-/// One descriptor as update templates read it: a sampler, view and layout, or a buffer, offset and range.
+/// One descriptor as update templates read it: a sampler, view and layout; a buffer, offset and range; or a view of a buffer.
 pub(super) type Descriptor = [u64; 3];
 
 const _: () =
@@ -40,17 +46,30 @@ const _: () =
 pub enum BindingKind {
     Texture,
     UniformBuffer,
+    StorageBuffer,
+    StorageImage,
+    UniformTexelBuffer,
+    StorageTexelBuffer,
     /// A transform feedback buffer that the vertex shader stores to. These are next to each other, in order.
     CaptureBuffer,
 }
 
 impl BindingKind {
+    pub(super) const DESCRIPTOR_TYPES: [vk::DescriptorType; 6] = [
+        vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+        vk::DescriptorType::UNIFORM_BUFFER,
+        vk::DescriptorType::STORAGE_BUFFER,
+        vk::DescriptorType::STORAGE_IMAGE,
+        vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+        vk::DescriptorType::STORAGE_TEXEL_BUFFER,
+    ];
+
+    pub(super) fn is_image(self) -> bool {
+        matches!(self, Self::Texture | Self::StorageImage)
+    }
+
     fn descriptor_type(self) -> vk::DescriptorType {
-        match self {
-            Self::Texture => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
-            Self::UniformBuffer => vk::DescriptorType::UNIFORM_BUFFER,
-            Self::CaptureBuffer => vk::DescriptorType::STORAGE_BUFFER,
-        }
+        Self::DESCRIPTOR_TYPES[if self == Self::CaptureBuffer { Self::StorageBuffer } else { self } as usize]
     }
 }
 
@@ -68,6 +87,7 @@ pub(super) struct Layout {
     pub set: vk::DescriptorSetLayout,
     /// Null if set 1 is empty.
     pub template: vk::DescriptorUpdateTemplate,
+    pub bind_point: vk::PipelineBindPoint,
     pub descriptors: u16,
     pub first_capture_binding: u16,
     /// An index into `UNIFORM_STAGES`.
@@ -75,10 +95,13 @@ pub(super) struct Layout {
     pub is_pushed: bool,
 }
 
+/// The bind point, `Layout::uniform_stages`, and set 1.
+type LayoutKey = (vk::PipelineBindPoint, u8, Vec<Binding>);
+
 #[derive(Default)]
 pub(super) struct Layouts {
     pub uniforms: [vk::DescriptorSetLayout; UNIFORM_STAGES.len()],
-    known: Mutex<FxHashMap<(u8, Vec<Binding>), Layout>>,
+    known: Mutex<FxHashMap<LayoutKey, Layout>>,
 }
 
 impl Layouts {
@@ -94,14 +117,20 @@ impl Layouts {
         Ok(())
     }
 
-    pub fn get(&self, device: &Device, uniform_stages: Stages, bindings: &[Binding]) -> Result<Layout> {
+    pub fn get(&self, device: &Device, program: &ProgramDescription) -> Result<Layout> {
+        let (uniform_stages, bindings) = (program.uniform_stages, &program.bindings[..]);
+        let bind_point = match program.stages {
+            Stages::COMPUTE => vk::PipelineBindPoint::COMPUTE,
+            _ => vk::PipelineBindPoint::GRAPHICS,
+        };
         let uniform_stages = UNIFORM_STAGES.iter().take_while(|stages| !stages.contains(uniform_stages)).count() as u8;
-        let (mut known, key) = (self.known.lock(), (uniform_stages, bindings.to_vec()));
+        let (mut known, key) = (self.known.lock(), (bind_point, uniform_stages, bindings.to_vec()));
         if let Some(&layout) = known.get(&key) {
             return Ok(layout);
         }
         let before_captures = bindings.iter().take_while(|binding| binding.kind != BindingKind::CaptureBuffer);
         let mut layout = Layout {
+            bind_point,
             uniform_stages,
             descriptors: bindings.len() as u16,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
@@ -153,7 +182,7 @@ impl Layout {
                     .descriptor_update_entries(&entries)
                     .template_type(template_type)
                     .descriptor_set_layout(self.set)
-                    .pipeline_bind_point(vk::PipelineBindPoint::GRAPHICS)
+                    .pipeline_bind_point(self.bind_point)
                     .pipeline_layout(self.pipeline)
                     .set(1);
                 self.template = device.raw.create_descriptor_update_template(&info, None)?;

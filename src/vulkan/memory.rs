@@ -178,16 +178,13 @@ impl Device {
         // Shaders read whole vectors. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
         let capacity =
             size.max(1).checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
-        let captures = match self.capabilities.has(Features::TRANSFORM_FEEDBACK) {
-            true => Usage::TRANSFORM_FEEDBACK_BUFFER_EXT,
-            false => Usage::STORAGE_BUFFER,
-        };
-        let usage = Usage::TRANSFER_SRC
-            | Usage::TRANSFER_DST
-            | Usage::VERTEX_BUFFER
-            | Usage::INDEX_BUFFER
-            | Usage::UNIFORM_BUFFER;
-        let info = vk::BufferCreateInfo::default().size(capacity as u64).usage(usage | captures);
+        let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER;
+        usage |= Usage::INDIRECT_BUFFER | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
+        usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
+        if self.capabilities.has(Features::TRANSFORM_FEEDBACK) {
+            usage |= Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
+        }
+        let info = vk::BufferCreateInfo::default().size(capacity as u64).usage(usage);
         // SAFETY: the buffer is bound once, to memory that meets its requirements, or destroyed unused.
         unsafe {
             let raw = self.raw.create_buffer(&info, None)?;

@@ -1,4 +1,4 @@
-//! Makes and keeps graphics pipelines.
+//! Makes and keeps pipelines.
 //!
 //! With pipeline libraries, a program's shaders are compiled once, and a new state only links them with small shared
 //! parts. That pipeline is the final one: swapping in an optimized one later would break invariance.
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Capabilities, Device, Error, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Program, Result, Stages,
-    pipeline_key::{InputKey, OutputKey, PipelineKey, locations},
+    pipeline_key::{BlendKey, InputKey, OutputKey, PipelineKey, locations},
 };
 use crate::format::{Format, vertex::VertexFormat};
 
@@ -25,8 +25,8 @@ pub(super) struct Pipelines {
     /// The two last used, newest first. Most programs alternate between no more, and are never hashed.
     recent: [Option<(PipelineKey, vk::Pipeline)>; 2],
     all: FxHashMap<PipelineKey, vk::Pipeline>,
-    /// By whether the targets are multisampled, which changes how lines are drawn.
-    shader_libraries: FxHashMap<bool, vk::Pipeline>,
+    /// By `PipelineKey::of_shaders`.
+    shader_libraries: FxHashMap<PipelineKey, vk::Pipeline>,
 }
 
 /// The parts that no program owns.
@@ -75,11 +75,13 @@ impl Pipelines {
     #[cold]
     fn make(&mut self, program: &Program, key: &PipelineKey) -> Result<vk::Pipeline> {
         let device = &*program.device;
-        let pipeline = if device.capabilities.has(Features::PIPELINE_LIBRARY) {
+        let pipeline = if program.stages == Stages::COMPUTE {
+            create_compute(program)?
+        } else if device.capabilities.has(Features::PIPELINE_LIBRARY) {
             let part = |parts| create(device, None, key, Some(parts));
             let libraries = [
                 cached(&mut device.libraries.inputs.lock(), key.input, || part(Parts::VERTEX_INPUT_INTERFACE))?,
-                self.shader_library(program, key.output.samples > 1)?,
+                self.shader_library(program, key)?,
                 cached(&mut device.libraries.outputs.lock(), key.output, || part(Parts::FRAGMENT_OUTPUT_INTERFACE))?,
             ];
             let mut linked = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
@@ -99,12 +101,19 @@ impl Pipelines {
         Ok(pipeline)
     }
 
-    pub fn shader_library(&mut self, program: &Program, is_multisampled: bool) -> Result<vk::Pipeline> {
-        let mut key = PipelineKey::default();
-        key.output.samples = if is_multisampled { 4 } else { 1 };
-        cached(&mut self.shader_libraries, is_multisampled, || {
-            create(&program.device, Some(program), &key, Some(SHADER_PARTS))
-        })
+    /// Compiles the shaders, if that needs no more than is `likely`.
+    pub fn build_ahead(&mut self, program: &Program, likely: &PipelineKey) -> Result {
+        if program.stages == Stages::COMPUTE {
+            self.get(program, &PipelineKey::default())?;
+        } else if program.device.capabilities.has(Features::PIPELINE_LIBRARY) {
+            self.shader_library(program, likely)?;
+        }
+        Ok(())
+    }
+
+    fn shader_library(&mut self, program: &Program, key: &PipelineKey) -> Result<vk::Pipeline> {
+        let key = key.of_shaders();
+        cached(&mut self.shader_libraries, key, || create(&program.device, Some(program), &key, Some(SHADER_PARTS)))
     }
 
     /// # Safety
@@ -120,6 +129,22 @@ impl Pipelines {
 fn submit(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {
     // SAFETY: the description uses only enabled features, and handles that outlive the call.
     let created = unsafe { device.raw.create_graphics_pipelines(device.pipeline_cache.raw, &[info], None) };
+    Ok(created.map_err(|(_, error)| error)?[0])
+}
+
+fn shader_stages(program: &Program) -> Result<Vec<vk::PipelineShaderStageCreateInfo<'static>>> {
+    let describe = |(stage, &module)| {
+        vk::PipelineShaderStageCreateInfo::default().module(module).name(c"main").stage(Stages::from(stage).vulkan())
+    };
+    Ok(program.modules()?.ok_or(Error::OutOfMemory)?.iter().map(describe).collect())
+}
+
+fn create_compute(program: &Program) -> Result<vk::Pipeline> {
+    let info =
+        vk::ComputePipelineCreateInfo::default().stage(shader_stages(program)?[0]).layout(program.layout.pipeline);
+    let device = &*program.device;
+    // SAFETY: linking has held the work group to the device's limits.
+    let created = unsafe { device.raw.create_compute_pipelines(device.pipeline_cache.raw, &[info], None) };
     Ok(created.map_err(|(_, error)| error)?[0])
 }
 
@@ -152,36 +177,45 @@ fn create(
     }
 
     let mut rules = RasterRules::new();
-    let (viewport, raster) = rules.describe(capabilities, key.output.samples > 1);
+    let (viewport, raster) = rules.describe(capabilities, key);
+    let mut origin = vk::PipelineTessellationDomainOriginStateCreateInfo::default()
+        .domain_origin(vk::TessellationDomainOrigin::LOWER_LEFT);
+    let tessellation = vk::PipelineTessellationStateCreateInfo::default()
+        .patch_control_points(key.shaders.patch_vertices.into())
+        .push_next(&mut origin);
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
     let stages;
     if let Some(program) = program {
-        let describe = |(stage, &module)| {
-            let info = vk::PipelineShaderStageCreateInfo::default().module(module).name(c"main");
-            info.stage(Stages::from(stage).vulkan())
-        };
-        stages = program.modules()?.ok_or(Error::OutOfMemory)?.iter().map(describe).collect::<Vec<_>>();
+        stages = shader_stages(program)?;
         info = info.stages(&stages).layout(program.layout.pipeline);
         info = info.viewport_state(&viewport).rasterization_state(&raster).depth_stencil_state(&depth_stencil);
+        if key.shaders.patch_vertices > 0 {
+            info = info.tessellation_state(&tessellation);
+        }
     }
 
-    let output = &key.output;
-    let sample_mask = [!output.dropped_samples, u32::MAX];
+    let (output, sampling) = (&key.output, key.output.sampling);
+    let sample_mask = [!sampling.dropped_samples, u32::MAX];
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()
-        .rasterization_samples(vk::SampleCountFlags::from_raw(output.samples.into()))
-        .alpha_to_coverage_enable(output.alpha_to_coverage)
+        .rasterization_samples(vk::SampleCountFlags::from_raw(sampling.samples.into()))
+        .sample_shading_enable(sampling.shaded_samples > 0)
+        .min_sample_shading(f32::from(sampling.shaded_samples) / f32::from(sampling.samples.max(1)))
+        .alpha_to_coverage_enable(sampling.alpha_to_coverage)
         .sample_mask(&sample_mask);
+    if has(Parts::FRAGMENT_OUTPUT_INTERFACE) || sampling.shaded_samples > 0 {
+        info = info.multisample_state(&multisample);
+    }
     let blends = blend_attachments(output);
     let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
     let vulkan = |format: Option<Format>| format.map_or(vk::Format::UNDEFINED, Format::vulkan);
     let colors = output.colors.map(vulkan);
-    let mut rendering = vk::PipelineRenderingCreateInfo::default();
+    let mut rendering = vk::PipelineRenderingCreateInfo::default().view_mask(((1_u64 << output.views) - 1) as u32);
     if has(Parts::FRAGMENT_OUTPUT_INTERFACE) {
         rendering = rendering
             .color_attachment_formats(&colors[..blends.len()])
             .depth_attachment_format(vulkan(output.depth_stencil.filter(|format| format.has_depth())))
             .stencil_attachment_format(vulkan(output.depth_stencil.filter(|format| format.has_stencil())));
-        info = info.multisample_state(&multisample).color_blend_state(&blend);
+        info = info.color_blend_state(&blend);
     }
 
     let mut parts = vk::GraphicsPipelineLibraryCreateInfoEXT::default().flags(library.unwrap_or_default());
@@ -276,17 +310,19 @@ impl RasterRules {
     fn describe(
         &mut self,
         capabilities: &Capabilities,
-        is_multisampled: bool,
+        key: &PipelineKey,
     ) -> (vk::PipelineViewportStateCreateInfo<'_>, vk::PipelineRasterizationStateCreateInfo<'_>) {
         let mut viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-        let mut raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
-        if capabilities.has(Features::DEPTH_CLIP_CONTROL) {
+        let mut raster = vk::PipelineRasterizationStateCreateInfo::default()
+            .line_width(1.0)
+            .depth_clamp_enable(key.shaders.clamps_depth);
+        if capabilities.has(Features::DEPTH_CLIP_CONTROL) && !key.shaders.is_depth_from_zero {
             viewport = viewport.push_next(&mut self.clip);
         }
         if capabilities.has(Features::PROVOKING_VERTEX) {
             raster = raster.push_next(&mut self.provoking);
         }
-        if capabilities.has(Features::LINE_RASTERIZATION) && !is_multisampled {
+        if capabilities.has(Features::LINE_RASTERIZATION) && key.output.sampling.samples == 1 {
             raster = raster.push_next(&mut self.lines);
         }
         (viewport, raster)
@@ -294,18 +330,18 @@ impl RasterRules {
 }
 
 fn blend_attachments(output: &OutputKey) -> ArrayVec<vk::PipelineColorBlendAttachmentState, MAX_COLOR_TARGETS> {
-    let attachment = |slot| {
-        let equation = output.blend.equation(slot);
+    let attachment = |blend: &BlendKey| {
+        let equation = blend.equation();
         vk::PipelineColorBlendAttachmentState {
-            blend_enable: output.blend.is_blended(slot).into(),
+            blend_enable: blend.is_blended().into(),
             src_color_blend_factor: equation.src_color_blend_factor,
             dst_color_blend_factor: equation.dst_color_blend_factor,
             color_blend_op: equation.color_blend_op,
             src_alpha_blend_factor: equation.src_alpha_blend_factor,
             dst_alpha_blend_factor: equation.dst_alpha_blend_factor,
             alpha_blend_op: equation.alpha_blend_op,
-            color_write_mask: output.blend.write_mask(slot),
+            color_write_mask: blend.write_mask(),
         }
     };
-    (0..output.color_count()).map(attachment).collect()
+    output.blends[..output.color_count()].iter().map(attachment).collect()
 }

@@ -3,22 +3,51 @@
 use ash::vk;
 
 use super::{
-    AttributeLayout, Blend, BlendEquation, BlendFactor, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Multisample, Targets,
-    Topology, convert,
+    AttributeLayout, Blend, BlendEquation, BlendFactor, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Multisample,
+    ProgramDescription, Targets,
 };
 use crate::format::Format;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct PipelineKey {
     pub input: InputKey,
+    pub shaders: ShaderKey,
     pub output: OutputKey,
 }
 
-const _: () = assert!(size_of::<PipelineKey>() == 64, "the key is one cache line");
+const _: () = assert!(size_of::<PipelineKey>() == 92, "each change of program compares keys");
+
+impl PipelineKey {
+    /// What a program's first draw will probably need of its shaders.
+    pub fn likely(program: &ProgramDescription) -> Self {
+        let mut key = Self::default();
+        (key.shaders.patch_vertices, key.output.views) = (program.patch_vertices, program.views);
+        key.output.sampling.samples = 1;
+        key
+    }
+
+    /// Only what the compiled shaders depend on. Unless they run for each sample, that is not the number of samples.
+    pub fn of_shaders(&self) -> Self {
+        let OutputKey { mut sampling, views, .. } = self.output;
+        if sampling.shaded_samples == 0 {
+            sampling = Sampling { samples: sampling.samples.min(2), ..Sampling::default() };
+        }
+        Self { shaders: self.shaders, output: OutputKey { sampling, views, ..OutputKey::default() }, ..Self::default() }
+    }
+}
+
+/// The state that Vulkan compiles together with the shaders.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct ShaderKey {
+    /// Zero without tessellation.
+    pub patch_vertices: u8,
+    pub is_depth_from_zero: bool,
+    pub clamps_depth: bool,
+}
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct InputKey {
-    /// The number of the first topology of the class; the rest is dynamic.
+    /// The number of a list. Whether a draw has that or a strip is dynamic.
     pub topology: u8,
     pub attributes: u16,
     pub formats: [u8; MAX_ATTRIBUTES],
@@ -26,14 +55,6 @@ pub(super) struct InputKey {
 }
 
 impl InputKey {
-    pub fn topology_class(topology: Topology) -> u8 {
-        (match topology {
-            Topology::Points => Topology::Points,
-            Topology::Lines | Topology::LineStrip => Topology::Lines,
-            Topology::Triangles | Topology::TriangleStrip | Topology::TriangleFan => Topology::Triangles,
-        }) as u8
-    }
-
     pub fn set_attributes(&mut self, attributes: u16, layouts: &[AttributeLayout; MAX_ATTRIBUTES]) {
         *self = Self { topology: self.topology, attributes, ..Self::default() };
         for location in locations(attributes) {
@@ -57,11 +78,10 @@ pub fn locations(mut mask: u16) -> impl Iterator<Item = usize> + Clone {
 pub(super) struct OutputKey {
     pub colors: [Option<Format>; MAX_COLOR_TARGETS],
     pub depth_stencil: Option<Format>,
-    pub samples: u8,
-    pub alpha_to_coverage: bool,
-    /// One bit for each sample that is never covered.
-    pub dropped_samples: u32,
-    pub blend: BlendKey,
+    /// Zero without multiview.
+    pub views: u8,
+    pub sampling: Sampling,
+    pub blends: [BlendKey; MAX_COLOR_TARGETS],
 }
 
 impl OutputKey {
@@ -69,7 +89,8 @@ impl OutputKey {
         Self {
             colors: std::array::from_fn(|slot| targets.colors[slot].as_ref().map(|target| target.support.storage)),
             depth_stencil: targets.depth_stencil.as_ref().map(|target| target.support.storage),
-            samples: targets.samples as u8,
+            views: targets.views as u8,
+            sampling: Sampling::new(targets.samples, Multisample::default()),
             ..Self::default()
         }
     }
@@ -77,15 +98,34 @@ impl OutputKey {
     pub fn color_count(&self) -> usize {
         self.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)
     }
+}
 
-    pub fn set_multisample(&mut self, multisample: Multisample) {
-        let Multisample { alpha_to_coverage, coverage } =
-            if self.samples > 1 { multisample } else { Multisample::default() };
-        self.alpha_to_coverage = alpha_to_coverage;
-        self.dropped_samples = coverage.map_or(0, |(share, invert)| {
-            let kept = ((1_u64 << (share.clamp(0.0, 1.0) * f32::from(self.samples.min(32))).round() as u32) - 1) as u32;
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Sampling {
+    pub samples: u8,
+    /// How many of them the fragment shader runs for, at least. Zero if once for a pixel will do.
+    pub shaded_samples: u8,
+    pub alpha_to_coverage: bool,
+    /// One bit for each sample that is never covered.
+    pub dropped_samples: u32,
+}
+
+impl Sampling {
+    pub fn new(samples: u32, multisample: Multisample) -> Self {
+        let Multisample { alpha_to_coverage, coverage, dropped_samples, shaded_share } =
+            if samples > 1 { multisample } else { Multisample::default() };
+        let lowest = |count: u32| ((1_u64 << count.min(32)) - 1) as u32;
+        let uncovered = coverage.map_or(0, |(share, invert)| {
+            let kept = lowest((share.clamp(0.0, 1.0) * samples as f32).round() as u32);
             if invert { kept } else { !kept }
         });
+        let shaded_samples = (shaded_share * samples as f32).ceil() as u8;
+        Self {
+            samples: samples as u8,
+            shaded_samples: if shaded_samples > 1 { shaded_samples } else { 0 },
+            alpha_to_coverage,
+            dropped_samples: (dropped_samples | uncovered) & lowest(samples),
+        }
     }
 }
 
@@ -111,44 +151,71 @@ impl TargetMasks {
     }
 }
 
-/// GL's one blend state, as it applies to each color target.
+/// How one color target is written, in one word: the color's equation, the alpha's, the write mask, and whether to blend.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct BlendKey {
-    equations: [BlendEquation; 2],
-    write_mask: u8,
-    written: u8,
-    blended: u8,
-    /// The blended targets whose alpha must read as 1, whatever their storage holds.
-    opaque: u8,
-}
+pub(super) struct BlendKey(u32);
 
 impl BlendKey {
-    pub fn new(blend: Blend, outputs: u8, targets: TargetMasks) -> Self {
-        let written = outputs & targets.present;
-        let blended = if blend.enabled { written & targets.blendable } else { 0 };
-        let equations = if blended == 0 { Default::default() } else { [blend.color, blend.alpha] };
-        Self { equations, write_mask: blend.write_mask, written, blended, opaque: blended & targets.opaque }
-    }
+    const FACTOR_BITS: u32 = 5;
+    const EQUATION_BITS: u32 = 2 * Self::FACTOR_BITS + 3;
+    const MASK_SHIFT: u32 = 2 * Self::EQUATION_BITS;
+    const IS_BLENDED: u32 = 1 << 31;
 
-    pub fn is_blended(&self, slot: usize) -> bool {
-        self.blended >> slot & 1 != 0
-    }
-
-    pub fn write_mask(&self, slot: usize) -> vk::ColorComponentFlags {
-        vk::ColorComponentFlags::from_raw(if self.written >> slot & 1 != 0 { self.write_mask.into() } else { 0 })
-    }
-
-    pub fn equation(&self, slot: usize) -> vk::ColorBlendEquationEXT {
-        let [mut color, alpha] = self.equations;
-        if self.opaque >> slot & 1 != 0 {
-            for factor in [&mut color.source, &mut color.destination] {
-                *factor = match *factor {
-                    BlendFactor::DestinationAlpha => BlendFactor::One,
-                    BlendFactor::OneMinusDestinationAlpha | BlendFactor::SourceAlphaSaturate => BlendFactor::Zero,
-                    other => other,
-                };
-            }
+    /// `outputs` has a bit for each target that the program writes.
+    #[inline]
+    pub fn new(slot: usize, blend: Blend, outputs: u8, targets: TargetMasks) -> Self {
+        let has = |mask: u8| mask >> slot & 1 != 0;
+        if !has(outputs & targets.present) {
+            return Self(0);
         }
-        convert::blend_equation(color, alpha)
+        let mask = u32::from(blend.write_mask) << Self::MASK_SHIFT;
+        if !blend.enabled || !has(targets.blendable) {
+            return Self(mask);
+        }
+        // The alpha of a format that has none must read as 1, whatever its storage holds.
+        let of_color = |factor| match factor {
+            BlendFactor::DestinationAlpha if has(targets.opaque) => BlendFactor::One,
+            BlendFactor::OneMinusDestinationAlpha | BlendFactor::SourceAlphaSaturate if has(targets.opaque) => {
+                BlendFactor::Zero
+            }
+            other => other,
+        };
+        let pack = |BlendEquation { source, destination, op }| {
+            source as u32 | (destination as u32) << Self::FACTOR_BITS | (op as u32) << (2 * Self::FACTOR_BITS)
+        };
+        let (source, destination) = (of_color(blend.color.source), of_color(blend.color.destination));
+        let color = pack(BlendEquation { source, destination, ..blend.color });
+        Self(color | pack(blend.alpha) << Self::EQUATION_BITS | mask | Self::IS_BLENDED)
+    }
+
+    #[inline]
+    pub fn is_blended(self) -> bool {
+        self.0 & Self::IS_BLENDED != 0
+    }
+
+    #[inline]
+    pub fn write_mask(self) -> vk::ColorComponentFlags {
+        vk::ColorComponentFlags::from_raw(self.0 >> Self::MASK_SHIFT & 0b1111)
+    }
+
+    /// Equal for equal equations.
+    #[inline]
+    pub fn equation_bits(self) -> u32 {
+        self.0 & ((1 << Self::MASK_SHIFT) - 1)
+    }
+
+    #[inline]
+    pub fn equation(self) -> vk::ColorBlendEquationEXT {
+        let field = |shift: u32, bits: u32| (self.0 >> shift & ((1 << bits) - 1)) as i32;
+        let factor = |shift| vk::BlendFactor::from_raw(field(shift, Self::FACTOR_BITS));
+        let op = |shift| vk::BlendOp::from_raw(field(shift + 2 * Self::FACTOR_BITS, 3));
+        vk::ColorBlendEquationEXT {
+            src_color_blend_factor: factor(0),
+            dst_color_blend_factor: factor(Self::FACTOR_BITS),
+            color_blend_op: op(0),
+            src_alpha_blend_factor: factor(Self::EQUATION_BITS),
+            dst_alpha_blend_factor: factor(Self::EQUATION_BITS + Self::FACTOR_BITS),
+            alpha_blend_op: op(Self::EQUATION_BITS),
+        }
     }
 }

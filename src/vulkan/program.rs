@@ -11,16 +11,18 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, BindingKind, Device, Features, Queue, Result, StageMap, Stages,
+    Binding, Device, Queue, Result, StageMap, Stages,
     batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
+    pipeline_key::PipelineKey,
     stream::UniformSet,
     usage::{Resource, Usage},
 };
 
 #[derive(Clone, Debug, Default)]
 pub struct ProgramDescription {
+    pub stages: Stages,
     /// Set 1, by binding number.
     pub bindings: Vec<Binding>,
     /// The size of the default block, which is set 0.
@@ -28,6 +30,11 @@ pub struct ProgramDescription {
     pub uniform_stages: Stages,
     /// One bit for each vertex input location that the shader reads.
     pub attributes: u16,
+    /// Whether the fragment shader runs for each sample, whatever the state.
+    pub runs_per_sample: bool,
+    /// The size of patch and the number of views that draws are likely to have, to build for them ahead.
+    pub patch_vertices: u8,
+    pub views: u8,
     /// How many threads may translate in the background; the greatest number is as many as suit the machine. With
     /// none, that waits for the first draw.
     pub threads: u32,
@@ -37,12 +44,15 @@ pub struct ProgramDescription {
 type Translation = LazyLock<Option<StageMap<Vec<u32>>>, Box<dyn FnOnce() -> Option<StageMap<Vec<u32>>> + Send>>;
 
 pub struct Program {
+    pub(super) stages: Stages,
+    pub(super) runs_per_sample: bool,
     pub(super) attributes: u16,
     pub(super) layout: Layout,
     pub(super) bindings: Vec<Binding>,
     pub(super) readers: Readers,
     pub(super) uniform_bytes: usize,
     pub(super) uniform_set: UniformSet,
+    likely_key: PipelineKey,
     usage: Usage,
     pub(super) pipelines: Mutex<Pipelines>,
     /// Kept until the modules are made, which may take more than one try when memory is short.
@@ -60,21 +70,22 @@ impl Program {
         translate: impl FnOnce() -> Option<StageMap<Vec<u32>>> + Send + 'static,
     ) -> Result<Arc<Self>> {
         let device = queue.device();
-        let layout = device.layouts.get(device, description.uniform_stages, &description.bindings)?;
-        let readers_of = |kind| {
-            description.bindings.iter().filter(|binding| binding.kind == kind).map(|binding| binding.stages).collect()
+        let layout = device.layouts.get(device, description)?;
+        let readers_of = |images| {
+            let bindings = description.bindings.iter().filter(|binding| binding.kind.is_image() == images);
+            bindings.map(|binding| binding.stages).collect()
         };
         let translate = || panic::catch_unwind(AssertUnwindSafe(translate)).ok().flatten();
         let program = Arc::new(Self {
+            stages: description.stages,
+            runs_per_sample: description.runs_per_sample,
             attributes: description.attributes,
             layout,
             bindings: description.bindings.clone(),
-            readers: Readers {
-                of_textures: readers_of(BindingKind::Texture),
-                of_buffers: readers_of(BindingKind::UniformBuffer),
-            },
+            readers: Readers { of_textures: readers_of(true), of_buffers: readers_of(false) },
             uniform_bytes: description.uniform_bytes,
             uniform_set: UniformSet::new(layout.uniform_stages, description.uniform_bytes),
+            likely_key: PipelineKey::likely(description),
             usage: Usage::default(),
             pipelines: Mutex::default(),
             translation: Mutex::new(Some(LazyLock::new(Box::new(translate)))),
@@ -104,9 +115,9 @@ impl Program {
 
     /// Does what can be done before the state of a draw is known.
     pub(super) fn build(&self) {
-        if matches!(self.modules(), Ok(Some(_))) && self.device.capabilities.has(Features::PIPELINE_LIBRARY) {
+        if matches!(self.modules(), Ok(Some(_))) {
             // A failure recurs at the first draw, which reports it.
-            let _ = self.pipelines.lock().shader_library(self, false);
+            let _ = self.pipelines.lock().build_ahead(self, &self.likely_key);
         }
     }
 

@@ -10,6 +10,20 @@ use super::{
     usage::{Resource, Usage},
 };
 
+/// What a query can count in draws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counter {
+    /// Any number but zero stands for some.
+    Samples,
+    /// By `VK_EXT_transform_feedback`.
+    CapturedPrimitives,
+    GeneratedPrimitives,
+}
+
+impl Counter {
+    pub(super) const ALL: [Self; 3] = [Self::Samples, Self::CapturedPrimitives, Self::GeneratedPrimitives];
+}
+
 /// Use a new one for each measurement.
 #[derive(Default)]
 pub struct Query {
@@ -22,7 +36,7 @@ impl Query {
         Arc::default()
     }
 
-    /// Passed samples (any number but zero if there were some) or nanoseconds, once the GPU has counted them all.
+    /// The count, or the nanoseconds, once the GPU has done all that goes into it.
     pub fn result(&self, device: &Device) -> Option<u64> {
         self.usage.users.are_done(&device.progress).then(|| self.sum.load(Ordering::Relaxed))
     }

@@ -65,6 +65,17 @@ pub enum BlendFactor {
     ConstantAlpha,
     OneMinusConstantAlpha,
     SourceAlphaSaturate,
+    SecondColor,
+    OneMinusSecondColor,
+    SecondAlpha,
+    OneMinusSecondAlpha,
+}
+
+impl BlendFactor {
+    /// Whether it reads the fragment shader's second color.
+    pub fn is_dual_source(self) -> bool {
+        self as u8 >= Self::SecondColor as u8
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -127,20 +138,35 @@ pub enum Cull {
     FrontAndBack,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Raster {
     pub cull: Cull,
     /// As GL sees it, with y pointing up.
     pub front_is_clockwise: bool,
     pub discard: bool,
-    /// The polygon offset's factor and units.
-    pub depth_bias: Option<[f32; 2]>,
-    pub line_width: f32,
+    /// The polygon offset's factor, units and clamp.
+    pub depth_bias: Option<[f32; 3]>,
 }
 
-impl Default for Raster {
+/// How primitives are made and clipped. Programs seldom change it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Primitives {
+    pub line_width: f32,
+    pub patch_vertices: u8,
+    /// One bit for each that is enabled.
+    pub clip_distances: u8,
+    /// Whether clip space has y pointing down.
+    pub is_upside_down: bool,
+    /// Whether clip depth runs from 0 to w, and not from −w.
+    pub is_depth_from_zero: bool,
+    /// Whether depth is clamped, in place of clipping by the near and far planes.
+    pub clamps_depth: bool,
+}
+
+impl Default for Primitives {
     fn default() -> Self {
-        Self { cull: Cull::None, front_is_clockwise: false, discard: false, depth_bias: None, line_width: 1.0 }
+        let (clip_distances, is_upside_down, is_depth_from_zero, clamps_depth) = Default::default();
+        Self { line_width: 1.0, patch_vertices: 3, clip_distances, is_upside_down, is_depth_from_zero, clamps_depth }
     }
 }
 
@@ -150,6 +176,10 @@ pub struct Multisample {
     pub alpha_to_coverage: bool,
     /// The share of samples to keep, and whether to keep the others instead.
     pub coverage: Option<(f32, bool)>,
+    /// One bit for each sample that is never covered.
+    pub dropped_samples: u32,
+    /// The least share of a pixel's samples that the fragment shader runs for.
+    pub shaded_share: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,6 +190,25 @@ pub enum Topology {
     Triangles,
     TriangleStrip,
     TriangleFan,
+    LinesAdjacency,
+    LineStripAdjacency,
+    TrianglesAdjacency,
+    TriangleStripAdjacency,
+    Patches,
+}
+
+impl Topology {
+    /// The list of the same primitives.
+    #[inline]
+    pub fn list(self) -> Self {
+        match self {
+            Self::LineStrip => Self::Lines,
+            Self::TriangleStrip | Self::TriangleFan => Self::Triangles,
+            Self::LineStripAdjacency => Self::LinesAdjacency,
+            Self::TriangleStripAdjacency => Self::TrianglesAdjacency,
+            list => list,
+        }
+    }
 }
 
 /// The width of an index; its number is the shift from indices to bytes.
@@ -187,6 +236,25 @@ impl Draw {
     /// One instance of `count` vertices, with no indices.
     pub fn vertices(topology: Topology, first: u32, count: u32) -> Self {
         Self { topology, is_indexed: false, restart: false, first, count, instances: 1, base_vertex: 0 }
+    }
+}
+
+/// Draws whose counts and offsets are in a buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IndirectDraw {
+    pub topology: Topology,
+    pub is_indexed: bool,
+    pub restart: bool,
+    /// More than one needs `Features::MULTI_DRAW_INDIRECT`.
+    pub draws: u16,
+    /// The bytes from the arguments of one draw to those of the next.
+    pub stride: u16,
+}
+
+impl IndirectDraw {
+    /// The size of one draw's arguments.
+    pub fn argument_bytes(is_indexed: bool) -> usize {
+        if is_indexed { 20 } else { 16 }
     }
 }
 

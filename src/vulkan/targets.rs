@@ -63,7 +63,6 @@ pub struct Targets {
     pub is_flipped: bool,
 }
 
-#[allow(dead_code)]
 impl Targets {
     pub(super) fn all(&self) -> impl Iterator<Item = &RenderTarget> {
         self.colors.iter().chain([&self.depth_stencil]).flatten().chain(self.resolved())

@@ -7,7 +7,7 @@ use crate::{
     format::vertex::VertexFormat,
     gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{self, BufferMemory, IndexType, Recorder},
+    vulkan::{self, BufferMemory, BufferSpan, IndexType, Recorder},
 };
 
 /// Old entries are dropped past this many.
@@ -48,6 +48,8 @@ pub struct Buffer {
     /// The flags of `glBufferStorageEXT`, if that made the store.
     pub(super) immutable_flags: Option<u32>,
     pub(super) mapping: Option<Mapping>,
+    /// Whether a shader has been given this store to write, so that its contents are not worth remembering.
+    pub(super) is_shader_output: bool,
     /// The bytes of storage that the host can't map, kept from the first read so that later ones do not wait.
     host_copy: Option<Vec<u8>>,
     derived: Vec<(DerivedKey, Derived)>,
@@ -60,6 +62,7 @@ impl Default for Buffer {
             usage: Usage::StaticDraw,
             immutable_flags: None,
             mapping: None,
+            is_shader_output: false,
             host_copy: None,
             derived: Vec::new(),
         }
@@ -84,6 +87,17 @@ impl Buffer {
         self.storage.as_ref()
     }
 
+    /// Lets the shaders of the open pass write some bytes inside the buffer. The pass may end first.
+    pub fn span_to_write(&mut self, recorder: &mut Recorder, bytes: Range<usize>) -> BufferSpan {
+        self.is_shader_output = true;
+        self.storage_to_write().map_or(BufferSpan::EMPTY, |storage| recorder.span_to_write(storage, bytes))
+    }
+
+    /// Whether `read` would not have to wait for the GPU.
+    pub fn is_at_hand(&self) -> bool {
+        self.host_copy.is_some() || self.storage.as_ref().is_none_or(|storage| storage.is_readable())
+    }
+
     /// Whether the buffer is mapped in a way that keeps GL from using it.
     #[inline]
     pub(super) fn is_mapped(&self) -> bool {
@@ -97,7 +111,7 @@ impl Buffer {
 
     /// Whether the contents are meant to stay, so that it pays to convert all of them once.
     pub fn is_static(&self) -> bool {
-        self.usage == Usage::StaticDraw && self.mapping.is_none()
+        self.usage == Usage::StaticDraw && self.mapping.is_none() && !self.is_shader_output
     }
 
     pub(super) fn memory(&self) -> BufferMemory {
@@ -174,18 +188,16 @@ impl Buffer {
         Ok(read(recorder, &copy[range]))
     }
 
-    /// What `derive` makes of a range, computed once for as long as the buffer is unchanged.
+    /// What `derive` makes of the buffer, computed once for as long as that is unchanged.
     pub fn derived(
         &mut self,
-        recorder: &mut Recorder,
         key: DerivedKey,
-        range: Range<usize>,
-        derive: impl FnOnce(&mut Recorder, &[u8]) -> GlResult<Derived>,
+        derive: impl FnOnce(&mut Self) -> GlResult<Derived>,
     ) -> GlResult<Derived> {
         if let Some((_, known)) = self.derived.iter().find(|(other, _)| *other == key) {
             return Ok(known.clone());
         }
-        let value = self.read(recorder, range, derive)??;
+        let value = derive(self)?;
         // A persistent mapping can change the bytes at any time.
         if self.mapping.is_none() {
             if self.derived.len() == DERIVED_ENTRIES {

@@ -36,7 +36,7 @@ impl Buffer {
         (fresh.usage, fresh.immutable_flags) = (usage, flags);
         let storage = (size > 0).then(|| recorder.create_buffer(size, fresh.memory(), data)).transpose()?;
         self.replace_storage(recorder, storage);
-        (self.usage, self.immutable_flags, self.mapping) = (usage, flags, None);
+        (self.usage, self.immutable_flags, self.mapping, self.is_shader_output) = (usage, flags, None, false);
         Ok(())
     }
 }

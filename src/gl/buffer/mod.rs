@@ -16,7 +16,6 @@ use super::{
     objects::{Names, Object},
     views::{Deletions, ViewId, Views},
 };
-use crate::vulkan::MAX_CAPTURE_BUFFERS;
 
 type BufferObject = Object<Buffer>;
 
@@ -31,16 +30,23 @@ pub struct Shared {
 
 gl_enum!(BufferTarget, "a buffer target" {
     Array = ARRAY_BUFFER,
+    AtomicCounter = ATOMIC_COUNTER_BUFFER,
     CopyRead = COPY_READ_BUFFER,
     CopyWrite = COPY_WRITE_BUFFER,
+    DispatchIndirect = DISPATCH_INDIRECT_BUFFER,
+    DrawIndirect = DRAW_INDIRECT_BUFFER,
     PixelPack = PIXEL_PACK_BUFFER,
     PixelUnpack = PIXEL_UNPACK_BUFFER,
+    ShaderStorage = SHADER_STORAGE_BUFFER,
+    Texture = TEXTURE_BUFFER,
     TransformFeedback = TRANSFORM_FEEDBACK_BUFFER,
     Uniform = UNIFORM_BUFFER,
     ElementArray = ELEMENT_ARRAY_BUFFER,
 });
 
 gl_enum!(IndexedTarget, "an indexed buffer target" {
+    AtomicCounter = ATOMIC_COUNTER_BUFFER,
+    ShaderStorage = SHADER_STORAGE_BUFFER,
     TransformFeedback = TRANSFORM_FEEDBACK_BUFFER,
     Uniform = UNIFORM_BUFFER,
 });
@@ -66,6 +72,8 @@ pub struct State {
     /// By target, but for the element array, which is the vertex array's.
     targets: [Binding; BufferTarget::ElementArray as usize],
     pub uniform: Vec<IndexedBinding>,
+    pub storage: Vec<IndexedBinding>,
+    pub counters: Vec<IndexedBinding>,
     pub views: Views<BufferView>,
     /// In a share group, only a context that draws keeps views of buffers that it does not bind.
     has_drawn: bool,
@@ -73,9 +81,12 @@ pub struct State {
 
 impl State {
     pub fn new(setup: &Setup) -> Self {
+        let (points, limits) = (|count| vec![IndexedBinding::default(); count as usize], &setup.limits.shaders);
         Self {
             targets: Default::default(),
-            uniform: vec![IndexedBinding::default(); setup.limits.uniform_buffer_bindings],
+            uniform: points(limits.max_uniform_buffer_bindings),
+            storage: points(limits.max_shader_storage_buffer_bindings),
+            counters: points(limits.max_atomic_counter_buffer_bindings),
             views: Views::default(),
             has_drawn: false,
         }
@@ -131,6 +142,16 @@ impl Context {
         bound!(self, target).map_or(0, |view| view.object.name)
     }
 
+    #[inline(always)]
+    pub(super) fn indexed_bindings(&self, target: IndexedTarget) -> &[IndexedBinding] {
+        match target {
+            IndexedTarget::AtomicCounter => &self.buffers.counters,
+            IndexedTarget::ShaderStorage => &self.buffers.storage,
+            IndexedTarget::TransformFeedback => &self.transform_feedback.bound().buffers,
+            IndexedTarget::Uniform => &self.buffers.uniform,
+        }
+    }
+
     pub fn gen_buffers(&mut self, names: &mut [u32]) -> GlResult {
         self.shared.buffers.names.lock().generate(names);
         Ok(())
@@ -155,16 +176,26 @@ impl Context {
     }
 
     fn unbind_buffer(&mut self, name: u32) {
-        let State { targets, uniform, views, .. } = &mut self.buffers;
+        let State { targets, uniform, storage, counters, views, .. } = &mut self.buffers;
         let found = views.find(name, &self.shared.buffers.deletions).filter(|&id| views.bindings(id) > 0);
         let Some(id) = found else { return };
-        let indexed = uniform.iter_mut().chain(&mut self.transform_feedback.bound_mut().buffers);
+        let indexed =
+            uniform.iter_mut().chain(storage).chain(counters).chain(&mut self.transform_feedback.bound_mut().buffers);
         for binding in indexed.filter(|binding| binding.buffer == Some(id)) {
             views.bind(&mut binding.buffer, None);
             *binding = IndexedBinding::default();
         }
-        let plain = targets.iter_mut().chain(self.vertex_arrays.bound_mut().buffers_mut());
+        let array = self.vertex_arrays.bound_mut();
+        let plain = targets.iter_mut().chain(array.buffers_mut());
         plain.filter(|binding| **binding == Some(id)).for_each(|binding| _ = views.bind(binding, None));
+        array.follow_bindings(u16::MAX, self.recorder.capabilities());
+    }
+
+    /// Whether a name is zero, or is generated or in use.
+    #[inline]
+    pub(super) fn is_buffer_name(&mut self, name: u32) -> bool {
+        let shared = &self.shared.buffers;
+        name == 0 || self.buffers.views.find(name, &shared.deletions).is_some() || shared.names.lock().is_reserved(name)
     }
 
     /// The view of a name, which the caller must bind. The buffer is created if this is its first bind.
@@ -212,6 +243,10 @@ impl Context {
         ensure(offset >= 0 && size > 0, invalid_value("the offset is negative, or the size is not positive"))?;
         let (offset, size) = (offset as usize, size as usize);
         let misalignment = match target {
+            IndexedTarget::AtomicCounter => offset & 3,
+            IndexedTarget::ShaderStorage => {
+                offset % self.recorder.capabilities().limits.storage_buffer_alignment as usize
+            }
             IndexedTarget::TransformFeedback => (offset | size) & 3,
             IndexedTarget::Uniform => offset & (self.limits.uniform_buffer_offset_alignment - 1),
         };
@@ -226,17 +261,24 @@ impl Context {
 
     #[inline(always)]
     fn bind_indexed(&mut self, target: IndexedTarget, index: usize, name: u32, offset: usize, size: usize) -> GlResult {
-        let (generic, count) = match target {
-            IndexedTarget::TransformFeedback => (BufferTarget::TransformFeedback, MAX_CAPTURE_BUFFERS),
-            IndexedTarget::Uniform => (BufferTarget::Uniform, self.buffers.uniform.len()),
+        let (generic, dirty) = match target {
+            IndexedTarget::AtomicCounter => (BufferTarget::AtomicCounter, Dirty::STORAGE_BUFFERS),
+            IndexedTarget::ShaderStorage => (BufferTarget::ShaderStorage, Dirty::STORAGE_BUFFERS),
+            IndexedTarget::TransformFeedback => (BufferTarget::TransformFeedback, Dirty::empty()),
+            IndexedTarget::Uniform => (BufferTarget::Uniform, Dirty::UNIFORM_BUFFERS),
         };
-        ensure(index < count, invalid_value("the index is past the target's last binding point"))?;
+        ensure(
+            index < self.indexed_bindings(target).len(),
+            invalid_value("the index is past the target's last binding point"),
+        )?;
         let is_capturing =
             target == IndexedTarget::TransformFeedback && self.transform_feedback.bound().capture.is_some();
         ensure(!is_capturing, invalid_operation("transform feedback is active"))?;
 
         self.bind_buffer(generic, name)?;
         let binding = match target {
+            IndexedTarget::AtomicCounter => &mut self.buffers.counters[index],
+            IndexedTarget::ShaderStorage => &mut self.buffers.storage[index],
             IndexedTarget::TransformFeedback => &mut self.transform_feedback.bound_mut().buffers[index],
             IndexedTarget::Uniform => &mut self.buffers.uniform[index],
         };
@@ -245,7 +287,7 @@ impl Context {
             return Ok(());
         }
         (binding.offset, binding.size) = (offset, size);
-        self.dirty |= Dirty::UNIFORM_BUFFERS;
+        self.dirty |= dirty;
         Ok(())
     }
 }

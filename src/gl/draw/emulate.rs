@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{
-    Call, IndexRewrite, Mode, Source, indices,
+    Call, IndexRewrite, Source, indices,
     streams::{Conversions, Reach},
 };
 use crate::{
@@ -38,7 +38,7 @@ impl Geometry<'_> {
         self.draw = Draw {
             topology: rewrite.topology(),
             is_indexed: true,
-            restart: false,
+            restart: rewrite.restart && rewrite.only_copies(),
             first: 0,
             count: count as u32,
             ..self.draw
@@ -71,33 +71,34 @@ impl Context {
 
     #[inline]
     fn draw_if_possible(&mut self, mut call: Call, memory: impl ClientMemory) -> GlResult {
-        let is_captured = self.active_capture().is_some();
-        if is_captured {
-            call.count = self.validate_capture(call)?;
+        self.validate_primitives(call.mode, matches!(call.source, Source::Arrays { .. }))?;
+        let is_counted_here = self.captured_vertices().is_some();
+        if is_counted_here {
+            call.count = self.validate_room(call)?;
         }
-        if self.programs.current().is_none() || call.count == 0 || call.instances == 0 {
+        if self.programs.current().is_none() || call.count == 0 || call.instances.count == 0 {
             return Ok(());
         }
         let Geometry { mut draw, indices, vertices } = self.geometry(call, &memory)?;
         if draw.count == 0 || draw.instances == 0 {
             return Ok(());
         }
-        let (shift, reach) = (vertices.start, Reach { vertices, instances: call.instances as usize });
+        let (shift, reach) = (vertices.start, Reach { vertices, instances: call.instances });
         let mut conversions = Conversions::new();
         if self.draws.streamed.converted != 0 {
             self.convert_arrays(&reach, memory, &mut conversions)?;
         }
 
-        if let (true, Source::Arrays { first }) = (is_captured, call.source) {
+        self.prepare_capture();
+        if let (true, Source::Arrays { first }) = (is_counted_here, call.source) {
             let captured = Draw {
-                instances: call.instances,
+                instances: call.instances.count,
                 ..Draw::vertices(call.mode.topology(), first - shift as u32, call.count)
             };
             // Rewritten indices would be captured out of order, so then one draw captures and another rasterizes.
             let rasterizes = !draw.is_indexed;
-            self.prepare_capture();
             self.record_streams(&reach, memory, &conversions)?;
-            self.draw_capturing(captured, shift, rasterizes)?;
+            self.draw_capturing(captured, shift, call.instances.base, rasterizes)?;
             if rasterizes {
                 return Ok(());
             }
@@ -117,7 +118,7 @@ impl Context {
         } else {
             draw.first -= shift as u32;
         }
-        Ok(self.recorder.draw_shifted(draw, shift as i32)?)
+        self.capturing(|recorder| recorder.draw_shifted(draw, shift as i32, call.instances.base))
     }
 
     /// Records all state, with the streams, and with the other arrays shifted to match them.
@@ -149,10 +150,9 @@ impl Context {
 
     #[inline]
     fn geometry<'a>(&mut self, call: Call, memory: &'a impl ClientMemory) -> GlResult<Geometry<'a>> {
-        let rotate = call.mode != Mode::Points && self.must_move_provoking_vertex();
-        let mut rewrite = IndexRewrite { mode: call.mode, restart: false, rotate };
-        let mut must_rewrite = rotate || call.mode == Mode::LineLoop;
-        let draw = Draw { instances: call.instances, ..Draw::vertices(call.mode.topology(), 0, call.count) };
+        let index_type = if let Source::Elements { index_type, .. } = call.source { Some(index_type) } else { None };
+        let (rewrite, must_rewrite) = self.rewrite_for(call.mode, index_type);
+        let draw = Draw { instances: call.instances.count, ..Draw::vertices(call.mode.topology(), 0, call.count) };
         let mut geometry = Geometry { draw, indices: None, vertices: 0..0 };
         let needs_bounds = self.streams_vertices();
         match call.source {
@@ -166,8 +166,6 @@ impl Context {
                 }
             }
             Source::Elements { index_type, address, base_vertex } => {
-                rewrite.restart = self.raster.primitive_restart;
-                must_rewrite |= !self.reads_index_type(index_type) || !self.can_restart(call.mode);
                 geometry.draw = Draw { is_indexed: true, restart: rewrite.restart, base_vertex, ..draw };
                 let elements = Elements { index_type, address, rewrite, must_rewrite, needs_bounds };
                 match self.vertex_arrays.bound().elements {
@@ -198,10 +196,9 @@ impl Context {
 
         if elements.needs_bounds {
             let key = DerivedKey::IndexBounds { offset, count, index_type, restart: rewrite.restart };
-            let scan = |_: &mut Recorder, bytes: &[u8]| {
-                Ok(Derived::Bounds(indices::bounds(bytes, index_type, rewrite.restart)))
-            };
-            if let Derived::Bounds(bounds) = buffer.derived(recorder, key, range.clone(), scan)? {
+            let scan =
+                |_: &mut Recorder, bytes: &[u8]| Derived::Bounds(indices::bounds(bytes, index_type, rewrite.restart));
+            if let Derived::Bounds(bounds) = buffer.derived(key, |buffer| buffer.read(recorder, range.clone(), scan))? {
                 geometry.set_bounds(bounds);
             }
         }
@@ -215,9 +212,8 @@ impl Context {
             let bytes: &[u8] = bytemuck::cast_slice(&list);
             Ok(Derived::Buffer(recorder.create_buffer(bytes.len(), BufferMemory::Upload, Some(bytes))?))
         };
-        if let Derived::Buffer(list) =
-            buffer.derived(recorder, DerivedKey::Indices { offset, count, index_type, rewrite }, range, spell_out)?
-        {
+        let key = DerivedKey::Indices { offset, count, index_type, rewrite };
+        if let Derived::Buffer(list) = buffer.derived(key, |buffer| buffer.read(recorder, range, spell_out)?)? {
             geometry.use_list(rewrite, list.size() / 4, BufferSlice { offset: 0, size: list.size(), buffer: list });
         }
         Ok(())

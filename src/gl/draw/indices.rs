@@ -54,11 +54,21 @@ pub fn bounds(bytes: &[u8], index_type: IndexType, restart: bool) -> Option<[u32
 }
 
 impl IndexRewrite {
+    /// Patches, and primitives with adjacency, come here only to be aligned. Their indices are copied as they are.
+    pub(super) fn only_copies(self) -> bool {
+        self.mode as u8 >= Mode::LinesAdjacency as u8
+    }
+
     pub(super) fn topology(self) -> Topology {
+        if self.only_copies() { self.mode.topology() } else { self.mode.topology().list() }
+    }
+
+    /// How many indices the list can have for each that is given.
+    pub(super) fn growth(self) -> usize {
         match self.mode {
-            Mode::Points => Topology::Points,
-            Mode::Lines | Mode::LineLoop | Mode::LineStrip => Topology::Lines,
-            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => Topology::Triangles,
+            Mode::LineLoop | Mode::LineStrip => 2,
+            Mode::TriangleStrip | Mode::TriangleFan => 3,
+            _ => 1,
         }
     }
 
@@ -74,10 +84,14 @@ impl IndexRewrite {
     }
 
     fn spell_out(self, indices: impl ExactSizeIterator<Item = u32>, restart: Option<u32>) -> GlResult<Vec<u32>> {
-        let capacity = indices.len() * if self.mode.is_list() { 1 } else { 3 };
+        let capacity = indices.len() * self.growth();
         let mut list = Vec::new();
         // No buffer could hold more.
         list.try_reserve_exact(if capacity < 1 << 29 { capacity } else { usize::MAX })?;
+        if self.only_copies() {
+            list.extend(indices.map(|index| if Some(index) == restart { u32::MAX } else { index }));
+            return Ok(list);
+        }
         let mut emit = |primitive: &[u32]| match primitive {
             [rest @ .., last] if self.rotate => list.extend([last].into_iter().chain(rest)),
             _ => list.extend_from_slice(primitive),

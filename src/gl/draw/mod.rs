@@ -1,59 +1,50 @@
-//! Drawing commands (ES 3.0 §2.9.3).
+//! Drawing commands (ES 3.2 §10.5), and dispatches.
 //!
 //! A draw after no change tests two words and appends one command. Whatever is dirty is first validated and recorded
 //! by `prepare`. What Vulkan can't draw as it stands goes the long way round, through `emulate`.
 
+mod blocks;
 mod capture;
+mod dispatch;
 mod emulate;
 mod indices;
+mod indirect;
+mod kernels;
+mod mode;
 mod prepare;
 mod streams;
 mod vertices;
 
 pub use indices::IndexRewrite;
+use mode::Mode;
 pub use vertices::RecordedAttributes;
 
-use super::{ClientMemory, Context, GlResult, Input, ensure, invalid_operation, invalid_value};
-use crate::vulkan::{Draw, Features, IndexType, Topology};
-
-gl_enum!(Mode, "a primitive type" {
-    Points = POINTS,
-    Lines = LINES,
-    LineLoop = LINE_LOOP,
-    LineStrip = LINE_STRIP,
-    Triangles = TRIANGLES,
-    TriangleStrip = TRIANGLE_STRIP,
-    TriangleFan = TRIANGLE_FAN,
-});
+use super::{ClientMemory, Context, GlResult, Input, ensure, invalid_value};
+use crate::vulkan::{Draw, Features, IndexType};
 
 gl_values!(IndexType, "an index type" { U8 = UNSIGNED_BYTE, U16 = UNSIGNED_SHORT, U32 = UNSIGNED_INT });
-
-impl Mode {
-    /// A line loop has none of its own, and is always rewritten.
-    #[inline]
-    fn topology(self) -> Topology {
-        match self {
-            Self::Points => Topology::Points,
-            Self::Lines | Self::LineLoop => Topology::Lines,
-            Self::LineStrip => Topology::LineStrip,
-            Self::Triangles => Topology::Triangles,
-            Self::TriangleStrip => Topology::TriangleStrip,
-            Self::TriangleFan => Topology::TriangleFan,
-        }
-    }
-
-    fn is_list(self) -> bool {
-        matches!(self, Self::Points | Self::Lines | Self::Triangles)
-    }
-}
 
 /// The arguments of any drawing command.
 #[derive(Clone, Copy)]
 struct Call {
     mode: Mode,
     count: u32,
-    instances: u32,
+    instances: Instances,
     source: Source,
+}
+
+#[derive(Clone, Copy)]
+struct Instances {
+    count: u32,
+    /// The element that instanced arrays begin with.
+    base: u32,
+}
+
+impl From<u32> for Instances {
+    #[inline(always)]
+    fn from(count: u32) -> Self {
+        Self { count, base: 0 }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -66,18 +57,19 @@ enum Source {
 #[derive(Default)]
 pub struct State {
     /// One bit for each mode that Vulkan can draw as it stands, with the current program and no streams.
-    program_modes: u8,
+    program_modes: u16,
     streamed: vertices::Streamed,
     /// Counts the times that `Dirty::VERTICES` was seen, each of which outdates all `RecordedAttributes`.
     vertex_epoch: u64,
     /// For each `ScalarKind`, one bit for each color target that holds it.
-    target_kinds: [u8; 3],
+    pub(super) target_kinds: [u8; 3],
     /// The color targets that draws write, as recorded.
     outputs: u8,
     /// The inputs of the program that the attributes were recorded for.
     attribute_signature: Option<u64>,
     /// The type that the element buffer is recorded with, and its number of indices.
     elements: Option<(IndexType, usize)>,
+    kernels: kernels::Kernels,
 }
 
 impl Context {
@@ -95,10 +87,26 @@ impl Context {
         instances: u32,
         memory: impl ClientMemory,
     ) -> GlResult {
+        self.draw_arrays_instanced_base_instance(mode, first, count, instances, 0, memory)
+    }
+
+    /// `glDrawArraysInstancedBaseInstanceEXT`.
+    #[inline(always)]
+    pub fn draw_arrays_instanced_base_instance(
+        &mut self,
+        mode: Mode,
+        first: u32,
+        count: u32,
+        instances: u32,
+        base: u32,
+        memory: impl ClientMemory,
+    ) -> GlResult {
         self.prepare_draw()?;
         if self.is_direct(mode) && count > 0 && instances > 0 {
-            return Ok(self.recorder.draw(Draw { instances, ..Draw::vertices(mode.topology(), first, count) })?);
+            let draw = Draw { instances, ..Draw::vertices(mode.topology(), first, count) };
+            return Ok(self.recorder.draw_shifted(draw, 0, base)?);
         }
+        let instances = Instances { count: instances, base };
         self.emulate_draw(Call { mode, count, instances, source: Source::Arrays { first } }, memory)
     }
 
@@ -148,6 +156,36 @@ impl Context {
         base_vertex: i32,
         memory: impl ClientMemory,
     ) -> GlResult {
+        self.draw_indexed(mode, count, (kind, indices.address(), base_vertex), instances, memory)
+    }
+
+    /// `glDrawElementsInstancedBaseInstanceEXT`.
+    pub fn draw_elements_instanced_base_instance(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexType,
+        indices: impl Input<u8>,
+        instances: u32,
+        base: u32,
+        memory: impl ClientMemory,
+    ) -> GlResult {
+        self.draw_elements_instanced_base_vertex_base_instance(mode, count, kind, indices, instances, 0, base, memory)
+    }
+
+    /// `glDrawElementsInstancedBaseVertexBaseInstanceEXT`.
+    pub fn draw_elements_instanced_base_vertex_base_instance(
+        &mut self,
+        mode: Mode,
+        count: u32,
+        kind: IndexType,
+        indices: impl Input<u8>,
+        instances: u32,
+        base_vertex: i32,
+        base: u32,
+        memory: impl ClientMemory,
+    ) -> GlResult {
+        let instances = Instances { count: instances, base };
         self.draw_indexed(mode, count, (kind, indices.address(), base_vertex), instances, memory)
     }
 
@@ -236,43 +274,44 @@ impl Context {
         mode: Mode,
         count: u32,
         (index_type, address, base_vertex): (IndexType, usize, i32),
-        instances: u32,
+        instances: impl Into<Instances>,
         memory: impl ClientMemory,
     ) -> GlResult {
         self.prepare_draw()?;
+        let instances = instances.into();
         let (restart, first) = (self.raster.primitive_restart, address >> index_type as u8);
         if self.is_direct(mode)
             && count > 0
-            && instances > 0
+            && instances.count > 0
             && first << index_type as u8 == address
             && self.can_restart(mode)
             && first.saturating_add(count as usize) <= self.record_elements(index_type)?
         {
-            let topology = mode.topology();
-            return Ok(self.recorder.draw(Draw {
-                topology,
-                is_indexed: true,
-                restart,
-                first: first as u32,
-                count,
-                instances,
-                base_vertex,
-            })?);
+            let plain = Draw::vertices(mode.topology(), first as u32, count);
+            let draw = Draw { is_indexed: true, restart, instances: instances.count, base_vertex, ..plain };
+            return Ok(self.recorder.draw_shifted(draw, 0, instances.base)?);
         }
-        ensure(
-            self.active_capture().is_none(),
-            invalid_operation("indexed draws can't be captured by transform feedback"),
-        )?;
         self.emulate_draw(
             Call { mode, count, instances, source: Source::Elements { index_type, address, base_vertex } },
             memory,
         )
     }
 
-    /// Whether the device can do what primitive restart asks of a mode, if it is on.
+    /// Whether the device can be given the switch for primitive restart as it is.
     #[inline]
     fn can_restart(&self, mode: Mode) -> bool {
-        !self.raster.primitive_restart || !mode.is_list() || self.recorder.capabilities().has(Features::LIST_RESTART)
+        let has_feature = || mode != Mode::Patches && self.recorder.capabilities().has(Features::LIST_RESTART);
+        !self.raster.primitive_restart || !mode.is_list() || has_feature()
+    }
+
+    /// What must be done to indices of a type, which is `None` for a draw that has none, before the device can draw.
+    fn rewrite_for(&self, mode: Mode, index_type: Option<IndexType>) -> (IndexRewrite, bool) {
+        // GL allows that patches have no restart, and so do many devices.
+        let restart = index_type.is_some() && self.raster.primitive_restart && mode != Mode::Patches;
+        let rotate = mode != Mode::Points && self.must_move_provoking_vertex();
+        let is_unreadable = index_type.is_some_and(|index_type| !self.reads_index_type(index_type));
+        let is_needed = rotate || mode == Mode::LineLoop || is_unreadable || (restart && !self.can_restart(mode));
+        (IndexRewrite { mode, restart, rotate }, is_needed)
     }
 
     fn reads_index_type(&self, index_type: IndexType) -> bool {

@@ -1,17 +1,15 @@
 //! Validates and records the state that is dirty before a draw.
 
-use std::{mem, sync::atomic::Ordering::Relaxed};
+use std::mem;
 
-use super::Mode;
 use crate::{
-    gl::{Context, Dirty, GlResult, program::Work},
-    vulkan::{BufferSpan, Features, LostState, Recorder},
+    gl::{Context, Dirty, GlResult, ensure, invalid_operation, program::Work},
+    vulkan::LostState,
 };
 
 const FIXED_FUNCTION: Dirty = Dirty::VIEWPORT
     .union(Dirty::SCISSOR)
-    .union(Dirty::BLEND)
-    .union(Dirty::BLEND_COLOR)
+    .union(Dirty::PRIMITIVES)
     .union(Dirty::DEPTH)
     .union(Dirty::STENCIL)
     .union(Dirty::RASTER)
@@ -36,7 +34,7 @@ impl Context {
     }
 
     #[inline(always)]
-    fn is_prepared(&self) -> bool {
+    pub(super) fn is_prepared(&self) -> bool {
         self.dirty.is_empty() && !self.recorder.is_state_lost()
     }
 
@@ -69,8 +67,11 @@ impl Context {
         if dirty.intersects(FIXED_FUNCTION) {
             self.raster.record(dirty, &mut self.recorder);
         }
+        if dirty.intersects(Dirty::BLEND | Dirty::BLEND_COLOR) {
+            self.record_blend(dirty)?;
+        }
         if dirty.contains(Dirty::PROGRAM) {
-            dirty |= self.record_program(dirty);
+            dirty |= self.record_program(dirty)?;
         }
         if dirty.contains(Dirty::TEXTURES) {
             self.record_textures()?;
@@ -79,9 +80,7 @@ impl Context {
             self.record_uniforms()?;
         }
         if dirty.intersects(Dirty::BUFFERS | Dirty::VERTEX_ARRAY) {
-            if dirty.contains(Dirty::UNIFORM_BUFFERS) {
-                self.record_uniform_buffers()?;
-            }
+            self.record_program_buffers(dirty)?;
             if dirty.contains(Dirty::INDICES) {
                 self.draws.elements = None;
             }
@@ -114,30 +113,60 @@ impl Context {
             }
         }
         if dirty.contains(Dirty::FRAMEBUFFER) {
-            self.record_outputs(dirty.contains(Dirty::BLEND));
+            self.record_outputs(dirty.contains(Dirty::BLEND))?;
+            if self.blend.is_dual_source() {
+                self.check_dual_source()?;
+            }
         }
         Ok(dirty)
     }
 
+    #[inline(never)]
+    fn record_blend(&mut self, dirty: Dirty) -> GlResult {
+        if dirty.contains(Dirty::BLEND_COLOR) {
+            self.recorder.set_blend_color(self.blend.color);
+        }
+        self.blend.record(&mut self.recorder);
+        if self.blend.is_dual_source() { self.check_dual_source() } else { Ok(()) }
+    }
+
+    /// Records what is dirty of the blocks and images that the program has.
+    #[inline(always)]
+    pub(super) fn record_program_buffers(&mut self, dirty: Dirty) -> GlResult {
+        let dirty = dirty & self.programs.current().map_or(Dirty::empty(), |program| program.reads);
+        if dirty.contains(Dirty::UNIFORM_BUFFERS) {
+            self.record_uniform_buffers()?;
+        }
+        if dirty.contains(Dirty::STORAGE_BUFFERS) {
+            self.record_storage_buffers()?;
+        }
+        // images: if dirty.contains(Dirty::IMAGES) { self.record_images()?; }
+        Ok(())
+    }
+
     /// Returns what else the program needs recorded.
     #[inline(never)]
-    fn record_program(&mut self, dirty: Dirty) -> Dirty {
-        self.record_outputs(dirty.contains(Dirty::BLEND));
+    fn record_program(&mut self, dirty: Dirty) -> GlResult<Dirty> {
+        self.record_outputs(dirty.contains(Dirty::BLEND))?;
         let Some(program) = self.programs.current() else {
             (self.draws.attribute_signature, self.draws.program_modes) = (None, 0);
-            return Dirty::VERTICES;
+            return Ok(Dirty::VERTICES);
         };
         self.recorder.set_program(&program.shaders);
         self.draws.program_modes = self.program_modes();
         let signature = Some(program.attribute_signature);
         let is_new = mem::replace(&mut self.draws.attribute_signature, signature) != signature;
-        program.reads | if is_new { Dirty::VERTICES } else { Dirty::empty() }
+        Ok(program.reads | if is_new { Dirty::VERTICES } else { Dirty::empty() })
     }
 
     /// An output of the wrong type gives undefined values in GL, so it is not written.
     #[inline(always)]
-    fn record_outputs(&mut self, even_if_same: bool) {
-        let written = self.programs.current().map_or([0; 3], |program| program.output_masks);
+    fn record_outputs(&mut self, even_if_same: bool) -> GlResult {
+        let (written, views) =
+            self.programs.current().map_or(([0; 3], 0), |program| (program.output_masks, program.views));
+        if views > 1 || self.recorder.targets().is_some_and(|targets| targets.views > 1) {
+            self.check_views()?;
+        }
         let outputs = written
             .iter()
             .zip(self.draws.target_kinds)
@@ -145,57 +174,24 @@ impl Context {
         if mem::replace(&mut self.draws.outputs, outputs) != outputs || even_if_same {
             self.recorder.set_outputs(outputs);
         }
+        Ok(())
+    }
+
+    /// The rules of `OVR_multiview`, where the program or the framebuffer has several views.
+    #[cold]
+    fn check_views(&self) -> GlResult {
+        let (Some(program), Some(targets)) = (self.programs.current(), self.recorder.targets()) else { return Ok(()) };
+        let agree = u32::from(program.views) == targets.views;
+        ensure(agree, invalid_operation("the program and the framebuffer have different numbers of views"))?;
+        ensure(self.active_capture().is_none(), invalid_operation("transform feedback is active, with several views"))?;
+        ensure(!self.queries.is_timing(), invalid_operation("a timer query is active, with several views"))
     }
 
     #[inline(never)]
-    fn record_uniforms(&mut self) -> GlResult {
+    pub(super) fn record_uniforms(&mut self) -> GlResult {
         let Some(program) = self.programs.current().filter(|program| program.reads.contains(Dirty::UNIFORMS)) else {
             return Ok(());
         };
         Ok(self.recorder.set_uniforms(&program.shaders, |bytes| program.copy_uniforms(bytes))?)
     }
-
-    /// A block with too little behind it gives undefined results in GL. Here the missing part reads as zeros would.
-    #[inline(never)]
-    fn record_uniform_buffers(&mut self) -> GlResult {
-        let Some(program) = self.programs.current() else { return Ok(()) };
-        for block in &program.blocks {
-            let binding = &self.buffers.uniform[usize::from(block.binding_point.load(Relaxed))];
-            let whole = self
-                .buffers
-                .view(binding.buffer)
-                .map_or(Ok(BufferSpan::EMPTY), |buffer| buffer.span(&mut self.recorder))?;
-            let span = match binding.available(whole.size()) {
-                0 => zeros(&mut self.recorder, block.size as usize)?,
-                available => {
-                    whole.skip(binding.offset).with_size(available.next_multiple_of(16).min(block.size as usize))
-                }
-            };
-            self.recorder.set_uniform_buffer(block.binding, span);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn program_modes(&self) -> u8 {
-        if self.active_capture().is_some() {
-            0
-        } else if self.must_move_provoking_vertex() {
-            1 << Mode::Points as u8
-        } else {
-            !(1 << Mode::LineLoop as u8)
-        }
-    }
-
-    /// GL takes flat values from a primitive's last vertex, and plain Vulkan from its first.
-    #[inline]
-    pub(super) fn must_move_provoking_vertex(&self) -> bool {
-        self.programs.current().is_some_and(|program| program.has_flat_varyings)
-            && !self.recorder.capabilities().has(Features::PROVOKING_VERTEX)
-    }
-}
-
-#[cold]
-fn zeros(recorder: &mut Recorder, size: usize) -> GlResult<BufferSpan> {
-    Ok(recorder.stream_span(size, 256, |bytes| bytes.fill(0))?)
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::vertices::record_constant;
+use super::{Instances, kernels::Widening, vertices::record_constant};
 use crate::{
     format::ScalarKind,
     gl::{ClientMemory, Context, GlResult, invalid_operation, vertex_array::Attribute},
@@ -18,19 +18,30 @@ use crate::{
 pub struct Reach {
     /// Empty unless some streamed attribute steps by vertex.
     pub vertices: Range<usize>,
-    pub instances: usize,
+    pub(super) instances: Instances,
 }
 
 /// Widened arrays, each with its location.
 pub type Conversions = ArrayVec<(u8, AttributeLayout, BufferSlice), MAX_ATTRIBUTES>;
 
 impl Reach {
+    /// That of a draw whose counts are not known.
+    pub const ALL: Self = Self { vertices: 0..usize::MAX, instances: Instances { count: u32::MAX, base: 0 } };
+
     #[inline]
     fn elements(&self, attribute: &Attribute) -> Range<usize> {
         match attribute.divisor as usize {
+            _ if attribute.stride == 0 => 0..1,
             0 => self.vertices.clone(),
-            divisor => 0..self.instances.div_ceil(divisor),
+            divisor => 0..self.instances.base as usize + (self.instances.count as usize).div_ceil(divisor),
         }
+    }
+
+    /// A divisor that the device lacks becomes 1, over repeated elements. Returns how many that takes, of so many.
+    fn repeated(&self, attribute: &Attribute, elements: usize, recorder: &Recorder) -> Option<usize> {
+        let instances = self.instances.base as usize + self.instances.count as usize;
+        let is_lacked = attribute.divisor > recorder.capabilities().limits.vertex_divisor;
+        is_lacked.then(|| instances.min(elements.saturating_mul(attribute.divisor as usize)))
     }
 }
 
@@ -83,26 +94,51 @@ impl Context {
         conversions: &mut Conversions,
     ) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
-        let recorder = &mut self.recorder;
         for location in locations(self.draws.streamed.converted) {
             let (attribute, kind) =
                 (&self.vertex_arrays.bound().attributes[location], program.attribute_kinds[location]);
-            let mut elements = reach.elements(attribute);
-            let (layout, slice) = if let Some(buffer) = self.buffers.view(attribute.buffer) {
-                let mut buffer = buffer.lock();
-                elements.end = elements.end.min(attribute.elements_in(buffer.size()));
-                if elements.is_empty() {
-                    continue;
-                }
-                buffer.read(recorder, attribute.span(&elements), |recorder, source| {
-                    widen(recorder, attribute, kind, source, elements.len(), reach.instances)
-                })??
-            } else {
+            if attribute.buffer.is_none() {
                 let span = client_span(attribute, reach, memory)?;
                 let source = memory.read(span.start, span.len()).ok_or(NO_POINTER)?;
-                widen(recorder, attribute, kind, source, elements.len(), reach.instances)?
+                let slice = widen(&mut self.recorder, attribute, source, reach.elements(attribute).len(), reach)?;
+                conversions.push((location as u8, converted_layout(attribute, kind, &self.recorder), slice));
+            }
+        }
+        self.convert_buffers(reach, None, conversions)
+    }
+
+    /// The same for those that are in buffers. The GPU does it if it alone knows the bytes, or the `base_instance`.
+    pub(super) fn convert_buffers(
+        &mut self,
+        reach: &Reach,
+        base_instance: Option<&BufferSlice>,
+        conversions: &mut Conversions,
+    ) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
+        let recorder = &mut self.recorder;
+        for location in locations(self.draws.streamed.converted) {
+            let attribute = &self.vertex_arrays.bound().attributes[location];
+            let Some(mut buffer) = self.buffers.view(attribute.buffer).map(|view| view.lock()) else { continue };
+            let mut elements = reach.elements(attribute);
+            elements.end = elements.end.min(attribute.elements_in(buffer.size()));
+            let slice = match buffer.storage() {
+                _ if elements.is_empty() => continue,
+                Some(storage) if base_instance.is_some() || !buffer.is_at_hand() => {
+                    let stream =
+                        || recorder.stream(4, 4, |word| word.copy_from_slice(&reach.instances.base.to_ne_bytes()));
+                    let base = base_instance.cloned().map_or_else(stream, Ok)?;
+                    let repeated = reach.repeated(attribute, elements.len(), recorder).map(|count| (count, &base));
+                    self.draws.kernels.widen(recorder, &Widening { attribute, buffer: storage, elements, repeated })?
+                }
+                _ => buffer.read(recorder, attribute.span(&elements), |recorder, source| {
+                    widen(recorder, attribute, source, elements.len(), reach)
+                })??,
             };
-            conversions.push((location as u8, layout, slice));
+            conversions.push((
+                location as u8,
+                converted_layout(attribute, program.attribute_kinds[location], recorder),
+                slice,
+            ));
         }
         Ok(())
     }
@@ -133,19 +169,24 @@ fn client_span(attribute: &Attribute, reach: &Reach, memory: impl ClientMemory) 
     Ok(attribute.span(&reach.elements(attribute)))
 }
 
-/// Streams the `count` elements of `source`, widened. A divisor that the device lacks becomes 1, over repeated elements.
+fn converted_layout(attribute: &Attribute, kind: ScalarKind, recorder: &Recorder) -> AttributeLayout {
+    let (layout, is_lacked) =
+        (attribute.wide_layout(kind), attribute.divisor > recorder.capabilities().limits.vertex_divisor);
+    AttributeLayout { divisor: if is_lacked { 1 } else { layout.divisor }, ..layout }
+}
+
+/// Streams the `count` elements of `source`, widened.
 fn widen(
     recorder: &mut Recorder,
     attribute: &Attribute,
-    kind: ScalarKind,
     source: &[u8],
     count: usize,
-    instances: usize,
-) -> GlResult<(AttributeLayout, BufferSlice)> {
-    let (mut layout, mut count, mut repeat) = (attribute.wide_layout(kind), count, 1);
-    if attribute.divisor > recorder.capabilities().limits.vertex_divisor {
-        repeat = attribute.divisor as usize;
-        (layout.divisor, count) = (1, instances.min(count * repeat));
-    }
-    Ok((layout, recorder.stream(count * usize::from(layout.stride), 4, |wide| attribute.widen(source, repeat, wide))?))
+    reach: &Reach,
+) -> GlResult<BufferSlice> {
+    let (bytes, base) = (4 * usize::from(attribute.format.count), reach.instances.base as usize);
+    let repeat = |index: usize| (base + index.saturating_sub(base) / attribute.divisor as usize).min(count - 1);
+    Ok(match reach.repeated(attribute, count, recorder) {
+        Some(instances) => recorder.stream(instances * bytes, 4, |wide| attribute.widen(source, repeat, wide)),
+        None => recorder.stream(count * bytes, 4, |wide| attribute.widen(source, |index| index, wide)),
+    }?)
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::kernels::{Kernels, Widening};
 use crate::{
     format::{ScalarKind, vertex::VertexFormat},
     gl::{
@@ -50,7 +51,7 @@ impl Attribute {
     /// How many whole elements a buffer of `size` bytes holds.
     pub(super) fn elements_in(&self, size: usize) -> usize {
         let rest = size.checked_sub(self.address.saturating_add(self.format.bytes()));
-        rest.map_or(0, |rest| rest / self.stride as usize + 1)
+        rest.map_or(0, |rest| rest.checked_div(self.stride as usize).unwrap_or(0) + 1)
     }
 
     #[inline(always)]
@@ -66,18 +67,22 @@ impl Attribute {
     /// The element that comes first when the arrays begin at vertex `shift`.
     #[inline(always)]
     fn first_element(&self, shift: usize) -> usize {
-        if self.divisor == 0 { shift } else { 0 }
+        if self.divisor == 0 && self.stride != 0 { shift } else { 0 }
     }
 
     pub(super) fn wide_layout(&self, kind: ScalarKind) -> AttributeLayout {
         let format = VertexFormat::wide(kind, self.format.count);
-        AttributeLayout { format, divisor: self.divisor as u8, stride: format.bytes() as u16 }
+        AttributeLayout {
+            format,
+            divisor: self.divisor as u8,
+            stride: if self.stride == 0 { 0 } else { format.bytes() as u16 },
+        }
     }
 
-    /// Fills `wide` with 32-bit elements, using each of `source` `repeat` times.
-    pub(super) fn widen(&self, source: &[u8], repeat: usize, wide: &mut [u8]) {
+    /// Fills `wide` with 32-bit elements, each from the element of `source` that `choose` gives for its index.
+    pub(super) fn widen(&self, source: &[u8], choose: impl Fn(usize) -> usize, wide: &mut [u8]) {
         for (index, element) in wide.chunks_exact_mut(4 * usize::from(self.format.count)).enumerate() {
-            self.format.widen(&source[index / repeat * self.stride as usize..], element);
+            self.format.widen(&source[choose(index) * self.stride as usize..], element);
         }
     }
 }
@@ -158,7 +163,7 @@ impl Context {
         }
         if buffer.is_static()
             && attribute.divisor <= recorder.capabilities().limits.vertex_divisor
-            && let Derived::Buffer(wide) = converted(recorder, &mut buffer, attribute)?
+            && let Derived::Buffer(wide) = converted(recorder, &mut self.draws.kernels, &mut buffer, attribute)?
         {
             let layout = attribute.wide_layout(kind);
             let span = recorder.span_of(&wide).skip(first * usize::from(layout.stride));
@@ -178,13 +183,23 @@ pub(super) fn record_constant(recorder: &mut Recorder, location: usize, kind: Sc
     Ok(())
 }
 
-fn converted(recorder: &mut Recorder, buffer: &mut Buffer, attribute: &Attribute) -> GlResult<Derived> {
+fn converted(
+    recorder: &mut Recorder,
+    kernels: &mut Kernels,
+    buffer: &mut Buffer,
+    attribute: &Attribute,
+) -> GlResult<Derived> {
     let key = DerivedKey::Vertices { offset: attribute.address, stride: attribute.stride, format: attribute.format };
     let elements = 0..attribute.elements_in(buffer.size());
-    buffer.derived(recorder, key, attribute.span(&elements), |recorder, source| {
+    buffer.derived(key, |buffer| {
+        if let Some(storage) = buffer.storage().filter(|_| !buffer.is_at_hand()) {
+            let widening = Widening { attribute, buffer: storage, elements, repeated: None };
+            return Ok(Derived::Buffer(kernels.widen(recorder, &widening)?.buffer));
+        }
         let size = elements.len() * 4 * usize::from(attribute.format.count);
-        Ok(Derived::Buffer(
-            recorder.create_buffer_with(size, BufferMemory::Device, |wide| attribute.widen(source, 1, wide))?,
-        ))
+        let wide = buffer.read(recorder, attribute.span(&elements), |recorder, source| {
+            recorder.create_buffer_with(size, BufferMemory::Device, |wide| attribute.widen(source, |index| index, wide))
+        })??;
+        Ok(Derived::Buffer(wide))
     })
 }

@@ -10,7 +10,7 @@ use crate::{
     format::{Format, ScalarKind},
     gl::{Context, Dirty, GlResult, Input, ensure, invalid_enum, invalid_value},
     registry::gl,
-    vulkan::{Attachments, Clear},
+    vulkan::{Attachments, Clear, locations},
 };
 
 /// The bits of a `mask` argument.
@@ -105,10 +105,10 @@ impl Context {
             ..Clear::default()
         };
         let color = request.color.unwrap_or(ColorRequest { buffers: 0, kind: ScalarKind::Float, value: [0; 4] });
-        let mut masked_outputs = 0;
+        let mut masked_outputs = 0_u8;
         for (point, slice) in images.drawn_colors().filter(|(point, _)| color.buffers & 1 << point != 0) {
             let (format, channels) = (slice.format(), channel_mask(slice.format()));
-            match channels & masks.color {
+            match channels & self.blend.of(point).write_mask {
                 written if written == 0 || format.scalar_kind() != color.kind => {}
                 written if written == channels => clear.colors[point] = Some(format.clamp_color(color.value)),
                 _ => masked_outputs |= 1 << point,
@@ -126,13 +126,25 @@ impl Context {
         if clear.colors.iter().any(Option::is_some) || clear.depth.is_some() || clear.stencil.is_some() {
             self.recorder.clear(&clear)?;
         }
-        let stencil = stencil.filter(|_| clear.stencil.is_none()).map(|value| (value, masks.stencil));
-        let shader = Shader::Fill { kind: color.kind, outputs: masked_outputs };
-        let fill = InternalDraw { shader, vector: color.value, source: None, area, color_mask: masks.color, stencil };
-        match has_layers {
-            true => self.finish_layered_clear(&clear, &fill),
-            false if masked_outputs != 0 || stencil.is_some() => self.draw_internally(&fill),
-            false => Ok(()),
+        let mut stencil = stencil.filter(|_| clear.stencil.is_none()).map(|value| (value, masks.stencil));
+        // One draw serves all the buffers that have the same color mask.
+        loop {
+            let mask_of = |point| self.blend.of(point).write_mask;
+            let color_mask = locations(masked_outputs.into()).next().map_or(0, mask_of);
+            let alike = locations(masked_outputs.into()).filter(|&point| mask_of(point) == color_mask);
+            let outputs = alike.fold(0, |bits, point| bits | 1 << point);
+            let shader = Shader::Fill { kind: color.kind, outputs };
+            let fill =
+                InternalDraw { shader, vector: color.value, source: None, area, color_mask, stencil: stencil.take() };
+            match has_layers {
+                true => self.finish_layered_clear(&std::mem::take(&mut clear), &fill)?,
+                false if outputs != 0 || fill.stencil.is_some() => self.draw_internally(&fill)?,
+                false => {}
+            }
+            masked_outputs &= !outputs;
+            if masked_outputs == 0 {
+                return Ok(());
+            }
         }
     }
 

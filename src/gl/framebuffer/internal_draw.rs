@@ -116,10 +116,7 @@ impl Context {
         let face = StencilFace { pass: StencilOp::Replace, reference, write_mask, ..StencilFace::default() };
         recorder.set_stencil(Stencil { test: draw.stencil.is_some(), front: face, back: face });
 
-        let query = recorder.set_occlusion_query(None);
-        let drawn = recorder.draw(Draw::vertices(Topology::TriangleStrip, 0, 4));
-        recorder.set_occlusion_query(query);
-        Ok(drawn?)
+        Ok(recorder.uncounted(|recorder| recorder.draw(Draw::vertices(Topology::TriangleStrip, 0, 4)))?)
     }
 
     fn internal_program(&mut self, shader: Shader) -> GlResult<Arc<Executable>> {

@@ -1,12 +1,12 @@
 //! State queries, and the conversions between the types that they can be asked in (ES 3.0 §6.1).
 
+mod indexed;
 mod strings;
 mod table;
 
 use smallvec::SmallVec;
 
-use super::{Context, GlResult, Output, invalid_enum, invalid_value};
-use crate::registry::gl;
+use super::{Context, GlResult, Output};
 
 /// One component of a piece of state, in the type that it is kept in.
 #[derive(Clone, Copy)]
@@ -60,8 +60,9 @@ macro_rules! queries {
             Ok(())
         }
 
-        $(pub fn $indexed(&mut self, parameter: u32, index: usize, mut value: impl Output<$element>) -> GlResult {
-            value.write(&[self.indexed_state(parameter, index)?.$convert()]);
+        $(pub fn $indexed(&mut self, parameter: u32, index: usize, mut values: impl Output<$element>) -> GlResult {
+            let state = self.indexed_state(parameter, index)?;
+            values.write(&state.into_iter().map(Scalar::$convert).collect::<SmallVec<[_; 4]>>());
             Ok(())
         })?
     )+};
@@ -69,28 +70,10 @@ macro_rules! queries {
 
 impl Context {
     queries! {
-        get_booleanv: u8, to_boolean;
+        get_booleanv, get_booleani_v: u8, to_boolean;
         get_floatv: f32, to_float;
         get_integerv, get_integeri_v: i32, to_integer;
         get_integer64v, get_integer64i_v: i64, to_integer64;
-    }
-
-    fn indexed_state(&self, parameter: u32, index: usize) -> GlResult<Scalar> {
-        let bindings = match parameter {
-            gl::UNIFORM_BUFFER_BINDING | gl::UNIFORM_BUFFER_START | gl::UNIFORM_BUFFER_SIZE => {
-                &self.buffers.uniform[..]
-            }
-            gl::TRANSFORM_FEEDBACK_BUFFER_BINDING
-            | gl::TRANSFORM_FEEDBACK_BUFFER_START
-            | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => &self.transform_feedback.bound().buffers,
-            _ => return Err(invalid_enum("the value is not the name of indexed state")),
-        };
-        let binding = bindings.get(index).ok_or(invalid_value("the index is past the last binding point"))?;
-        Ok(match parameter {
-            gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => Scalar::Integer(binding.offset as i64),
-            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => Scalar::Integer(binding.size as i64),
-            _ => Scalar::Bits(self.buffers.name_of(binding.buffer)),
-        })
     }
 }
 

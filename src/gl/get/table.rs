@@ -7,17 +7,18 @@ use crate::{
         buffer::BufferTarget,
         debug, invalid_enum,
         program::{self, BINARY_FORMATS},
-        raster::{CLIP_DISTANCES, Capability, HintTarget},
+        raster::{CLIP_DISTANCES, Capability, ClipDepth, ClipOrigin, HintTarget},
+        vertex_array,
     },
     registry::gl,
-    vulkan::{Features, Rectangle},
+    vulkan::{Blend, Features, MAX_ATTRIBUTES, Rectangle},
 };
 
 fn integers<T: TryInto<i64>>(values: impl IntoIterator<Item = T>) -> Value {
     values.into_iter().map(|value| Scalar::Integer(value.try_into().unwrap_or(i64::MAX))).collect()
 }
 
-fn integer(value: impl TryInto<i64>) -> Value {
+pub(super) fn integer(value: impl TryInto<i64>) -> Value {
     integers([value])
 }
 
@@ -25,7 +26,7 @@ fn enumerant(value: impl GlEnum) -> Value {
     integer(value.to_gl())
 }
 
-fn bits(value: u32) -> Value {
+pub(super) fn bits(value: u32) -> Value {
     Value::from_iter([Scalar::Bits(value)])
 }
 
@@ -39,6 +40,20 @@ fn normalized(values: &[f32]) -> Value {
 
 fn rectangle(Rectangle { x, y, width, height }: Rectangle) -> Value {
     integers::<i64>([x.into(), y.into(), width.into(), height.into()])
+}
+
+/// The state of one draw buffer.
+pub(super) fn blend_state(blend: Blend, name: u32) -> Option<Value> {
+    Some(match name {
+        gl::BLEND_SRC_RGB => enumerant(blend.color.source),
+        gl::BLEND_SRC_ALPHA => enumerant(blend.alpha.source),
+        gl::BLEND_DST_RGB => enumerant(blend.color.destination),
+        gl::BLEND_DST_ALPHA => enumerant(blend.alpha.destination),
+        gl::BLEND_EQUATION_RGB => enumerant(blend.color.op),
+        gl::BLEND_EQUATION_ALPHA => enumerant(blend.alpha.op),
+        gl::COLOR_WRITEMASK => integers((0..4).map(|channel| blend.write_mask >> channel & 1)),
+        _ => return None,
+    })
 }
 
 impl Context {
@@ -73,11 +88,16 @@ impl Context {
         let feedback = self.transform_feedback.bound();
         Some(match name {
             gl::ARRAY_BUFFER_BINDING => buffer(BufferTarget::Array),
+            gl::ATOMIC_COUNTER_BUFFER_BINDING => buffer(BufferTarget::AtomicCounter),
             gl::COPY_READ_BUFFER_BINDING => buffer(BufferTarget::CopyRead),
             gl::COPY_WRITE_BUFFER_BINDING => buffer(BufferTarget::CopyWrite),
+            gl::DISPATCH_INDIRECT_BUFFER_BINDING => buffer(BufferTarget::DispatchIndirect),
+            gl::DRAW_INDIRECT_BUFFER_BINDING => buffer(BufferTarget::DrawIndirect),
             gl::ELEMENT_ARRAY_BUFFER_BINDING => buffer(BufferTarget::ElementArray),
             gl::PIXEL_PACK_BUFFER_BINDING => buffer(BufferTarget::PixelPack),
             gl::PIXEL_UNPACK_BUFFER_BINDING => buffer(BufferTarget::PixelUnpack),
+            gl::SHADER_STORAGE_BUFFER_BINDING => buffer(BufferTarget::ShaderStorage),
+            gl::TEXTURE_BUFFER_BINDING => buffer(BufferTarget::Texture),
             gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => buffer(BufferTarget::TransformFeedback),
             gl::UNIFORM_BUFFER_BINDING => buffer(BufferTarget::Uniform),
             gl::VERTEX_ARRAY_BINDING => integer(self.vertex_arrays.bound().name),
@@ -94,16 +114,26 @@ impl Context {
 
     fn raster_state(&self, name: u32) -> Option<Value> {
         let raster = &self.raster;
-        let (blend, [front, back]) = (&raster.blend, &raster.stencil);
+        let (primitives, [front, back]) = (&raster.primitives, &raster.stencil);
         let (clear_color, clear_depth, clear_stencil) = raster.clear_values();
         Some(match name {
             gl::VIEWPORT => rectangle(raster.viewport.area),
             gl::DEPTH_RANGE => normalized(&[raster.viewport.near, raster.viewport.far]),
-            gl::LINE_WIDTH => floats(&[raster.line_width]),
+            gl::LINE_WIDTH => floats(&[primitives.line_width]),
+            gl::PATCH_VERTICES => integer(primitives.patch_vertices),
+            gl::PRIMITIVE_BOUNDING_BOX => floats(&raster.bounding_box),
+            gl::CLIP_ORIGIN_EXT => {
+                enumerant([ClipOrigin::LowerLeft, ClipOrigin::UpperLeft][usize::from(primitives.is_upside_down)])
+            }
+            gl::CLIP_DEPTH_MODE_EXT => enumerant(
+                [ClipDepth::NegativeOneToOne, ClipDepth::ZeroToOne][usize::from(primitives.is_depth_from_zero)],
+            ),
             gl::CULL_FACE_MODE => enumerant(raster.culled_faces),
             gl::FRONT_FACE => enumerant(raster.front_face),
             gl::POLYGON_OFFSET_FACTOR => floats(&raster.polygon_offset[..1]),
-            gl::POLYGON_OFFSET_UNITS => floats(&raster.polygon_offset[1..]),
+            gl::POLYGON_OFFSET_UNITS => floats(&raster.polygon_offset[1..2]),
+            gl::POLYGON_OFFSET_CLAMP_EXT => floats(&raster.polygon_offset[2..]),
+            gl::MIN_SAMPLE_SHADING_VALUE => floats(&[raster.min_sample_shading]),
             gl::SAMPLE_COVERAGE_VALUE => floats(&[raster.sample_coverage.0]),
             gl::SAMPLE_COVERAGE_INVERT => integer(raster.sample_coverage.1),
             gl::SCISSOR_BOX => rectangle(raster.scissor_box),
@@ -123,18 +153,14 @@ impl Context {
             gl::STENCIL_BACK_PASS_DEPTH_PASS => enumerant(back.pass),
             gl::DEPTH_FUNC => enumerant(raster.depth.compare),
             gl::DEPTH_WRITEMASK => integer(raster.depth.write),
-            gl::BLEND_SRC_RGB => enumerant(blend.color.source),
-            gl::BLEND_SRC_ALPHA => enumerant(blend.alpha.source),
-            gl::BLEND_DST_RGB => enumerant(blend.color.destination),
-            gl::BLEND_DST_ALPHA => enumerant(blend.alpha.destination),
-            gl::BLEND_EQUATION_RGB => enumerant(blend.color.op),
-            gl::BLEND_EQUATION_ALPHA => enumerant(blend.alpha.op),
-            gl::BLEND_COLOR => normalized(&raster.blend_color),
-            gl::COLOR_WRITEMASK => integers((0..4).map(|channel| blend.write_mask >> channel & 1)),
+            gl::BLEND_COLOR => normalized(&self.blend.color),
             gl::COLOR_CLEAR_VALUE => normalized(&clear_color),
             gl::DEPTH_CLEAR_VALUE => normalized(&[clear_depth]),
             gl::STENCIL_CLEAR_VALUE => integer(clear_stencil),
-            _ => enumerant(raster.hints[HintTarget::from_gl(name).ok()? as usize]),
+            _ => match HintTarget::from_gl(name) {
+                Ok(target) => enumerant(raster.hints[target as usize]),
+                Err(_) => blend_state(self.blend.of(0), name)?,
+            },
         })
     }
 
@@ -158,6 +184,19 @@ impl Context {
             {
                 integer(CLIP_DISTANCES)
             }
+            gl::MULTISAMPLE_LINE_WIDTH_RANGE => floats(&device.line_widths),
+            gl::MULTISAMPLE_LINE_WIDTH_GRANULARITY => floats(&[device.line_width_granularity]),
+            gl::MIN_FRAGMENT_INTERPOLATION_OFFSET => floats(&device.interpolation_offsets[..1]),
+            // Vulkan gives the last offset before the end of the range, and GL the end.
+            gl::MAX_FRAGMENT_INTERPOLATION_OFFSET => floats(&[device.interpolation_offsets[1].max(0.5)]),
+            gl::FRAGMENT_INTERPOLATION_OFFSET_BITS => integer(device.interpolation_offset_bits),
+            gl::MAX_SAMPLE_MASK_WORDS => integer(1),
+            gl::LAYER_PROVOKING_VERTEX => integer(gl::UNDEFINED_VERTEX),
+            gl::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED => integer(false),
+            gl::MAX_VERTEX_ATTRIB_BINDINGS => integer(MAX_ATTRIBUTES),
+            gl::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => integer(vertex_array::MAX_RELATIVE_OFFSET),
+            gl::MAX_VERTEX_ATTRIB_STRIDE => integer(vertex_array::MAX_STRIDE),
+            gl::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT => integer(device.storage_buffer_alignment),
             gl::MAX_ELEMENT_INDEX => integer(device.index_value),
             // These two only advise, and no size of draw is slower than another.
             gl::MAX_ELEMENTS_INDICES | gl::MAX_ELEMENTS_VERTICES => integer(1 << 24),

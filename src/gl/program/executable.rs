@@ -36,7 +36,9 @@ pub struct Executable {
     /// For each `ScalarKind` in order, one bit for each output location that is written with it.
     pub output_masks: [u8; 3],
     pub has_flat_varyings: bool,
-    /// Which of textures, uniforms and uniform buffers it has.
+    /// Zero unless the vertex shader declares them.
+    pub views: u8,
+    /// Which kinds of resource it has.
     pub reads: Dirty,
     pub samplers: Vec<SamplerSlot>,
     pub images: Vec<ImageSlot>,
@@ -81,13 +83,11 @@ pub struct ImageSlot {
     pub is_written: bool,
 }
 
-#[allow(dead_code)]
 pub struct BlockSlot {
     /// With one element of an array that is sized at run time.
     pub size: u32,
     pub binding_point: AtomicU8,
     pub binding: u16,
-    pub stages: Stages,
     pub is_written: bool,
 }
 
@@ -117,7 +117,6 @@ impl BlockSlot {
             size: block.size,
             binding_point: (block.initial_binding_point as u8).into(),
             binding: block.binding as u16,
-            stages: back_end_stages(block.stages),
             is_written: block.written,
         }
     }
@@ -150,6 +149,12 @@ impl Executable {
         reads.set(Dirty::TEXTURES, !reflection.samplers.is_empty());
         reads.set(Dirty::UNIFORMS, reflection.default_block_size > 0);
         reads.set(Dirty::UNIFORM_BUFFERS, !reflection.uniform_blocks.is_empty());
+        reads.set(
+            Dirty::STORAGE_BUFFERS,
+            !reflection.storage_blocks.is_empty() || !reflection.counter_buffers.is_empty(),
+        );
+        let is_of_buffer = |sampler: &glsl::TextureBinding| sampler.kind.dimension == glsl::TextureDimension::Buffer;
+        reads.set(Dirty::IMAGES, !reflection.images.is_empty() || reflection.samplers.iter().any(is_of_buffer));
         Ok(Self {
             reads,
             shaders,
@@ -161,6 +166,7 @@ impl Executable {
                 .iter()
                 .fold(attribute_mask(reflection).into(), |bits, &kind| bits << 2 | kind as u64),
             output_masks,
+            views: reflection.views.unwrap_or(0) as u8,
             has_flat_varyings: reflection.varyings.iter().any(|varying| varying.flat),
             samplers: reflection.samplers.iter().map(SamplerSlot::new).collect(),
             images: reflection.images.iter().filter_map(ImageSlot::new).collect(),
@@ -186,10 +192,18 @@ impl Executable {
 
     /// Compiles and links a program of our own, for clears and blits.
     pub fn internal(queue: &Queue, vertex: &str, fragment: &str) -> GlResult<Arc<Self>> {
-        let compiler = Compiler::new(&Limits::new(&queue.device().capabilities).shaders);
+        Self::internal_of(queue, &[(ShaderType::Vertex, vertex), (ShaderType::Fragment, fragment)])
+    }
+
+    pub fn internal_compute(queue: &Queue, source: &str) -> GlResult<Arc<Self>> {
+        Self::internal_of(queue, &[(ShaderType::Compute, source)])
+    }
+
+    fn internal_of(queue: &Queue, sources: &[(ShaderType, &str)]) -> GlResult<Arc<Self>> {
+        let mut compiler = Compiler::new(&Limits::new(&queue.device().capabilities).shaders);
+        compiler.options.newest_es_version = glsl::Version::ES_310;
         let compile = |(kind, text): (_, &str)| compiler.compile(Source { kind, text: text.as_bytes().into() });
-        let shaders: Result<Vec<_>, _> =
-            [(ShaderType::Vertex, vertex), (ShaderType::Fragment, fragment)].into_iter().map(compile).collect();
+        let shaders: Result<Vec<_>, _> = sources.iter().copied().map(compile).collect();
         let link = |shaders: Vec<_>| compiler.link(queue, &shaders, &LinkSettings::default());
         match shaders.map_err(LinkFailure::Rejected).and_then(link) {
             Ok(executable) => Ok(Arc::new(executable)),

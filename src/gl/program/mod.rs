@@ -27,7 +27,7 @@ use std::sync::{
     atomic::{AtomicU32, Ordering::Relaxed},
 };
 
-pub use executable::{CaptureClaim, Executable};
+pub use executable::{BlockSlot, CaptureClaim, Executable};
 pub use namespace::Shared;
 
 use super::{

@@ -32,7 +32,8 @@ impl Translation {
         dump: Option<&Dump>,
     ) -> Arc<Self> {
         let mut options = SpirvOptions::default();
-        options.driver_values = true;
+        (options.driver_values, options.extended_driver_values) = (true, true);
+        options.zero_based_instance_id = capabilities.has(Features::BASE_INSTANCE);
         options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
         options.capture = capture;
         options.default_point_size = !capabilities.has(Features::DEFAULT_POINT_SIZE);
@@ -73,6 +74,10 @@ impl Translation {
     fn describe(&self, threads: u32) -> Result<ProgramDescription, LinkFailure> {
         let reflection = self.linked.reflection();
         let mut description = ProgramDescription {
+            stages: back_end_stages(self.linked.stages()),
+            runs_per_sample: reflection.runs_per_sample,
+            patch_vertices: reflection.patch_vertices.unwrap_or(0) as u8,
+            views: reflection.views.unwrap_or(0) as u8,
             uniform_bytes: reflection.default_block_size as usize,
             attributes: attribute_mask(reflection),
             threads,
@@ -89,6 +94,10 @@ impl Translation {
                 DescriptorKind::CaptureBuffer => BindingKind::CaptureBuffer,
                 DescriptorKind::CombinedImageSampler => BindingKind::Texture,
                 DescriptorKind::UniformBuffer => BindingKind::UniformBuffer,
+                DescriptorKind::StorageBuffer => BindingKind::StorageBuffer,
+                DescriptorKind::StorageImage => BindingKind::StorageImage,
+                DescriptorKind::UniformTexelBuffer => BindingKind::UniformTexelBuffer,
+                DescriptorKind::StorageTexelBuffer => BindingKind::StorageTexelBuffer,
                 other => return Err(LinkFailure::because(&format!("the context cannot bind a {other:?}"))),
             };
             debug_assert_eq!(descriptor.binding as usize, description.bindings.len());

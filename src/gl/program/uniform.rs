@@ -251,7 +251,7 @@ impl Context {
         let mut objects = self.shared.programs.lock();
         let slot = objects.program(program)?.executable().and_then(|executable| executable.blocks.get(index));
         let slot = slot.ok_or(NO_SUCH_INDEX)?;
-        let exists = binding_point < self.limits.uniform_buffer_bindings;
+        let exists = binding_point < self.limits.shaders.max_uniform_buffer_bindings as usize;
         ensure(exists, invalid_value("the binding point is not below GL_MAX_UNIFORM_BUFFER_BINDINGS"))?;
         if slot.binding_point.swap(binding_point as u8, Relaxed) != binding_point as u8 {
             self.dirty |= Dirty::UNIFORM_BUFFERS | self.programs.rebound();

@@ -1,9 +1,9 @@
 //! Orders the accesses that commands declare.
 //!
 //! Each level of an image remembers its layout and its last accesses. Buffers share one memory barrier, as GPUs make no
-//! finer distinction. Each such barrier starts a new *epoch*, and a buffer notes the epochs of its last transfers, so
-//! transfers of different buffers need no barrier between them. A pass counts as reading every buffer: small ones share
-//! a Vulkan buffer, and a draw that runs past its own range may read anywhere in that.
+//! finer distinction. Each such barrier starts a new *epoch*, and a buffer notes the epochs of its last uses, so
+//! transfers and dispatches on different buffers need no barrier between them. A render pass counts as reading every
+//! buffer: small ones share a Vulkan buffer, and a draw that runs past its own range may read anywhere in that.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -11,7 +11,7 @@ use ash::vk::{self, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 use smallvec::SmallVec;
 
 use crate::vulkan::{
-    Buffer, Device, Image,
+    Buffer, Device, Image, Stages,
     access::{Access, Scope},
 };
 
@@ -27,6 +27,10 @@ pub(super) struct Barriers<'a> {
     visible: Option<Scope>,
     /// The stages of the passes that have read buffers, and that no barrier has waited for.
     readers: Stage,
+    /// The stages of the dispatches since the last barrier.
+    dispatches: Stage,
+    /// The accesses that the last barrier holds back.
+    held_back: Scope,
 }
 
 impl<'a> Barriers<'a> {
@@ -41,6 +45,8 @@ impl<'a> Barriers<'a> {
             visible: None,
             // Earlier batches end with their writes visible, but may still be reading.
             readers: Stage::ALL_COMMANDS,
+            dispatches: Stage::NONE,
+            held_back: Scope::default(),
         }
     }
 
@@ -77,16 +83,40 @@ impl<'a> Barriers<'a> {
 
     /// Readies the buffers of a transfer.
     pub fn transfer(&mut self, source: Option<&Buffer>, destination: Option<&Buffer>) {
-        let was_written = |buffer: &Buffer| buffer.write_epoch.load(Relaxed) == self.epoch;
-        let was_read = |buffer: &Buffer| buffer.read_epoch.load(Relaxed) == self.epoch || !self.readers.is_empty();
-        if source.into_iter().chain(destination).any(was_written) || destination.is_some_and(was_read) {
+        if source.is_some_and(|buffer| self.conflicts(buffer, false))
+            || destination.is_some_and(|buffer| self.conflicts(buffer, true))
+        {
             self.order_buffers(Scope::default(), destination.is_some());
         }
         source.inspect(|buffer| buffer.read_epoch.store(self.epoch, Relaxed));
         destination.inspect(|buffer| self.note_write(buffer, Access::TransferWrite.into()));
     }
 
-    /// Readies buffers for a pass, which reads any of them and writes some.
+    /// Whether a use of a buffer must wait for one that no barrier has followed.
+    fn conflicts(&self, buffer: &Buffer, writes: bool) -> bool {
+        let was_read = || buffer.read_epoch.load(Relaxed) == self.epoch || !self.readers.is_empty();
+        buffer.write_epoch.load(Relaxed) == self.epoch || (writes && was_read())
+    }
+
+    /// Readies all the buffers of a dispatch, each with whether it is written.
+    pub fn dispatch_buffers<'b>(&mut self, buffers: impl Iterator<Item = (&'b Buffer, bool)> + Clone) {
+        let stores = Scope::from(Access::Storage(Stages::COMPUTE));
+        let scope = stores | Access::Uniforms(Stages::COMPUTE) | Access::Indirect;
+        let writes = buffers.clone().any(|(_, is_written)| is_written);
+        let may_pass_earlier = (writes || self.visible.is_some()) && !self.held_back.contains(scope);
+        if may_pass_earlier || buffers.clone().any(|(buffer, is_written)| self.conflicts(buffer, is_written)) {
+            self.order_buffers(scope, writes);
+        }
+        self.dispatches = scope.stages;
+        for (buffer, is_written) in buffers {
+            match is_written {
+                true => self.note_write(buffer, stores),
+                false => buffer.read_epoch.store(self.epoch, Relaxed),
+            }
+        }
+    }
+
+    /// Readies buffers for a render pass, which reads any of them and writes some.
     pub fn pass_buffers<'b>(&mut self, scope: Scope, written: impl Iterator<Item = &'b Buffer>) {
         let writes = !scope.writes.is_empty();
         if writes || self.visible.is_some_and(|visible| !visible.contains(scope)) {
@@ -108,11 +138,12 @@ impl<'a> Barriers<'a> {
         let (earlier, next) = (std::mem::take(&mut self.writes), next | Access::TransferWithin);
         let readers = if writes { std::mem::take(&mut self.readers) } else { Stage::NONE };
         let barrier = self.memory.get_or_insert_default();
-        barrier.src_stage_mask |= earlier.stages | readers | Stage::ALL_TRANSFER;
+        barrier.src_stage_mask |= earlier.stages | readers | std::mem::take(&mut self.dispatches) | Stage::ALL_TRANSFER;
         barrier.src_access_mask |= earlier.writes;
         barrier.dst_stage_mask |= next.stages;
         barrier.dst_access_mask |= next.reads | next.writes;
         self.visible = self.visible.map(|visible| visible | next);
+        self.held_back = next;
         self.epoch = self.device.counters.next_epoch();
     }
 

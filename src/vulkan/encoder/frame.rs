@@ -1,12 +1,16 @@
-//! The Vulkan objects that one submission uses up: its command buffer, descriptor sets and query slots.
+//! The Vulkan objects that one submission uses up: its command buffer, descriptor sets, views and queries.
 //! They are reset together when it has finished, and serve another.
 
-use std::{sync::Arc, time::Instant};
+use std::sync::Arc;
 
 use ash::vk;
+use rustc_hash::FxHashMap;
 
-use super::{Barriers, DrawState, Encoder, overwrites::Versions};
-use crate::vulkan::{Buffer, Device, Result, batch::Batch, image::LevelState, queue::Clock};
+use super::{Barriers, DrawState, Encoder, overwrites::Versions, queries::QueryPools};
+use crate::{
+    format::Format,
+    vulkan::{BindingKind, Buffer, Device, Result, batch::Batch, image::LevelState, queue::Clock},
+};
 
 const SETS_PER_POOL: u32 = 512;
 /// Enough of each type for the largest set, and for `SETS_PER_POOL` typical ones.
@@ -23,8 +27,9 @@ pub struct Frame {
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    pub occlusion: QueryPool,
-    pub timestamps: QueryPool,
+    pub queries: QueryPools,
+    /// The views of texel buffers, by buffer, offset, size and format. They cost less to make again than to keep track of.
+    buffer_views: FxHashMap<(vk::Buffer, u32, u32, Format), vk::BufferView>,
     /// Buffers that the worker itself made for this submission.
     pub buffers: Vec<Arc<Buffer>>,
     pub versions: Versions,
@@ -32,12 +37,6 @@ pub(super) struct Scratch {
     full_descriptor_pools: usize,
     sets_in_pool: u32,
     descriptors_in_pool: u32,
-}
-
-#[derive(Default)]
-pub(super) struct QueryPool {
-    pub raw: vk::QueryPool,
-    capacity: u32,
 }
 
 impl Frame {
@@ -70,8 +69,7 @@ impl Frame {
         let begin = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the frame is new or retired, so its command buffer is in the initial state.
         unsafe { device.raw.begin_command_buffer(raw, &begin) }?;
-        self.scratch.occlusion.prepare(device, raw, vk::QueryType::OCCLUSION, batch.occlusion_queries.len() as u32)?;
-        self.scratch.timestamps.prepare(device, raw, vk::QueryType::TIMESTAMP, batch.timestamps.len() as u32)?;
+        self.scratch.queries.prepare(device, raw, batch)?;
         let (barriers, state) = (Barriers::new(device, raw), DrawState::new());
         Encoder { device, raw, batch, scratch: &mut self.scratch, barriers, state, open_groups: 0 }.encode()?;
         // SAFETY: every pass, query and group that was begun has ended.
@@ -109,16 +107,7 @@ impl Frame {
 
     /// Gives the finished submission's results to its queries.
     pub(in crate::vulkan) fn collect_queries(&self, batch: &Batch, clock: &mut Clock) -> Result {
-        let (device, Scratch { occlusion, timestamps, .. }) = (&*self.device, &self.scratch);
-        let samples = occlusion.results(device, batch.occlusion_queries.len())?;
-        batch.occlusion_queries.iter().zip(samples).for_each(|(&query, samples)| batch.queries[query].add(samples));
-        for (&(query, subtract), ticks) in
-            batch.timestamps.iter().zip(timestamps.results(device, batch.timestamps.len())?)
-        {
-            let nanoseconds = clock.nanoseconds(ticks, Instant::now());
-            batch.queries[query].add(if subtract { nanoseconds.wrapping_neg() } else { nanoseconds });
-        }
-        Ok(())
+        self.scratch.queries.collect(&self.device, batch, clock)
     }
 
     /// Readies the frame of a finished submission for another.
@@ -126,6 +115,7 @@ impl Frame {
         let (device, scratch) = (&*self.device, &mut self.scratch);
         scratch.buffers.clear();
         scratch.versions.retire();
+        scratch.destroy_buffer_views(&device.raw);
         // SAFETY: the submission that used the pools has finished.
         unsafe {
             for &pool in scratch.descriptor_pools.iter().take(scratch.full_descriptor_pools + 1) {
@@ -144,14 +134,35 @@ impl Drop for Frame {
         // SAFETY: a frame is dropped unsubmitted, retired, or with the queue idle.
         unsafe {
             device.destroy_command_pool(self.pool, None);
-            device.destroy_query_pool(self.scratch.occlusion.raw, None);
-            device.destroy_query_pool(self.scratch.timestamps.raw, None);
+            self.scratch.queries.destroy(device);
+            self.scratch.destroy_buffer_views(device);
             self.scratch.descriptor_pools.iter().for_each(|&pool| device.destroy_descriptor_pool(pool, None));
         }
     }
 }
 
 impl Scratch {
+    pub fn buffer_view(
+        &mut self,
+        device: &Device,
+        key @ (buffer, offset, size, format): (vk::Buffer, u32, u32, Format),
+    ) -> Result<vk::BufferView> {
+        if let Some(&view) = self.buffer_views.get(&key) {
+            return Ok(view);
+        }
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer).offset(offset.into()).range(size.into());
+        // SAFETY: the state tracker keeps to the device's formats, alignment and number of texels.
+        let view = unsafe { device.raw.create_buffer_view(&info.format(format.vulkan()), None) }?;
+        self.buffer_views.insert(key, view);
+        Ok(view)
+    }
+
+    /// Only for a frame that the GPU is done with.
+    fn destroy_buffer_views(&mut self, device: &ash::Device) {
+        // SAFETY: no other frame knows the views.
+        self.buffer_views.drain().for_each(|(_, view)| unsafe { device.destroy_buffer_view(view, None) });
+    }
+
     /// A set of `descriptors` descriptors. We count what a pool has left, as some drivers never say that it is full.
     pub fn descriptor_set(
         &mut self,
@@ -168,8 +179,7 @@ impl Scratch {
         // SAFETY: the pool has room, as counted above; it is this frame's, and so this thread's.
         unsafe {
             if self.full_descriptor_pools == self.descriptor_pools.len() {
-                use vk::DescriptorType as Type;
-                let sizes = [Type::COMBINED_IMAGE_SAMPLER, Type::UNIFORM_BUFFER, Type::STORAGE_BUFFER]
+                let sizes = BindingKind::DESCRIPTOR_TYPES
                     .map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: DESCRIPTORS_PER_POOL });
                 let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes);
                 self.descriptor_pools.push(device.raw.create_descriptor_pool(&info, None)?);
@@ -180,40 +190,5 @@ impl Scratch {
                 &vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts),
             )?[0])
         }
-    }
-}
-
-impl QueryPool {
-    fn prepare(&mut self, device: &Device, commands: vk::CommandBuffer, kind: vk::QueryType, count: u32) -> Result {
-        // SAFETY: the pool's last submission has finished, and no pass has begun in this one.
-        unsafe {
-            if count > self.capacity {
-                let capacity = count.max(64).next_power_of_two();
-                let raw = device.raw.create_query_pool(
-                    &vk::QueryPoolCreateInfo::default().query_type(kind).query_count(capacity),
-                    None,
-                )?;
-                device.raw.destroy_query_pool(self.raw, None);
-                *self = Self { raw, capacity };
-            }
-            if count > 0 {
-                device.raw.cmd_reset_query_pool(commands, self.raw, 0, count);
-            }
-        }
-        Ok(())
-    }
-
-    fn results(&self, device: &Device, count: usize) -> Result<Vec<u64>> {
-        let mut results = vec![0; count];
-        if count > 0 {
-            // SAFETY: the finished submission wrote each of these slots.
-            match unsafe { device.raw.get_query_pool_results(self.raw, 0, &mut results, vk::QueryResultFlags::TYPE_64) }
-            {
-                // Only a GPU that runs nothing, as under a no-op kernel driver, has no results by now.
-                Ok(()) | Err(vk::Result::NOT_READY) => {}
-                Err(error) => return Err(error.into()),
-            }
-        }
-        Ok(results)
     }
 }

@@ -5,12 +5,16 @@
 //! resources. Safety comments below say only what is needed beyond that.
 
 mod barriers;
+mod commands;
+mod descriptors;
 mod draw;
 mod fixed_state;
 mod frame;
 mod overwrites;
 mod pass;
+mod queries;
 mod transfer;
+mod vertices;
 
 use ash::vk;
 
@@ -22,7 +26,7 @@ use super::{
     batch::{Batch, ImageBox, Marker, Operation},
 };
 use barriers::Barriers;
-use draw::DrawState;
+use commands::DrawState;
 use frame::Scratch;
 
 struct Encoder<'a> {
@@ -75,18 +79,6 @@ impl Encoder<'_> {
         }
         self.barriers.finish();
         Ok(())
-    }
-
-    fn timestamp(&self, slot: u32) {
-        // SAFETY: the frame has reset a slot for each of the batch's timestamps.
-        unsafe {
-            self.device.raw.cmd_write_timestamp2(
-                self.raw,
-                vk::PipelineStageFlags2::ALL_COMMANDS,
-                self.scratch.timestamps.raw,
-                slot,
-            )
-        };
     }
 
     fn marker(&mut self, marker: &Marker) {

@@ -9,7 +9,7 @@ use std::{mem, sync::Arc};
 use ash::vk::Handle;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Encoder, draw::Stale};
+use super::{Encoder, commands::Stale};
 use crate::vulkan::{
     Image, ImageDescription, Result, Stages,
     access::Access,

@@ -1,4 +1,4 @@
-//! Encodes the beginning and end of a render pass, and its clears.
+//! Encodes the beginning and end of a pass, and its clears.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -7,9 +7,9 @@ use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
 use crate::vulkan::{
-    Clear, Features, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Stages, Targets,
+    Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
     access::{Access, Scope},
-    batch::{Pass, part},
+    batch::{Batch, BufferUses, Pass, part},
 };
 
 fn color_value(bits: [u32; 4]) -> vk::ClearValue {
@@ -26,9 +26,17 @@ fn stencil_value(stencil: u8) -> vk::ClearValue {
     vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: 0.0, stencil: stencil.into() } }
 }
 
-/// Whether a pass reaches every texel of a target's level.
-fn covers(targets: &Targets, target: &RenderTarget) -> bool {
-    target.image.level(target.level).extent == [targets.size[0], targets.size[1], 1]
+/// Each image that the shaders of a pass use, and how.
+fn shader_images<'a>(batch: &'a Batch, pass: &Pass) -> impl Iterator<Item = (&'a Image, Scope)> + Clone {
+    let (stages, stored) = (pass.readers.of_textures, part(&batch.stored_images, &pass.stored_images));
+    part(&batch.sampled_images, &pass.sampled_images).iter().map(move |slot| {
+        let (image, sampling) = (&*batch.images[*slot], Scope::from(Access::Sampled(stages)));
+        match image.is_storage() {
+            false => (image, sampling),
+            true if stored.contains(slot) => (image, Access::Storage(stages).into()),
+            true => (image, sampling.in_general_layout()),
+        }
+    })
 }
 
 /// How a pass uses one target.
@@ -57,21 +65,24 @@ impl Attached {
 
 impl Encoder<'_> {
     pub(super) fn pass(&mut self, pass: &Pass) -> Result {
-        let (batch, targets) = (self.batch, &*pass.targets);
-        let sampled = part(&batch.sampled_images, &pass.sampled_images).iter().map(|&slot| &*batch.images[slot]);
+        let batch = self.batch;
+        let Some(targets) = pass.targets.as_deref() else {
+            self.prepare_resources(pass, &Targets::default())?;
+            self.barriers.flush();
+            return self.dispatch(part(&batch.commands, &pass.commands));
+        };
         let overwrites = part(&batch.overwrites, &pass.overwrites);
         self.upload_versions(overwrites)?;
-        self.prepare_resources(pass, sampled.clone())?;
+        self.prepare_resources(pass, targets)?;
         self.show_versions(overwrites.len(), pass.readers.of_textures);
 
         let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
         let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
         let mut attach = |target, access: Access, is_unwanted: bool| {
-            let is_discarded = is_unwanted && covers(targets, target);
+            let is_discarded = is_unwanted && targets.covers(target);
             discarded.extend(is_discarded.then_some(target));
-            let is_sampled = sampled.clone().any(|image| image.raw == target.image.raw);
-            let scope = Scope::from(access);
-            let scope = if is_sampled { scope | Access::Sampled(pass.readers.of_textures) } else { scope };
+            let by_shaders = shader_images(batch, pass).find(|(image, _)| image.raw == target.image.raw);
+            let scope = by_shaders.map_or(access.into(), |(_, scope)| scope | access);
             let was_defined = target.image.levels.lock()[target.level as usize].is_defined;
             self.barriers.image(&target.image, target.level, scope);
             Attached { view: target.raw, layout: scope.layout, was_defined, is_discarded }
@@ -83,8 +94,11 @@ impl Encoder<'_> {
                     .describe(clear.colors[slot].map(color_value))
             }));
         }
-        let mut info =
-            vk::RenderingInfo::default().render_area(targets.clip(None)).layer_count(1).color_attachments(&colors);
+        let mut info = vk::RenderingInfo::default()
+            .render_area(targets.clip(None))
+            .layer_count(targets.layer_count())
+            .view_mask(targets.view_mask())
+            .color_attachments(&colors);
         let (depth, stencil);
         if let Some(target) = &targets.depth_stencil {
             let format = target.image.description.format;
@@ -109,29 +123,37 @@ impl Encoder<'_> {
         self.settle_versions(overwrites)
     }
 
-    /// Readies what the draws read and capture into. An image that is also a target stays in the general layout.
-    fn prepare_resources<'i>(&mut self, pass: &Pass, sampled: impl Iterator<Item = &'i Image> + Clone) -> Result {
-        let (batch, targets) = (self.batch, &*pass.targets);
-        let levels =
-            || sampled.clone().flat_map(|image| (0..image.description.levels).map(move |level| (image, level)));
-        for (image, level) in levels() {
+    /// Readies what the shaders read and write. An image that is also a target stays in the general layout.
+    fn prepare_resources(&mut self, pass: &Pass, targets: &Targets) -> Result {
+        let batch = self.batch;
+        let levels = shader_images(batch, pass)
+            .flat_map(|(image, scope)| (0..image.description.levels).map(move |level| (image, level, scope)));
+        for (image, level, _) in levels.clone() {
             self.initialize(image, level)?;
         }
-        for target in targets.all().filter(|target| !covers(targets, target)) {
+        for target in targets.all().filter(|target| !targets.covers(target)) {
             self.initialize(&target.image, target.level)?;
         }
-        let sampling = Scope::from(Access::Sampled(pass.readers.of_textures));
-        for (image, level) in levels() {
+        for (image, level, scope) in levels {
             let is_target = targets.all().any(|target| target.image.raw == image.raw);
-            self.barriers.image(image, level, if is_target { sampling.in_general_layout() } else { sampling });
+            self.barriers.image(image, level, if is_target { scope.in_general_layout() } else { scope });
         }
-        let mut buffers = Scope::from(Access::VertexInput) | Access::Uniforms(pass.readers.of_buffers);
-        let captured = part(&batch.captured_buffers, &pass.captured_buffers);
-        if !captured.is_empty() {
-            let has_extension = self.device.capabilities.has(Features::TRANSFORM_FEEDBACK);
-            buffers = buffers | if has_extension { Access::Capture } else { Access::Storage(Stages::VERTEX) };
+        let listed = part(&batch.pass_buffers, &pass.pass_buffers).iter();
+        let listed = listed.map(|buffer| (&*batch.buffers[buffer.slot], buffer.is_written));
+        if pass.targets.is_none() {
+            self.barriers.dispatch_buffers(listed);
+            return Ok(());
         }
-        self.barriers.pass_buffers(buffers, captured.iter().map(|&slot| &*batch.buffers[slot]));
+        let stages = pass.readers.of_buffers;
+        let others = [
+            (BufferUses::INDIRECT, Access::Indirect),
+            (BufferUses::STORES, Access::Storage(stages)),
+            (BufferUses::CAPTURE, Access::Capture),
+        ];
+        let others = others.into_iter().filter(|&(kind, _)| pass.buffer_uses.contains(kind));
+        let always = Scope::from(Access::VertexInput) | Access::Uniforms(stages);
+        let scope = others.fold(always, |scope, (_, access)| scope | access);
+        self.barriers.pass_buffers(scope, listed.map(|(buffer, _)| buffer));
         Ok(())
     }
 
@@ -155,7 +177,11 @@ impl Encoder<'_> {
                 .map(|value| attachment(Aspects::STENCIL, 0, stencil_value(value))),
         );
         if !attachments.is_empty() {
-            let area = vk::ClearRect { rect: targets.clip(clear.area), base_array_layer: 0, layer_count: 1 };
+            let area = vk::ClearRect {
+                rect: targets.clip(clear.area),
+                base_array_layer: 0,
+                layer_count: targets.layer_count(),
+            };
             // SAFETY: the pass has these attachments, and the recorder drops clears of no area.
             unsafe { self.device.raw.cmd_clear_attachments(self.raw, &attachments, &[area]) };
         }

@@ -55,6 +55,11 @@ impl Recorder {
         Ok(buffer)
     }
 
+    /// A buffer for a shader to fill. What that leaves out is left from an earlier use.
+    pub fn create_buffer_to_fill(&mut self, size: usize) -> Result<Arc<Buffer>> {
+        self.take_buffer(size, BufferMemory::Device.on(&self.device))
+    }
+
     /// A buffer that holds what `fill` writes.
     pub fn create_buffer_with(
         &mut self,
@@ -161,12 +166,20 @@ impl Recorder {
         if size == 0 {
             return Ok(());
         }
+        self.prepare_device_read(source);
         self.prepare_device_write(destination);
         let copy = copy_between(source, source_offset, destination, destination_offset, size);
         source.debug_assert_has(source_offset, size);
         let source = self.batch.buffers.hold(source);
         let destination = self.hold_to_write(destination, destination_offset, size);
         self.record_copy(source, destination, copy)
+    }
+
+    /// Ends the pass if a transfer that reads the buffer could not move ahead of it.
+    pub(super) fn prepare_device_read(&mut self, buffer: &Buffer) {
+        if self.pass.has_stores {
+            self.prepare_device_write(buffer);
+        }
     }
 
     pub(super) fn prepare_device_write(&mut self, buffer: &Buffer) {

@@ -103,6 +103,7 @@ impl Recorder {
 
     pub fn upload_from_buffer(&mut self, rows: BufferRows, image: &Arc<Image>, region: Region) -> Result {
         rows.buffer.debug_assert_has(rows.offset, rows.bytes(image, region));
+        self.prepare_device_read(rows.buffer);
         let destination = self.access(image, region, true);
         let rows = rows.in_slot(self.batch.buffers.hold(rows.buffer));
         self.record(Operation::Upload(rows, destination))

@@ -4,10 +4,13 @@
 //! ends the pass only if it touches something that the pass uses.
 
 mod buffers;
+mod capture;
+mod counts;
 mod images;
 mod pass;
 mod reads;
 mod state;
+mod storage;
 mod streams;
 
 use std::{
@@ -33,6 +36,7 @@ use super::{
     stream::Ring,
     usage::Users,
 };
+use counts::Counts;
 use pass::OpenPass;
 
 /// A batch is submitted at this many commands, so that the worker starts while the program goes on. That splits a pass,
@@ -55,6 +59,7 @@ const FRAMES_IN_FLIGHT: usize = 8;
 pub struct Recorder {
     batch: Batch,
     pass: OpenPass,
+    counts: Counts,
     ring: Ring,
     spares: Arc<Mutex<Spares>>,
     retained_bytes: usize,
@@ -77,6 +82,7 @@ impl Recorder {
         Ok(Self {
             batch: Batch::default(),
             pass: OpenPass::new(),
+            counts: Counts::default(),
             ring: Ring::new(queue.device())?,
             spares: queue.device().spares.add(),
             retained_bytes: 0,

@@ -1,14 +1,14 @@
-//! Records the open render pass: its targets, draws and clears.
+//! Records the open pass: its targets, draws and clears. A dispatch is a pass of its own, with no targets.
 //!
 //! Each pass must stamp the resources that it uses, and each batch starts with no state at all. The caller sets again
 //! what `take_lost_state` says before it draws. Any transfer may end the pass, so do those first.
 
 use std::{mem, ops::Range, sync::Arc};
 
-use super::{COMMAND_BYTES, Recorder, reads::PassReads};
+use super::{BufferSpan, COMMAND_BYTES, Recorder, reads::PassReads};
 use crate::vulkan::{
-    Attachments, Buffer, Clear, Draw, Image, Query, Raster, Result, Targets, Workarounds,
-    batch::{Batch, Command, Operation, Pass, Readers},
+    Attachments, Buffer, Clear, Draw, Image, IndirectDraw, Result, Targets,
+    batch::{Batch, BufferUses, Command, Operation, Pass, Readers},
     prefetch::prefetch_for_write,
     usage::PassId,
 };
@@ -17,7 +17,7 @@ use crate::vulkan::{
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LostState {
     None,
-    /// Textures, uniform buffers, attributes and indices.
+    /// Textures, images and buffers.
     Resources,
     All,
 }
@@ -28,28 +28,27 @@ pub(super) struct OpenPass {
     initial_clear: Option<u32>,
     discarded: Attachments,
     /// Whether anything but the initial clear has touched the targets.
-    has_drawn: bool,
+    pub has_drawn: bool,
     lost: LostState,
     pub reads: PassReads,
     /// Those of the programs that the pass has used, and of the current one.
     readers: Readers,
     program_readers: Readers,
-    occlusion_query: Option<Arc<Query>>,
-    /// The batch's slot that counts for `occlusion_query` in this pass.
-    running_query: Option<u32>,
-    /// Whether draws are kept out of the query, as rasterizer discard leaves them no samples to count.
-    pauses_query: bool,
+    pub buffer_uses: BufferUses,
+    /// Whether its shaders write to any buffer or image.
+    pub has_stores: bool,
     /// Whether the next draw must do more than append itself.
-    needs_preamble: bool,
-    starts: Lengths,
+    pub needs_preamble: bool,
+    pub starts: Lengths,
 }
 
 /// The lengths of the batch's lists that passes have parts of.
 #[derive(Clone, Copy, Default)]
-struct Lengths {
+pub(super) struct Lengths {
     commands: u32,
-    captured_buffers: u32,
+    pub pass_buffers: u32,
     sampled_images: u32,
+    pub stored_images: u32,
     overwrites: u32,
 }
 
@@ -58,8 +57,9 @@ impl Lengths {
     fn of(batch: &Batch) -> Self {
         Self {
             commands: batch.commands.len() as u32,
-            captured_buffers: batch.captured_buffers.len() as u32,
+            pass_buffers: batch.pass_buffers.len() as u32,
             sampled_images: batch.sampled_images.len() as u32,
+            stored_images: batch.stored_images.len() as u32,
             overwrites: batch.overwrites.len() as u32,
         }
     }
@@ -77,9 +77,8 @@ impl OpenPass {
             reads: PassReads::default(),
             readers: Readers::default(),
             program_readers: Readers::default(),
-            occlusion_query: None,
-            running_query: None,
-            pauses_query: false,
+            buffer_uses: BufferUses::empty(),
+            has_stores: false,
             needs_preamble: true,
             starts: Lengths::default(),
         }
@@ -99,6 +98,8 @@ impl OpenPass {
         self.lost = self.lost.max(lost);
         self.reads.clear();
         self.readers = self.program_readers;
+        self.buffer_uses = BufferUses::empty();
+        self.has_stores = false;
         self.needs_preamble = true;
         self.starts = Lengths::of(batch);
     }
@@ -151,20 +152,23 @@ impl Recorder {
 
     /// Ends the pass, and begins one on `next`.
     fn switch_targets(&mut self, next: Option<Arc<Targets>>) {
-        self.stop_query();
+        self.stop_counts();
         let (starts, ends) = (self.pass.starts, Lengths::of(&self.batch));
-        let Some(targets) = mem::replace(&mut self.pass.targets, next).filter(|_| self.pass.has_work()) else {
+        let targets = mem::replace(&mut self.pass.targets, next);
+        if !self.pass.has_work() {
             return self.drop_pass();
-        };
-        targets.all().for_each(|target| _ = self.batch.images.hold(&target.image));
+        }
+        targets.iter().flat_map(|targets| targets.all()).for_each(|target| _ = self.batch.images.hold(&target.image));
         self.push_operation(Operation::Pass(Pass {
             targets,
             initial_clear: self.pass.initial_clear,
             discarded: self.pass.discarded,
             readers: self.pass.readers,
+            buffer_uses: self.pass.buffer_uses,
             commands: starts.commands..ends.commands,
-            captured_buffers: starts.captured_buffers..ends.captured_buffers,
+            pass_buffers: starts.pass_buffers..ends.pass_buffers,
             sampled_images: starts.sampled_images..ends.sampled_images,
+            stored_images: starts.stored_images..ends.stored_images,
             overwrites: starts.overwrites..ends.overwrites,
         }));
         self.pass.restart(&self.batch, LostState::Resources);
@@ -174,7 +178,8 @@ impl Recorder {
     fn drop_pass(&mut self) {
         let (batch, starts) = (&mut self.batch, self.pass.starts);
         let dropped = batch.commands.drain(starts.commands as usize..).len();
-        batch.captured_buffers.truncate(starts.captured_buffers as usize);
+        batch.pass_buffers.truncate(starts.pass_buffers as usize);
+        batch.stored_images.truncate(starts.stored_images as usize);
         batch.sampled_images.truncate(starts.sampled_images as usize);
         // The batch still holds what the commands named, so they still count towards filling it.
         self.retained_bytes += dropped * COMMAND_BYTES;
@@ -198,7 +203,7 @@ impl Recorder {
     pub(super) fn end_pass_before_access(&mut self, image: &Arc<Image>, writes: bool) {
         // Even a read may change the layout, but the pass sets that again as it begins.
         let has_overwrites = self.batch.overwrites.len() as u32 > self.pass.starts.overwrites;
-        if ((writes || has_overwrites) && image.usage.may_be_in(self.pass.id))
+        if ((writes || has_overwrites || self.pass.has_stores) && image.usage.may_be_in(self.pass.id))
             || (self.pass.has_work() && self.pass.draws_into(image))
         {
             self.end_pass();
@@ -211,65 +216,81 @@ impl Recorder {
         self.batch.commands.push(command);
     }
 
-    #[inline]
-    pub fn set_raster(&mut self, raster: Raster) {
-        if raster.discard != self.pass.pauses_query && self.capabilities().needs(Workarounds::NO_DISCARD_IN_QUERY) {
-            self.pass.pauses_query = raster.discard;
-            self.stop_query();
-            self.pass.needs_preamble = true;
-        }
-        self.push(Command::Raster(raster));
-    }
-
-    /// Ends the pass if it reads a buffer that the next draw is to capture into. Call this before setting state.
-    pub fn prepare_capture(&mut self, buffer: &Buffer) {
-        if buffer.usage.may_be_in(self.pass.id) {
-            self.end_pass();
-        }
-    }
-
-    pub fn set_capture_buffer(&mut self, index: u8, buffer: &Arc<Buffer>, offset: usize, size: usize) {
-        let slot = self.hold_to_write(buffer, offset, size);
-        self.batch.captured_buffers.push(slot);
-        let offset = buffer.range.offset as u32 + offset as u32;
-        self.push(Command::CaptureBuffer { index, buffer: buffer.range.raw, offset, size: size as u32 });
-    }
-
-    /// Draws whole primitives without indices, and captures them. The pass ends, so that later draws can read them.
-    pub fn draw_capturing(&mut self, draw: Draw, vertex_id_offset: i32) -> Result {
-        self.push(Command::VertexIdOffset(vertex_id_offset));
-        self.push(Command::Capture { first: draw.first as i32, count: draw.count });
-        self.append_draw(draw);
-        self.end_pass();
-        self.flush_if_full()
-    }
-
     /// Draws with the state that is set. The pass may end afterwards.
     #[inline(always)]
     pub fn draw(&mut self, draw: Draw) -> Result {
-        self.append_draw(draw);
+        self.append_draw(Command::Draw(draw));
         self.flush_if_full()
     }
 
-    /// As `draw`, but the shader adds `vertex_id_offset` to Vulkan's vertex index to get `gl_VertexID`.
+    /// As `draw`, but the shader adds `vertex_id_offset` to Vulkan's vertex index to get `gl_VertexID`, and instanced
+    /// attributes begin at element `base_instance`.
     #[inline(always)]
-    pub fn draw_shifted(&mut self, draw: Draw, vertex_id_offset: i32) -> Result {
-        if vertex_id_offset != 0 {
-            self.push(Command::VertexIdOffset(vertex_id_offset));
-        }
-        self.append_draw(draw);
-        if vertex_id_offset != 0 {
-            self.push(Command::VertexIdOffset(0));
-        }
+    pub fn draw_shifted(&mut self, draw: Draw, vertex_id_offset: i32, base_instance: u32) -> Result {
+        self.append_shifted(Command::Draw(draw), vertex_id_offset, base_instance);
         self.flush_if_full()
     }
 
     #[inline(always)]
-    fn append_draw(&mut self, draw: Draw) {
+    pub(super) fn append_shifted(&mut self, draw: Command, vertex_id_offset: i32, base_instance: u32) {
+        let shift = |recorder: &mut Self, (vertices, instances)| {
+            if vertex_id_offset != 0 {
+                recorder.push(Command::VertexIdOffset(vertices));
+            }
+            if base_instance != 0 {
+                recorder.push(Command::BaseInstance(instances));
+            }
+        };
+        shift(self, (vertex_id_offset, base_instance));
+        self.append_draw(draw);
+        shift(self, (0, 0));
+    }
+
+    /// Draws by the arguments at the start of a span, which must hold them all.
+    pub fn draw_indirect(&mut self, draw: IndirectDraw, arguments: BufferSpan) -> Result {
+        let last = usize::from(draw.draws - 1) * usize::from(draw.stride);
+        debug_assert!(last + IndirectDraw::argument_bytes(draw.is_indexed) <= arguments.size());
+        self.pass.buffer_uses |= BufferUses::INDIRECT;
+        self.append_draw(Command::DrawIndirect { draw, buffer: arguments.buffer, offset: arguments.offset });
+        self.flush_if_full()
+    }
+
+    /// Ends the pass for a dispatch of our own, which may come amid a draw's state. That draw must then start over.
+    pub fn aside<R>(&mut self, dispatch: impl FnOnce(&mut Self) -> R) -> R {
+        let targets = self.pass.targets.clone();
+        self.release_targets();
+        let result = dispatch(self);
+        self.switch_targets(targets);
+        self.pass.lost = LostState::All;
+        result
+    }
+
+    /// Runs work groups of the program that is set. Call `release_targets` before setting that.
+    pub fn dispatch(&mut self, groups: [u32; 3]) -> Result {
+        self.end_with_dispatch(Command::Dispatch(groups))
+    }
+
+    /// The same, by three counts at the start of a span.
+    pub fn dispatch_indirect(&mut self, arguments: BufferSpan) -> Result {
+        debug_assert!(arguments.size() >= size_of::<[u32; 3]>());
+        self.end_with_dispatch(Command::DispatchIndirect { buffer: arguments.buffer, offset: arguments.offset })
+    }
+
+    fn end_with_dispatch(&mut self, dispatch: Command) -> Result {
+        debug_assert!(self.pass.targets.is_none());
+        self.push(dispatch);
+        self.pass.has_drawn = true;
+        self.end_pass();
+        self.count_new_images();
+        self.flush_if_full()
+    }
+
+    #[inline(always)]
+    fn append_draw(&mut self, draw: Command) {
         if self.pass.needs_preamble {
             self.record_preamble();
         }
-        self.push(Command::Draw(draw));
+        self.push(draw);
     }
 
     #[inline(never)]
@@ -278,28 +299,7 @@ impl Recorder {
         self.pass.needs_preamble = false;
         self.pass.has_drawn = true;
         self.pass.discarded = Attachments::default();
-        if let (Some(query), None, false) =
-            (&self.pass.occlusion_query, self.pass.running_query, self.pass.pauses_query)
-        {
-            let slot = self.batch.occlusion_queries.len() as u32;
-            self.batch.occlusion_queries.push(self.batch.queries.hold(query));
-            self.pass.running_query = Some(slot);
-            self.push(Command::BeginQuery(slot));
-        }
-    }
-
-    /// Chooses the query that counts the samples of later draws, and returns the one that did.
-    pub fn set_occlusion_query(&mut self, query: Option<Arc<Query>>) -> Option<Arc<Query>> {
-        self.stop_query();
-        self.pass.needs_preamble = true;
-        mem::replace(&mut self.pass.occlusion_query, query)
-    }
-
-    #[inline]
-    fn stop_query(&mut self) {
-        if let Some(slot) = self.pass.running_query.take() {
-            self.push(Command::EndQuery(slot));
-        }
+        self.start_counts();
     }
 
     /// Clears the current targets. A whole clear before any draw costs nothing: it becomes the load operation.

@@ -31,6 +31,7 @@ pub(super) struct PassReads {
     /// The watched buffer, offset and layout of each.
     attributes: [Option<(u8, u32, AttributeLayout)>; MAX_ATTRIBUTES],
     indices: Option<(u8, u32, IndexType)>,
+    base_instance: u32,
 }
 
 impl PassReads {
@@ -76,6 +77,16 @@ impl PassReads {
     fn scan(&mut self, command: &Command) {
         match *command {
             Command::Draw(draw) => self.scan_draw(draw),
+            Command::DrawIndirect { draw, buffer, offset } => {
+                let (first, count, instances) = (0, u32::MAX, u32::MAX);
+                self.scan_draw(Draw {
+                    is_indexed: draw.is_indexed,
+                    instances,
+                    ..Draw::vertices(draw.topology, first, count)
+                });
+                self.scan_range(buffer, offset, u32::MAX);
+            }
+            Command::BaseInstance(base) => self.base_instance = base,
             Command::Attribute { location, layout, buffer, offset, .. } => {
                 let index = self.find(buffer, offset);
                 self.attributes[usize::from(location)] = index.map(|index| (index, offset, layout));
@@ -84,12 +95,17 @@ impl PassReads {
             Command::Indices { index_type, buffer, offset } => {
                 self.indices = self.find(buffer, offset).map(|index| (index, offset, index_type));
             }
-            Command::UniformBuffer { buffer, offset, size, .. } => {
-                if let Some(index) = self.find(buffer, offset) {
-                    self.add(index, offset.into(), u64::from(offset) + u64::from(size));
-                }
+            Command::Buffer { buffer, offset, size, .. } | Command::TexelBuffer { buffer, offset, size, .. } => {
+                self.scan_range(buffer, offset, size)
             }
             _ => {}
+        }
+    }
+
+    #[inline]
+    fn scan_range(&mut self, buffer: vk::Buffer, offset: u32, size: u32) {
+        if let Some(index) = self.find(buffer, offset) {
+            self.add(index, offset.into(), u64::from(offset) + u64::from(size));
         }
     }
 
@@ -105,7 +121,7 @@ impl PassReads {
             let (least, greatest) = match layout.divisor {
                 0 if draw.is_indexed => (0, u32::MAX.into()),
                 0 => (first, first + count - 1),
-                _ => (0, u64::from(draw.instances) - 1),
+                _ => (0, u64::from(self.base_instance) + u64::from(draw.instances) - 1),
             };
             let address = |element: u64| u64::from(offset) + element * u64::from(layout.stride);
             self.add(index, address(least), address(greatest) + layout.format.bytes() as u64);

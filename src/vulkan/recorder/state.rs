@@ -4,8 +4,8 @@ use std::{ops::Range, sync::Arc};
 
 use super::{BufferSpan, Recorder};
 use crate::vulkan::{
-    AttributeLayout, Blend, Depth, IndexType, Multisample, Program, Rectangle, Result, SampledView, Sampler, Stencil,
-    Viewport, batch::Command,
+    AttributeLayout, Blend, Depth, Image, IndexType, Multisample, Primitives, Program, Rectangle, Result, SampledView,
+    Sampler, Stencil, Viewport, batch::Command,
 };
 
 impl Recorder {
@@ -43,23 +43,25 @@ impl Recorder {
 
     #[inline(always)]
     pub fn set_texture(&mut self, binding: u16, view: &SampledView, sampler: &Arc<Sampler>) {
-        if view.image.usage.claim(self.pass.id) {
-            let slot = self.batch.images.hold(&view.image);
-            self.batch.sampled_images.push(slot);
-        }
+        let image = &view.image;
+        self.list_sampled(image);
         self.batch.samplers.hold(sampler);
-        self.push(Command::Texture {
-            binding,
-            is_also_target: view.image.is_ever_target() && self.pass.draws_into(&view.image),
-            view: view.raw,
-            sampler: sampler.raw,
-        });
+        let is_in_general_layout = image.is_storage() || (image.is_ever_target() && self.pass.draws_into(image));
+        self.push(Command::Image { binding, is_in_general_layout, view: view.raw, sampler: sampler.raw });
     }
 
-    /// The span must be aligned, and not empty; so must those of the setters below.
     #[inline(always)]
-    pub fn set_uniform_buffer(&mut self, binding: u16, BufferSpan { buffer, offset, size }: BufferSpan) {
-        self.push(Command::UniformBuffer { binding, buffer, offset, size });
+    pub(super) fn list_sampled(&mut self, image: &Arc<Image>) {
+        if image.usage.claim(self.pass.id) {
+            let slot = self.batch.images.hold(image);
+            self.batch.sampled_images.push(slot);
+        }
+    }
+
+    /// A uniform or a storage buffer. The span must be aligned, and not empty; so must those of the setters below.
+    #[inline(always)]
+    pub fn set_buffer(&mut self, binding: u16, BufferSpan { buffer, offset, size }: BufferSpan) {
+        self.push(Command::Buffer { binding, buffer, offset, size });
     }
 
     #[inline(always)]
@@ -77,9 +79,13 @@ impl Recorder {
         self.push(Command::Indices { index_type, buffer, offset });
     }
 
-    /// One bit for each clip distance that is enabled; none in a new batch.
-    pub fn set_clip_distances(&mut self, enabled: u8) {
-        self.push(Command::ClipDistances(enabled.into()));
+    pub fn set_primitives(&mut self, primitives: Primitives) {
+        self.push(Command::Primitives(primitives));
+    }
+
+    /// `gl_DrawID`, which is zero at the start of each pass.
+    pub fn set_draw_id(&mut self, id: u32) {
+        self.push(Command::DrawId(id));
     }
 
     /// One bit for each of the program's shadow samplers whose reference the shader must clamp.
@@ -97,9 +103,15 @@ impl Recorder {
         self.push(Command::Scissor(scissor));
     }
 
+    /// For every color target.
     #[inline]
     pub fn set_blend(&mut self, blend: Blend) {
         self.push(Command::Blend(blend));
+    }
+
+    /// For one color target, until the next `set_blend`. Needs `Features::INDEPENDENT_BLEND`.
+    pub fn set_target_blend(&mut self, slot: u8, blend: Blend) {
+        self.push(Command::TargetBlend(slot, blend));
     }
 
     pub fn set_blend_color(&mut self, color: [f32; 4]) {

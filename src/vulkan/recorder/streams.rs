@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use ash::vk;
 
 use super::Recorder;
-use crate::vulkan::{Buffer, BufferMemory, Result, stream::CHUNK_BYTES, usage::Slot};
+use crate::vulkan::{Buffer, BufferMemory, Result, batch::PassBuffer, stream::CHUNK_BYTES, usage::Slot};
 
 /// Streamed bytes, which stay put for as long as this lives.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl BufferSpan {
     pub const EMPTY: Self = Self { buffer: vk::Buffer::null(), offset: 0, size: 0 };
 
     #[inline(always)]
-    fn of(buffer: &Buffer, bytes: Range<usize>) -> Self {
+    pub(super) fn of(buffer: &Buffer, bytes: Range<usize>) -> Self {
         let offset = buffer.range.offset as u32 + bytes.start as u32;
         Self { buffer: buffer.range.raw, offset, size: (bytes.end - bytes.start) as u32 }
     }
@@ -58,7 +58,10 @@ impl Recorder {
     #[inline(always)]
     pub fn span_of(&mut self, buffer: &Arc<Buffer>) -> BufferSpan {
         if buffer.usage.claim(self.pass.id) {
-            self.batch.buffers.hold(buffer);
+            let slot = self.batch.buffers.hold(buffer);
+            if self.targets().is_none() {
+                self.batch.pass_buffers.push(PassBuffer { slot, is_written: false });
+            }
         }
         BufferSpan::of(buffer, 0..buffer.size)
     }
