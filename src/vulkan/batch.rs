@@ -168,6 +168,8 @@ pub(super) struct Pass {
     pub initial_clear: Option<u32>,
     /// The targets whose contents are not wanted afterwards.
     pub discarded: Attachments,
+    /// Whether the targets that are `resolved` are drawn into again.
+    pub keeps_samples: bool,
     pub readers: Readers,
     pub buffer_uses: BufferUses,
     pub commands: Range<u32>,
@@ -231,7 +233,7 @@ pub(super) enum Operation {
         source: ImageBox,
         destination: ImageBox,
     },
-    ResolveDepthStencil {
+    ResolveTarget {
         source: super::RenderTarget,
         destination: super::RenderTarget,
     },

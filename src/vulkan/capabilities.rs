@@ -68,6 +68,8 @@ bitflags::bitflags! {
         const MIRROR_CLAMP = 1 << 39;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
         const DEFAULT_POINT_SIZE = 1 << 47;
+        /// A swapchain's sRGB images can have views that neither encode nor decode.
+        const LINEAR_WINDOW_VIEWS = 1 << 48;
     }
 }
 
@@ -178,6 +180,10 @@ impl Capabilities {
         let optional = EXTENSIONS.iter().filter(|(feature, _)| self.has(*feature)).map(|(_, name)| *name);
         optional
             .chain(self.can_present.then_some(khr::swapchain::NAME))
+            .chain(
+                (self.can_present && self.has(Features::LINEAR_WINDOW_VIEWS))
+                    .then_some(khr::swapchain_mutable_format::NAME),
+            )
             .chain(self.can_present_damage.then_some(khr::incremental_present::NAME))
     }
 }
@@ -275,6 +281,7 @@ impl<'a> Probe<'a> {
         }
         let shares_memory = [vk::PhysicalDeviceType::CPU, vk::PhysicalDeviceType::INTEGRATED_GPU];
         features.set(Features::UNIFIED_MEMORY, shares_memory.contains(&self.properties.device_type));
+        features.set(Features::LINEAR_WINDOW_VIEWS, self.has(khr::swapchain_mutable_format::NAME));
         features.set(Features::PUSH_DESCRIPTOR, self.has(khr::push_descriptor::NAME));
         macro_rules! probe_core {
             ($($feature:ident: $($field:ident),+;)+) => {$(

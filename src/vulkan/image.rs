@@ -13,7 +13,7 @@ use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
 use super::{
-    BufferMemory, Device, Error, Limits, Result,
+    BufferMemory, Device, Error, Features, Limits, Result,
     access::Scope,
     convert,
     formats::FormatSupport,
@@ -220,7 +220,7 @@ impl Image {
 
     /// Whether a view can leave its sRGB texels undecoded.
     pub(super) fn has_linear_views(&self) -> bool {
-        !self.is_flipped
+        !self.is_flipped || self.device.capabilities.has(Features::LINEAR_WINDOW_VIEWS)
     }
 
     #[inline]

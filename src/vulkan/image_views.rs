@@ -122,7 +122,6 @@ impl Image {
     }
 
     /// One level, with no swizzle, for loads and stores. The image must have `Abilities::STORAGE`.
-    #[allow(dead_code)]
     pub fn storage_view(self: &Arc<Self>, view: ViewDescription) -> Result<SampledView> {
         self.is_ever_target.store(true, Ordering::Relaxed);
         self.find_view(&mut self.views.lock().stored, view, || {

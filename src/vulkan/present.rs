@@ -20,7 +20,8 @@ use parking_lot::{Condvar, Mutex};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 use super::{
-    Device, Error, Image, ImageDescription, Present, Queue, Recorder, Result, Serial, Workarounds, instance::Instance,
+    Device, Error, Features, Image, ImageDescription, Present, Queue, Recorder, Result, Serial, Workarounds,
+    instance::Instance,
 };
 use crate::format::Format;
 
@@ -295,6 +296,12 @@ fn create_chain(
         // Programs read their frames back, and build on old ones, even where another window covers them.
         .clipped(false)
         .old_swapchain(old.as_ref().map(|old| *old.chain.raw.lock()).unwrap_or_default());
+    let formats = [description.format, description.format.without_srgb()].map(Format::vulkan);
+    let mut view_formats = vk::ImageFormatListCreateInfo::default().view_formats(&formats);
+    let info = match formats[0] != formats[1] && device.capabilities.has(Features::LINEAR_WINDOW_VIEWS) {
+        true => info.flags(vk::SwapchainCreateFlagsKHR::MUTABLE_FORMAT).push_next(&mut view_formats),
+        false => info,
+    };
     let commands = khr::swapchain::Device::new(&device.instance.raw, &device.raw);
     // SAFETY: each value is one that the surface reported, and the worker is done with the old swapchain.
     let raw = match unsafe { commands.create_swapchain(&info, None) } {

@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use super::mapping::Mapping;
 use crate::{
-    format::vertex::VertexFormat,
+    format::{Format, vertex::VertexFormat},
     gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{self, BufferMemory, BufferSpan, IndexType, Recorder},
@@ -32,6 +32,7 @@ gl_enum!(Usage, "a buffer usage" {
 pub enum DerivedKey {
     IndexBounds { offset: usize, count: u32, index_type: IndexType, restart: bool },
     Indices { offset: usize, count: u32, index_type: IndexType, rewrite: IndexRewrite },
+    Texels { offset: usize, count: u32, format: Format },
     Vertices { offset: usize, stride: u32, format: VertexFormat },
 }
 

@@ -58,6 +58,7 @@ impl Context {
         while round.is_ok() && !self.is_prepared() {
             round = self.record_dispatch_state();
         }
+        self.textures.widened.clear();
         self.dirty = Dirty::all();
         round
     }

@@ -46,6 +46,7 @@ impl Context {
         while round.is_ok() && !self.is_prepared() {
             round = self.record_dirty_state();
         }
+        self.textures.widened.clear();
         if round.is_err() {
             self.dirty = Dirty::all();
             // What was recorded must not pile up.
@@ -97,7 +98,7 @@ impl Context {
     /// Chooses the targets, and returns all that is dirty in the pass that is then open.
     #[inline(never)]
     fn record_pass(&mut self, mut dirty: Dirty) -> GlResult<Dirty> {
-        if dirty.contains(Dirty::FRAMEBUFFER) {
+        if dirty.contains(Dirty::FRAMEBUFFER) || self.recorder.targets().is_none() {
             self.draws.target_kinds = self.record_targets()?;
         }
         match self.recorder.take_lost_state() {
@@ -140,7 +141,9 @@ impl Context {
         if dirty.contains(Dirty::STORAGE_BUFFERS) {
             self.record_storage_buffers()?;
         }
-        // images: if dirty.contains(Dirty::IMAGES) { self.record_images()?; }
+        if dirty.contains(Dirty::IMAGES) {
+            self.record_images()?;
+        }
         Ok(())
     }
 

@@ -72,14 +72,12 @@ pub struct SamplerSlot {
     pub binding: u16,
 }
 
-#[allow(dead_code)]
 pub struct ImageSlot {
     pub kind: TextureKind,
     /// The format that the shader declares.
     pub format: Format,
     pub unit: u8,
     pub binding: u16,
-    pub stages: Stages,
     pub is_written: bool,
 }
 
@@ -105,7 +103,6 @@ impl ImageSlot {
             format: image_format(image)?,
             unit: image.initial_unit as u8,
             binding: image.binding as u16,
-            stages: back_end_stages(image.stages),
             is_written: image.written,
         })
     }

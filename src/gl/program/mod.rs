@@ -27,7 +27,7 @@ use std::sync::{
     atomic::{AtomicU32, Ordering::Relaxed},
 };
 
-pub use executable::{BlockSlot, CaptureClaim, Executable};
+pub use executable::{BlockSlot, CaptureClaim, Executable, ImageSlot, SamplerSlot};
 pub use namespace::Shared;
 
 use super::{

@@ -40,6 +40,7 @@ impl Translation {
         options.point_size_range = Some(capabilities.limits.point_sizes);
         options.clamp_references = capabilities.formats.stores_depth_as_float();
         options.demote_to_helper = true;
+        options.r32f_images_as_uint = true;
         options.relaxed_precision = compiler.relaxes_precision;
         (options.zero_variables, options.robust_buffer_access) = (compiler.is_robust, !compiler.is_robust);
         options.debug_names = compiler.keeps_names;

@@ -176,7 +176,7 @@ impl Context {
 
         if target.shape.component == Component::Sampler {
             if set_sampler_units(executable, target, values, self.limits.texture_units)? {
-                self.dirty |= Dirty::TEXTURES | self.programs.rebound();
+                self.dirty |= Dirty::TEXTURES | Dirty::IMAGES | self.programs.rebound();
             }
             return Ok(());
         }

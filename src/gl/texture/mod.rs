@@ -10,7 +10,6 @@ mod copy;
 mod copy_image;
 mod egl_image;
 mod encode;
-#[allow(dead_code)]
 mod image_units;
 mod level_parameters;
 mod levels;
@@ -20,7 +19,9 @@ mod sampler;
 mod sampling;
 mod specify;
 mod storage;
+mod stores;
 mod target;
+mod texel_buffers;
 mod units;
 mod upload;
 mod view;
@@ -179,7 +180,7 @@ impl Context {
             if let Some(image) = texture.lock().levels.images().next().filter(|_| texture.label.lock().is_empty()) {
                 self.recorder.recycle_image(image);
             }
-            self.dirty |= Dirty::TEXTURES;
+            self.dirty |= Dirty::TEXTURES | Dirty::IMAGES;
         }
         Ok(())
     }

@@ -130,15 +130,11 @@ impl Context {
         let Some(program) = self.programs.current() else { return Ok(()) };
         program.check_sampler_types()?;
         let textures = &mut self.textures;
-        textures.samples_buffers = false;
         let (mut shadow_samplers, mut clamped_references) = (0, 0);
-        for slot in &program.samplers {
+        // Buffer textures are recorded with the images, since both must follow changes to buffers.
+        for slot in program.samplers.iter().filter(|slot| slot.sampled.target != TextureTarget::Buffer) {
             let (unit, target) = (&textures.units[usize::from(slot.unit.load(Relaxed))], slot.sampled.target as usize);
             let id = unit.textures[target].unwrap_or(textures.defaults[target]);
-            if slot.sampled.target == TextureTarget::Buffer {
-                textures.samples_buffers = true;
-                continue;
-            }
             let entry = &textures.views[id];
             let sampler = unit.sampler.as_deref();
             let key = Key {

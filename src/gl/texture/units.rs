@@ -8,10 +8,12 @@ use super::{
     Sampler, Texture, TextureTarget,
     image_units::ImageUnit,
     sampling::{Sampled, StandIn},
+    texel_buffers::Widened,
 };
 use crate::{
     gl::{
         Context, Dirty, GlError, GlResult, Setup, ensure, invalid_enum, invalid_operation,
+        program::SamplerSlot,
         views::{View, ViewId, Views},
     },
     registry::gl,
@@ -40,8 +42,7 @@ pub struct State {
     pub(super) defaults: [ViewId; TextureTarget::ALL.len()],
     pub(super) stand_ins: Vec<StandIn>,
     pub(super) image_units: Vec<ImageUnit>,
-    /// Whether the last program to have its textures recorded samples a buffer texture.
-    pub(super) samples_buffers: bool,
+    pub(in crate::gl) widened: Widened,
     /// How many Vulkan samplers the descriptors have been the first to need.
     pub(super) new_samplers: u32,
 }
@@ -76,7 +77,7 @@ impl State {
             views,
             stand_ins: Vec::new(),
             image_units: vec![ImageUnit::default(); setup.limits.shaders.max_image_units as usize],
-            samples_buffers: false,
+            widened: Widened::new(),
             new_samplers: 0,
         }
     }
@@ -96,6 +97,12 @@ impl State {
     /// The texture that commands on `target` act on.
     pub(super) fn bound(&self, target: TextureTarget) -> &Arc<Texture> {
         &self.views[self.bound_id(target)].texture
+    }
+
+    /// The texture that a sampler reads, if it is of `target`.
+    pub(super) fn on_unit(&self, slot: &SamplerSlot, target: TextureTarget) -> &Texture {
+        let unit = &self.units[usize::from(slot.unit.load(Ordering::Relaxed))];
+        &self.views[unit.textures[target as usize].unwrap_or(self.defaults[target as usize])].texture
     }
 
     /// Lets go of the descriptors of the bound texture, which hold its old images.
@@ -140,7 +147,8 @@ impl Context {
         ensure(entry.texture.target == target, WRONG_TARGET)?;
         let was_snapshot = entry.drop_snapshot();
         if views.bind(&mut units[*active].textures[target as usize], id) || was_snapshot || self.shared.is_shared() {
-            self.dirty |= Dirty::TEXTURES;
+            self.dirty |=
+                Dirty::TEXTURES | if target == TextureTarget::Buffer { Dirty::IMAGES } else { Dirty::empty() };
         }
         Ok(())
     }

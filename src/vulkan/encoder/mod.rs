@@ -63,9 +63,7 @@ impl Encoder<'_> {
                     self.blit(place(source), place(destination), *filter, *mirror)?;
                 }
                 Operation::Resolve { source, destination } => self.resolve(place(source), place(destination))?,
-                Operation::ResolveDepthStencil { source, destination } => {
-                    self.resolve_depth_stencil(source, destination)?
-                }
+                Operation::ResolveTarget { source, destination } => self.resolve_target(source, destination)?,
                 Operation::Timestamp(slot) => self.timestamp(*slot),
                 Operation::Marker(index) => self.marker(&batch.markers[*index as usize]),
             }

@@ -6,6 +6,7 @@ use arrayvec::ArrayVec;
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
 use super::Encoder;
+use crate::format::ScalarKind;
 use crate::vulkan::{
     Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
     access::{Access, Scope},
@@ -90,8 +91,12 @@ impl Encoder<'_> {
         let mut colors = ArrayVec::<_, MAX_COLOR_TARGETS>::new();
         for (slot, target) in targets.color_slots().iter().enumerate() {
             colors.push(target.as_ref().map_or_else(Default::default, |target| {
-                attach(target, Access::ColorTarget, pass.discarded.colors >> slot & 1 != 0)
-                    .describe(clear.colors[slot].map(color_value))
+                let is_unwanted =
+                    pass.discarded.colors >> slot & 1 != 0 || (target.resolved.is_some() && !pass.keeps_samples);
+                let info =
+                    attach(target, Access::ColorTarget, is_unwanted).describe(clear.colors[slot].map(color_value));
+                let Some(resolved) = &target.resolved else { return info };
+                with_resolve(info, resolved, attach(resolved, Access::ColorTarget, false).layout)
             }));
         }
         let mut info = vk::RenderingInfo::default()
@@ -187,30 +192,42 @@ impl Encoder<'_> {
         }
     }
 
-    /// Vulkan resolves depth and stencil only at the end of a pass, so this is an empty one.
-    pub(super) fn resolve_depth_stencil(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
-        let layout = Scope::from(Access::DepthResolve).layout;
+    /// Vulkan resolves depth, stencil and views of another format only at the end of a pass, so this is an empty one.
+    pub(super) fn resolve_target(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
+        let access = if source.format.is_color() { Access::ColorTarget } else { Access::DepthResolve };
+        let layout = Scope::from(access).layout;
         self.initialize(&source.image, source.level)?;
         self.initialize(&destination.image, destination.level)?;
-        self.barriers.image(&source.image, source.level, Access::DepthResolve);
-        self.barriers.image(&destination.image, destination.level, Access::DepthResolve);
+        self.barriers.image(&source.image, source.level, access);
+        self.barriers.image(&destination.image, destination.level, access);
         self.barriers.flush();
-        let attachment = Attached { view: source.raw, layout, was_defined: true, is_discarded: false }
-            .describe(None)
-            .resolve_mode(vk::ResolveModeFlags::SAMPLE_ZERO)
-            .resolve_image_view(destination.raw)
-            .resolve_image_layout(layout);
+        let attachment = Attached { view: source.raw, layout, was_defined: true, is_discarded: false }.describe(None);
+        let attachment = [with_resolve(attachment, destination, layout)];
         let [width, height] = source.size();
         let info = vk::RenderingInfo::default().render_area(vk::Extent2D { width, height }.into()).layer_count(1);
-        // SAFETY: both targets are in `layout`, and every device resolves by sample zero.
+        let info = match source.format.is_color() {
+            true => info.color_attachments(&attachment),
+            false => with_depth_stencil(info, &source.image, &attachment[0], &attachment[0]),
+        };
+        // SAFETY: both targets are in `layout`.
         unsafe {
-            self.device
-                .raw
-                .cmd_begin_rendering(self.raw, &with_depth_stencil(info, &source.image, &attachment, &attachment));
+            self.device.raw.cmd_begin_rendering(self.raw, &info);
             self.device.raw.cmd_end_rendering(self.raw);
         }
         Ok(())
     }
+}
+
+/// Every device averages colors, and takes sample 0 of integers, depth and stencil.
+fn with_resolve<'a>(
+    info: vk::RenderingAttachmentInfo<'a>,
+    into: &RenderTarget,
+    layout: Layout,
+) -> vk::RenderingAttachmentInfo<'a> {
+    let is_averaged = into.format.is_color() && into.format.scalar_kind() == ScalarKind::Float;
+    info.resolve_mode(if is_averaged { vk::ResolveModeFlags::AVERAGE } else { vk::ResolveModeFlags::SAMPLE_ZERO })
+        .resolve_image_view(into.raw)
+        .resolve_image_layout(layout)
 }
 
 /// Attaches every aspect that the storage has, so that pipelines depend on its format alone.

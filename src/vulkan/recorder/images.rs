@@ -176,6 +176,6 @@ impl Recorder {
     pub fn resolve_target(&mut self, source: &RenderTarget, destination: &RenderTarget) -> Result {
         self.end_pass();
         [source, destination].into_iter().for_each(|target| _ = self.batch.images.hold(&target.image));
-        self.record(Operation::ResolveDepthStencil { source: source.clone(), destination: destination.clone() })
+        self.record(Operation::ResolveTarget { source: source.clone(), destination: destination.clone() })
     }
 }

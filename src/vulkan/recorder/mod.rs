@@ -7,6 +7,7 @@ mod buffers;
 mod capture;
 mod counts;
 mod images;
+mod mirrors;
 mod pass;
 mod reads;
 mod state;
@@ -60,6 +61,7 @@ pub struct Recorder {
     batch: Batch,
     pass: OpenPass,
     counts: Counts,
+    mirrors: Vec<mirrors::Mirror>,
     ring: Ring,
     spares: Arc<Mutex<Spares>>,
     retained_bytes: usize,
@@ -83,6 +85,7 @@ impl Recorder {
             batch: Batch::default(),
             pass: OpenPass::new(),
             counts: Counts::default(),
+            mirrors: Vec::new(),
             ring: Ring::new(queue.device())?,
             spares: queue.device().spares.add(),
             retained_bytes: 0,

@@ -156,13 +156,16 @@ impl Recorder {
         let (starts, ends) = (self.pass.starts, Lengths::of(&self.batch));
         let targets = mem::replace(&mut self.pass.targets, next);
         if !self.pass.has_work() {
+            self.settle_mirrors(false);
             return self.drop_pass();
         }
+        let keeps_samples = targets.as_ref().map(Arc::as_ptr) == self.pass.targets.as_ref().map(Arc::as_ptr);
         targets.iter().flat_map(|targets| targets.all()).for_each(|target| _ = self.batch.images.hold(&target.image));
         self.push_operation(Operation::Pass(Pass {
             targets,
             initial_clear: self.pass.initial_clear,
             discarded: self.pass.discarded,
+            keeps_samples,
             readers: self.pass.readers,
             buffer_uses: self.pass.buffer_uses,
             commands: starts.commands..ends.commands,
@@ -171,6 +174,7 @@ impl Recorder {
             stored_images: starts.stored_images..ends.stored_images,
             overwrites: starts.overwrites..ends.overwrites,
         }));
+        self.settle_mirrors(true);
         self.pass.restart(&self.batch, LostState::Resources);
     }
 
@@ -205,8 +209,14 @@ impl Recorder {
         let has_overwrites = self.batch.overwrites.len() as u32 > self.pass.starts.overwrites;
         if ((writes || has_overwrites || self.pass.has_stores) && image.usage.may_be_in(self.pass.id))
             || (self.pass.has_work() && self.pass.draws_into(image))
+            || self.is_mirrored(image)
         {
             self.end_pass();
+        }
+        // Samples that no longer match their texture must be spread anew.
+        let resolves_into = |targets: &Targets| targets.resolved().any(|target| Arc::ptr_eq(&target.image, image));
+        if writes && self.pass.targets.as_deref().is_some_and(resolves_into) {
+            self.release_targets();
         }
     }
 
@@ -258,6 +268,8 @@ impl Recorder {
     /// Ends the pass for a dispatch of our own, which may come amid a draw's state. That draw must then start over.
     pub fn aside<R>(&mut self, dispatch: impl FnOnce(&mut Self) -> R) -> R {
         let targets = self.pass.targets.clone();
+        // Ended on its own targets, the pass keeps the samples that it resolves.
+        self.end_pass();
         self.release_targets();
         let result = dispatch(self);
         self.switch_targets(targets);

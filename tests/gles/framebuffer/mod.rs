@@ -4,8 +4,10 @@ mod blits;
 mod clears;
 mod decoding;
 mod formats;
+mod layers;
 mod objects;
 mod reads;
+mod writes;
 
 use crate::{egl::Desktop, support::*};
 

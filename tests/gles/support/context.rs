@@ -302,3 +302,13 @@ fn outcome(
     unsafe { get_log(object, log.len() as i32, &mut length, log.as_mut_ptr().cast()) };
     if succeeded != 0 { Ok(object) } else { Err(String::from_utf8_lossy(&log[..length as usize]).into_owned()) }
 }
+
+/// The default context, if it has ES 3.1.
+pub fn es31() -> Option<TestContext> {
+    Some(TestContext::es3()).filter(|gl| gl.integer(GL_MINOR_VERSION) >= 1)
+}
+
+/// The default context, if it has an extension.
+pub fn with_extension(name: &str) -> Option<TestContext> {
+    Some(TestContext::es3()).filter(|gl| gl.has_extension(name))
+}

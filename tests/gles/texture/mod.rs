@@ -6,11 +6,15 @@ mod egl_images;
 mod errors;
 mod fallbacks;
 mod formats;
+mod image_copies;
+mod image_units;
+mod kinds;
 mod levels;
 mod lifetimes;
 mod mipmaps;
 mod sampling;
 mod uploads;
+mod views;
 
 use std::ptr;
 
@@ -19,6 +23,7 @@ use bytemuck::Pod;
 use crate::support::*;
 
 const CUBE_FACES: std::ops::RangeInclusive<u32> = GL_TEXTURE_CUBE_MAP_POSITIVE_X..=GL_TEXTURE_CUBE_MAP_NEGATIVE_Z;
+const SIZE: i32 = TestContext::SIZE;
 const YELLOW: Color = [255, 255, 0, 255];
 
 /// An internal format, a format and a type.
@@ -63,7 +68,7 @@ fn image<T: Pod>(
 ) {
     let (internal, data) = (internal as i32, pointer(data));
     match target {
-        GL_TEXTURE_3D | GL_TEXTURE_2D_ARRAY => unsafe {
+        GL_TEXTURE_3D | GL_TEXTURE_2D_ARRAY | GL_TEXTURE_CUBE_MAP_ARRAY => unsafe {
             glTexImage3D(target, level, internal, width, height, depth, 0, format, kind, data)
         },
         _ => unsafe { glTexImage2D(target, level, internal, width, height, 0, format, kind, data) },
@@ -86,6 +91,26 @@ fn use_lookup(gl: &TestContext, sampler: &str, expression: &str) {
     gl.use_fullscreen_program(&format!(
         "uniform highp {sampler} image; uniform vec4 at; void main() {{ color = vec4({expression}); }}"
     ));
+}
+
+/// Begins a shader that may use any kind of texture that the context has.
+const ES31: &str = "#version 310 es
+    #extension GL_OES_shader_image_atomic : enable
+    #extension GL_OES_texture_buffer : enable
+    #extension GL_OES_texture_cube_map_array : enable
+    #extension GL_OES_texture_storage_multisample_2d_array : enable
+    precision highp float; precision highp int;\n";
+
+fn use_es31_program(gl: &TestContext, declarations: &str, expression: &str) {
+    gl.use_new_program(
+        "#version 310 es\nvoid main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0, 1); }",
+        &format!("{ES31}{declarations} out vec4 color; void main() {{ color = vec4({expression}); }}"),
+    );
+}
+
+/// As [`use_lookup`], in GLSL ES 3.10 and with no `uv`.
+fn use_es31_lookup(gl: &TestContext, sampler: &str, expression: &str) {
+    use_es31_program(gl, &format!("uniform highp {sampler} image; uniform vec4 at;"), expression);
 }
 
 /// Draws with the program in use, and returns the first pixel.
