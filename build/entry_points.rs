@@ -31,6 +31,8 @@ const FEATURES: &[&str] = &[
     "GL_ANGLE_framebuffer_blit",
     "GL_ANGLE_framebuffer_multisample",
     "GL_ANGLE_instanced_arrays",
+    "GL_ANGLE_translated_shader_source",
+    "GL_CHROMIUM_bind_uniform_location",
     "GL_EXT_base_instance",
     "GL_EXT_blend_func_extended",
     "GL_EXT_buffer_storage",
@@ -96,7 +98,7 @@ const UNLIKE_CORE: &[&str] = &["glRenderbufferStorageMultisampleEXT"];
 const WORK_WHEN_LOST: &[&str] =
     &["get_error", "get_graphics_reset_status", "get_synciv", "get_query_objectuiv", "client_wait_sync"];
 
-const VENDORS: &[&str] = &["ANGLE", "EXT", "KHR", "NV", "OES", "OVR"];
+const VENDORS: &[&str] = &["ANGLE", "CHROMIUM", "EXT", "KHR", "NV", "OES", "OVR"];
 
 /// The entry points, and `ENTRY_POINTS`: their names and addresses, sorted by name.
 pub fn generate(registry: &Registry) -> String {

@@ -52,7 +52,7 @@ pub use pipeline_key::locations;
 pub use program::{Program, ProgramDescription};
 pub use progress::Serial;
 pub use query::{Counter, Query};
-pub use queue::{Queue, Statistics};
+pub use queue::{Job, Queue, Statistics};
 pub use recorder::{BufferRows, BufferSlice, BufferSpan, LostState, Recorder};
 pub use sampler::{BorderColor, Filter, Sampler, SamplerDescription, Wrap};
 pub use stages::{Stage, StageMap, Stages};

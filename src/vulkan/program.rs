@@ -11,7 +11,7 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, Device, Queue, Result, StageMap, Stages,
+    Binding, Device, Job, Queue, Result, StageMap, Stages,
     batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
@@ -94,7 +94,7 @@ impl Program {
             device: Arc::clone(device),
         });
         if description.threads > 0 {
-            queue.build_in_background(&program, description.threads);
+            queue.run_in_background(&program, description.threads);
         }
         Ok(program)
     }
@@ -111,14 +111,6 @@ impl Program {
 
     pub(super) fn label(&self) -> String {
         self.label.lock().clone()
-    }
-
-    /// Does what can be done before the state of a draw is known.
-    pub(super) fn build(&self) {
-        if matches!(self.modules(), Ok(Some(_))) {
-            // A failure recurs at the first draw, which reports it.
-            let _ = self.pipelines.lock().build_ahead(self, &self.likely_key);
-        }
     }
 
     /// The module of each stage; `None` if translation failed.
@@ -161,6 +153,16 @@ fn create_modules(device: &ash::Device, words: &StageMap<Vec<u32>>) -> Result<St
 unsafe fn destroy_modules(device: &ash::Device, modules: &StageMap<vk::ShaderModule>) {
     // SAFETY: the caller's promise.
     modules.iter().for_each(|(_, &module)| unsafe { device.destroy_shader_module(module, None) });
+}
+
+impl Job for Program {
+    /// Does what can be done before the state of a draw is known.
+    fn run(&self) {
+        if matches!(self.modules(), Ok(Some(_))) {
+            // A failure recurs at the first draw, which reports it.
+            let _ = self.pipelines.lock().build_ahead(self, &self.likely_key);
+        }
+    }
 }
 
 impl Resource for Program {

@@ -12,6 +12,7 @@
 //! | attributes | a list of location and name |
 //! | captured varyings | a list of names |
 //! | outputs | a list of location, index and name. Version 1 ends before it |
+//! | uniforms | a list of location and name, for those that were bound |
 //!
 //! A change of layout takes a new version, and `decode` goes on reading the old ones.
 
@@ -60,6 +61,7 @@ impl Recipe {
             captured_varyings,
             separate_capture_buffers,
             output_bindings,
+            uniform_bindings,
             is_separable,
         } = &self.settings;
         let flags = [
@@ -70,11 +72,14 @@ impl Recipe {
         let mut body = Writer::default();
         body.number(flags.into_iter().filter(|&(is_set, _)| is_set).map(|(_, flag)| flag).sum());
         body.list(&self.sources, |body, source| body.number(source.kind.to_gl()).bytes(&source.text));
-        body.list(attribute_bindings, |body, (name, location)| body.number(*location).bytes(name.as_bytes()));
+        let binding =
+            |body: &mut Writer, (name, location): &(String, u32)| body.number(*location).bytes(name.as_bytes());
+        body.list(attribute_bindings, binding);
         body.list(captured_varyings, |body, name| body.bytes(name.as_bytes()));
         body.list(output_bindings, |body, (name, location, index)| {
             body.number(*location).number(*index).bytes(name.as_bytes())
         });
+        body.list(uniform_bindings, binding);
         [MAGIC, &VERSION.to_le_bytes(), &crc32fast::hash(&body.0).to_le_bytes(), &body.0].concat()
     }
 
@@ -93,15 +98,17 @@ impl Recipe {
             let (location, index) = (body.number()?, body.number().filter(|&index| index < 2)?);
             Some((body.text()?, location, index))
         };
+        let binding = |body: &mut Reader| body.number().and_then(|location| Some((body.text()?, location)));
         let flags = body.number()?;
         let sources = body.list(|body| {
             Some(Source { kind: ShaderType::from_gl(body.number()?).ok()?, text: body.bytes()?.into() })
         })?;
         let settings = LinkSettings {
-            attribute_bindings: body.list(|body| body.number().and_then(|location| Some((body.text()?, location))))?,
+            attribute_bindings: body.list(binding)?,
             captured_varyings: body.list(Reader::text)?,
             separate_capture_buffers: flags & SEPARATE_CAPTURE_BUFFERS != 0,
             output_bindings: if version == 1 { Vec::new() } else { body.list(output)? },
+            uniform_bindings: if version == 1 { Vec::new() } else { body.list(binding)? },
             is_separable: flags & SEPARABLE != 0,
         };
         Some(Self { sources, settings, is_desktop: flags & DESKTOP != 0 })

@@ -7,7 +7,7 @@ use std::{env, sync::Arc};
 
 use tachylite_glsl::{self as glsl, Capture, CompileOptions, Diagnostics, Extensions, LinkOptions, Stage, Version};
 
-use super::{dump::Dump, executable::Executable, shader::ShaderType, translation::Translation};
+use super::{dump::Dump, executable::Executable, locations::Locations, shader::ShaderType, translation::Translation};
 use crate::{
     gl::{Api, GlResult, Setup, ensure, invalid_enum},
     vulkan::{self, Queue},
@@ -36,6 +36,8 @@ pub struct LinkSettings {
     pub separate_capture_buffers: bool,
     /// Names with their locations and indices.
     pub output_bindings: Vec<(String, u32, u32)>,
+    /// Names, without a last `[0]`, with their locations.
+    pub uniform_bindings: Vec<(String, u32)>,
     pub is_separable: bool,
 }
 
@@ -143,6 +145,10 @@ impl Compiler {
         }
     }
 
+    pub fn preprocess(&self, source: &Source) -> Option<String> {
+        glsl::preprocess(&glsl::decode(&source.text), source.kind.stage(), &self.options).ok()
+    }
+
     fn check_as_desktop(&self, source: &Source) -> Result<glsl::Shader, Diagnostics> {
         let mut options = self.options.clone();
         options.default_version = Version::from_number(110).unwrap_or(options.default_version);
@@ -158,8 +164,13 @@ impl Compiler {
         let dump = Dump::begin(shaders.iter().map(|compiled| &compiled.source));
         let is_desktop = shaders.iter().any(|compiled| !compiled.shader.version().is_es());
         let linked = self.link_stages(shaders, settings, is_desktop);
-        let mut result = linked.and_then(|linked| self.build(queue, linked, dump.as_ref(), is_desktop));
-        result.iter_mut().for_each(|executable| executable.is_separable = settings.is_separable);
+        let result = linked.and_then(|linked| {
+            let locations = Locations::new(linked.reflection(), &settings.uniform_bindings);
+            let locations = locations.map_err(LinkFailure::because)?;
+            let mut executable = self.build(queue, linked, dump.as_ref(), is_desktop)?;
+            (executable.locations, executable.is_separable) = (locations, settings.is_separable);
+            Ok(executable)
+        });
         match (&dump, &result) {
             (Some(dump), Ok(executable)) => dump.log(&executable.linked.warnings().to_string()),
             (Some(dump), Err(LinkFailure::Rejected(log))) => dump.log(log),

@@ -53,6 +53,7 @@ pub struct Executable {
     pub(super) is_separable: bool,
     /// The work that it has all the stages for.
     pub(super) suits: Option<Work>,
+    /// Empty if it stands for a pipeline.
     pub(super) locations: Locations,
     pub(super) linked: Arc<glsl::Program>,
     /// Whether the samplers have more than one type, so that they could clash on a unit.
@@ -128,7 +129,6 @@ impl Executable {
         threads: u32,
     ) -> Result<Self, LinkFailure> {
         let linked = Arc::clone(&plain.linked);
-        let locations = Locations::new(linked.reflection()).map_err(LinkFailure::because)?;
         let stages = back_end_stages(linked.stages());
         let shaders = plain.start(queue, if is_whole(stages) { threads } else { 0 })?;
         let capturing_shaders = capturing.as_ref().map(|capturing| capturing.start(queue, 0)).transpose()?;
@@ -178,7 +178,7 @@ impl Executable {
                 _ => (stages.contains(Stages::VERTEX) && check_graphics_stages(stages).is_ok()).then_some(Work::Draw),
             },
             uniforms: words.map(AtomicU32::new).collect(),
-            locations,
+            locations: Locations::default(),
             has_mixed_samplers: reflection.samplers.windows(2).any(|pair| pair[0].kind != pair[1].kind),
             is_retired: AtomicBool::new(false),
             capture_claims: AtomicU32::new(0),

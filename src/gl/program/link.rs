@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use super::{
     Executable, State,
     binary::{self, Recipe},
+    compilation::Compilation,
     compiler::{Compiled, LinkFailure, LinkSettings, Source},
     shader::{ShaderType, join_source},
 };
@@ -134,6 +135,22 @@ impl Context {
         Ok(())
     }
 
+    /// `glBindUniformLocationCHROMIUM`.
+    pub fn bind_uniform_location(&mut self, program: u32, location: i32, name: &str) -> GlResult {
+        let (mut objects, limits) = (self.shared.programs.lock(), &self.limits.shaders);
+        let bindings = &mut objects.program(program)?.settings.uniform_bindings;
+        let components = 4 * (limits.max_vertex_uniform_vectors + limits.max_fragment_uniform_vectors);
+        let location = u32::try_from(location).ok().filter(|&location| location < components);
+        let location = location.ok_or(invalid_value("the location is negative, or past the last uniform component"))?;
+        ensure(!name.starts_with("gl_"), RESERVED_NAME)?;
+        let whole = name.strip_suffix("[0]");
+        ensure(whole.is_some() || !name.ends_with(']'), invalid_value("only an array's first element can be bound"))?;
+        let name = whole.unwrap_or(name);
+        bindings.retain(|(bound, _)| bound != name);
+        bindings.push((name.to_owned(), location));
+        Ok(())
+    }
+
     pub fn bind_frag_data_location(&mut self, program: u32, location: u32, name: &str) -> GlResult {
         self.bind_frag_data_location_indexed(program, location, 0, name)
     }
@@ -207,12 +224,14 @@ impl Context {
         let mut objects = self.shared.programs.lock();
         let program = objects.program(name)?;
         let (attached, settings) = (program.shaders.clone(), program.settings.clone());
-        let compiled = |shader: u32| {
-            let compiled = objects.shader(shader).ok().and_then(|shader| shader.compiled.clone());
+        let compilations: Vec<_> =
+            attached.iter().map(|&shader| objects.shader(shader).ok()?.compilation.clone()).collect();
+        drop(objects);
+        let compiled = |(shader, compilation): (u32, Option<Arc<Compilation>>)| {
+            let compiled = compilation.and_then(|compilation| compilation.compiled().cloned());
             compiled.ok_or_else(|| LinkFailure::because(&format!("shader {shader} is not compiled")))
         };
-        let shaders: Result<Vec<_>, _> = attached.into_iter().map(compiled).collect();
-        drop(objects);
+        let shaders: Result<Vec<_>, _> = attached.into_iter().zip(compilations).map(compiled).collect();
         let result = shaders.and_then(|shaders| self.link_shaders(shaders, settings));
         self.replace_link(name, result)
     }

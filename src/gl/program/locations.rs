@@ -1,5 +1,7 @@
 //! Uniform locations: indices into a table that holds all that `glUniform*` needs, one entry for each array element.
 
+use std::ops::Range;
+
 use tachylite_glsl::{Reflection, ScalarKind, Uniform, ValueType};
 
 /// `GL_MAX_UNIFORM_LOCATIONS`, which bounds the table.
@@ -46,42 +48,80 @@ pub struct Location {
     pub remaining: u32,
 }
 
+/// The locations of one uniform.
+#[derive(Clone, Copy)]
+pub struct Placement {
+    /// Its elements have those from here on.
+    start: u32,
+    /// What `glBindUniformLocationCHROMIUM` gave its first element besides.
+    bound: Option<u32>,
+}
+
+impl Placement {
+    pub fn of(self, element: u32) -> u32 {
+        self.bound.filter(|_| element == 0).unwrap_or(self.start + element)
+    }
+}
+
+#[derive(Default)]
 pub struct Locations {
     table: Vec<Option<Location>>,
-    /// By the uniform's index, the location of its first element. Members of blocks and atomic counters have none.
-    firsts: Vec<Option<u32>>,
+    /// By the uniform's index. Members of blocks and atomic counters have none.
+    placements: Vec<Option<Placement>>,
+    /// Those that a shader or a binding names, in order.
+    reserved: Vec<Range<u32>>,
 }
 
 impl Locations {
     /// Uniforms that ask for a location get it. The others follow each other from zero, round those that are asked for.
-    pub fn new(reflection: &Reflection) -> Result<Self, &'static str> {
-        let mut locations = Self { table: Vec::new(), firsts: vec![None; reflection.uniforms.len()] };
-        let (mut next, mut reserved) = (0, reflection.explicit_uniform_locations.iter().peekable());
-        for (index, uniform) in reflection.uniforms.iter().enumerate() {
+    pub fn new(reflection: &Reflection, bindings: &[(String, u32)]) -> Result<Self, &'static str> {
+        let explicit = &reflection.explicit_uniform_locations;
+        let mut reserved = explicit.clone();
+        reserved.extend(bindings.iter().map(|&(_, location)| location..location.saturating_add(1)));
+        reserved.sort_by_key(|locations| locations.start);
+        let mut locations = Self::default();
+        let (mut next, mut taken) = (0, reserved.iter().peekable());
+        for uniform in &reflection.uniforms {
             if uniform.block.is_some() || uniform.ty == ValueType::AtomicCounter {
+                locations.placements.push(None);
                 continue;
             }
             let length = uniform.array_length.unwrap_or(1);
-            let first = uniform.location.unwrap_or_else(|| {
-                while let Some(taken) = reserved.next_if(|taken| taken.start < next + length) {
-                    next = taken.end;
+            let start = uniform.location.unwrap_or_else(|| {
+                while let Some(taken) = taken.next_if(|taken| taken.start < next + length) {
+                    next = next.max(taken.end);
                 }
                 next += length;
                 next - length
             });
-            locations.place(uniform, first as usize, length)?;
-            locations.firsts[index] = Some(first);
+            locations.place(uniform, start as usize, length)?;
+            let name = uniform.name.strip_suffix("[0]").unwrap_or(&uniform.name);
+            let binding = bindings.iter().find(|(bound, _)| bound == name && uniform.location.is_none());
+            let bound = binding.map(|&(_, location)| location);
+            if let Some(bound) = bound {
+                if locations.get(bound as i32).is_some() || explicit.iter().any(|named| named.contains(&bound)) {
+                    return Err("a uniform is bound to the location of another");
+                }
+                locations.grow_to(bound as usize + 1)?;
+                locations.table[bound as usize] = locations.table[start as usize];
+            }
+            locations.placements.push(Some(Placement { start, bound }));
         }
-        Ok(locations)
+        Ok(Self { reserved, ..locations })
+    }
+
+    fn grow_to(&mut self, end: usize) -> Result<(), &'static str> {
+        if end > LOCATION_LIMIT {
+            return Err("the uniforms need more than GL_MAX_UNIFORM_LOCATIONS locations");
+        }
+        self.table.resize(end.max(self.table.len()), None);
+        Ok(())
     }
 
     fn place(&mut self, uniform: &Uniform, first: usize, length: u32) -> Result<(), &'static str> {
         let shape = shape(uniform.ty).ok_or("OpenGL ES has no command that sets a uniform of this program's types")?;
         let end = first + length as usize;
-        if end > LOCATION_LIMIT {
-            return Err("the uniforms need more than GL_MAX_UNIFORM_LOCATIONS locations");
-        }
-        self.table.resize(end.max(self.table.len()), None);
+        self.grow_to(end)?;
         let (start, element_stride) =
             uniform.resource.map_or((uniform.offset / 4, uniform.array_stride / 4), |index| (index as u32, 1));
         for (element, entry) in (0..).zip(&mut self.table[first..end]) {
@@ -102,8 +142,13 @@ impl Locations {
         self.table.get(location as usize)?.as_ref()
     }
 
-    pub fn first_of(&self, uniform: usize) -> Option<u32> {
-        self.firsts[uniform]
+    pub fn placement(&self, uniform: usize) -> Option<Placement> {
+        self.placements[uniform]
+    }
+
+    /// A location that is asked for stays valid, to no effect, when its uniform is not active.
+    pub fn is_ignored(&self, location: i32) -> bool {
+        location == -1 || self.reserved.iter().any(|reserved| reserved.contains(&(location as u32)))
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod binary;
 mod combined;
+mod compilation;
 mod compiler;
 mod dump;
 mod executable;

@@ -9,6 +9,7 @@ use super::{
     Executable,
     executable::{BlockSlot, locations_per_element},
     link::Program,
+    locations::Placement,
     type_names::gl_type,
 };
 use crate::{
@@ -106,7 +107,7 @@ impl Interface {
 #[derive(Clone, Copy)]
 pub(super) enum Resource<'a> {
     /// A uniform with its location, or a buffer variable.
-    Variable(&'a Uniform, Option<u32>),
+    Variable(&'a Uniform, Option<Placement>),
     Buffer(&'a Block, &'a BlockSlot),
     /// An input or an output of a stage.
     Passed(&'a StageVariable, Stage),
@@ -117,7 +118,7 @@ impl Executable {
     fn resource(&self, interface: Interface, index: usize) -> Option<Resource<'_>> {
         let (reflection, mut stages) = (self.reflection(), self.linked.stages().iter());
         Some(match interface {
-            Interface::Uniform => Resource::Variable(reflection.uniforms.get(index)?, self.locations.first_of(index)),
+            Interface::Uniform => Resource::Variable(reflection.uniforms.get(index)?, self.locations.placement(index)),
             Interface::BufferVariable => Resource::Variable(reflection.buffer_variables.get(index)?, None),
             Interface::UniformBlock => Resource::Buffer(reflection.uniform_blocks.get(index)?, &self.blocks[index]),
             Interface::StorageBlock => {
@@ -154,8 +155,8 @@ impl<'a> Resource<'a> {
     /// The location of the part that `name` stands for, if that is a part of this.
     fn locate(self, name: &str) -> Option<u32> {
         match self {
-            Self::Variable(uniform, location) => {
-                Some(element_named(name, &uniform.name, uniform.array_length)? + location?)
+            Self::Variable(uniform, placement) => {
+                Some(placement?.of(element_named(name, &uniform.name, uniform.array_length)?))
             }
             Self::Passed(variable, _) => {
                 let element = element_named(name, &variable.name, variable.array_length)?;
@@ -180,7 +181,7 @@ impl<'a> Resource<'a> {
         let value = match (self, property) {
             (_, Property::NameLength) => return length_with_terminator(self.name().as_bytes()),
             _ if property.stage().is_some() => property.stage().map(|stage| self.stages().contains(stage).into()),
-            (Self::Variable(_, location), Property::Location) => location,
+            (Self::Variable(_, placement), Property::Location) => placement.map(|placement| placement.of(0)),
             (Self::Variable(uniform, _), _) => variable_property(uniform, property),
             (Self::Buffer(_, slot), Property::BufferBinding) => Some(slot.binding_point.load(Relaxed).into()),
             (Self::Buffer(block, _), Property::BufferDataSize) => Some(block.size),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tachylite_glsl::Stage;
 
-use super::compiler::{Compiled, Source};
+use super::{compilation::Compilation, compiler::Source};
 use crate::{
     gl::{
         Context, GlEnum, GlResult, Input, Output, ensure,
@@ -45,10 +45,9 @@ pub struct Shader {
     pub(super) is_deleted: bool,
     /// How many programs it is attached to.
     pub(super) attachments: usize,
-    /// The last compile, if it succeeded. It keeps its own source.
-    pub(super) compiled: Option<Compiled>,
+    /// The last compile. It keeps its own source.
+    pub(super) compilation: Option<Arc<Compilation>>,
     text: Arc<[u8]>,
-    log: String,
 }
 
 /// Some programs count each string's terminator in its length, so that is left out.
@@ -60,8 +59,8 @@ pub(super) fn join_source(strings: &[&[u8]]) -> Arc<[u8]> {
 impl Context {
     pub fn create_shader(&mut self, kind: ShaderType) -> GlResult<u32> {
         self.programs.compiler.ensure_stage(kind.stage())?;
-        let (label, text, log) = Default::default();
-        let shader = Shader { label, kind, is_deleted: false, attachments: 0, compiled: None, text, log };
+        let (label, text) = Default::default();
+        let shader = Shader { label, kind, is_deleted: false, attachments: 0, compilation: None, text };
         Ok(self.shared.programs.lock().add_shader(shader))
     }
 
@@ -82,13 +81,15 @@ impl Context {
     pub fn compile_shader(&mut self, name: u32) -> GlResult {
         let source = |shader: &mut Shader| Source { kind: shader.kind, text: Arc::clone(&shader.text) };
         let source = self.shared.programs.lock().shader(name).map(source)?;
-        let result = self.programs.compiler.compile(source);
-        let log = result.as_ref().map_or_else(String::clone, |compiled| compiled.shader.warnings().to_string());
-        self.report_compiler_log(&log, result.is_ok());
-        let mut objects = self.shared.programs.lock();
-        let shader = objects.shader(name)?;
-        (shader.compiled, shader.log) = (result.ok(), log);
+        let compilation = self.begin_compilation(source);
+        self.shared.programs.lock().shader(name)?.compilation = Some(compilation);
         Ok(())
+    }
+
+    /// Reads the last compile of a shader with no lock held, since that may have to finish it first.
+    fn inspect_compilation<R>(&self, name: u32, inspect: impl FnOnce(&Compilation) -> R) -> GlResult<Option<R>> {
+        let compilation = self.shared.programs.lock().shader(name)?.compilation.clone();
+        Ok(compilation.as_deref().map(inspect))
     }
 
     /// The compiler keeps nothing between shaders.
@@ -108,17 +109,23 @@ impl Context {
 
     /// `glGetShaderiv` (ES 3.0 §6.1.12).
     pub fn get_shaderiv(&mut self, name: u32, parameter: u32, mut value: impl Output<i32>) -> GlResult {
-        let mut objects = self.shared.programs.lock();
-        let shader = objects.shader(name)?;
+        let of_shader = |read: fn(&mut Shader) -> i32| self.shared.programs.lock().shader(name).map(read);
+        let of_compile =
+            |read: fn(&Compilation) -> i32| self.inspect_compilation(name, read).map(Option::unwrap_or_default);
         value.write(&[match parameter {
-            gl::SHADER_TYPE => shader.kind.to_gl() as i32,
-            gl::DELETE_STATUS => shader.is_deleted.into(),
-            gl::COMPILE_STATUS => shader.compiled.is_some().into(),
-            gl::COMPLETION_STATUS_KHR => 1,
-            gl::INFO_LOG_LENGTH => length_with_terminator(shader.log.as_bytes()),
-            gl::SHADER_SOURCE_LENGTH => length_with_terminator(&shader.text),
-            _ => return Err(invalid_enum("the value is not a parameter of a shader")),
-        }]);
+            gl::SHADER_TYPE => of_shader(|shader| shader.kind.to_gl() as i32),
+            gl::DELETE_STATUS => of_shader(|shader| shader.is_deleted.into()),
+            gl::SHADER_SOURCE_LENGTH => of_shader(|shader| length_with_terminator(&shader.text)),
+            gl::COMPLETION_STATUS_KHR => {
+                of_shader(|shader| shader.compilation.as_ref().is_none_or(|last| last.is_complete()).into())
+            }
+            gl::COMPILE_STATUS => of_compile(|last| last.compiled().is_some().into()),
+            gl::INFO_LOG_LENGTH => of_compile(|last| length_with_terminator(last.log().as_bytes())),
+            gl::TRANSLATED_SHADER_SOURCE_LENGTH_ANGLE if self.api.knows(parameter) => {
+                of_compile(|last| length_with_terminator(last.translated_source().as_bytes()))
+            }
+            _ => of_shader(|_| 0).and(Err(invalid_enum("the value is not a parameter of a shader"))),
+        }?]);
         Ok(())
     }
 
@@ -129,7 +136,21 @@ impl Context {
         length: impl Output<i32>,
         log: impl Output<u8>,
     ) -> GlResult {
-        write_text(self.shared.programs.lock().shader(name)?.log.as_bytes(), capacity, length, log);
+        let text = self.inspect_compilation(name, |last| last.log().to_owned())?.unwrap_or_default();
+        write_text(text.as_bytes(), capacity, length, log);
+        Ok(())
+    }
+
+    /// `glGetTranslatedShaderSourceANGLE`.
+    pub fn get_translated_shader_source(
+        &mut self,
+        name: u32,
+        capacity: usize,
+        length: impl Output<i32>,
+        source: impl Output<u8>,
+    ) -> GlResult {
+        let text = self.inspect_compilation(name, Compilation::translated_source)?.unwrap_or_default();
+        write_text(text.as_bytes(), capacity, length, source);
         Ok(())
     }
 

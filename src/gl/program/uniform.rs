@@ -157,10 +157,7 @@ impl Context {
     ) -> GlResult {
         let executable = &self.programs.views[program];
         let Some(&target) = executable.locations.get(location) else {
-            // A uniform that names its location keeps it, to no effect, when it is not active.
-            let explicit = &executable.reflection().explicit_uniform_locations;
-            let is_ignored = location == -1 || explicit.iter().any(|locations| locations.contains(&(location as u32)));
-            return ensure(is_ignored, NO_SUCH_LOCATION);
+            return ensure(executable.locations.is_ignored(location), NO_SUCH_LOCATION);
         };
         let (columns, rows) = (usize::from(given.columns), usize::from(given.rows));
         let is_same_size = Shape { component: given.component, ..target.shape } == given;

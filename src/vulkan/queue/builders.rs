@@ -1,4 +1,4 @@
-//! The threads that translate programs ahead of their first draw, and have the Vulkan driver compile them.
+//! The threads that check shaders, translate programs ahead of their first draw, and have the Vulkan driver compile them.
 //!
 //! One is enough until links come faster than it works, as when a game loads. Then more start, and stay.
 
@@ -14,7 +14,7 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 use super::{exit, spawn};
 use crate::{
     os,
-    vulkan::{Device, Program, Result},
+    vulkan::{Device, Result},
 };
 
 /// More would mostly wait for the locks of the Vulkan driver.
@@ -22,9 +22,14 @@ const MOST_THREADS: usize = 8;
 /// It is shorter where the pipeline cache can't also be saved at exit.
 const SAVE_INTERVAL: Duration = Duration::from_secs(if os::HAS_THREADS_AT_EXIT { 30 } else { 3 });
 
+/// Work that is done ahead of its use. It is skipped if nothing holds it any more.
+pub trait Job: Send + Sync + 'static {
+    fn run(&self);
+}
+
 #[derive(Default)]
 struct State {
-    unbuilt: VecDeque<Weak<Program>>,
+    unbuilt: VecDeque<Weak<dyn Job>>,
     threads: Vec<JoinHandle<()>>,
     /// How many of the threads are in the Vulkan driver.
     busy: usize,
@@ -60,9 +65,9 @@ impl Builders {
         spawn("tachylite-build", move || builders.build()).map(|thread| state.threads.push(thread))
     }
 
-    pub fn add(self: &Arc<Self>, program: &Arc<Program>, thread_hint: u32) {
+    pub fn add(self: &Arc<Self>, job: Weak<dyn Job>, thread_hint: u32) {
         let mut state = self.state.lock();
-        state.unbuilt.push_back(Arc::downgrade(program));
+        state.unbuilt.push_back(job);
         if state.busy + state.unbuilt.len() > state.threads.len() && state.threads.len() < thread_limit(thread_hint) {
             // Without it, the others get there later.
             let _ = self.add_thread(&mut state);
@@ -86,19 +91,19 @@ impl Builders {
         threads.into_iter().for_each(|thread| _ = thread.join());
     }
 
-    /// Between programs, a thread also saves the pipeline cache, since a process may be killed at any time.
+    /// Between jobs, a thread also saves the pipeline cache, since a process may be killed at any time.
     fn build(&self) {
         let mut state = self.state.lock();
         while !state.is_closing {
-            let program = state.unbuilt.pop_front();
-            let was_woken = program.is_none() && !self.has_unbuilt.wait_for(&mut state, SAVE_INTERVAL).timed_out();
+            let job = state.unbuilt.pop_front();
+            let was_woken = job.is_none() && !self.has_unbuilt.wait_for(&mut state, SAVE_INTERVAL).timed_out();
             if was_woken || exit::has_begun() {
                 continue;
             }
             state.busy += 1;
-            MutexGuard::unlocked(&mut state, || match program {
-                Some(program) => program.upgrade().into_iter().for_each(|program| {
-                    program.build();
+            MutexGuard::unlocked(&mut state, || match job {
+                Some(job) => job.upgrade().into_iter().for_each(|job| {
+                    job.run();
                     exit::note_progress();
                 }),
                 None => self.device.pipeline_cache.save(&self.device),

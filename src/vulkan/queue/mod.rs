@@ -24,11 +24,12 @@ use ash::vk;
 use parking_lot::{Condvar, Mutex};
 
 use builders::Builders;
+pub use builders::Job;
 pub(super) use clock::Clock;
 pub(super) use threads::spawn;
 use workers::Work;
 
-use super::{Device, Error, Program, Result, Serial, batch::Batch, instance::Adapter};
+use super::{Device, Error, Result, Serial, batch::Batch, instance::Adapter};
 use crate::os;
 
 /// Totals since the device was opened.
@@ -195,10 +196,13 @@ impl Queue {
         self.unless_lost(serial)
     }
 
-    pub(super) fn build_in_background(&self, program: &Arc<Program>, thread_hint: u32) {
-        if exit::allows_background_work() && !self.shared.is_orphaned() {
-            self.shared.builders.add(program, thread_hint);
+    /// Gives a job to the builders, and says whether they take it. They take none while the process exits.
+    pub fn run_in_background<J: Job>(&self, job: &Arc<J>, thread_hint: u32) -> bool {
+        let is_taken = exit::allows_background_work() && !self.shared.is_orphaned();
+        if is_taken {
+            self.shared.builders.add(Arc::<J>::downgrade(job), thread_hint);
         }
+        is_taken
     }
 }
 

@@ -165,6 +165,44 @@ fn a_program_completes_in_the_background_or_at_once_if_asked() {
 }
 
 #[test]
+fn a_long_shader_compiles_in_the_background_and_keeps_the_source_that_it_had() {
+    let gl = TestContext::es3();
+    let compile = |end: &str| {
+        let padding: String = (0..500).map(|index| format!("float f{index}() {{ return {index}.0; }}\n")).collect();
+        let shader = glCreateShader(GL_FRAGMENT_SHADER);
+        let source = CString::new(format!("#version 300 es\nprecision highp float;\n{padding}{end}")).unwrap();
+        unsafe { glShaderSource(shader, 1, &source.as_ptr(), std::ptr::null()) };
+        glCompileShader(shader);
+        unsafe { glShaderSource(shader, 1, &c"no shader".as_ptr(), std::ptr::null()) };
+        shader
+    };
+    let (polled, faulty) = (compile(ALL_GREEN), compile("void main() { missing(); }"));
+    while parameter(glGetShaderiv, polled, GL_COMPLETION_STATUS_KHR) == 0 {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    std::assert_eq!([polled, faulty].map(|shader| parameter(glGetShaderiv, shader, GL_COMPILE_STATUS)), [1, 0]);
+    std::assert!(parameter(glGetShaderiv, faulty, GL_INFO_LOG_LENGTH) > 0);
+
+    let program = gl.use_new_program(COVER, PAINT);
+    glDetachShader(program, attached_shaders(program)[1]);
+    glAttachShader(program, compile(ALL_GREEN));
+    glLinkProgram(program);
+    assert_draws(&gl, GREEN);
+}
+
+#[test]
+fn the_translated_source_is_that_of_the_last_good_compile() {
+    let gl = TestContext::es3();
+    let shader = gl.try_shader(GL_VERTEX_SHADER, "#define W 42\nvoid main() { gl_Position = vec4(W); }").unwrap();
+    let (mut text, mut length) = ([0_u8; 256], 0);
+    unsafe { glGetTranslatedShaderSourceANGLE(shader, 256, &mut length, text.as_mut_ptr().cast()) };
+    std::assert_eq!(parameter(glGetShaderiv, shader, GL_TRANSLATED_SHADER_SOURCE_LENGTH_ANGLE), length + 1);
+    std::assert!(String::from_utf8_lossy(&text).replace(' ', "").contains("vec4(42)"));
+    let uncompiled = glCreateShader(GL_VERTEX_SHADER);
+    std::assert_eq!(parameter(glGetShaderiv, uncompiled, GL_TRANSLATED_SHADER_SOURCE_LENGTH_ANGLE), 0);
+}
+
+#[test]
 fn programs_that_several_threads_build_all_draw() {
     let gl = TestContext::es3();
     glMaxShaderCompilerThreadsKHR(4);

@@ -178,3 +178,37 @@ fn both_stages_can_use_all_the_uniform_vectors_that_are_advertised() {
     glUniform4f(gl.uniform(&format!("b[{}]", fragment - 1)), 0.0, 0.0, 0.0, 1.0);
     assert_draws(&gl, GREEN);
 }
+
+#[test]
+fn bound_locations_hold_even_for_arrays_side_by_side_and_in_a_binary() {
+    let gl = TestContext::es3();
+    let fragment = "uniform float red[2], green[2], blue; out vec4 color;
+        void main() { color = vec4(red[0] * red[1], green[0] * green[1], blue, 1); }";
+    let bind = |program, bindings: &[(i32, &std::ffi::CStr)]| {
+        for (location, name) in bindings {
+            unsafe { glBindUniformLocationCHROMIUM(program, *location, name.as_ptr()) };
+        }
+    };
+    let bindings = [(0, c"green[0]"), (1, c"red"), (2, c"absent")];
+    let original = gl.try_program(COVER, fragment, |program| bind(program, &bindings)).unwrap();
+    let copy = glCreateProgram();
+    std::assert!(binaries::load(copy, &binaries::save(original)));
+    for program in [original, copy] {
+        glUseProgram(program);
+        std::assert_eq!([gl.uniform("green"), gl.uniform("red[0]")], [0, 1]);
+        unsafe { glUniform1fv(0, 2, [1.0, 1.0].as_ptr()) };
+        glUniform1f(2, 1.0);
+        glUniform1f(1, 1.0);
+        assert_draws(&gl, GREEN);
+        glUniform1f(gl.uniform("red[1]"), 1.0);
+        assert_draws(&gl, [255, 255, 0, 255]);
+    }
+    let log = gl.try_program(COVER, fragment, |program| bind(program, &[(4, c"red"), (4, c"blue")])).unwrap_err();
+    std::assert!(log.contains("location of another"), "{log}");
+    for (binding, error) in
+        [((-1, c"red"), GL_INVALID_VALUE), ((3, c"red[1]"), GL_INVALID_VALUE), ((3, c"gl_X"), GL_INVALID_OPERATION)]
+    {
+        bind(original, &[binding]);
+        assert_error(error);
+    }
+}
