@@ -6,6 +6,7 @@ use tachylite_glsl::Limits;
 
 use super::locations::LOCATION_LIMIT;
 use crate::{
+    gl::framebuffer,
     registry::gl,
     vulkan::{Capabilities, Features, MAX_ATTRIBUTES, MAX_CAPTURE_BUFFERS},
 };
@@ -39,6 +40,7 @@ pub fn of_device(capabilities: &Capabilities) -> Limits {
     limits.max_compute_work_group_invocations = device.compute.invocations;
     limits.max_compute_shared_memory_size = device.compute.shared_bytes;
     limits.max_views = device.views;
+    limits.max_samples = framebuffer::max_samples(capabilities);
     limits
 }
 
