@@ -56,11 +56,13 @@ const FEATURES: &[&str] = &[
     "GL_EXT_polygon_offset_clamp",
     "GL_EXT_primitive_bounding_box",
     "GL_EXT_robustness",
+    "GL_EXT_shader_framebuffer_fetch_non_coherent",
     "GL_EXT_tessellation_shader",
     "GL_EXT_texture_border_clamp",
     "GL_EXT_texture_buffer",
     "GL_EXT_texture_storage",
     "GL_EXT_texture_view",
+    "GL_KHR_blend_equation_advanced",
     "GL_KHR_debug",
     "GL_KHR_parallel_shader_compile",
     "GL_KHR_robustness",
@@ -87,9 +89,6 @@ const FEATURES: &[&str] = &[
 
 /// Commands that `EXT_texture_storage` defines only for desktop GL.
 const DESKTOP_ONLY: &[&str] = &["glTexStorage1D", "glTextureStorage"];
-
-/// Commands of ES 3.1 and 3.2 that have no method yet.
-const PENDING: &[&str] = &["glBlendBarrier"];
 
 /// Commands that do not do what the core command of their name does. Their methods keep the suffix.
 const UNLIKE_CORE: &[&str] = &["glRenderbufferStorageMultisampleEXT"];
@@ -148,7 +147,6 @@ fn without_vendor(command: &str) -> &str {
 pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
     let mut commands = registry.commands(FEATURES);
     commands.retain(|command| !DESKTOP_ONLY.iter().any(|prefix| command.prototype.name.starts_with(prefix)));
-    commands.retain(|command| !PENDING.contains(&without_vendor(command.prototype.name)));
     commands
 }
 

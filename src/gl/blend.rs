@@ -36,6 +36,21 @@ gl_values!(BlendOp, "a blend equation" {
     ReverseSubtract = FUNC_REVERSE_SUBTRACT,
     Min = MIN,
     Max = MAX,
+    Multiply = MULTIPLY,
+    Screen = SCREEN,
+    Overlay = OVERLAY,
+    Darken = DARKEN,
+    Lighten = LIGHTEN,
+    ColorDodge = COLORDODGE,
+    ColorBurn = COLORBURN,
+    HardLight = HARDLIGHT,
+    SoftLight = SOFTLIGHT,
+    Difference = DIFFERENCE,
+    Exclusion = EXCLUSION,
+    HslHue = HSL_HUE,
+    HslSaturation = HSL_SATURATION,
+    HslColor = HSL_COLOR,
+    HslLuminosity = HSL_LUMINOSITY,
 });
 
 pub struct State {
@@ -43,13 +58,15 @@ pub struct State {
     first: Blend,
     separate: Option<Box<[Blend; MAX_COLOR_TARGETS]>>,
     pub(super) color: [f32; 4],
+    /// `GL_BLEND_ADVANCED_COHERENT_KHR`. A device that has the switch blends in order at no cost, so only queries read it.
+    pub(super) is_coherent: bool,
 }
 
 impl Default for State {
     fn default() -> Self {
         let replace = BlendEquation { source: BlendFactor::One, destination: BlendFactor::Zero, op: BlendOp::Add };
         let first = Blend { enabled: false, color: replace, alpha: replace, write_mask: 0b1111 };
-        Self { first, separate: None, color: [0.0; 4] }
+        Self { first, separate: None, color: [0.0; 4], is_coherent: true }
     }
 }
 
@@ -100,6 +117,12 @@ impl State {
         others
             .filter(|(_, blend)| **blend != self.first)
             .for_each(|(slot, &blend)| recorder.set_target_blend(slot, blend));
+    }
+
+    /// Whether any draw buffer might have an advanced equation.
+    #[inline(always)]
+    pub fn may_be_advanced(&self) -> bool {
+        self.first.color.op.advanced().is_some() || self.separate.is_some()
     }
 
     /// Whether any draw buffer blends with the fragment shader's second color.
@@ -182,18 +205,20 @@ impl Context {
     }
 
     pub fn blend_equation(&mut self, op: BlendOp) -> GlResult {
-        self.blend_equation_separate(op, op)
+        self.update_blend(Buffers::All, with_ops(op, op))
     }
 
     pub fn blend_equationi(&mut self, index: usize, op: BlendOp) -> GlResult {
-        self.blend_equation_separatei(index, op, op)
+        self.update_blend(Buffers::One(index), with_ops(op, op))
     }
 
     pub fn blend_equation_separate(&mut self, color: BlendOp, alpha: BlendOp) -> GlResult {
+        ensure_separable(color, alpha)?;
         self.update_blend(Buffers::All, with_ops(color, alpha))
     }
 
     pub fn blend_equation_separatei(&mut self, index: usize, color: BlendOp, alpha: BlendOp) -> GlResult {
+        ensure_separable(color, alpha)?;
         self.update_blend(Buffers::One(index), with_ops(color, alpha))
     }
 
@@ -239,6 +264,11 @@ impl Context {
     pub fn color_maski(&mut self, index: usize, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {
         self.update_blend(Buffers::One(index), with_mask([red, green, blue, alpha]))
     }
+}
+
+fn ensure_separable(color: BlendOp, alpha: BlendOp) -> GlResult {
+    let is_plain = color.advanced().or(alpha.advanced()).is_none();
+    ensure(is_plain, invalid_enum("an advanced equation cannot be set for color and alpha separately"))
 }
 
 fn ensure_indexed(capability: Capability) -> GlResult {

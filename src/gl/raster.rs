@@ -19,6 +19,7 @@ gl_enum!(Capability, "a capability" {
     ClipDistance6 = CLIP_DISTANCE6_EXT,
     ClipDistance7 = CLIP_DISTANCE7_EXT,
     Blend = BLEND,
+    BlendAdvancedCoherent = BLEND_ADVANCED_COHERENT_KHR,
     CullFace = CULL_FACE,
     DebugOutput = DEBUG_OUTPUT_KHR,
     DebugOutputSynchronous = DEBUG_OUTPUT_SYNCHRONOUS_KHR,
@@ -269,6 +270,7 @@ impl Context {
     fn switch(&mut self, capability: Capability) -> GlResult<(&mut bool, Dirty)> {
         let raster = &mut self.raster;
         Ok(match capability {
+            Capability::BlendAdvancedCoherent => (&mut self.blend.is_coherent, Dirty::empty()),
             Capability::CullFace => (&mut raster.culls, Dirty::RASTER),
             Capability::DebugOutput => (&mut self.debug.is_enabled, Dirty::empty()),
             Capability::DebugOutputSynchronous => (&mut self.debug.is_synchronous, Dirty::empty()),

@@ -19,6 +19,8 @@ pub(super) enum Access {
     /// The arguments of a draw or a dispatch.
     Indirect,
     ColorTarget,
+    /// A color target that the fragment shader also reads.
+    FetchedTarget,
     DepthTarget,
     /// Either end of a resolve of depth and stencil, which Vulkan counts as color output.
     DepthResolve,
@@ -60,6 +62,10 @@ impl From<Access> for Scope {
             Sampled(stages) => (shaders(stages), Mask::SHADER_READ, none, Layout::SHADER_READ_ONLY_OPTIMAL),
             Indirect => (Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, none, Layout::GENERAL),
             ColorTarget => (output, color_read, color_write, Layout::COLOR_ATTACHMENT_OPTIMAL),
+            FetchedTarget => (
+                output | Stage::FRAGMENT_SHADER, color_read | Mask::INPUT_ATTACHMENT_READ, color_write,
+                Layout::RENDERING_LOCAL_READ_KHR,
+            ),
             DepthTarget => (tests, depth_read, depth_write, depth_layout),
             DepthResolve => (tests | output, depth_read | color_read, depth_write | color_write, depth_layout),
             // All stages, to come before the semaphore that is signalled, and after the next one that is waited for.

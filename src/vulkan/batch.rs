@@ -140,6 +140,8 @@ pub(super) enum Marker {
 pub(super) struct Readers {
     pub of_textures: Stages,
     pub of_buffers: Stages,
+    /// Whether a fragment shader reads the color targets.
+    pub fetches: bool,
 }
 
 bitflags::bitflags! {

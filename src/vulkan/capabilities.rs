@@ -70,6 +70,10 @@ bitflags::bitflags! {
         const DEFAULT_POINT_SIZE = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
         const LINEAR_WINDOW_VIEWS = 1 << 48;
+        /// Dynamic rendering has input attachments.
+        const LOCAL_READ = 1 << 50;
+        /// A fragment that reads its color target sees every earlier one, with no barrier.
+        const RASTERIZATION_ORDER = 1 << 49;
     }
 }
 
@@ -93,6 +97,8 @@ const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::BORDER_COLOR_SWIZZLE, ext::border_color_swizzle::NAME),
     (Features::PRIMITIVES_GENERATED_QUERY, ext::primitives_generated_query::NAME),
     (Features::DEPTH_BIAS_CONTROL, ext::depth_bias_control::NAME),
+    (Features::LOCAL_READ, khr::dynamic_rendering_local_read::NAME),
+    (Features::RASTERIZATION_ORDER, ext::rasterization_order_attachment_access::NAME),
 ];
 
 /// The features that are of no use without another.
@@ -272,6 +278,7 @@ impl<'a> Probe<'a> {
                 $(features.set(Features::$extra, found.$extra_field == vk::TRUE);)*
             )+};
         }
+        use ash::{ext::*, khr::dynamic_rendering_local_read};
         with_extension_features!(probe);
 
         let library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT =
@@ -355,6 +362,10 @@ macro_rules! with_extension_features {
                 PhysicalDeviceBorderColorSwizzleFeaturesEXT { border_color_swizzle }
             PRIMITIVES_GENERATED_QUERY: primitives_generated_query,
                 PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT { primitives_generated_query }
+            LOCAL_READ: dynamic_rendering_local_read,
+                PhysicalDeviceDynamicRenderingLocalReadFeaturesKHR { dynamic_rendering_local_read }
+            RASTERIZATION_ORDER: rasterization_order_attachment_access,
+                PhysicalDeviceRasterizationOrderAttachmentAccessFeaturesEXT { rasterization_order_color_attachment_access }
             DEPTH_BIAS_CONTROL: depth_bias_control, PhysicalDeviceDepthBiasControlFeaturesEXT {
                 depth_bias_control,
                 least_representable_value_force_unorm_representation

@@ -75,7 +75,7 @@ impl Device {
             capabilities,
             raw,
         };
-        device.layouts.create_uniform_layouts(&device.raw)?;
+        device.layouts.create_fixed_sets(&device.raw, device.capabilities.limits.input_attachments)?;
         Ok(Arc::new(device))
     }
 

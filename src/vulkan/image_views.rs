@@ -154,12 +154,12 @@ impl Image {
     /// Some layers, faces or slices of a level, to draw into as `format`, which must be renderable.
     pub fn render_target(self: &Arc<Self>, format: Format, level: u32, layers: Range<u32>) -> Result<RenderTarget> {
         self.is_ever_target.store(true, Ordering::Relaxed);
-        let (support, layer_count) = (self.support_as(format), layers.len() as u32);
+        let (support, first_layer, layer_count) = (self.support_as(format), layers.start, layers.len() as u32);
         let info = vk::ImageViewCreateInfo::default()
             .view_type(convert::view_type(if layer_count == 1 { ImageKind::Flat } else { ImageKind::Array }))
             .format(support.storage.vulkan())
             .subresource_range(vk::ImageSubresourceRange {
-                base_array_layer: layers.start,
+                base_array_layer: first_layer,
                 layer_count,
                 ..self.subresources(level)
             });
@@ -167,7 +167,7 @@ impl Image {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(vacant) => *vacant.insert(self.create_view(info, convert::target_usage(format))?),
         };
-        Ok(RenderTarget { image: Arc::clone(self), level, format, support, resolved: None, raw })
+        Ok(RenderTarget { image: Arc::clone(self), level, first_layer, format, support, resolved: None, raw })
     }
 
     fn create_view(&self, info: vk::ImageViewCreateInfo, usage: vk::ImageUsageFlags) -> Result<vk::ImageView> {

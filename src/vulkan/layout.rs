@@ -1,6 +1,7 @@
 //! How shaders reach their resources: descriptor set layouts and push constants.
 //!
 //! Set 0 is the default uniform block, at a dynamic offset. Set 1 holds everything else, and is pushed where it can be.
+//! Only a program that reads its color targets has set 2, with those.
 //! Programs with the same bindings share a layout, so that a change of program leaves their descriptors bound.
 
 use ash::vk;
@@ -93,19 +94,23 @@ pub(super) struct Layout {
     /// An index into `UNIFORM_STAGES`.
     pub uniform_stages: u8,
     pub is_pushed: bool,
+    pub has_targets: bool,
 }
 
-/// The bind point, `Layout::uniform_stages`, and set 1.
-type LayoutKey = (vk::PipelineBindPoint, u8, Vec<Binding>);
+/// The bind point, `Layout::uniform_stages`, set 1, and whether there is a set 2.
+type LayoutKey = (vk::PipelineBindPoint, u8, Vec<Binding>, bool);
 
 #[derive(Default)]
 pub(super) struct Layouts {
     pub uniforms: [vk::DescriptorSetLayout; UNIFORM_STAGES.len()],
+    /// Set 2.
+    pub targets: vk::DescriptorSetLayout,
     known: Mutex<FxHashMap<LayoutKey, Layout>>,
 }
 
 impl Layouts {
-    pub fn create_uniform_layouts(&mut self, device: &ash::Device) -> Result {
+    pub fn create_fixed_sets(&mut self, device: &ash::Device, input_attachments: u32) -> Result {
+        self.targets = super::fetch::create_set_layout(device, input_attachments)?;
         for (layout, stages) in self.uniforms.iter_mut().zip(UNIFORM_STAGES) {
             let binding =
                 vk::DescriptorSetLayoutBinding::default().descriptor_type(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC);
@@ -124,7 +129,8 @@ impl Layouts {
             _ => vk::PipelineBindPoint::GRAPHICS,
         };
         let uniform_stages = UNIFORM_STAGES.iter().take_while(|stages| !stages.contains(uniform_stages)).count() as u8;
-        let (mut known, key) = (self.known.lock(), (bind_point, uniform_stages, bindings.to_vec()));
+        let (mut known, key) =
+            (self.known.lock(), (bind_point, uniform_stages, bindings.to_vec(), program.fetching.is_some()));
         if let Some(&layout) = known.get(&key) {
             return Ok(layout);
         }
@@ -132,6 +138,7 @@ impl Layouts {
         let mut layout = Layout {
             bind_point,
             uniform_stages,
+            has_targets: program.fetching.is_some(),
             descriptors: bindings.len() as u16,
             is_pushed: !bindings.is_empty() && bindings.len() as u32 <= device.capabilities.push_descriptors,
             first_capture_binding: before_captures.count() as u16,
@@ -149,7 +156,10 @@ impl Layouts {
         // SAFETY: the caller's promise.
         unsafe {
             self.known.get_mut().values().for_each(|layout| layout.destroy(device));
-            self.uniforms.iter().for_each(|&layout| device.destroy_descriptor_set_layout(layout, None));
+            self.uniforms
+                .iter()
+                .chain([&self.targets])
+                .for_each(|&layout| device.destroy_descriptor_set_layout(layout, None));
         }
     }
 }
@@ -174,8 +184,9 @@ impl Layout {
         unsafe {
             let info = vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&slots);
             self.set = device.raw.create_descriptor_set_layout(&info, None)?;
-            let sets = [device.layouts.uniforms[usize::from(self.uniform_stages)], self.set];
-            let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets).push_constant_ranges(&constants);
+            let sets = [device.layouts.uniforms[usize::from(self.uniform_stages)], self.set, device.layouts.targets];
+            let sets = &sets[..2 + usize::from(self.has_targets)];
+            let info = vk::PipelineLayoutCreateInfo::default().set_layouts(sets).push_constant_ranges(&constants);
             self.pipeline = device.raw.create_pipeline_layout(&info, None)?;
             if !bindings.is_empty() {
                 let info = vk::DescriptorUpdateTemplateCreateInfo::default()

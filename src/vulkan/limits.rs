@@ -57,6 +57,8 @@ pub struct Limits {
     pub framebuffer_size: u32,
     pub viewport_size: [u32; 2],
     pub color_attachments: u32,
+    /// How many of those a shader can read.
+    pub input_attachments: u32,
     /// How many samplers may exist at once, and how many of those may have a custom border color.
     pub samplers: u32,
     pub custom_border_samplers: u32,
@@ -114,6 +116,9 @@ impl Limits {
             framebuffer_size: limits.max_framebuffer_width.min(limits.max_framebuffer_height),
             viewport_size: limits.max_viewport_dimensions,
             color_attachments: limits.max_color_attachments.min(MAX_COLOR_TARGETS as u32),
+            input_attachments: (limits.max_per_stage_descriptor_input_attachments)
+                .min(limits.max_descriptor_set_input_attachments)
+                .min(MAX_COLOR_TARGETS as u32),
             samplers: limits.max_sampler_allocation_count,
             custom_border_samplers: border.max_custom_border_color_samplers,
             uniform_buffer_size: limits.max_uniform_buffer_range.min(1 << 16),

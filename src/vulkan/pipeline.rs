@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Capabilities, Device, Error, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Program, Result, Stages,
+    fetch::RenderPass,
     pipeline_key::{BlendKey, InputKey, OutputKey, PipelineKey, locations},
 };
 use crate::format::{Format, vertex::VertexFormat};
@@ -77,7 +78,10 @@ impl Pipelines {
         let device = &*program.device;
         let pipeline = if program.stages == Stages::COMPUTE {
             create_compute(program)?
-        } else if device.capabilities.has(Features::PIPELINE_LIBRARY) {
+        } else if device.capabilities.has(Features::PIPELINE_LIBRARY)
+            && program.fetching.is_none()
+            && !key.output.is_render_pass
+        {
             let part = |parts| create(device, None, key, Some(parts));
             let libraries = [
                 cached(&mut device.libraries.inputs.lock(), key.input, || part(Parts::VERTEX_INPUT_INTERFACE))?,
@@ -206,7 +210,10 @@ fn create(
         info = info.multisample_state(&multisample);
     }
     let blends = blend_attachments(output);
-    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
+    let mut blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends);
+    if program.is_some_and(|program| program.fetching.is_some()) && capabilities.has(Features::RASTERIZATION_ORDER) {
+        blend = blend.flags(vk::PipelineColorBlendStateCreateFlags::RASTERIZATION_ORDER_ATTACHMENT_ACCESS_EXT);
+    }
     let vulkan = |format: Option<Format>| format.map_or(vk::Format::UNDEFINED, Format::vulkan);
     let colors = output.colors.map(vulkan);
     let mut rendering = vk::PipelineRenderingCreateInfo::default().view_mask(((1_u64 << output.views) - 1) as u32);
@@ -222,7 +229,14 @@ fn create(
     if library.is_some() {
         info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut parts);
     }
-    submit(device, info.push_next(&mut rendering))
+    if !output.is_render_pass {
+        return submit(device, info.push_next(&mut rendering));
+    }
+    let pass = RenderPass::for_pipeline(device, output)?.raw;
+    let pipeline = submit(device, info.render_pass(pass));
+    // SAFETY: a pipeline keeps no hold on the pass that it was made with.
+    unsafe { device.raw.destroy_render_pass(pass, None) };
+    pipeline
 }
 
 fn dynamic_states(capabilities: &Capabilities, has_attributes: bool) -> Vec<vk::DynamicState> {

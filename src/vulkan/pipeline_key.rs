@@ -80,6 +80,8 @@ pub(super) struct OutputKey {
     pub depth_stencil: Option<Format>,
     /// Zero without multiview.
     pub views: u8,
+    /// Whether the pass is a render pass object, so that a shader can read its targets without local read.
+    pub is_render_pass: bool,
     pub sampling: Sampling,
     pub blends: [BlendKey; MAX_COLOR_TARGETS],
 }
@@ -169,7 +171,7 @@ impl BlendKey {
             return Self(0);
         }
         let mask = u32::from(blend.write_mask) << Self::MASK_SHIFT;
-        if !blend.enabled || !has(targets.blendable) {
+        if !blend.enabled || !has(targets.blendable) || blend.color.op.advanced().is_some() {
             return Self(mask);
         }
         // The alpha of a format that has none must read as 1, whatever its storage holds.

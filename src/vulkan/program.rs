@@ -11,7 +11,7 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, Device, Job, Queue, Result, StageMap, Stages,
+    Binding, Device, Fetching, Job, Queue, Result, StageMap, Stages,
     batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
@@ -32,6 +32,8 @@ pub struct ProgramDescription {
     pub attributes: u16,
     /// Whether the fragment shader runs for each sample, whatever the state.
     pub runs_per_sample: bool,
+    /// Present if it reads its color targets, which are set 2.
+    pub fetching: Option<Fetching>,
     /// The size of patch and the number of views that draws are likely to have, to build for them ahead.
     pub patch_vertices: u8,
     pub views: u8,
@@ -46,6 +48,7 @@ type Translation = LazyLock<Option<StageMap<Vec<u32>>>, Box<dyn FnOnce() -> Opti
 pub struct Program {
     pub(super) stages: Stages,
     pub(super) runs_per_sample: bool,
+    pub(super) fetching: Option<Fetching>,
     pub(super) attributes: u16,
     pub(super) layout: Layout,
     pub(super) bindings: Vec<Binding>,
@@ -79,10 +82,15 @@ impl Program {
         let program = Arc::new(Self {
             stages: description.stages,
             runs_per_sample: description.runs_per_sample,
+            fetching: description.fetching,
             attributes: description.attributes,
             layout,
             bindings: description.bindings.clone(),
-            readers: Readers { of_textures: readers_of(true), of_buffers: readers_of(false) },
+            readers: Readers {
+                of_textures: readers_of(true),
+                of_buffers: readers_of(false),
+                fetches: description.fetching.is_some(),
+            },
             uniform_bytes: description.uniform_bytes,
             uniform_set: UniformSet::new(layout.uniform_stages, description.uniform_bytes),
             likely_key: PipelineKey::likely(description),

@@ -86,6 +86,30 @@ pub enum BlendOp {
     ReverseSubtract,
     Min,
     Max,
+    // The advanced equations, in the order of the specification. The fragment shader applies them.
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    HslHue,
+    HslSaturation,
+    HslColor,
+    HslLuminosity,
+}
+
+impl BlendOp {
+    /// Its place among the advanced equations, if it is one.
+    #[inline]
+    pub fn advanced(self) -> Option<u8> {
+        (self as u8).checked_sub(Self::Multiply as u8)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -12,6 +12,7 @@ use crate::format::Format;
 pub struct RenderTarget {
     pub image: Arc<Image>,
     pub level: u32,
+    pub(super) first_layer: u32,
     /// The format that it is drawn into as, which need not be the image's.
     pub format: Format,
     pub support: FormatSupport,

@@ -51,10 +51,17 @@ impl Linker<'_> {
         table.add_textures(storage_set, ValueType::Image, &mut reflection.images);
         table.add_blocks(storage_set, DescriptorKind::StorageBuffer, &mut reflection.counter_buffers);
         for fragment in stages.iter().filter(|linked| linked.stage == Stage::Fragment) {
-            for (index, scalar) in fetched_colours(fragment) {
-                let (set, binding) =
-                    table.add(1, DescriptorKind::InputAttachment, Stages::from_iter([Stage::Fragment]));
-                reflection.input_attachments.push(InputAttachment { index, scalar, set, binding });
+            let (set, stages) = (storage_set + 1, Stages::from_iter([Stage::Fragment]));
+            for (index, scalar, only_for_blending) in fetched_colours(fragment) {
+                let kind = DescriptorKind::InputAttachment;
+                table.descriptors.push(Descriptor { set, binding: index, count: 1, kind, stages });
+                reflection.input_attachments.push(InputAttachment {
+                    index,
+                    scalar,
+                    set,
+                    binding: index,
+                    only_for_blending,
+                });
             }
         }
         for _ in &reflection.capture_strides {
@@ -74,9 +81,9 @@ impl Reflection {
     }
 }
 
-/// The colour attachments that a fragment shader reads, to fetch them or to blend with them, each with its type.
-fn fetched_colours(fragment: &LinkedStage) -> Vec<(u32, ScalarKind)> {
-    let mut colours = Vec::from_iter((fragment.layout.blend_support != 0).then_some((0, ScalarKind::Float)));
+/// The colour attachments that a fragment shader reads, each with its type, and whether only blending reads it.
+pub(super) fn fetched_colours(fragment: &LinkedStage) -> Vec<(u32, ScalarKind, bool)> {
+    let mut colours = Vec::from_iter((fragment.layout.blend_support != 0).then_some((0, ScalarKind::Float, true)));
     for global in fragment.globals.iter().filter(|global| global.active) {
         let locations = match (global.variable.builtin, global.location) {
             (Some(BuiltinVariable::LastFragData), _) => 0..used_length(global),
@@ -84,10 +91,10 @@ fn fetched_colours(fragment: &LinkedStage) -> Vec<(u32, ScalarKind)> {
             _ => continue,
         };
         if let ValueType::Numeric { scalar, .. } = ValueType::of(&global.variable.ty) {
-            colours.extend(locations.map(|location| (location, scalar)));
+            colours.extend(locations.map(|location| (location, scalar, false)));
         }
     }
-    colours.sort_by_key(|&(location, _)| location);
-    colours.dedup_by_key(|&mut (location, _)| location);
+    colours.sort_by_key(|&(location, _, only_for_blending)| (location, only_for_blending));
+    colours.dedup_by_key(|&mut (location, ..)| location);
     colours
 }

@@ -70,6 +70,15 @@ impl Linker<'_> {
         for (index, noun) in NOUNS.into_iter().enumerate() {
             self.check_limit(format_args!("the program"), totals[index], noun, most[index]);
         }
+        if let Some(fragment) = stages.last().filter(|last| last.stage == Stage::Fragment) {
+            let fetched = super::descriptors::fetched_colours(fragment).last().map_or(0, |colour| colour.0 + 1);
+            self.check_limit(
+                format_args!("the program"),
+                fetched.into(),
+                "input attachments",
+                limits.max_input_attachments,
+            );
+        }
         if !self.vulkan {
             let [_, _, storage_blocks, images, ..] = totals;
             let colours: u64 = self.reflection.outputs.iter().map(|output| u64::from(output.location_count)).sum();

@@ -51,6 +51,8 @@ pub struct Reflection {
     pub uses_vertex_id: bool,
     /// Whether the vertex shader reads `gl_DrawID`.
     pub uses_draw_id: bool,
+    /// Whether any stage reads `gl_PrimitiveID` or `gl_PrimitiveIDIn`.
+    pub uses_primitive_id: bool,
     /// Every binding, by set and then by number: all that it takes to make the descriptor set layouts.
     pub descriptors: Vec<Descriptor>,
     /// The inputs of the first stage, as `GL_PROGRAM_INPUT` lists them.
@@ -200,6 +202,8 @@ pub struct InputAttachment {
     pub set: u32,
     /// The Vulkan binding.
     pub binding: u32,
+    /// Whether only an advanced blend equation reads it.
+    pub only_for_blending: bool,
 }
 
 /// A constant that `VkSpecializationInfo` can set.

@@ -27,6 +27,10 @@ impl Linker<'_> {
         let active = |builtin| stage.builtin(builtin).map(|index| &stage.globals[index]).filter(|global| global.active);
         let variables = || stage.globals.iter().map(|global| &global.variable);
         reflection.subroutines.extend(stage.subroutines());
+        let is_primitive_id = |global: &Global| {
+            (global.variable.builtin, global.variable.storage) == (Some(BuiltinVariable::PrimitiveId), Storage::Input)
+        };
+        reflection.uses_primitive_id |= stage.globals.iter().any(|global| global.active && is_primitive_id(global));
         let primitive = layout.input_primitive.unwrap_or(Primitive::Triangles);
         match stage.stage {
             Stage::Vertex => {

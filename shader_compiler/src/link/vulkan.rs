@@ -97,7 +97,13 @@ impl Linker<'_> {
             ValueType::Image(kind) => Some(list(&mut reflection.images, kind)),
             ValueType::SubpassInput(kind) => {
                 let first = variable.qualifiers.layout.input_attachment_index.unwrap_or(0);
-                let inputs = (first..).map(|index| InputAttachment { index, scalar: kind.scalar, set, binding });
+                let inputs = (first..).map(|index| InputAttachment {
+                    index,
+                    scalar: kind.scalar,
+                    set,
+                    binding,
+                    only_for_blending: false,
+                });
                 reflection.input_attachments.extend(inputs.take(count as usize));
                 Some(reflection.input_attachments.len() - count as usize)
             }

@@ -93,7 +93,8 @@ impl Context {
             let (skipped, size) = part.map_or((0, room), |(written, vertices)| (written * stride, vertices * stride));
             let storage = buffer.storage_to_write().filter(|_| size > 0 && skipped + size <= room)?;
             if index == 0 {
-                self.recorder.set_program(program.capturing_shaders.as_ref()?);
+                let variant = self.draws.variant.as_ref().map(|variant| &variant.capturing_shaders);
+                self.recorder.set_program(variant.unwrap_or(&program.capturing_shaders).as_ref()?);
             }
             self.recorder.set_capture_buffer(index, storage, binding.offset + skipped, size);
         }

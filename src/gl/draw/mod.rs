@@ -7,6 +7,7 @@ mod blocks;
 mod capture;
 mod dispatch;
 mod emulate;
+mod fetch;
 mod indices;
 mod indirect;
 mod kernels;
@@ -69,6 +70,8 @@ pub struct State {
     attribute_signature: Option<u64>,
     /// The type that the element buffer is recorded with, and its number of indices.
     elements: Option<(IndexType, usize)>,
+    /// The shaders that draws use in place of the program's own, while those read the color targets.
+    variant: Option<super::program::Variant>,
     kernels: kernels::Kernels,
 }
 
@@ -310,7 +313,14 @@ impl Context {
         let restart = index_type.is_some() && self.raster.primitive_restart && mode != Mode::Patches;
         let rotate = mode != Mode::Points && self.must_move_provoking_vertex();
         let is_unreadable = index_type.is_some_and(|index_type| !self.reads_index_type(index_type));
-        let is_needed = rotate || mode == Mode::LineLoop || is_unreadable || (restart && !self.can_restart(mode));
+        // Only a plain list can be split. A strip with adjacency cannot be made one.
+        let is_split = self.programs.current().is_some_and(|program| program.is_split);
+        let is_unsplittable = is_split && (restart || !mode.is_list()) && mode as u8 <= Mode::TriangleFan as u8;
+        let is_needed = is_unsplittable
+            || rotate
+            || mode == Mode::LineLoop
+            || is_unreadable
+            || (restart && !self.can_restart(mode));
         (IndexRewrite { mode, restart, rotate }, is_needed)
     }
 

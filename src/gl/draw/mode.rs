@@ -89,7 +89,11 @@ impl Context {
     /// One bit for each mode that is legal, and that Vulkan can draw as it stands.
     #[inline(always)]
     pub(super) fn program_modes(&self) -> u16 {
-        let Some(program) = self.programs.current().filter(|_| self.active_capture().is_none()) else { return 0 };
+        let Some(program) =
+            self.programs.current().filter(|program| !program.is_split && self.active_capture().is_none())
+        else {
+            return 0;
+        };
         let legal = match program.stages.intersects(Stages::GEOMETRY | Stages::TESSELLATION_EVALUATION) {
             true => legal_modes(program.reflection()),
             false => !Mode::Patches.bit(),

@@ -74,6 +74,9 @@ impl Context {
         if dirty.contains(Dirty::PROGRAM) {
             dirty |= self.record_program(dirty)?;
         }
+        if dirty.intersects(Dirty::PROGRAM | Dirty::FRAMEBUFFER | Dirty::BLEND) && self.may_fetch() {
+            self.record_fetch()?;
+        }
         if dirty.contains(Dirty::TEXTURES) {
             self.record_textures()?;
         }

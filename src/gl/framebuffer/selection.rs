@@ -21,6 +21,11 @@ impl Default for Selection {
 }
 
 impl State {
+    /// One bit for each draw buffer that is not `GL_NONE`.
+    pub fn draw_buffers(&self) -> u8 {
+        self.selection(FramebufferTarget::Draw).draw
+    }
+
     /// The attachment point that `buffer` names in a bound framebuffer; `None` for `GL_NONE`.
     fn selected_point(&self, target: FramebufferTarget, buffer: u32) -> GlResult<Option<usize>> {
         match (buffer, self.color_point(buffer)?, self.object(target)) {

@@ -206,7 +206,7 @@ impl Context {
             }
             gl::COMPRESSED_TEXTURE_FORMATS => integers(self.compressed_formats()),
             gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => integer(self.limits.uniform_buffer_offset_alignment),
-            gl::SHADER_COMPILER => integer(true),
+            gl::SHADER_COMPILER | gl::FRAGMENT_SHADER_DISCARDS_SAMPLES_EXT => integer(true),
             gl::MAX_SHADER_COMPILER_THREADS_KHR => integer(self.programs.compiler_threads() as i32),
             gl::NUM_SHADER_BINARY_FORMATS => integer(0),
             gl::SHADER_BINARY_FORMATS => Value::new(),

@@ -14,6 +14,7 @@ use super::{
     locations::Locations,
     shader::ShaderType,
     translation::{DumpPromise, Translation, back_end_stages},
+    variants::Variants,
 };
 use crate::{
     format::{Format, ScalarKind},
@@ -27,6 +28,10 @@ pub struct Executable {
     pub shaders: Arc<vulkan::Program>,
     /// Present if there are varyings to capture: translated with decorations or stores, as the device needs.
     pub capturing_shaders: Option<Arc<vulkan::Program>>,
+    /// Present if the fragment shader can read its color targets, which neither of those does.
+    pub variants: Option<Box<Variants>>,
+    /// Whether a draw is made one primitive at a time, for each to fetch what the one before it wrote.
+    pub is_split: bool,
     pub capture_strides: Vec<u32>,
     /// The kind that each location reads, and one bit for each that is read.
     pub attribute_kinds: [ScalarKind; MAX_ATTRIBUTES],
@@ -137,7 +142,7 @@ impl Executable {
         attribute_locations(reflection).for_each(|(location, kind)| attribute_kinds[location] = kind);
         let mut output_masks = [0; 3];
         for output in &reflection.outputs {
-            output_masks[scalar_kind(output.ty) as usize] |=
+            output_masks[kind_of(output.ty) as usize] |=
                 (((1_u32 << output.location_count) - 1) << output.location) as u8;
         }
         let initial_words = reflection.default_block_data.as_chunks().0.iter().map(|&bytes| u32::from_ne_bytes(bytes));
@@ -156,6 +161,8 @@ impl Executable {
             reads,
             shaders,
             capturing_shaders,
+            variants: Variants::new(&plain, capturing.as_ref()),
+            is_split: plain.is_split(&queue.device().capabilities),
             capture_strides: reflection.capture_strides.clone(),
             attribute_kinds,
             attribute_mask: attribute_mask(reflection),
@@ -329,12 +336,16 @@ pub(super) fn image_format(image: &glsl::TextureBinding) -> Option<Format> {
     })
 }
 
-fn scalar_kind(ty: ValueType) -> ScalarKind {
-    match ty {
-        ValueType::Numeric { scalar: glsl::ScalarKind::Int, .. } => ScalarKind::Int,
-        ValueType::Numeric { scalar: glsl::ScalarKind::Uint, .. } => ScalarKind::Uint,
+pub(super) fn scalar_kind(scalar: glsl::ScalarKind) -> ScalarKind {
+    match scalar {
+        glsl::ScalarKind::Int => ScalarKind::Int,
+        glsl::ScalarKind::Uint => ScalarKind::Uint,
         _ => ScalarKind::Float,
     }
+}
+
+fn kind_of(ty: ValueType) -> ScalarKind {
+    if let ValueType::Numeric { scalar, .. } = ty { scalar_kind(scalar) } else { ScalarKind::Float }
 }
 
 /// An attribute takes one location for each column.
@@ -348,7 +359,7 @@ fn attribute_locations(reflection: &Reflection) -> impl Iterator<Item = (usize, 
         let columns = locations_per_element(attribute.ty);
         let locations =
             attribute.location.map_or(0..0, |first| first..first + columns * attribute.array_length.unwrap_or(1));
-        locations.map(|location| (location as usize, scalar_kind(attribute.ty)))
+        locations.map(|location| (location as usize, kind_of(attribute.ty)))
     })
 }
 

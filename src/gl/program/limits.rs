@@ -39,6 +39,7 @@ pub fn of_device(capabilities: &Capabilities) -> Limits {
     limits.max_compute_work_group_size = device.compute.group_size;
     limits.max_compute_work_group_invocations = device.compute.invocations;
     limits.max_compute_shared_memory_size = device.compute.shared_bytes;
+    limits.max_input_attachments = device.input_attachments;
     limits.max_views = device.views;
     limits.max_samples = framebuffer::max_samples(capabilities);
     limits

@@ -22,6 +22,7 @@ mod support;
 mod translation;
 mod type_names;
 mod uniform;
+mod variants;
 
 use std::sync::{
     Arc,
@@ -30,6 +31,7 @@ use std::sync::{
 
 pub use executable::{BlockSlot, CaptureClaim, Executable, ImageSlot, SamplerSlot};
 pub use namespace::Shared;
+pub use variants::Variant;
 
 use super::{
     Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,

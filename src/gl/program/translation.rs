@@ -4,7 +4,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, SpirvOptions};
+use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, Fetch, FetchedSamples, SpirvOptions};
 
 use super::{
     compiler::{Compiler, LinkFailure},
@@ -12,7 +12,9 @@ use super::{
     executable::attribute_mask,
     shader::ShaderType,
 };
-use crate::vulkan::{self, Binding, BindingKind, Capabilities, Features, ProgramDescription, Queue, StageMap};
+use crate::vulkan::{
+    self, Binding, BindingKind, Capabilities, Features, Fetching, ProgramDescription, Queue, StageMap,
+};
 
 type Modules = StageMap<Vec<u32>>;
 
@@ -37,6 +39,7 @@ impl Translation {
         options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
         options.capture = capture;
         options.default_point_size = !capabilities.has(Features::DEFAULT_POINT_SIZE);
+        options.fetch.absent = u8::MAX;
         options.point_size_range = Some(capabilities.limits.point_sizes);
         options.clamp_references = capabilities.formats.stores_depth_as_float();
         options.demote_to_helper = true;
@@ -45,6 +48,21 @@ impl Translation {
         (options.zero_variables, options.robust_buffer_access) = (compiler.is_robust, !compiler.is_robust);
         options.debug_names = compiler.keeps_names;
         Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
+    }
+
+    /// The same program, with a fragment shader that reads its color targets.
+    pub fn fetching(&self, fetch: Fetch) -> Arc<Self> {
+        let mut options = self.options.clone();
+        options.fetch = fetch;
+        Arc::new(Self { linked: Arc::clone(&self.linked), options, dump: Dump::begin([]), modules: OnceLock::new() })
+    }
+
+    /// Whether only a draw for each primitive can make its fetches coherent. That would reset `gl_PrimitiveID`.
+    pub fn is_split(&self, capabilities: &Capabilities) -> bool {
+        let reflection = self.linked.reflection();
+        reflection.fetches_coherently
+            && !reflection.uses_primitive_id
+            && !capabilities.has(Features::RASTERIZATION_ORDER)
     }
 
     pub fn modules(&self) -> Result<&Modules, Diagnostics> {
@@ -64,7 +82,8 @@ impl Translation {
         let translation = Arc::clone(self);
         let report = |error: &Diagnostics| log::error!("a program cannot be translated: {error}");
         let translate = move || translation.modules().inspect_err(report).ok().cloned();
-        vulkan::Program::new(queue, &self.describe(threads)?, translate).map_err(LinkFailure::Device)
+        vulkan::Program::new(queue, &self.describe(&queue.device().capabilities, threads)?, translate)
+            .map_err(LinkFailure::Device)
     }
 
     /// If the SPIR-V is to be dumped, a promise that it will be.
@@ -72,11 +91,14 @@ impl Translation {
         self.dump.is_some().then(|| DumpPromise(Arc::clone(self)))
     }
 
-    fn describe(&self, threads: u32) -> Result<ProgramDescription, LinkFailure> {
-        let reflection = self.linked.reflection();
+    fn describe(&self, capabilities: &Capabilities, threads: u32) -> Result<ProgramDescription, LinkFailure> {
+        let (reflection, fetch) = (self.linked.reflection(), self.options.fetch);
+        let fetching =
+            Fetching { is_split: self.is_split(capabilities), is_by_sample: fetch.samples == FetchedSamples::Given };
         let mut description = ProgramDescription {
             stages: back_end_stages(self.linked.stages()),
-            runs_per_sample: reflection.runs_per_sample,
+            runs_per_sample: reflection.runs_per_sample || fetch.samples == FetchedSamples::Each,
+            fetching: (fetch.absent != u8::MAX).then_some(fetching),
             patch_vertices: reflection.patch_vertices.unwrap_or(0) as u8,
             views: reflection.views.unwrap_or(0) as u8,
             uniform_bytes: reflection.default_block_size as usize,
@@ -91,6 +113,7 @@ impl Translation {
                     description.uniform_stages = stages;
                     continue;
                 }
+                DescriptorKind::InputAttachment => continue,
                 DescriptorKind::CaptureBuffer if self.options.capture != Capture::Stores => continue,
                 DescriptorKind::CaptureBuffer => BindingKind::CaptureBuffer,
                 DescriptorKind::CombinedImageSampler => BindingKind::Texture,

@@ -7,7 +7,9 @@ use std::{mem, sync::atomic::Ordering::Relaxed};
 
 use ash::vk::{self, Handle};
 
-use super::{Encoder, descriptors::Descriptors, draw::Capture, fixed_state::FixedState, vertices::Vertices};
+use super::{
+    Encoder, descriptors::Descriptors, draw::Capture, fetch::FetchState, fixed_state::FixedState, vertices::Vertices,
+};
 use crate::vulkan::{
     Features, Program, Result, Stages, Targets, Topology,
     batch::Command,
@@ -64,6 +66,7 @@ pub(super) struct DrawState<'a> {
     pub descriptors: Descriptors,
     pub capture: Option<Capture>,
     pub base_instance: u32,
+    pub fetch: FetchState,
 }
 
 impl<'a> DrawState<'a> {
@@ -81,6 +84,7 @@ impl<'a> DrawState<'a> {
             descriptors: Descriptors::default(),
             capture: None,
             base_instance: 0,
+            fetch: FetchState::default(),
         }
     }
 
@@ -89,6 +93,7 @@ impl<'a> DrawState<'a> {
             return;
         }
         self.stale |= Stale::PIPELINE;
+        self.fetch.is_ordered &= program.fetching.is_some();
         if (self.layout.uniform_stages, self.layout.bind_point)
             != (program.layout.uniform_stages, program.layout.bind_point)
         {
@@ -125,7 +130,10 @@ impl Encoder<'_> {
                     self.draw_indirect(targets, draw, buffer, offset.into())?;
                     draws += u64::from(draw.draws);
                 }
-                Command::Clear(index) => self.clear(targets, &self.batch.clears[index as usize]),
+                Command::Clear(index) => {
+                    self.clear(targets, &self.batch.clears[index as usize]);
+                    self.state.fetch.is_ordered = false;
+                }
                 _ => self.note(command)?,
             }
         }

@@ -39,6 +39,9 @@ impl Encoder<'_> {
     /// Draws, along with any like draws that directly follow. Returns how many of those it took.
     #[inline]
     pub(super) fn draw(&mut self, targets: &Targets, draw: Draw, following: &[Command]) -> Result<usize> {
+        if let Some(fetching) = self.state.program.and_then(|program| program.fetching) {
+            return self.draw_fetching(targets, fetching, draw).map(|()| 0);
+        }
         if !self.prepare_draw(targets, draw.topology, draw.restart)? {
             return Ok(0);
         }
@@ -50,6 +53,12 @@ impl Encoder<'_> {
         if self.device.capabilities.has(Features::MULTI_DRAW) && alike.clone().next().is_some() {
             return Ok(self.draw_many(draw, alike));
         }
+        self.issue(draw);
+        Ok(0)
+    }
+
+    #[inline(always)]
+    pub(super) fn issue(&self, draw: Draw) {
         let (device, Draw { count, instances, first, .. }) = (&self.device.raw, draw);
         let base_instance = self.state.base_instance;
         // SAFETY: all state is set.
@@ -59,7 +68,6 @@ impl Encoder<'_> {
                 false => device.cmd_draw(self.raw, count, instances, first, base_instance),
             }
         });
-        Ok(0)
     }
 
     pub(super) fn draw_indirect(
@@ -69,22 +77,27 @@ impl Encoder<'_> {
         buffer: vk::Buffer,
         offset: u64,
     ) -> Result {
-        if self.prepare_draw(targets, draw.topology, draw.restart)? {
-            let (device, draws, stride) = (&self.device.raw, draw.draws.into(), draw.stride.into());
+        let issue = |this: &Self| {
+            let (device, draws, stride) = (&this.device.raw, draw.draws.into(), draw.stride.into());
             // SAFETY: all state is set, and the buffer holds the arguments. Robust access bounds what they can reach.
-            self.capturing(|| unsafe {
+            this.capturing(|| unsafe {
                 match draw.is_indexed {
-                    true => device.cmd_draw_indexed_indirect(self.raw, buffer, offset, draws, stride),
-                    false => device.cmd_draw_indirect(self.raw, buffer, offset, draws, stride),
+                    true => device.cmd_draw_indexed_indirect(this.raw, buffer, offset, draws, stride),
+                    false => device.cmd_draw_indirect(this.raw, buffer, offset, draws, stride),
                 }
             });
+        };
+        if let Some(fetching) = self.state.program.and_then(|program| program.fetching) {
+            self.fetch(targets, fetching, (draw.topology, draw.restart), issue)?;
+        } else if self.prepare_draw(targets, draw.topology, draw.restart)? {
+            issue(self);
         }
         Ok(())
     }
 
     /// Returns whether there is a pipeline to draw with.
     #[inline(always)]
-    fn prepare_draw(&mut self, targets: &Targets, topology: Topology, restart: bool) -> Result<bool> {
+    pub(super) fn prepare_draw(&mut self, targets: &Targets, topology: Topology, restart: bool) -> Result<bool> {
         let state = &mut self.state;
         if state.assembly.replace((topology, restart)) != state.assembly {
             state.stale.update(&mut state.key.input.topology, topology.list() as u8, Stale::PIPELINE);

@@ -49,7 +49,7 @@ impl DrawState<'_> {
             targets.depth_stencil.as_ref().is_some_and(|target| target.image.support.is_depth_in_float);
         stale.update(&mut fixed.is_depth_in_float, is_depth_in_float, Stale::RASTER);
         stale.update(&mut fixed.masks, TargetMasks::new(targets), Stale::BLEND);
-        let formats = OutputKey::new(targets);
+        let formats = OutputKey { is_render_pass: self.fetch.is_render_pass, ..OutputKey::new(targets) };
         if fixed.formats != formats {
             (fixed.formats, self.key.output) = (formats, formats);
             *stale |= Stale::PIPELINE | Stale::BLEND | Stale::MULTISAMPLE;

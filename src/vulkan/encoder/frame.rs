@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Barriers, DrawState, Encoder, overwrites::Versions, queries::QueryPools};
 use crate::{
     format::Format,
-    vulkan::{BindingKind, Buffer, Device, Result, batch::Batch, image::LevelState, queue::Clock},
+    vulkan::{BindingKind, Buffer, Device, Image, Result, batch::Batch, image::LevelState, queue::Clock},
 };
 
 const SETS_PER_POOL: u32 = 512;
@@ -33,6 +33,10 @@ pub(super) struct Scratch {
     /// Buffers that the worker itself made for this submission.
     pub buffers: Vec<Arc<Buffer>>,
     pub versions: Versions,
+    pub render_passes: Vec<vk::RenderPass>,
+    pub framebuffers: Vec<vk::Framebuffer>,
+    /// What stood in for slices of 3D textures that shaders fetched from.
+    pub images: Vec<Arc<Image>>,
     descriptor_pools: Vec<vk::DescriptorPool>,
     full_descriptor_pools: usize,
     sets_in_pool: u32,
@@ -114,6 +118,8 @@ impl Frame {
     pub(in crate::vulkan) fn reset(mut self) -> Result<Self> {
         let (device, scratch) = (&*self.device, &mut self.scratch);
         scratch.buffers.clear();
+        scratch.destroy_render_passes(&device.raw);
+        scratch.images.clear();
         scratch.versions.retire();
         scratch.destroy_buffer_views(&device.raw);
         // SAFETY: the submission that used the pools has finished.
@@ -136,12 +142,21 @@ impl Drop for Frame {
             device.destroy_command_pool(self.pool, None);
             self.scratch.queries.destroy(device);
             self.scratch.destroy_buffer_views(device);
+            self.scratch.destroy_render_passes(device);
             self.scratch.descriptor_pools.iter().for_each(|&pool| device.destroy_descriptor_pool(pool, None));
         }
     }
 }
 
 impl Scratch {
+    fn destroy_render_passes(&mut self, device: &ash::Device) {
+        // SAFETY: the submission that used them has finished, or was never made.
+        unsafe {
+            self.framebuffers.drain(..).for_each(|framebuffer| device.destroy_framebuffer(framebuffer, None));
+            self.render_passes.drain(..).for_each(|pass| device.destroy_render_pass(pass, None));
+        }
+    }
+
     pub fn buffer_view(
         &mut self,
         device: &Device,
@@ -179,8 +194,9 @@ impl Scratch {
         // SAFETY: the pool has room, as counted above; it is this frame's, and so this thread's.
         unsafe {
             if self.full_descriptor_pools == self.descriptor_pools.len() {
-                let sizes = BindingKind::DESCRIPTOR_TYPES
-                    .map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: DESCRIPTORS_PER_POOL });
+                let types = BindingKind::DESCRIPTOR_TYPES.into_iter().chain([vk::DescriptorType::INPUT_ATTACHMENT]);
+                let sizes: Vec<_> =
+                    types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: DESCRIPTORS_PER_POOL }).collect();
                 let info = vk::DescriptorPoolCreateInfo::default().max_sets(SETS_PER_POOL).pool_sizes(&sizes);
                 self.descriptor_pools.push(device.raw.create_descriptor_pool(&info, None)?);
             }

@@ -8,6 +8,7 @@ mod barriers;
 mod commands;
 mod descriptors;
 mod draw;
+mod fetch;
 mod fixed_state;
 mod frame;
 mod overwrites;

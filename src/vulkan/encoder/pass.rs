@@ -8,9 +8,10 @@ use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 use super::Encoder;
 use crate::format::ScalarKind;
 use crate::vulkan::{
-    Clear, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
+    Clear, Features, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
     access::{Access, Scope},
     batch::{Batch, BufferUses, Pass, part},
+    fetch::PassAttachments,
 };
 
 fn color_value(bits: [u32; 4]) -> vk::ClearValue {
@@ -72,6 +73,15 @@ impl Encoder<'_> {
             self.barriers.flush();
             return self.dispatch(part(&batch.commands, &pass.commands));
         };
+        match if pass.readers.fetches { self.copy_out_slices(targets)? } else { None } {
+            Some(copies) => self.render(pass, &copies).and_then(|()| self.copy_back_slices(&copies, targets)),
+            None => self.render(pass, targets),
+        }
+    }
+
+    fn render(&mut self, pass: &Pass, targets: &Targets) -> Result {
+        let (batch, fetches) = (self.batch, pass.readers.fetches);
+        let as_color = if fetches { self.fetched_target() } else { Access::ColorTarget.into() };
         let overwrites = part(&batch.overwrites, &pass.overwrites);
         self.upload_versions(overwrites)?;
         self.prepare_resources(pass, targets)?;
@@ -79,11 +89,11 @@ impl Encoder<'_> {
 
         let clear = pass.initial_clear.map_or_else(Clear::default, |index| batch.clears[index as usize]);
         let mut discarded = ArrayVec::<&RenderTarget, { MAX_COLOR_TARGETS + 1 }>::new();
-        let mut attach = |target, access: Access, is_unwanted: bool| {
+        let mut attach = |target, access: Scope, is_unwanted: bool| {
             let is_discarded = is_unwanted && targets.covers(target);
             discarded.extend(is_discarded.then_some(target));
             let by_shaders = shader_images(batch, pass).find(|(image, _)| image.raw == target.image.raw);
-            let scope = by_shaders.map_or(access.into(), |(_, scope)| scope | access);
+            let scope = by_shaders.map_or(access, |(_, scope)| scope | access);
             let was_defined = target.image.levels.lock()[target.level as usize].is_defined;
             self.barriers.image(&target.image, target.level, scope);
             Attached { view: target.raw, layout: scope.layout, was_defined, is_discarded }
@@ -94,9 +104,9 @@ impl Encoder<'_> {
                 let is_unwanted =
                     pass.discarded.colors >> slot & 1 != 0 || (target.resolved.is_some() && !pass.keeps_samples);
                 let info =
-                    attach(target, Access::ColorTarget, is_unwanted).describe(clear.colors[slot].map(color_value));
+                    attach(target, as_color, is_unwanted).describe(clear.colors[slot].map(color_value));
                 let Some(resolved) = &target.resolved else { return info };
-                with_resolve(info, resolved, attach(resolved, Access::ColorTarget, false).layout)
+                with_resolve(info, resolved, attach(resolved, Access::ColorTarget.into(), false).layout)
             }));
         }
         let mut info = vk::RenderingInfo::default()
@@ -104,23 +114,37 @@ impl Encoder<'_> {
             .layer_count(targets.layer_count())
             .view_mask(targets.view_mask())
             .color_attachments(&colors);
-        let (depth, stencil);
+        let (mut depth, mut stencil) = Default::default();
         if let Some(target) = &targets.depth_stencil {
             let format = target.image.description.format;
             let is_unwanted =
                 (pass.discarded.depth || !format.has_depth()) && (pass.discarded.stencil || !format.has_stencil());
-            let attached = attach(target, Access::DepthTarget, is_unwanted);
+            let attached = attach(target, Access::DepthTarget.into(), is_unwanted);
             depth = attached.describe(clear.depth.filter(|_| targets.has_depth).map(depth_value));
             stencil = attached.describe(clear.stencil.filter(|_| targets.has_stencil).map(stencil_value));
             info = with_depth_stencil(info, &target.image, &depth, &stencil);
         }
         self.barriers.flush();
 
-        // SAFETY: each target is in its layout, and covers the render area.
-        unsafe { self.device.raw.cmd_begin_rendering(self.raw, &info) };
+        let is_render_pass = fetches && !self.device.capabilities.has(Features::LOCAL_READ);
+        self.state.fetch.is_render_pass = is_render_pass;
+        if fetches {
+            self.describe_targets(&colors)?;
+        }
+        if is_render_pass {
+            self.begin_render_pass(targets, PassAttachments { colors: &colors, depth, stencil })?;
+        } else {
+            // SAFETY: each target is in its layout, and covers the render area.
+            unsafe { self.device.raw.cmd_begin_rendering(self.raw, &info) };
+        }
         self.commands(targets, part(&batch.commands, &pass.commands))?;
         // SAFETY: the pass is open, and its queries have ended.
-        unsafe { self.device.raw.cmd_end_rendering(self.raw) };
+        unsafe {
+            match is_render_pass {
+                true => self.device.raw.cmd_end_render_pass(self.raw),
+                false => self.device.raw.cmd_end_rendering(self.raw),
+            }
+        }
         for target in discarded {
             target.image.levels.lock()[target.level as usize].is_defined = false;
         }

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Vertex buffers, as arrays that Vulkan can take runs of.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct VertexBuffers {
     buffers: [vk::Buffer; MAX_ATTRIBUTES],
     offsets: [u64; MAX_ATTRIBUTES],
@@ -22,6 +22,7 @@ struct VertexBuffers {
     unbound: u16,
 }
 
+#[derive(Clone)]
 pub(super) struct Vertices {
     /// One bit for each location that the program reads.
     pub attributes: u16,
@@ -38,6 +39,18 @@ impl Default for Vertices {
 }
 
 impl DrawState<'_> {
+    /// Makes instance 0 of later draws read what `instance` would have read from `bound`.
+    pub(super) fn start_at_instance(&mut self, bound: &Vertices, instance: u32) {
+        let VertexBuffers { buffers, offsets, sizes, strides, .. } = &bound.buffers;
+        for at in locations(bound.attributes) {
+            let Some(element) = instance.checked_div(bound.layouts[at].divisor.into()) else { continue };
+            let skipped = u64::from(element) * strides[at];
+            let (offset, size) =
+                if skipped < sizes[at] { (offsets[at] + skipped, sizes[at] - skipped) } else { (offsets[at], 0) };
+            self.set_attribute(at, bound.layouts[at], (buffers[at], offset, size, strides[at]));
+        }
+    }
+
     #[inline]
     pub(super) fn set_attribute(
         &mut self,

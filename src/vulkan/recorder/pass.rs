@@ -109,6 +109,7 @@ impl OpenPass {
         self.program_readers = readers;
         self.readers.of_textures |= readers.of_textures;
         self.readers.of_buffers |= readers.of_buffers;
+        self.readers.fetches |= readers.fetches;
     }
 
     pub fn draws_into(&self, image: &Arc<Image>) -> bool {

@@ -3,6 +3,7 @@
 mod binaries;
 mod dead_code;
 mod desktop;
+mod fetch;
 mod interface;
 mod limits;
 mod objects;
