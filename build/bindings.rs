@@ -31,10 +31,10 @@ pub fn c_type(declaration: &Declaration) -> String {
         "GLchar" => "std::ffi::c_char",
         "GLboolean" | "GLubyte" => "u8",
         "GLenum" | "GLuint" | "GLbitfield" | "EGLBoolean" => "u32",
-        "GLint" | "GLsizei" | "EGLint" | "EGLenum" => "i32",
+        "int" | "GLint" | "GLsizei" | "EGLint" | "EGLenum" => "i32",
         "GLfloat" => "f32",
         "GLint64" => "i64",
-        "GLuint64" | "EGLTime" | "EGLTimeKHR" => "u64",
+        "GLuint64" | "EGLTime" | "EGLTimeKHR" | "EGLuint64KHR" => "u64",
         "GLintptr" | "GLsizeiptr" | "EGLAttrib" => "isize",
         _ => "usize",
     };

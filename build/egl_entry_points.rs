@@ -14,14 +14,18 @@ pub const VERSIONS: &[&str] =
     &["EGL_VERSION_1_0", "EGL_VERSION_1_1", "EGL_VERSION_1_2", "EGL_VERSION_1_4", "EGL_VERSION_1_5"];
 
 const EXTENSIONS: &[&str] = &[
+    "EGL_ANDROID_native_fence_sync",
     "EGL_EXT_device_base",
+    "EGL_EXT_image_dma_buf_import_modifiers",
     "EGL_EXT_platform_base",
     "EGL_EXT_swap_buffers_with_damage",
     "EGL_KHR_debug",
     "EGL_KHR_image_base",
+    "EGL_KHR_partial_update",
     "EGL_KHR_reusable_sync",
     "EGL_KHR_swap_buffers_with_damage",
     "EGL_KHR_wait_sync",
+    "EGL_MESA_image_dma_buf_export",
 ];
 
 /// The parameters that can name a command's primary object (`EGL_KHR_debug`), the most particular first.
@@ -61,12 +65,12 @@ fn entry_point(command: &Command) -> String {
     let function = match name {
         // Its errors differ from those of the core command.
         "eglCreateSyncKHR" => name,
-        _ => name.trim_end_matches("KHR").trim_end_matches("EXT"),
+        _ => ["ANDROID", "EXT", "KHR", "MESA"].iter().find_map(|vendor| name.strip_suffix(vendor)).unwrap_or(name),
     };
     let function = function.trim_start_matches("egl").to_snake_case();
     let candidates = if name.starts_with("eglCreate") { &["dpy"] } else { PRIMARY_OBJECTS };
     let object = candidates.iter().find(|name| has(name)).unwrap_or(&"0");
-    let arguments: Vec<_> = command.parameters.iter().filter_map(|p| argument(p.name, &c_type(p))).collect();
+    let arguments: Vec<_> = command.parameters.iter().filter_map(|p| argument(name, p.name, &c_type(p))).collect();
     let (signature, arguments) = (signature(command), arguments.join(", "));
     format!(
         "unsafe extern \"system\" fn {name}{signature} {{
@@ -75,12 +79,18 @@ fn entry_point(command: &Command) -> String {
     )
 }
 
-fn argument(name: &str, c_type: &str) -> Option<String> {
+fn argument(command: &str, name: &str, c_type: &str) -> Option<String> {
     Some(match name {
         "config_size" | "max_devices" | "n_rects" => return None,
         "attrib_list" => "&attributes(attrib_list)".to_owned(),
         "configs" => "Output::new(configs, config_size)".to_owned(),
         "devices" => "Output::new(devices, max_devices)".to_owned(),
+        // An image has up to four planes.
+        "fds" | "strides" | "offsets" | "modifiers" if command.starts_with("eglExport") => {
+            format!("Output::new({name}, 4)")
+        }
+        "formats" => "Output::new(formats, max_formats)".to_owned(),
+        "modifiers" | "external_only" => format!("Output::new({name}, max_modifiers)"),
         "rects" => "rectangles(rects, n_rects)?".to_owned(),
         "procname" => "text(procname.cast())".to_owned(),
         "callback" => "debug_callback(callback)".to_owned(),

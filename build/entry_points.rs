@@ -10,6 +10,7 @@
 //! | `const T *` with a plain length; the names of `glGen*` | a slice; the count is left out |
 //! | `const GLchar *` with no length | `&str` |
 //! | `const GLchar *const *` | `&[&[u8]]`; the count and lengths are left out |
+//! | a file descriptor | `impl GivenDescriptor` |
 //! | any other pointer | `impl Input<T>` or `impl Output<T>`, with `u8` for `void` and `GLchar` |
 //!
 //! Draws also get `impl ClientMemory`, last, to read client arrays.
@@ -33,6 +34,7 @@ const FEATURES: &[&str] = &[
     "GL_ANGLE_instanced_arrays",
     "GL_ANGLE_translated_shader_source",
     "GL_CHROMIUM_bind_uniform_location",
+    "GL_EXT_EGL_image_storage",
     "GL_EXT_base_instance",
     "GL_EXT_blend_func_extended",
     "GL_EXT_buffer_storage",
@@ -49,6 +51,8 @@ const FEATURES: &[&str] = &[
     "GL_EXT_geometry_shader",
     "GL_EXT_instanced_arrays",
     "GL_EXT_map_buffer_range",
+    "GL_EXT_memory_object",
+    "GL_EXT_memory_object_fd",
     "GL_EXT_multi_draw_arrays",
     "GL_EXT_multi_draw_indirect",
     "GL_EXT_multisampled_render_to_texture",
@@ -56,6 +60,8 @@ const FEATURES: &[&str] = &[
     "GL_EXT_polygon_offset_clamp",
     "GL_EXT_primitive_bounding_box",
     "GL_EXT_robustness",
+    "GL_EXT_semaphore",
+    "GL_EXT_semaphore_fd",
     "GL_EXT_shader_framebuffer_fetch_non_coherent",
     "GL_EXT_tessellation_shader",
     "GL_EXT_texture_border_clamp",
@@ -87,8 +93,9 @@ const FEATURES: &[&str] = &[
     "GL_OVR_multiview_multisampled_render_to_texture",
 ];
 
-/// Commands that `EXT_texture_storage` defines only for desktop GL.
-const DESKTOP_ONLY: &[&str] = &["glTexStorage1D", "glTextureStorage"];
+/// Commands that extensions define only for desktop GL.
+const DESKTOP_ONLY: &[&str] =
+    &["glEGLImageTargetTextureStorage", "glNamedBuffer", "glTexStorage1D", "glTextureStorage"];
 
 /// Commands that do not do what the core command of their name does. Their methods keep the suffix.
 const UNLIKE_CORE: &[&str] = &["glRenderbufferStorageMultisampleEXT"];
@@ -191,7 +198,7 @@ fn arguments(command: &Command) -> Vec<String> {
         let expression = if parameter.base.starts_with("GLDEBUGPROC") {
             absorbed.push("userParam");
             format!("debug_callback({value}, user_param)")
-        } else if parameter.pointer_depth == 0 {
+        } else if parameter.pointer_depth == 0 && parameter.name != "fd" {
             format!("unpack({value}, &gl.api)?")
         } else if is_text && parameter.pointer_depth == 2 {
             let count = if has("count") { "count" } else { "uniformCount" };

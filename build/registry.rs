@@ -120,9 +120,10 @@ fn command<'a>(node: Node<'a, 'a>) -> Option<Command<'a>> {
 
 fn declaration<'a>(node: Node<'a, 'a>) -> Option<Declaration<'a>> {
     let qualifiers: String = node.children().filter(Node::is_text).filter_map(|text| text.text()).collect();
+    let plain_type = if qualifiers.starts_with("int ") { "int" } else { "void" };
     Some(Declaration {
         name: children(node, "name").next()?.text()?,
-        base: children(node, "ptype").next().and_then(|name| name.text()).unwrap_or("void"),
+        base: children(node, "ptype").next().and_then(|name| name.text()).unwrap_or(plain_type),
         pointer_depth: qualifiers.matches('*').count(),
         is_const: qualifiers.contains("const"),
         length: node.attribute("len"),

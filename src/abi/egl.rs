@@ -86,6 +86,8 @@ returned! {
     i32 => i32, |value| value, |_| 0;
     Handle => usize, |value| value, |_| 0;
     &'static CStr => *const c_void, |text: &CStr| text.as_ptr().cast(), |_| ptr::null();
+    Option<&'static CStr> => *const c_void, |text: Option<&CStr>| text.map_or(ptr::null(), |text| text.as_ptr().cast()), |_| ptr::null();
+    egl::NewDescriptor => i32, |new: egl::NewDescriptor| new.0.into_raw(), |_| -1;
     egl::ErrorCode => i32, |_| crate::registry::egl::SUCCESS, |error: EglError| error.code;
 }
 
@@ -101,20 +103,26 @@ impl<T> Output<T> {
     unsafe fn new(first: *mut T, capacity: i32) -> Self {
         Self { first, capacity: capacity.max(0) as usize }
     }
+
+    fn store(&mut self, index: usize, value: Option<T>) {
+        if let Some(value) = value.filter(|_| !self.first.is_null() && index < self.capacity) {
+            // SAFETY: the place lies within the room that `new` was promised.
+            unsafe { self.first.add(index).write_unaligned(value) }
+        }
+    }
 }
 
-impl<T: TryFrom<isize>> egl::Output for Output<T> {
+impl<T: TryFrom<isize> + TryFrom<u64>> egl::Output for Output<T> {
     fn capacity(&self) -> Option<usize> {
         (!self.first.is_null()).then_some(self.capacity)
     }
 
     fn write(&mut self, index: usize, value: isize) {
-        if let (Some(capacity), Ok(value)) = (self.capacity(), T::try_from(value))
-            && index < capacity
-        {
-            // SAFETY: the place lies within the room that `new` was promised.
-            unsafe { self.first.add(index).write_unaligned(value) }
-        }
+        self.store(index, T::try_from(value).ok());
+    }
+
+    fn write_wide(&mut self, index: usize, value: u64) {
+        self.store(index, T::try_from(value).ok());
     }
 }
 

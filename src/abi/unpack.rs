@@ -10,6 +10,7 @@ use std::{
 use bytemuck::Pod;
 
 use crate::gl::{Api, ClientMemory, DebugCallback, GlEnum, GlResult, Input, Output, invalid_value};
+use crate::os::Descriptor;
 
 /// A type that a C scalar can stand for, if its value is right.
 pub trait Unpack<Raw>: Sized {
@@ -161,7 +162,7 @@ pub unsafe fn strings<'a>(count: i32, pointers: *const *const u8, lengths: *cons
     }
 }
 
-/// A pointer whose extent depends on GL state, lent for one command.
+/// A pointer whose extent depends on GL state, or a file descriptor, lent for one command.
 pub struct Lent<P>(P);
 
 impl<P> Lent<P> {
@@ -204,6 +205,17 @@ impl<T: Pod> Output<T> for Lent<*mut T> {
     fn elements(&mut self, count: usize) -> Option<&mut [T]> {
         // SAFETY: the promise made to `new`.
         is_usable(self.0, count).then(|| unsafe { std::slice::from_raw_parts_mut(self.0, count) })
+    }
+}
+
+impl crate::gl::GivenDescriptor for Lent<i32> {
+    fn duplicate(&self) -> Option<Descriptor> {
+        Descriptor::duplicate(self.0)
+    }
+
+    fn close(self) {
+        // SAFETY: the promise made to `new`: the specification has the command take the descriptor.
+        let _closed = unsafe { Descriptor::from_raw(self.0) };
     }
 }
 

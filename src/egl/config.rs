@@ -7,13 +7,15 @@ use super::{
     display::Session,
     error::{ensure, fail},
     observe,
-    platform::Visual,
+    platform::{Visual, WindowSystem},
     tokens::*,
 };
-use crate::format::Format;
+use crate::{format::Format, vulkan::Device};
 
 /// The bits of red, green, blue and alpha.
 const COLORS: [[i32; 4]; 3] = [[8, 8, 8, 8], [8, 8, 8, 0], [5, 6, 5, 0]];
+/// These sort after all others, or a program that asks for 8 bits would get them. 16 bits are floating point.
+const DEEP_COLORS: [[i32; 4]; 2] = [[10, 10, 10, 2], [16; 4]];
 /// The bits of depth and stencil.
 const DEPTH_STENCILS: [[i32; 2]; 4] = [[0, 0], [16, 0], [24, 0], [24, 8]];
 /// Vulkan promises four samples for all of these formats.
@@ -28,33 +30,45 @@ pub struct Config {
     color: [i32; 4],
     depth_stencil: [i32; 2],
     pub samples: i32,
-    /// What its windows are created with. Without one it has only pbuffers.
+    /// What its windows are created with. Without one it has none.
     pub visual: Option<Visual>,
+    pub has_pixmaps: bool,
     pub max_size: u32,
 }
 
 impl Config {
-    /// The configs of a window system with these `visuals`. Those of an opaque visual come first, so that a program
-    /// that asks for alpha does not get a see-through window by accident.
-    pub fn all(visuals: &[Visual], max_size: u32) -> Vec<Self> {
+    /// The configs of a display. Those of an opaque visual come first, so that a program that asks for alpha does not
+    /// get a see-through window by accident.
+    pub fn all(device: &Device, window_system: Option<&dyn WindowSystem>, max_size: u32) -> Vec<Self> {
+        let visuals = window_system.map(WindowSystem::visuals).unwrap_or_default();
+        let mut pixmap_formats = window_system.map(WindowSystem::pixmap_formats).unwrap_or_default();
+        pixmap_formats.retain(|&format| device.unconverted(format).is_some());
         let mut colors: Vec<_> = COLORS.iter().map(|&color| (color, visuals.first().copied())).collect();
         colors.extend(visuals.iter().skip(1).map(|&visual| (COLORS[0], Some(visual))));
+        colors.extend(DEEP_COLORS.iter().map(|&color| (color, visuals.first().copied())));
         let mut configs = Vec::new();
         for (color, visual) in colors {
             for samples in SAMPLE_COUNTS {
                 for depth_stencil in DEPTH_STENCILS {
+                    let id = configs.len() as i32 + 1;
+                    let config = Self { id, color, depth_stencil, samples, visual, has_pixmaps: false, max_size };
                     configs.push(Self {
-                        id: configs.len() as i32 + 1,
-                        color,
-                        depth_stencil,
-                        samples,
-                        visual,
-                        max_size,
+                        has_pixmaps: pixmap_formats.iter().any(|&format| config.suits_pixmap(format)),
+                        ..config
                     });
                 }
             }
         }
         configs
+    }
+
+    /// As with a window, alpha need not agree.
+    pub fn suits_pixmap(&self, format: Format) -> bool {
+        self.samples == 0 && self.color[..3] == format.color_bits().map(i32::from)[..3]
+    }
+
+    fn is_deep(&self) -> bool {
+        DEEP_COLORS.contains(&self.color)
     }
 
     pub fn has_alpha(&self) -> bool {
@@ -68,6 +82,8 @@ impl Config {
             ([8, .., 8], true) => Some(Format::Srgb8Alpha8),
             ([8, ..], false) => Some(Format::Rgbx8),
             ([8, ..], true) => Some(Format::Srgbx8),
+            ([10, ..], false) => Some(Format::Rgb10A2),
+            ([16, ..], false) => Some(Format::Rgba16F),
             (_, false) => Some(Format::Rgb565),
             (_, true) => None,
         }
@@ -100,19 +116,26 @@ impl Config {
             STENCIL_SIZE => self.depth_stencil[1],
             SAMPLES => self.samples,
             SAMPLE_BUFFERS => (self.samples > 0).into(),
-            BIND_TO_TEXTURE_RGB => (self.samples == 0).into(),
+            BIND_TO_TEXTURE_RGB => (self.samples == 0 && !self.is_deep()).into(),
             BIND_TO_TEXTURE_RGBA => (self.samples == 0 && self.has_alpha()).into(),
             COLOR_BUFFER_TYPE => RGB_BUFFER,
+            COLOR_COMPONENT_TYPE_EXT if self.color[0] == 16 => COLOR_COMPONENT_TYPE_FLOAT_EXT,
+            COLOR_COMPONENT_TYPE_EXT => COLOR_COMPONENT_TYPE_FIXED_EXT,
             CONFIG_ID => self.id,
+            CONFIG_SELECT_GROUP_EXT => self.is_deep().into(),
             CONFORMANT | RENDERABLE_TYPE => OPENGL_ES2_BIT | OPENGL_ES3_BIT,
             MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => max_size,
             MAX_PBUFFER_PIXELS => max_size.saturating_mul(max_size),
             MAX_SWAP_INTERVAL => 1,
             NATIVE_VISUAL_ID => self.visual.map_or(0, |visual| visual.id),
             NATIVE_VISUAL_TYPE => self.visual.map_or(NONE, |visual| visual.class),
-            SURFACE_TYPE => PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT | self.visual.map_or(0, |_| WINDOW_BIT),
+            NATIVE_RENDERABLE => self.has_pixmaps.into(),
+            SURFACE_TYPE => {
+                let native = self.visual.map_or(0, |_| WINDOW_BIT) | if self.has_pixmaps { PIXMAP_BIT } else { 0 };
+                PBUFFER_BIT | SWAP_BEHAVIOR_PRESERVED_BIT | native
+            }
             CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
-            ALPHA_MASK_SIZE | LEVEL | LUMINANCE_SIZE | MIN_SWAP_INTERVAL | NATIVE_RENDERABLE => 0,
+            ALPHA_MASK_SIZE | LEVEL | LUMINANCE_SIZE | MIN_SWAP_INTERVAL => 0,
             TRANSPARENT_RED_VALUE | TRANSPARENT_GREEN_VALUE | TRANSPARENT_BLUE_VALUE => 0,
             _ => return None,
         })
@@ -128,6 +151,7 @@ enum Selection {
 }
 
 const BOOLEANS: &[i32] = &[FALSE, TRUE];
+const COMPONENT_TYPES: &[i32] = &[COLOR_COMPONENT_TYPE_FIXED_EXT, COLOR_COMPONENT_TYPE_FLOAT_EXT];
 
 /// Table 3.4: each attribute, its default, how it selects, and its legal values if they are few.
 const CRITERIA: &[(i32, i32, Selection, &[i32])] = {
@@ -140,6 +164,7 @@ const CRITERIA: &[(i32, i32, Selection, &[i32])] = {
         (BLUE_SIZE, 0, AtLeast, &[]),
         (BUFFER_SIZE, 0, AtLeast, &[]),
         (COLOR_BUFFER_TYPE, RGB_BUFFER, Exact, &[RGB_BUFFER, LUMINANCE_BUFFER]),
+        (COLOR_COMPONENT_TYPE_EXT, COMPONENT_TYPES[0], Exact, COMPONENT_TYPES),
         (CONFIG_CAVEAT, DONT_CARE, Exact, &[NONE, SLOW_CONFIG, NON_CONFORMANT_CONFIG]),
         (CONFIG_ID, DONT_CARE, Exact, &[]),
         (CONFORMANT, 0, Mask, &[]),
@@ -147,7 +172,8 @@ const CRITERIA: &[(i32, i32, Selection, &[i32])] = {
         (GREEN_SIZE, 0, AtLeast, &[]),
         (LEVEL, 0, Exact, &[]),
         (LUMINANCE_SIZE, 0, AtLeast, &[]),
-        (MATCH_NATIVE_PIXMAP, NONE, Exact, &[]),
+        // The pixmap's format is what selects.
+        (MATCH_NATIVE_PIXMAP, NONE, Ignored, &[]),
         (MAX_PBUFFER_HEIGHT, 0, Ignored, &[]),
         (MAX_PBUFFER_PIXELS, 0, Ignored, &[]),
         (MAX_PBUFFER_WIDTH, 0, Ignored, &[]),
@@ -229,7 +255,12 @@ impl<'a> Request<'a> {
     fn rank(&self, config: &Config) -> impl Ord + use<> {
         let wanted_bits: i32 =
             COLOR_SIZES.iter().zip(config.color).filter(|(name, _)| self.get(**name) > 0).map(|(_, bits)| bits).sum();
-        (Reverse(wanted_bits), [BUFFER_SIZE, SAMPLES, DEPTH_SIZE, STENCIL_SIZE, CONFIG_ID].map(|name| config.get(name)))
+        let first = [CONFIG_SELECT_GROUP_EXT, COLOR_COMPONENT_TYPE_EXT].map(|name| config.get(name));
+        (
+            first,
+            Reverse(wanted_bits),
+            [BUFFER_SIZE, SAMPLES, DEPTH_SIZE, STENCIL_SIZE, CONFIG_ID].map(|name| config.get(name)),
+        )
     }
 }
 
@@ -246,6 +277,13 @@ pub fn choose_config(display: Handle, attributes: &[Attribute], configs: impl Ou
         observe::desktop_gl_asked_for();
     }
     let mut chosen: Vec<_> = session.configs.iter().filter(|config| request.selects(config)).collect();
+    if request.get(MATCH_NATIVE_PIXMAP) != NONE && request.get(CONFIG_ID) == DONT_CARE {
+        let pixmap = session.pixmap(request.get(MATCH_NATIVE_PIXMAP) as u32 as usize)?;
+        chosen.retain(|config| config.suits_pixmap(pixmap.format));
+    }
+    if chosen.is_empty() && request.get(SURFACE_TYPE) & WINDOW_BIT != 0 {
+        session.explain_no_windows();
+    }
     chosen.sort_by_key(|config| request.rank(config));
     configs.set_list(count, chosen.iter().map(|config| config.id as Handle))
 }

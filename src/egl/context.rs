@@ -4,7 +4,7 @@ use std::{
     cell::Cell,
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicI32, Ordering},
     },
 };
 
@@ -31,7 +31,8 @@ pub struct Context {
     request: Request,
     /// Empty while the context is current.
     gl: Mutex<Option<Box<gl::Context>>>,
-    has_surface: AtomicBool,
+    /// The `EGL_RENDER_BUFFER` of its draw surface.
+    render_buffer: AtomicI32,
     pub share_group: Arc<ShareGroup>,
     pub queue: Arc<Queue>,
 }
@@ -43,11 +44,11 @@ impl Context {
 
     pub fn put_back(&self, gl: Box<gl::Context>) {
         *self.gl.lock() = Some(gl);
-        self.note_surface(false);
+        self.note_render_buffer(NONE);
     }
 
-    pub fn note_surface(&self, has_surface: bool) {
-        self.has_surface.store(has_surface, Ordering::Relaxed);
+    pub fn note_render_buffer(&self, buffer: i32) {
+        self.render_buffer.store(buffer, Ordering::Relaxed);
     }
 }
 
@@ -157,13 +158,13 @@ pub fn create_context(display: Handle, config: Handle, share: Handle, attributes
     ensure(minor_version <= version.minor(), BAD_MATCH, "the device, or TACHYLITE_GLES, does not allow that version")?;
     let version = if minor_version == 0 { gl::Version::Es30 } else { version };
     let images = Arc::downgrade(&session);
-    let find_image = Box::new(move |image| images.upgrade()?.images.get(image).ok().map(Arc::unwrap_or_clone));
+    let find_image = Box::new(move |image| images.upgrade()?.images.get(image).ok().map(|image| image.shared.clone()));
     let options =
         gl::Options { version, debug, robust_access, lose_context_on_reset, no_error, find_image: Some(find_image) };
     let gl = gl::Context::new(&queue, share.map(|share| share.share_group.clone()), options)?;
     let (share_group, gl) = (gl.share_group().clone(), Mutex::new(Some(gl)));
-    let (claim, has_surface) = Default::default();
-    Ok(session.contexts.insert(Arc::new(Context { config, claim, request, gl, has_surface, share_group, queue })))
+    let (claim, render_buffer) = (Claim::default(), AtomicI32::new(NONE));
+    Ok(session.contexts.insert(Arc::new(Context { config, claim, request, gl, render_buffer, share_group, queue })))
 }
 
 /// `eglDestroyContext` (§3.7.2). One that is current lives on until it is released.
@@ -178,8 +179,7 @@ pub fn query_context(display: Handle, context: Handle, attribute: i32, value: im
         CONFIG_ID => context.config.map_or(0, |config| config.id),
         CONTEXT_CLIENT_TYPE => OPENGL_ES_API,
         CONTEXT_CLIENT_VERSION => 3,
-        RENDER_BUFFER if context.has_surface.load(Ordering::Relaxed) => BACK_BUFFER,
-        RENDER_BUFFER => NONE,
+        RENDER_BUFFER => context.render_buffer.load(Ordering::Relaxed),
         _ => return fail(BAD_ATTRIBUTE, "contexts have no such attribute"),
     } as isize)
 }

@@ -209,7 +209,7 @@ pub fn make_current(display: Handle, draw: Handle, read: Handle, context: Handle
     let Some(mut gl) = next.context.take() else { return fail(BAD_ACCESS, "the context is in use") };
     let [draw, read] = [0, 1].map(|index| next.surfaces.get(index).map(|surface| surface.clone() as Arc<dyn Drawable>));
     gl.set_surfaces(draw, read);
-    next.context.note_surface(!next.surfaces.is_empty());
+    next.context.note_render_buffer(next.surfaces.first().map_or(NONE, |surface| surface.buffer_in_use()));
     thread_slot::of_this_thread().set(Some(gl));
     BINDING.with(|binding| binding.replace(Some(next)));
     // It fails only in a thread that is ending.
@@ -247,7 +247,7 @@ pub fn wait_client() -> EglResult {
     Ok(with_current_gl(|gl| gl.recorder().finish()).unwrap_or(Ok(()))?)
 }
 
-/// `eglWaitNative` (§3.8). No surface can be drawn to natively, so there is nothing to wait for.
+/// `eglWaitNative` (§3.8). A pixmap is read anew for each batch, so there is nothing to wait for.
 pub fn wait_native(engine: i32) -> EglResult {
     ensure(engine == CORE_NATIVE_ENGINE, BAD_PARAMETER, "there is no such marking engine")
 }

@@ -20,12 +20,21 @@ pub struct Device {
     /// Its place in the Vulkan loader's list.
     index: usize,
     name: CString,
+    /// The paths of its primary DRM node and of its render node.
+    nodes: [Option<CString>; 2],
 }
 
 impl Device {
     fn new(adapter: &Adapter) -> Self {
         let name = CString::new(adapter.name.as_str()).unwrap_or_default();
-        Self { handle: handles::reserve(), index: adapter.index, name }
+        let [primary, render] = adapter.drm_nodes();
+        let path = |kind, node: Option<[u32; 2]>| CString::new(format!("/dev/dri/{kind}{}", node?[1])).ok();
+        Self {
+            handle: handles::reserve(),
+            index: adapter.index,
+            name,
+            nodes: [path("card", primary), path("renderD", render)],
+        }
     }
 
     pub fn adapter(&self) -> Result<Adapter, StartError> {
@@ -69,12 +78,18 @@ pub fn query_device_attrib(device: Handle, _attribute: i32, _value: impl Output)
 }
 
 /// `eglQueryDeviceStringEXT`.
-pub fn query_device_string(device: Handle, name: i32) -> EglResult<&'static CStr> {
+pub fn query_device_string(device: Handle, name: i32) -> EglResult<Option<&'static CStr>> {
     let device = find(device)?;
+    let has_nodes = device.nodes.iter().any(Option::is_some);
     match name {
-        EXTENSIONS => Ok(c"EGL_EXT_device_query_name"),
-        VENDOR => Ok(c"Tachylite"),
-        RENDERER_EXT => Ok(&device.name),
+        EXTENSIONS if has_nodes => {
+            Ok(Some(c"EGL_EXT_device_drm EGL_EXT_device_drm_render_node EGL_EXT_device_query_name"))
+        }
+        EXTENSIONS => Ok(Some(c"EGL_EXT_device_query_name")),
+        VENDOR => Ok(Some(c"Tachylite")),
+        RENDERER_EXT => Ok(Some(&device.name)),
+        DRM_DEVICE_FILE_EXT if has_nodes => Ok(device.nodes[0].as_deref()),
+        DRM_RENDER_NODE_FILE_EXT if has_nodes => Ok(device.nodes[1].as_deref()),
         _ => fail(BAD_PARAMETER, "devices have no such string"),
     }
 }

@@ -11,17 +11,18 @@ use super::{
     Attribute, EglError, EglResult, Handle, Output,
     config::Config,
     context::Context,
-    current, device,
+    current,
     error::{ensure, fail},
+    extensions,
     handles::{self, Table},
+    image::EglImage,
     observe,
-    platform::{self, Platform, WindowSystem},
+    platform::{self, Pixmap, Platform, WindowSystem},
     surface::Surface,
     sync::SyncObject,
     tokens::*,
 };
 use crate::{
-    gl::texture::SharedImage,
     logging, os,
     vulkan::{
         Queue,
@@ -33,6 +34,7 @@ const CLIENT_EXTENSIONS: &str = "EGL_EXT_client_extensions EGL_EXT_device_base E
     EGL_EXT_device_query EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug";
 
 const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness EGL_EXT_present_opaque \
+    EGL_EXT_config_select_group EGL_EXT_pixel_format_float EGL_KHR_partial_update \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_create_context EGL_KHR_create_context_no_error \
     EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
     EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base \
@@ -122,10 +124,11 @@ pub struct Session {
     queue: Mutex<Arc<Queue>>,
     pub window_system: Option<Box<dyn WindowSystem>>,
     pub configs: Vec<Config>,
+    extensions: &'static CStr,
     pub contexts: Table<Context>,
     pub surfaces: Table<Surface>,
     pub syncs: Table<SyncObject>,
-    pub images: Table<SharedImage>,
+    pub images: Table<EglImage>,
 }
 
 impl Session {
@@ -136,19 +139,16 @@ impl Session {
     /// # Safety
     /// The platform's native display is open.
     unsafe fn open(platform: Platform) -> EglResult<Self> {
-        let adapter = match platform {
-            Platform::Device(device) => device::find(device)?.adapter(),
-            _ => Adapter::choose(),
-        };
-        let adapter = adapter.map_err(cannot_start)?;
+        // SAFETY: the caller vouches for the display.
+        let adapter = unsafe { platform.adapter() }?.map_err(cannot_start)?;
         // SAFETY: the caller vouches for the display, and the session ends when it is closed.
         let window_system = unsafe { platform.connect(&adapter, terminate_displays_of) }?;
         let queue =
             open_queue(&adapter).map_err(|error| cannot_start(format!("cannot open {}: {error}", adapter.name)))?;
         log::info!("{platform:x?} draws on Vulkan device {adapter}");
-        let visuals = window_system.as_ref().map(|system| system.visuals()).unwrap_or_default();
         Ok(Self {
-            configs: Config::all(&visuals, adapter.max_surface_size),
+            configs: Config::all(queue.device(), window_system.as_deref(), adapter.max_surface_size),
+            extensions: extensions::of_display(DISPLAY_EXTENSIONS, queue.device(), window_system.as_deref()),
             adapter,
             queue: Mutex::new(queue),
             window_system,
@@ -177,6 +177,24 @@ impl Session {
 
     pub fn has_queue(&self, queue: &Arc<Queue>) -> bool {
         Arc::ptr_eq(&self.queue.lock(), queue)
+    }
+
+    pub fn pixmap(&self, native: usize) -> EglResult<Pixmap> {
+        let pixmap = self.window_system.as_ref().and_then(|system| system.pixmap(native));
+        let limit = self.adapter.max_surface_size;
+        let is_usable = |pixmap: &Pixmap| {
+            pixmap.size.iter().all(|&length| length <= limit)
+                && self.queue.lock().device().unconverted(pixmap.format).is_some()
+        };
+        pixmap
+            .filter(is_usable)
+            .ok_or(EglError::new(BAD_NATIVE_PIXMAP, "there is no such pixmap, or none that the device can use"))
+    }
+
+    /// Tells the user, once, why a program that has asked for a window cannot have one on this platform.
+    pub fn explain_no_windows(&self) -> Option<&'static str> {
+        static SAID: Once = Once::new();
+        self.window_system.as_ref()?.why_no_windows().inspect(|reason| SAID.call_once(|| logging::announce(reason)))
     }
 
     pub fn config(&self, handle: Handle) -> EglResult<Config> {
@@ -268,7 +286,7 @@ pub fn query_string(display: Handle, name: i32) -> EglResult<&'static CStr> {
     match name {
         CLIENT_APIS => Ok(c"OpenGL_ES"),
         EXTENSIONS if display == 0 => Ok(&ALL_CLIENT_EXTENSIONS),
-        EXTENSIONS => Ok(DISPLAY_EXTENSIONS),
+        EXTENSIONS => Ok(Session::find(display)?.extensions),
         VENDOR => Ok(c"Tachylite"),
         VERSION => Ok(CStr::from_bytes_until_nul(VERSION_TEXT.as_bytes()).unwrap_or_default()),
         _ => fail(BAD_PARAMETER, "displays have no such string"),

@@ -1,18 +1,29 @@
-//! Images (§3.9): a texture's level or a renderbuffer, which other contexts of the display can use as their own.
+//! Images (§3.9): a texture's level, a renderbuffer, a dma-buf or a pixmap, which the display's contexts can use as their
+//! own.
 
 use std::sync::Arc;
 
 use super::{
     Attribute, EglError, EglResult, Handle,
+    context::Context,
     current::with_current_gl,
     display::Session,
+    dma_buf::{self, Imported},
     error::{ensure, fail},
     tokens::*,
 };
-use crate::gl::{
-    self,
-    texture::{ExportError, ImageSource, SharedImage},
+use crate::{
+    gl::{
+        self,
+        texture::{ExportError, ImageSource, SharedImage},
+    },
+    vulkan::{Features, Image, ImageDescription},
 };
+
+pub struct EglImage {
+    pub shared: SharedImage,
+    pub imported: Option<Imported>,
+}
 
 /// A texture's level and the part of it, or `None` for a renderbuffer.
 fn read_source(target: i32, attributes: &[Attribute]) -> EglResult<Option<(u32, ImageSource)>> {
@@ -64,6 +75,35 @@ pub fn create_image(
 ) -> EglResult<Handle> {
     let session = Session::find(display)?;
     let context = session.contexts.get_optional(context)?;
+    let queue = session.queue()?;
+    let (shared, imported) = match target {
+        LINUX_DMA_BUF_EXT if queue.device().capabilities.has(Features::DMA_BUF) => {
+            ensure(
+                context.is_none() && name == 0,
+                BAD_PARAMETER,
+                "an image of a dma-buf takes no context and no buffer",
+            )?;
+            dma_buf::import(queue.device(), attributes).map(|(shared, imported)| (shared, Some(imported)))?
+        }
+        NATIVE_PIXMAP_KHR => {
+            ensure(context.is_none(), BAD_PARAMETER, "an image of a pixmap takes no context")?;
+            let pixmap = session.pixmap(name).or_else(|error| fail(BAD_PARAMETER, error.reason))?;
+            // Every X compositor expects the top row first, as in any other texture that it uploads.
+            let description = ImageDescription::flat(pixmap.format, pixmap.size, 1);
+            (SharedImage::whole(Image::showing(queue.device(), description, false, pixmap.pixels)?), None)
+        }
+        _ => (of_gl_object(&session, context, target, name, attributes)?, None),
+    };
+    Ok(session.images.insert(Arc::new(EglImage { shared, imported })))
+}
+
+fn of_gl_object(
+    session: &Session,
+    context: Option<Arc<Context>>,
+    target: i32,
+    name: usize,
+    attributes: &[Attribute],
+) -> EglResult<SharedImage> {
     let source = read_source(target, attributes)?;
     let context = context.ok_or(EglError::new(BAD_CONTEXT, "an image of a GL object needs the object's context"))?;
     let name = u32::try_from(name).unwrap_or(0);
@@ -75,11 +115,12 @@ pub fn create_image(
             export(&mut stand_in, name, source)?
         }
     };
-    let is_same = |other: &Arc<SharedImage>| {
+    let is_same = |other: &Arc<EglImage>| {
+        let other = &other.shared;
         Arc::ptr_eq(&other.image, &image.image) && (other.level, other.layer) == (image.level, image.layer)
     };
     ensure(!session.images.all().iter().any(is_same), BAD_ACCESS, "the object has an image already")?;
-    Ok(session.images.insert(Arc::new(image)))
+    Ok(image)
 }
 
 /// `eglDestroyImage` (§3.9.1). The textures and renderbuffers that were made from it keep its pixels.

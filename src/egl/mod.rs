@@ -8,7 +8,9 @@ mod context;
 mod current;
 mod device;
 mod display;
+mod dma_buf;
 mod error;
+mod extensions;
 mod handles;
 mod image;
 mod observe;
@@ -28,6 +30,7 @@ pub use device::{query_device_attrib, query_device_string, query_devices, query_
 pub use display::{
     get_display, get_platform_display, initialize, open_for_rust, platform_extensions, query_string, terminate,
 };
+pub use dma_buf::{export_dmabuf_image, export_dmabuf_image_query, query_dma_buf_formats, query_dma_buf_modifiers};
 pub use error::{
     DebugCallback, EglError, EglResult, ErrorCode, debug_message_control, get_error, label_object, query_debug,
     record_outcome,
@@ -37,12 +40,13 @@ pub use handles::Handle;
 pub use image::{create_image, destroy_image};
 pub use platform::RustWindow;
 pub use surface::{
-    bind_tex_image, copy_buffers,
-    create::{create_pixmap_surface as create_platform_pixmap_surface, *},
-    destroy_surface, query_surface, release_tex_image, surface_attrib, swap_buffers, swap_buffers_with_damage,
-    swap_interval,
+    bind_tex_image, copy_buffers, create::*, destroy_surface, query_surface, release_tex_image, set_damage_region,
+    surface_attrib, swap_buffers, swap_buffers_with_damage, swap_interval,
 };
-pub use sync::{client_wait_sync, create_sync, create_sync_khr, destroy_sync, get_sync_attrib, signal_sync, wait_sync};
+pub use sync::{
+    NewDescriptor, client_wait_sync, create_sync, create_sync_khr, destroy_sync, dup_native_fence_fd, get_sync_attrib,
+    signal_sync, wait_sync,
+};
 use tokens::{BAD_ATTRIBUTE, BAD_PARAMETER, FALSE, TRUE};
 
 /// A name and its value.
@@ -64,6 +68,9 @@ pub trait Output: Sized {
 
     /// Does nothing outside the room.
     fn write(&mut self, index: usize, value: isize);
+
+    /// The same, for a value that may need all of 64 bits.
+    fn write_wide(&mut self, index: usize, value: u64);
 
     /// Gives the one result, which needs room.
     fn set(mut self, value: isize) -> EglResult {

@@ -1,4 +1,4 @@
-//! Sync objects (§3.8.1, `EGL_KHR_reusable_sync`).
+//! Sync objects (§3.8.1, `EGL_KHR_reusable_sync`, `EGL_ANDROID_native_fence_sync`).
 //!
 //! A fence is a serial number of the display's one queue. It is flushed when it is made, so no wait can be in vain.
 
@@ -16,12 +16,21 @@ use super::{
     error::{ensure, fail},
     tokens::*,
 };
-use crate::vulkan::{Queue, Serial};
+use crate::{
+    os::Descriptor,
+    vulkan::{Features, Queue, Serial},
+};
 
 const NO_CONTEXT: EglError = EglError::new(BAD_MATCH, "the thread has no current context of this display");
 
+const NO_DESCRIPTOR: EglError = EglError::new(BAD_ALLOC, "the process may open no more descriptors");
+
+/// A result that the caller owns.
+pub struct NewDescriptor(pub Descriptor);
+
 pub enum SyncObject {
     Fence { queue: Arc<Queue>, serial: Serial },
+    Native { sync_file: Descriptor, is_imported: bool },
     Reusable { state: Mutex<Signal>, has_changed: Condvar },
 }
 
@@ -37,6 +46,7 @@ impl SyncObject {
     fn wait(&self, timeout: Duration) -> bool {
         match self {
             Self::Fence { queue, serial } => queue.wait(*serial, timeout).unwrap_or(true),
+            Self::Native { sync_file, .. } => sync_file.wait(timeout),
             Self::Reusable { state, has_changed } => {
                 let mut state = state.lock();
                 let times_set = state.times_set;
@@ -64,8 +74,34 @@ impl SyncObject {
     }
 }
 
-fn create(display: Handle, kind: i32, attributes: &[Attribute], unknown_kind: i32) -> EglResult<Handle> {
+/// # Safety
+/// A descriptor among the attributes is the caller's to give. It is taken only if this succeeds.
+unsafe fn create_native(display: Handle, attributes: &[Attribute]) -> EglResult<SyncObject> {
+    let is_known = attributes.iter().all(|attribute| attribute.0 == SYNC_NATIVE_FENCE_FD_ANDROID);
+    ensure(is_known, BAD_ATTRIBUTE, "a native fence takes no attribute but its descriptor")?;
+    ensure(current::is_display(display), NO_CONTEXT.code, NO_CONTEXT.reason)?;
+    let given = attributes.last().map(|attribute| attribute.1 as i32).filter(|&raw| raw != NO_NATIVE_FENCE_FD_ANDROID);
+    let sync_file = match given {
+        // SAFETY: the caller's promise.
+        Some(raw) => {
+            unsafe { Descriptor::from_raw(raw) }.ok_or(EglError::new(BAD_ATTRIBUTE, "the descriptor is not open"))?
+        }
+        None => {
+            let running = with_current_gl(|gl| gl.recorder().flush_to_sync_file()).ok_or(NO_CONTEXT)??;
+            running.or_else(Descriptor::signaled).ok_or(NO_DESCRIPTOR)?
+        }
+    };
+    Ok(SyncObject::Native { sync_file, is_imported: given.is_some() })
+}
+
+/// # Safety
+/// As for [`create_native`].
+unsafe fn create(display: Handle, kind: i32, attributes: &[Attribute], unknown_kind: i32) -> EglResult<Handle> {
     let session = Session::find(display)?;
+    if kind == SYNC_NATIVE_FENCE_ANDROID && session.queue()?.device().capabilities.has(Features::SYNC_FILE) {
+        // SAFETY: the caller's promise.
+        return Ok(session.syncs.insert(Arc::new(unsafe { create_native(display, attributes) }?)));
+    }
     ensure([SYNC_FENCE, SYNC_REUSABLE_KHR].contains(&kind), unknown_kind, "there is no such type of sync object")?;
     ensure(attributes.is_empty(), BAD_ATTRIBUTE, "sync objects take no attributes")?;
     let sync = if kind == SYNC_FENCE {
@@ -79,13 +115,29 @@ fn create(display: Handle, kind: i32, attributes: &[Attribute], unknown_kind: i3
 }
 
 /// `eglCreateSync` (§3.8.1).
-pub fn create_sync(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
-    create(display, kind, attributes, BAD_PARAMETER)
+///
+/// # Safety
+/// A descriptor among the attributes is the caller's to give.
+pub unsafe fn create_sync(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
+    // SAFETY: the caller's promise.
+    unsafe { create(display, kind, attributes, BAD_PARAMETER) }
 }
 
 /// `eglCreateSyncKHR`.
-pub fn create_sync_khr(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
-    create(display, kind, attributes, BAD_ATTRIBUTE)
+///
+/// # Safety
+/// As for [`create_sync`].
+pub unsafe fn create_sync_khr(display: Handle, kind: i32, attributes: &[Attribute]) -> EglResult<Handle> {
+    // SAFETY: the caller's promise.
+    unsafe { create(display, kind, attributes, BAD_ATTRIBUTE) }
+}
+
+/// `eglDupNativeFenceFDANDROID`.
+pub fn dup_native_fence_fd(display: Handle, sync: Handle) -> EglResult<NewDescriptor> {
+    match &*Session::find(display)?.syncs.get(sync)? {
+        SyncObject::Native { sync_file, .. } => sync_file.try_clone().map(NewDescriptor).ok_or(NO_DESCRIPTOR),
+        _ => fail(BAD_PARAMETER, "the sync object is no native fence"),
+    }
 }
 
 /// `eglClientWaitSync` (§3.8.1.3).
@@ -105,6 +157,10 @@ pub fn wait_sync(display: Handle, sync: Handle, flags: i32) -> EglResult {
     ensure(flags == 0, BAD_PARAMETER, "the flags are not 0")?;
     match &*sync {
         SyncObject::Reusable { .. } => _ = sync.wait(Duration::MAX),
+        SyncObject::Native { sync_file, .. } => {
+            let sync_file = sync_file.try_clone().ok_or(NO_DESCRIPTOR)?;
+            with_current_gl(|gl| gl.recorder().wait_for_sync_file(sync_file));
+        }
         // A context that has stayed current since before `eglTerminate` has another queue.
         SyncObject::Fence { queue, serial } => {
             with_current_gl(|gl| Arc::ptr_eq(gl.recorder().queue(), queue).then(|| gl.recorder().follow(*serial)));
@@ -125,10 +181,12 @@ pub fn get_sync_attrib(display: Handle, sync: Handle, attribute: i32, value: imp
     let sync = Session::find(display)?.syncs.get(sync)?;
     value.set(match (attribute, &*sync) {
         (SYNC_TYPE, SyncObject::Fence { .. }) => SYNC_FENCE,
+        (SYNC_TYPE, SyncObject::Native { .. }) => SYNC_NATIVE_FENCE_ANDROID,
         (SYNC_TYPE, SyncObject::Reusable { .. }) => SYNC_REUSABLE_KHR,
         (SYNC_STATUS, _) if sync.wait(Duration::ZERO) => SIGNALED,
         (SYNC_STATUS, _) => UNSIGNALED,
-        (SYNC_CONDITION, SyncObject::Fence { .. }) => SYNC_PRIOR_COMMANDS_COMPLETE,
+        (SYNC_CONDITION, SyncObject::Native { is_imported: true, .. }) => SYNC_NATIVE_FENCE_SIGNALED_ANDROID,
+        (SYNC_CONDITION, SyncObject::Fence { .. } | SyncObject::Native { .. }) => SYNC_PRIOR_COMMANDS_COMPLETE,
         (SYNC_CONDITION, _) => return fail(BAD_MATCH, "only a fence has a condition"),
         _ => return fail(BAD_ATTRIBUTE, "sync objects have no such attribute"),
     } as isize)

@@ -13,6 +13,7 @@ mod originals;
 mod table;
 mod texel;
 pub mod vertex;
+pub mod ycbcr;
 
 use ash::vk;
 

@@ -142,12 +142,15 @@ formats! {
     Depth32FStencil8: DEPTH32F_STENCIL8, D32_SFLOAT_S8_UINT, Float, depth_stencil(5, (0, 32), (32, 8)), ALL;
     Stencil8: STENCIL_INDEX8, S8_UINT, Uint, depth_stencil(1, (0, 0), (0, 8)), UNFILTERED;
 
-    // Window surfaces, and storage whose fourth channel is padding.
+    // Window surfaces, dma-bufs, and storage whose fourth channel is padding.
     Sbgra8: SRGB8_ALPHA8, B8G8R8A8_SRGB, Srgb, BGRA, ALL;
     Bgrx8: RGB8, B8G8R8A8_UNORM, Unorm, BGRX, ALL;
     Sbgrx8: SRGB8, B8G8R8A8_SRGB, Srgb, BGRX, ALL;
     Rgbx8: RGB8, R8G8B8A8_UNORM, Unorm, RGBX, ALL;
     Srgbx8: SRGB8, R8G8B8A8_SRGB, Srgb, RGBX, ALL;
+    Rgb10X2: RGB10_EXT, A2B10G10R10_UNORM_PACK32, Unorm, packed(4, &[(0, 10), (10, 10), (20, 10)]), ALL;
+    Bgr10X2: RGB10_EXT, A2R10G10B10_UNORM_PACK32, Unorm, packed(4, &[(20, 10), (10, 10), (0, 10)]), ALL;
+    Bgr10A2: RGB10_A2, A2R10G10B10_UNORM_PACK32, Unorm, packed(4, &[(20, 10), (10, 10), (0, 10), (30, 2)]), ALL;
     Rgbx16F: RGB16F, R16G16B16A16_SFLOAT, Float, packed(8, &[(0, 16), (16, 16), (32, 16)]), ALL;
 
     // Only ever in client memory.

@@ -5,6 +5,8 @@
 
 use std::ffi::CStr;
 
+use crate::os::Descriptor;
+
 /// An argument that the command reads: client memory, or an offset into a bound buffer.
 pub trait Input<T> {
     fn address(&self) -> usize;
@@ -26,6 +28,13 @@ pub trait Output<T: Copy> {
             elements.copy_from_slice(values);
         }
     }
+}
+
+/// A file descriptor that becomes GL's if the command succeeds.
+pub trait GivenDescriptor {
+    /// `None` if it is not open.
+    fn duplicate(&self) -> Option<Descriptor>;
+    fn close(self);
 }
 
 /// What a draw's client arrays and indices point into.

@@ -85,6 +85,7 @@ pub struct ShareGroup {
     pub(super) renderbuffers: framebuffer::Shared,
     pub(super) programs: program::Shared,
     pub(super) syncs: sync::Shared,
+    pub(super) external: super::external::Shared,
     is_shared: AtomicBool,
 }
 

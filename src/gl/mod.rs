@@ -19,6 +19,7 @@ mod debug;
 mod draw;
 mod error;
 mod extensions;
+mod external;
 pub mod framebuffer;
 mod get;
 mod limits;
@@ -34,7 +35,7 @@ mod vertex_array;
 mod views;
 
 pub use api::{Api, Version};
-pub use client::{ClientMemory, DebugCallback, Input, Output};
+pub use client::{ClientMemory, DebugCallback, GivenDescriptor, Input, Output};
 pub use context::{Context, Options, ShareGroup};
 use context::{Dirty, Setup};
 pub use enums::GlEnum;

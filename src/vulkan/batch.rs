@@ -7,6 +7,7 @@ use ash::vk;
 use super::{
     Attachments, AttributeLayout, Blend, Buffer, Clear, Counter, Depth, Draw, Filter, Image, IndexType, IndirectDraw,
     Multisample, Primitives, Program, Query, Raster, Rectangle, Region, Sampler, Serial, Stages, Stencil, Targets,
+    external::Exchange,
     progress::Progress,
     stream::Chunk,
     usage::{Holdings, Slot},
@@ -272,11 +273,16 @@ pub(super) struct Batch {
     pub timestamps: Vec<(Slot<Query>, bool)>,
     pub waits: Vec<vk::Semaphore>,
     pub present: Option<Box<dyn Present>>,
+    pub exchange: Option<Box<Exchange>>,
 }
 
 impl Batch {
     pub fn is_empty(&self) -> bool {
-        self.operations.is_empty() && self.follows.is_empty() && self.waits.is_empty() && self.present.is_none()
+        self.operations.is_empty()
+            && self.follows.is_empty()
+            && self.waits.is_empty()
+            && self.present.is_none()
+            && self.exchange.is_none()
     }
 
     /// Gives the batch its serial, and has it follow the last unfinished user of each resource that can change.
@@ -320,5 +326,6 @@ impl Batch {
         self.timestamps.clear();
         self.waits.clear();
         self.present = None;
+        self.exchange = None;
     }
 }

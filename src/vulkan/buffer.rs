@@ -11,6 +11,7 @@ use std::{
 
 use super::{
     Device, Features, Result,
+    external::{Outside, Resident},
     memory::{Backing, BufferRange},
     usage::{Resource, Usage},
 };
@@ -55,7 +56,34 @@ impl Buffer {
     /// A buffer with whatever its memory held before. An isolated one shares no slab with others.
     pub(super) fn new(device: &Arc<Device>, size: usize, memory: BufferMemory, is_isolated: bool) -> Result<Arc<Self>> {
         let (range, backing) = device.allocate_range(size, memory, is_isolated)?;
-        Ok(Arc::new(Self {
+        Ok(Self::with_backing(device, range, size, memory, backing))
+    }
+
+    /// A buffer in memory that others have too. It never moves, and may have any contents.
+    pub(super) fn shared(
+        device: &Arc<Device>,
+        range: BufferRange,
+        size: usize,
+        memory: Box<(Outside, Resident)>,
+    ) -> Arc<Self> {
+        let buffer = Self::with_backing(device, range, size, BufferMemory::Device, Backing::Shared(memory));
+        buffer.pin();
+        buffer
+    }
+
+    /// Who has it between our batches, if it is shared.
+    pub(super) fn outside(&self) -> Option<&Outside> {
+        if let Some(Backing::Shared(memory)) = &self.backing { Some(&memory.0) } else { None }
+    }
+
+    fn with_backing(
+        device: &Arc<Device>,
+        range: BufferRange,
+        size: usize,
+        memory: BufferMemory,
+        backing: Backing,
+    ) -> Arc<Self> {
+        Arc::new(Self {
             range,
             usage: Usage::default(),
             size,
@@ -66,7 +94,7 @@ impl Buffer {
             write_epoch: AtomicU64::new(0),
             backing: Some(backing),
             device: Arc::clone(device),
-        }))
+        })
     }
 
     /// Makes an unused buffer as good as new.

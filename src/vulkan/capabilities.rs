@@ -7,7 +7,7 @@ use std::{env, ffi::CStr};
 use ash::{ext, khr, vk};
 
 use super::{
-    Limits, Result, Workarounds,
+    Limits, Result, Workarounds, external,
     formats::{self, FormatTable},
     instance::Adapter,
 };
@@ -74,6 +74,14 @@ bitflags::bitflags! {
         const LOCAL_READ = 1 << 50;
         /// A fragment that reads its color target sees every earlier one, with no barrier.
         const RASTERIZATION_ORDER = 1 << 49;
+        /// Memory can be imported from a dma-buf, in any layout that has a modifier, and exported as one.
+        const DMA_BUF = 1 << 58;
+        const DRM_MODIFIERS = 1 << 59;
+        const DMA_BUF_EXPORT = 1 << 60;
+        const SYNC_FILE = 1 << 61;
+        /// Memory and semaphores can be imported from another Vulkan device's opaque descriptors.
+        const MEMORY_FD = 1 << 62;
+        const SEMAPHORE_FD = 1 << 63;
     }
 }
 
@@ -144,6 +152,7 @@ impl Capabilities {
                 features.remove(feature);
             }
         }
+        features |= external::probe::features(adapter, |name| probe.has(name), &disabled);
         let can_present = adapter.instance.has_surface && probe.has(khr::swapchain::NAME);
         let push: vk::PhysicalDevicePushDescriptorPropertiesKHR = probe.properties_of(khr::push_descriptor::NAME);
         Ok(Self {
@@ -183,8 +192,10 @@ impl Capabilities {
 
     /// The device extensions to enable.
     pub(super) fn extensions(&self) -> impl Iterator<Item = &'static CStr> {
-        let optional = EXTENSIONS.iter().filter(|(feature, _)| self.has(*feature)).map(|(_, name)| *name);
+        let optional = EXTENSIONS.iter().chain(external::probe::EXTENSIONS);
         optional
+            .filter(|(users, _)| self.features.intersects(*users))
+            .map(|(_, name)| *name)
             .chain(self.can_present.then_some(khr::swapchain::NAME))
             .chain(
                 (self.can_present && self.has(Features::LINEAR_WINDOW_VIEWS))

@@ -7,6 +7,7 @@ use ash::{ext, khr, vk};
 use super::{
     Capabilities, Features, Result,
     capabilities::{with_core_features, with_extension_features},
+    external,
     instance::{Adapter, Instance},
     layout::Layouts,
     memory::Memory,
@@ -42,6 +43,7 @@ pub struct Device {
     pub(super) counters: Counters,
     pub(super) progress: Progress,
     pub(super) spares: AllSpares,
+    pub(super) external: external::State,
     pub(super) instance: Arc<Instance>,
 }
 
@@ -70,6 +72,7 @@ impl Device {
             counters: Counters::default(),
             progress: Progress::default(),
             spares: AllSpares::default(),
+            external: external::State::new(instance, &raw),
             physical: adapter.raw,
             instance: Arc::clone(&adapter.instance),
             capabilities,

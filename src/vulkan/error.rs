@@ -13,7 +13,7 @@ pub enum Error {
     DeviceLost,
 }
 
-pub type Result<T = ()> = std::result::Result<T, Error>;
+pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 
 impl From<vk::Result> for Error {
     fn from(result: vk::Result) -> Self {

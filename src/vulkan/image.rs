@@ -16,6 +16,7 @@ use super::{
     BufferMemory, Device, Error, Features, Limits, Result,
     access::Scope,
     convert,
+    external::Share,
     formats::FormatSupport,
     image_views::Views,
     usage::{Resource, Usage},
@@ -81,6 +82,8 @@ pub(super) struct LevelState {
     /// The last write, or all the reads since.
     pub last_access: Scope,
     pub is_defined: bool,
+    /// Of a shared image: whether the batch that is visiting it has written the level.
+    pub is_written: bool,
 }
 
 pub struct Image {
@@ -96,6 +99,7 @@ pub struct Image {
     pub(super) views: Mutex<Views>,
     /// Whether a draw or a dispatch may write it.
     pub(super) is_ever_target: AtomicBool,
+    pub(super) shares: Mutex<Vec<Share>>,
     owner: Owner,
     pub(super) device: Arc<Device>,
 }
@@ -135,22 +139,23 @@ impl Image {
         Self::new(&self.device, description)
     }
 
-    /// A swapchain's image, which is flipped.
+    /// An image that something else owns.
     ///
     /// # Safety
-    /// `raw` must match the description's storage format and extent, allow rendering, sampling and transfers, and
-    /// live as long as `owner`.
+    /// `raw` must match the description, allow all that the support says, and live as long as `owner`.
     pub(super) unsafe fn wrap(
         device: &Arc<Device>,
         raw: vk::Image,
         description: ImageDescription,
+        support: FormatSupport,
+        is_flipped: bool,
         owner: Arc<dyn Send + Sync>,
-    ) -> Result<Arc<Self>> {
-        let support = support(device, description.format)?;
+    ) -> Arc<Self> {
         let mut image = Self::with_owner(device, raw, description, support, Owner::Other { _keep_alive: owner });
+        image.is_flipped = is_flipped;
         // Its first barrier must come after the wait for a semaphore.
         image.levels.get_mut()[0].last_access.stages = vk::PipelineStageFlags2::ALL_COMMANDS;
-        Ok(Arc::new(image))
+        Arc::new(image)
     }
 
     fn with_owner(
@@ -163,13 +168,14 @@ impl Image {
         Self {
             description,
             support,
-            is_flipped: matches!(owner, Owner::Other { .. }),
+            is_flipped: false,
             raw,
             usage: Usage::default(),
             levels: Mutex::default(),
             originals: Mutex::default(),
             views: Mutex::default(),
             is_ever_target: AtomicBool::new(false),
+            shares: Mutex::default(),
             owner,
             device: Arc::clone(device),
         }
@@ -179,10 +185,11 @@ impl Image {
     pub(super) fn renew(&mut self) {
         self.levels.get_mut().iter_mut().for_each(|level| level.is_defined = false);
         *self.is_ever_target.get_mut() = false;
+        self.shares.get_mut().clear();
         *self.originals.get_mut() = Originals::default();
     }
 
-    /// The size of its memory, unless that is a swapchain's.
+    /// The size of its memory, if that is our own.
     pub(super) fn memory_bytes(&self) -> usize {
         if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size() as usize } else { 0 }
     }
@@ -215,12 +222,16 @@ impl Image {
 
     /// Whether no command has named it yet, so that all of it is zero.
     pub fn is_untouched(&self) -> bool {
-        !self.usage.users.are_recording() && self.usage.users.last() == 0
+        !self.usage.users.are_recording() && self.usage.users.last() == 0 && !self.is_shared_outside()
     }
 
     /// Whether a view can leave its sRGB texels undecoded.
     pub(super) fn has_linear_views(&self) -> bool {
-        !self.is_flipped || self.device.capabilities.has(Features::LINEAR_WINDOW_VIEWS)
+        self.is_ours() || (self.is_flipped && self.device.capabilities.has(Features::LINEAR_WINDOW_VIEWS))
+    }
+
+    pub(super) fn is_ours(&self) -> bool {
+        matches!(self.owner, Owner::Ourselves(_))
     }
 
     #[inline]
@@ -268,11 +279,14 @@ impl Drop for Image {
     }
 }
 
-fn support(device: &Device, format: Format) -> Result<FormatSupport> {
+pub(super) fn support(device: &Device, format: Format) -> Result<FormatSupport> {
     device.capabilities.formats.get(format).copied().ok_or(Error::OutOfMemory)
 }
 
-fn create_info(description: &ImageDescription, support: &FormatSupport) -> Result<vk::ImageCreateInfo<'static>> {
+pub(super) fn create_info(
+    description: &ImageDescription,
+    support: &FormatSupport,
+) -> Result<vk::ImageCreateInfo<'static>> {
     use vk::{ImageCreateFlags as Flags, ImageUsageFlags as Usage};
     let storage = support.storage;
     let [width, height, depth] = description.extent;

@@ -15,6 +15,7 @@ use parking_lot::Mutex;
 
 use super::{
     BufferMemory, Device, Error, Features, Result,
+    external::{Outside, Resident},
     instance::Adapter,
     slabs::{Class, SLAB_BYTES, Slabs},
 };
@@ -51,6 +52,8 @@ impl BufferRange {
 pub(super) enum Backing {
     Own(Allocation),
     Slab(usize),
+    /// Memory that others have too.
+    Shared(Box<(Outside, Resident)>),
 }
 
 pub(super) struct Memory {
@@ -165,6 +168,7 @@ impl Device {
         let unused = match backing {
             Backing::Own(allocation) => Some((range, allocation)),
             Backing::Slab(slab) => self.memory.slabs.lock().give(range, slab),
+            Backing::Shared(_) => None,
         };
         if let Some((whole, allocation)) = unused {
             // SAFETY: the caller's promise, for this range and for each earlier one of a slab.
@@ -173,18 +177,23 @@ impl Device {
         }
     }
 
-    fn create_buffer(&self, size: usize, memory: BufferMemory) -> Result<(BufferRange, Allocation)> {
+    /// GL lets any buffer be used in every way.
+    pub(super) fn buffer_usage(&self) -> vk::BufferUsageFlags {
         use vk::BufferUsageFlags as Usage;
-        // Shaders read whole vectors. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
-        let capacity =
-            size.max(1).checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
         let mut usage = Usage::TRANSFER_SRC | Usage::TRANSFER_DST | Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER;
         usage |= Usage::INDIRECT_BUFFER | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
         usage |= Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         if self.capabilities.has(Features::TRANSFORM_FEEDBACK) {
             usage |= Usage::TRANSFORM_FEEDBACK_BUFFER_EXT | Usage::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
         }
-        let info = vk::BufferCreateInfo::default().size(capacity as u64).usage(usage);
+        usage
+    }
+
+    fn create_buffer(&self, size: usize, memory: BufferMemory) -> Result<(BufferRange, Allocation)> {
+        // Shaders read whole vectors. Commands hold sizes in 32 bits, and Vulkan promises no larger a buffer anyway.
+        let capacity =
+            size.max(1).checked_next_multiple_of(16).filter(|&size| size < 1 << 31).ok_or(Error::OutOfMemory)?;
+        let info = vk::BufferCreateInfo::default().size(capacity as u64).usage(self.buffer_usage());
         // SAFETY: the buffer is bound once, to memory that meets its requirements, or destroyed unused.
         unsafe {
             let raw = self.raw.create_buffer(&info, None)?;

@@ -12,6 +12,7 @@ mod convert;
 mod device;
 mod encoder;
 mod error;
+pub mod external;
 mod fetch;
 pub mod formats;
 mod image;

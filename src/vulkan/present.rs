@@ -15,7 +15,7 @@ use std::{
     time::Duration,
 };
 
-use ash::{khr, vk};
+use ash::{ext, khr, vk};
 use parking_lot::{Condvar, Mutex};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
@@ -67,17 +67,26 @@ impl WindowSurface {
         }
     }
 
-    /// The window's format that comes closest to `wanted`: 8 bits a channel, with its encoding and its alpha.
-    pub fn format_for(&self, device: &Device, wanted: Format) -> Option<Format> {
-        let candidates = match (wanted.has_alpha(), wanted.is_srgb()) {
-            (true, false) => [Format::Bgra8, Format::Rgba8],
-            (true, true) => [Format::Sbgra8, Format::Srgb8Alpha8],
-            (false, false) => [Format::Bgrx8, Format::Rgbx8],
-            (false, true) => [Format::Sbgrx8, Format::Srgbx8],
+    /// The window's format that comes closest to `wanted`, with its encoding and its alpha. Deep colors may get 8 bits a
+    /// channel, unless their color space needs more.
+    pub fn format_for(&self, device: &Device, wanted: Format, color_space: ColorSpace) -> Option<Format> {
+        let mut candidates = match wanted {
+            Format::Rgb10A2 => vec![Format::Rgb10A2, Format::Bgr10A2],
+            Format::Rgba16F => vec![Format::Rgba16F],
+            _ => Vec::new(),
         };
+        if candidates.is_empty() || color_space == ColorSpace::Srgb {
+            candidates.extend(match (wanted.has_alpha(), wanted.is_srgb()) {
+                (true, false) => [Format::Bgra8, Format::Rgba8],
+                (true, true) => [Format::Sbgra8, Format::Srgb8Alpha8],
+                (false, false) => [Format::Bgrx8, Format::Rgbx8],
+                (false, true) => [Format::Sbgrx8, Format::Srgbx8],
+            });
+        }
+        candidates.retain(|&format| device.unconverted(format).is_some_and(|support| support.renderable));
         // SAFETY: the surface and the device are of one instance.
         let offered = unsafe { self.commands.get_physical_device_surface_formats(device.physical, self.raw) }.ok()?;
-        candidates.into_iter().find(|&candidate| offered.contains(&surface_format(candidate)))
+        candidates.into_iter().find(|&candidate| offered.contains(&surface_format(candidate, color_space)))
     }
 
     /// `None` if the window is gone.
@@ -116,8 +125,37 @@ impl Drop for WindowSurface {
     }
 }
 
-fn surface_format(format: Format) -> vk::SurfaceFormatKHR {
-    vk::SurfaceFormatKHR { format: format.vulkan(), color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR }
+fn surface_format(format: Format, color_space: ColorSpace) -> vk::SurfaceFormatKHR {
+    use vk::ColorSpaceKHR as Space;
+    let color_space = match color_space {
+        ColorSpace::Srgb => Space::SRGB_NONLINEAR,
+        ColorSpace::ExtendedSrgb => Space::EXTENDED_SRGB_NONLINEAR_EXT,
+        ColorSpace::ExtendedSrgbLinear => Space::EXTENDED_SRGB_LINEAR_EXT,
+        ColorSpace::DisplayP3 => Space::DISPLAY_P3_NONLINEAR_EXT,
+        ColorSpace::DisplayP3Linear => Space::DISPLAY_P3_LINEAR_EXT,
+        ColorSpace::Bt2020Linear => Space::BT2020_LINEAR_EXT,
+        ColorSpace::Bt2020Pq => Space::HDR10_ST2084_EXT,
+        ColorSpace::Bt2020Hlg => Space::HDR10_HLG_EXT,
+    };
+    vk::SurfaceFormatKHR { format: format.vulkan(), color_space }
+}
+
+/// What the window system takes a frame's values to mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ColorSpace {
+    Srgb,
+    ExtendedSrgb,
+    ExtendedSrgbLinear,
+    DisplayP3,
+    DisplayP3Linear,
+    Bt2020Linear,
+    Bt2020Pq,
+    Bt2020Hlg,
+}
+
+/// Whether a window may have another color space than sRGB. Which ones, only the window can say.
+pub fn has_wide_color_spaces(device: &Device) -> bool {
+    device.capabilities.can_present && device.instance.has_extension(ext::swapchain_colorspace::NAME)
 }
 
 /// What keeps frames in step with the display's refresh.
@@ -132,6 +170,7 @@ pub enum Pacing {
 pub struct SwapchainDescription {
     /// From [`WindowSurface::format_for`].
     pub format: Format,
+    pub color_space: ColorSpace,
     /// From [`WindowSurface::fit`].
     pub size: [u32; 2],
     pub pacing: Pacing,
@@ -205,11 +244,16 @@ impl Swapchain {
         }
         let chain = Arc::new(chain);
         let shape = ImageDescription::flat(description.format, description.size, 1);
+        let support = super::image::support(device, description.format)?;
         let slot = |(raw, &is_drawn)| {
             // SAFETY: the swapchain was made with this shape and all of `USAGE`.
-            Ok(Slot { image: unsafe { Image::wrap(device, raw, shape, chain.clone()) }?, is_drawn, frame: None })
+            Slot {
+                image: unsafe { Image::wrap(device, raw, shape, support, true, chain.clone()) },
+                is_drawn,
+                frame: None,
+            }
         };
-        let slots = images.into_iter().zip(&chain.semaphores[FRAMES_IN_FLIGHT..]).map(slot).collect::<Result<_>>()?;
+        let slots = images.into_iter().zip(&chain.semaphores[FRAMES_IN_FLIGHT..]).map(slot).collect();
         let acquisitions = std::array::from_fn(|index| (chain.semaphores[index], 0));
         log::debug!("made a swapchain: {description:?}");
         Ok(Some(Self { description, slots, acquisitions, acquired: None, frame: 0, chain, queue: queue.clone() }))
@@ -286,7 +330,7 @@ fn create_chain(
         .surface(surface.raw)
         .min_image_count(capabilities.min_image_count.max(FRAMES_IN_FLIGHT as u32 + 1).min(most_images))
         .image_format(description.format.vulkan())
-        .image_color_space(vk::ColorSpaceKHR::SRGB_NONLINEAR)
+        .image_color_space(surface_format(description.format, description.color_space).color_space)
         .image_extent(vk::Extent2D { width: description.size[0], height: description.size[1] })
         .image_array_layers(1)
         .image_usage(USAGE)

@@ -129,7 +129,7 @@ impl SpareImages {
 
     pub fn give(&mut self, image: &Arc<Image>) {
         let bytes = image.memory_bytes() + IMAGE_OVERHEAD_BYTES;
-        if bytes > KEPT_SPARE_BYTES / 4 || image.is_flipped {
+        if bytes > KEPT_SPARE_BYTES / 4 || !image.is_ours() || image.is_flipped || image.is_shared_outside() {
             return;
         }
         if self.bytes + bytes > KEPT_SPARE_BYTES || self.queues.len() > KEPT_DESCRIPTIONS {

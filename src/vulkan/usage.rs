@@ -192,6 +192,15 @@ impl<T: Resource> Holdings<T> {
         }
     }
 
+    pub fn has(&self, resource: &Arc<T>) -> bool {
+        let slot = resource.usage().slot.load(Ordering::Relaxed);
+        self.held.get(slot as usize).is_some_and(|held| Arc::ptr_eq(&held.resource, resource))
+    }
+
+    pub fn slots(&self) -> impl Iterator<Item = (Slot<T>, &Arc<T>)> {
+        (0..).zip(&self.held).map(|(slot, held)| (Slot(slot, PhantomData), &held.resource))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.held.iter().map(|held| &*held.resource)
     }

@@ -13,6 +13,10 @@ bitflags::bitflags! {
         const COPIES_BOTH_ASPECTS = 1 << 2;
         /// An X11 window of depth 32, which GTK asks for, shows nothing.
         const NO_ALPHA_WINDOWS = 1 << 3;
+        /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
+        const DRAWS_WHOLE_BLOCKS = 1 << 16;
+        /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
+        const SYNC_FILES_NEED_MODIFIERS = 1 << 17;
     }
 }
 
@@ -24,6 +28,9 @@ const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     // Seen in Mesa 22.3's lavapipe.
     (Workarounds::COPIES_BOTH_ASPECTS, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, Some([26, 0])),
+    // Seen in Mesa 26.1's.
+    (Workarounds::DRAWS_WHOLE_BLOCKS, DriverId::MESA_LLVMPIPE, None),
+    (Workarounds::SYNC_FILES_NEED_MODIFIERS, DriverId::MESA_LLVMPIPE, None),
 ];
 
 impl Workarounds {

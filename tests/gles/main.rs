@@ -15,5 +15,7 @@ mod program;
 mod random_calls;
 mod robustness;
 mod shaders;
+#[cfg(unix)]
+mod sharing;
 mod state;
 mod texture;

@@ -5,6 +5,8 @@ mod rust_window;
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
 
+use std::sync::Arc;
+
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 pub use self::{
@@ -12,7 +14,13 @@ pub use self::{
     system::{FramePacer, guess},
 };
 use super::{Attribute, EglResult, Handle, device, error::fail, tokens::*};
-use crate::vulkan::instance::Adapter;
+use crate::{
+    format::Format,
+    vulkan::{
+        external::HostImage,
+        instance::{Adapter, StartError},
+    },
+};
 
 /// What a config tells a program to create its window with.
 #[derive(Clone, Copy, Debug)]
@@ -29,13 +37,36 @@ pub trait WindowSystem: Send + Sync {
     /// `native` is what the platform defines for `eglCreateWindowSurface`, and outlives the result.
     unsafe fn window(&self, native: usize) -> EglResult<Box<dyn Window>>;
 
-    /// Turns the argument of `eglCreatePlatformWindowSurface` into that of `eglCreateWindowSurface`.
+    /// What to tell the user of a program that wants a window, if there are none.
+    fn why_no_windows(&self) -> Option<&'static str> {
+        None
+    }
+
+    fn pixmap_formats(&self) -> Vec<Format> {
+        Vec::new()
+    }
+
+    /// `None` unless `native` is a pixmap of one of [`Self::pixmap_formats`].
+    fn pixmap(&self, _native: usize) -> Option<Pixmap> {
+        None
+    }
+
+    /// Turns the argument of `eglCreatePlatformWindowSurface` into that of `eglCreateWindowSurface`, and likewise for
+    /// pixmaps.
     ///
     /// # Safety
     /// `pointer` is not null, and points to what the platform defines.
     unsafe fn dereference(&self, pointer: usize) -> usize {
         pointer
     }
+}
+
+/// Its row 0 is the top.
+#[derive(Clone)]
+pub struct Pixmap {
+    pub format: Format,
+    pub size: [u32; 2],
+    pub pixels: Arc<dyn HostImage>,
 }
 
 pub trait Window: Send + Sync {
@@ -83,7 +114,10 @@ impl Platform {
     pub fn new(platform: i32, native: usize, attributes: &[Attribute]) -> EglResult<Self> {
         let has_none = only_attribute(attributes, None);
         match platform {
-            PLATFORM_DEVICE_EXT => has_none.and(device::find(native)).and(Ok(Self::Device(native))),
+            // A master descriptor is for setting modes, which we never do.
+            PLATFORM_DEVICE_EXT => only_attribute(attributes, Some(DRM_MASTER_FD_EXT))
+                .and(device::find(native))
+                .and(Ok(Self::Device(native))),
             PLATFORM_SURFACELESS_MESA if native == 0 => has_none.and(Ok(Self::Surfaceless)),
             PLATFORM_SURFACELESS_MESA => fail(BAD_PARAMETER, "the surfaceless platform has only the default display"),
             _ => system::Native::new(platform, native, attributes).map(Self::Native),
@@ -93,6 +127,19 @@ impl Platform {
     /// The address of the native display, or 0.
     pub fn native(self) -> usize {
         if let Self::Native(native) = self { native.address() } else { 0 }
+    }
+
+    /// The Vulkan device to draw on.
+    ///
+    /// # Safety
+    /// The native display is open.
+    pub unsafe fn adapter(self) -> EglResult<Result<Adapter, StartError>> {
+        Ok(match self {
+            Self::Device(device) => device::find(device)?.adapter(),
+            // SAFETY: the caller vouches for the display.
+            Self::Native(native) => unsafe { native.drm_node() }.map_or_else(Adapter::choose, Adapter::of_drm_node),
+            Self::Surfaceless | Self::Rust => Adapter::choose(),
+        })
     }
 
     /// The window system, if the platform has one. `on_close` is given the address of the native display if the program

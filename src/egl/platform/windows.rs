@@ -36,6 +36,12 @@ impl Native {
     }
 
     /// # Safety
+    /// Windows has no DRM nodes, so anything is safe.
+    pub unsafe fn drm_node(self) -> Option<[u32; 2]> {
+        None
+    }
+
+    /// # Safety
     /// The device context is never used, so anything is safe.
     pub unsafe fn connect(self, _: &Adapter, _on_close: fn(usize)) -> EglResult<Box<dyn WindowSystem>> {
         Ok(Box::new(Win32))

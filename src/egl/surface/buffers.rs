@@ -1,17 +1,19 @@
 //! The images behind a surface, and how a frame gets from them to a window.
 //!
 //! A window is drawn straight into its swapchain's images. It has a color image of its own, copied at each swap, only
-//! where that cannot work: for many samples, for RGB565, for preserved swaps, and while the window yields no image.
+//! where that cannot work: for many samples, for a format that the window lacks, for preserved swaps, and while the
+//! window yields no image.
 
 use std::sync::Arc;
 
 use crate::{
-    egl::platform::{FramePacer, Window},
+    egl::platform::{FramePacer, Pixmap, Window},
     format::Format,
     gl::{SurfaceFormat, SurfaceImages},
     vulkan::{
         Filter, Image, ImageDescription, Queue, Recorder, Region, Result,
-        present::{Pacing, Swapchain, SwapchainDescription, WindowSurface},
+        external::HostImage,
+        present::{ColorSpace, Pacing, Swapchain, SwapchainDescription, WindowSurface},
     },
 };
 
@@ -22,19 +24,26 @@ pub struct Screen {
     pacer: Option<FramePacer>,
     pub window: Box<dyn Window>,
     format: Format,
+    color_space: ColorSpace,
     is_opaque: bool,
     pub is_synchronized: bool,
 }
 
 impl Screen {
     /// `None` if the device cannot show `color` in the window.
-    pub fn new(queue: &Queue, window: Box<dyn Window>, color: Format, is_opaque: bool) -> Option<Self> {
+    pub fn new(
+        queue: &Queue,
+        window: Box<dyn Window>,
+        color: Format,
+        color_space: ColorSpace,
+        is_opaque: bool,
+    ) -> Option<Self> {
         // SAFETY: the window is dropped after the surface.
         let surface = unsafe { WindowSurface::new(queue.device(), window.handles()) }?;
-        let format = surface.format_for(queue.device(), color)?;
+        let format = surface.format_for(queue.device(), color, color_space)?;
         // SAFETY: the window is dropped after the pacer.
         let pacer = unsafe { FramePacer::new(window.handles()) };
-        Some(Self { swapchain: None, surface, pacer, window, format, is_opaque, is_synchronized: true })
+        Some(Self { swapchain: None, surface, pacer, window, format, color_space, is_opaque, is_synchronized: true })
     }
 
     /// The image of this frame, from a swapchain that is made anew if the window has changed.
@@ -46,7 +55,13 @@ impl Screen {
             (false, _) => Pacing::None,
         };
         let queue = recorder.queue().clone();
-        let mut wanted = SwapchainDescription { format: self.format, size, pacing, is_opaque: self.is_opaque };
+        let mut wanted = SwapchainDescription {
+            format: self.format,
+            color_space: self.color_space,
+            size,
+            pacing,
+            is_opaque: self.is_opaque,
+        };
         // A swapchain can be found to be out of date only by using it, so there is a second try.
         for _ in 0..2 {
             if !self.has_swapchain(wanted) {
@@ -71,7 +86,7 @@ impl Screen {
 }
 
 pub struct Buffers {
-    format: SurfaceFormat,
+    pub format: SurfaceFormat,
     /// Of the frame that has begun, or else of the last one.
     size: [u32; 2],
     max_size: u32,
@@ -84,6 +99,8 @@ pub struct Buffers {
     depth_stencil: Option<Arc<Image>>,
     resolved: Option<Arc<Image>>,
     pub screen: Option<Screen>,
+    /// The pixels that `own_color` stands for.
+    pub pixmap: Option<Arc<dyn HostImage>>,
     queue: Arc<Queue>,
 }
 
@@ -108,6 +125,7 @@ impl Buffers {
             depth_stencil,
             resolved,
             screen,
+            pixmap: None,
             queue,
         }
     }
@@ -118,7 +136,7 @@ impl Buffers {
         if !Arc::ptr_eq(&self.queue, queue) {
             let screen = self.screen.take().map(|screen| Screen { swapchain: None, ..screen });
             let fresh = Self::new(queue.clone(), self.format, self.size, self.max_size, screen);
-            *self = Self { is_preserved: self.is_preserved, ..fresh };
+            *self = Self { is_preserved: self.is_preserved, pixmap: self.pixmap.take(), ..fresh };
         }
     }
 
@@ -145,9 +163,11 @@ impl Buffers {
         }
         let window_size = self.window_size();
         self.size = window_size.unwrap_or(self.size);
-        let can_be_direct = self.format.samples == 1 && self.format.color != Format::Rgb565 && !self.is_preserved;
+        let can_be_direct = self.format.samples == 1 && !self.is_preserved;
         let direct = match &mut self.screen {
-            Some(screen) if can_be_direct => screen.acquire(recorder, window_size)?,
+            Some(screen) if can_be_direct && screen.format.color_bits() == self.format.color.color_bits() => {
+                screen.acquire(recorder, window_size)?
+            }
             _ => None,
         };
         let color = match direct {
@@ -185,6 +205,10 @@ impl Buffers {
 
     /// After a resize, the part of a preserved frame that still fits stays in the lower left corner.
     fn own_color(&mut self, recorder: Option<&mut Recorder>) -> Result<Arc<Image>> {
+        if let (Some(pixels), None) = (&self.pixmap, &self.own_color) {
+            let description = ImageDescription::flat(self.format.color, self.size, 1);
+            self.own_color = Some(Image::showing(self.queue.device(), description, true, pixels.clone())?);
+        }
         let image = self.fitted(&self.own_color, self.format.color, self.format.samples)?;
         if let Some(old) = self.own_color.replace(image.clone()).filter(|old| !Arc::ptr_eq(old, &image)) {
             self.has_history = false;
@@ -207,6 +231,20 @@ impl Buffers {
         let resolved = self.fitted(&self.resolved, self.format.color, 1)?;
         recorder.resolve_image((&color, color.level(0)), (&resolved, resolved.level(0)))?;
         Ok(self.resolved.insert(resolved).clone())
+    }
+
+    /// Gives this frame to a pixmap of its size.
+    pub fn copy_to(&mut self, recorder: &mut Recorder, pixmap: Pixmap) -> Result {
+        let color = self.flattened(recorder)?;
+        let description = ImageDescription::flat(in_encoding_of(self.format.color, pixmap.format), pixmap.size, 1);
+        let target = Image::showing(recorder.device(), description, true, pixmap.pixels)?;
+        recorder.blit_image(
+            (&color, color.level(0)),
+            (&target, target.level(0)),
+            Filter::Nearest,
+            [false, !color.is_flipped],
+        )?;
+        recorder.flush().map(drop)
     }
 
     /// `EGL_BUFFER_AGE_EXT`.
@@ -248,6 +286,15 @@ impl Buffers {
             screen.window.note_presented(swapchain.description.size);
         }
         Ok(true)
+    }
+}
+
+/// A pixmap's format, as sRGB if the surface's is.
+pub fn in_encoding_of(surface: Format, pixmap: Format) -> Format {
+    match pixmap {
+        Format::Bgra8 if surface.is_srgb() => Format::Sbgra8,
+        Format::Bgrx8 if surface.is_srgb() => Format::Sbgrx8,
+        _ => pixmap,
     }
 }
 

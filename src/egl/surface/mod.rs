@@ -1,6 +1,7 @@
 //! Surfaces: their attributes (§3.5.6), their use as textures (§3.6), and swapping (§3.10).
 
 mod buffers;
+pub mod color_space;
 pub mod create;
 
 use std::sync::Arc;
@@ -25,7 +26,7 @@ use crate::{
 /// The attributes that a surface was created with.
 struct Settings {
     size: [u32; 2],
-    color_space: i32,
+    color_space: color_space::Choice,
     render_buffer: i32,
     texture_format: i32,
     texture_target: i32,
@@ -38,7 +39,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             size: [0; 2],
-            color_space: GL_COLORSPACE_LINEAR,
+            color_space: color_space::DEFAULT,
             render_buffer: BACK_BUFFER,
             texture_format: NO_TEXTURE,
             texture_target: NO_TEXTURE,
@@ -54,6 +55,17 @@ struct State {
     mipmap_level: i32,
     texture: Option<SurfaceTexture>,
     is_destroyed: bool,
+    /// What the program has done since the last swap (`EGL_KHR_partial_update`).
+    has_asked_age: bool,
+    has_set_damage: bool,
+}
+
+/// With what tells a window or a pixmap from the others of its display.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Window(usize),
+    Pixmap(usize),
+    Pbuffer,
 }
 
 pub struct Surface {
@@ -61,8 +73,7 @@ pub struct Surface {
     pub claim: Claim,
     settings: Settings,
     format: SurfaceFormat,
-    /// What tells its window from others; `None` for a pbuffer.
-    window: Option<usize>,
+    kind: Kind,
     buffers: Mutex<Buffers>,
     state: Mutex<State>,
 }
@@ -82,6 +93,15 @@ impl Drawable for Surface {
 }
 
 impl Surface {
+    fn is_window(&self) -> bool {
+        matches!(self.kind, Kind::Window(_))
+    }
+
+    /// The buffer that a context draws to (§3.7.4).
+    pub fn buffer_in_use(&self) -> i32 {
+        if matches!(self.kind, Kind::Pixmap(_)) { SINGLE_BUFFER } else { BACK_BUFFER }
+    }
+
     /// Called when its handle dies. The program may destroy the window next, so that is let go of now, even if the
     /// surface is still current here. One that is current to another thread follows when that thread releases it.
     pub fn destroy(&self) {
@@ -99,7 +119,7 @@ impl Surface {
     }
 
     pub fn close_if_destroyed(&self) {
-        if self.window.is_some() && self.state.lock().is_destroyed {
+        if self.is_window() && self.state.lock().is_destroyed {
             self.buffers.lock().close();
         }
     }
@@ -139,13 +159,17 @@ pub fn query_surface(display: Handle, surface: Handle, attribute: i32, value: im
     let settings = &surface.settings;
     value.set(match attribute {
         LARGEST_PBUFFER | MIPMAP_LEVEL | MIPMAP_TEXTURE | TEXTURE_FORMAT | TEXTURE_TARGET
-            if surface.window.is_some() =>
+            if surface.kind != Kind::Pbuffer =>
         {
             return Ok(());
         }
-        BUFFER_AGE_EXT => surface.while_drawn_to(|buffers, gl| Ok(buffers.age(gl.recorder())?))? as i32,
+        BUFFER_AGE_EXT => {
+            let age = surface.while_drawn_to(|buffers, gl| Ok(buffers.age(gl.recorder())?))?;
+            surface.state.lock().has_asked_age = true;
+            age as i32
+        }
         CONFIG_ID => surface.config.id,
-        GL_COLORSPACE => settings.color_space,
+        GL_COLORSPACE => settings.color_space.value,
         HEIGHT => surface.size()[1] as i32,
         HORIZONTAL_RESOLUTION | PIXEL_ASPECT_RATIO | VERTICAL_RESOLUTION => UNKNOWN,
         LARGEST_PBUFFER => settings.is_largest.into(),
@@ -167,7 +191,7 @@ pub fn query_surface(display: Handle, surface: Handle, attribute: i32, value: im
 
 fn find_texture_surface(session: &Session, surface: Handle, buffer: i32) -> EglResult<Arc<Surface>> {
     let surface = session.surfaces.get(surface)?;
-    ensure(surface.window.is_none(), BAD_SURFACE, "the surface is no pbuffer")?;
+    ensure(surface.kind == Kind::Pbuffer, BAD_SURFACE, "the surface is no pbuffer")?;
     ensure(buffer == BACK_BUFFER, BAD_PARAMETER, "only the back buffer can be a texture")?;
     ensure(surface.settings.texture_format != NO_TEXTURE, BAD_MATCH, "the pbuffer was made with no texture format")?;
     Ok(surface)
@@ -221,15 +245,39 @@ pub fn swap_buffers_with_damage(display: Handle, surface: Handle, damage: &[[i32
             false => Ok(gl.recorder().end_frame()?),
         }
     });
-    if surface.window.is_some() && surface.claim.is_ours() {
+    if surface.is_window() && surface.claim.is_ours() {
         with_current_gl(gl::Context::surfaces_changed);
+        let mut state = surface.state.lock();
+        (state.has_asked_age, state.has_set_damage) = (false, false);
     }
     result
 }
 
+/// `eglSetDamageRegionKHR`. The region is the program's promise, which we need not use: all of a buffer is kept.
+pub fn set_damage_region(display: Handle, surface: Handle, _region: &[[i32; 4]]) -> EglResult {
+    let surface = Session::find(display)?.surfaces.get(surface)?;
+    ensure(surface.is_window(), BAD_MATCH, "the surface is no window")?;
+    let is_preserved = surface.while_drawn_to(|buffers, _| Ok(buffers.is_preserved));
+    ensure(
+        !is_preserved.or_else(|error| fail(BAD_MATCH, error.reason))?,
+        BAD_MATCH,
+        "the surface's swaps preserve it",
+    )?;
+    let mut state = surface.state.lock();
+    ensure(!state.has_set_damage, BAD_ACCESS, "this frame has its damage region already")?;
+    ensure(state.has_asked_age, BAD_ACCESS, "the buffer's age has not been asked for in this frame")?;
+    state.has_set_damage = true;
+    Ok(())
+}
+
 /// `eglCopyBuffers` (§3.10.2).
-pub fn copy_buffers(display: Handle, surface: Handle, _pixmap: usize) -> EglResult {
-    Session::find(display)?.surfaces.get(surface).and(fail(BAD_NATIVE_PIXMAP, "native pixmaps are not supported"))
+pub fn copy_buffers(display: Handle, surface: Handle, pixmap: usize) -> EglResult {
+    let session = Session::find(display)?;
+    let (surface, pixmap) = (session.surfaces.get(surface)?, session.pixmap(pixmap)?);
+    surface.while_drawn_to(|buffers, gl| {
+        ensure(pixmap.size == buffers.size(), BAD_MATCH, "the pixmap has another size than the surface")?;
+        Ok(buffers.copy_to(gl.recorder(), pixmap)?)
+    })
 }
 
 /// `eglSwapInterval` (§3.10.3). It holds from the next frame that begins.

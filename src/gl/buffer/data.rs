@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use super::{Buffer, BufferTarget, bound, contents::Usage};
 use crate::{
-    gl::{Context, Dirty, GlEnum, GlResult, Input, Output, ensure, invalid_enum, invalid_operation, invalid_value},
+    gl::{
+        Context, Dirty, GlEnum, GlResult, Input, Output, ensure, external::Backing, invalid_enum, invalid_operation,
+        invalid_value,
+    },
     registry::gl,
     vulkan::Recorder,
 };
@@ -69,6 +72,28 @@ impl Context {
         }
         self.dirty |= Dirty::BUFFERS;
         Ok(())
+    }
+
+    /// `glBufferStorageMemEXT`. With no flags, the store can be neither mapped nor updated.
+    pub fn buffer_storage_mem(&mut self, target: BufferTarget, size: usize, memory: u32, offset: u64) -> GlResult {
+        let Backing { memory, offset } = self.backing(memory, offset)?;
+        let mut buffer = bound!(self, target)?.lock();
+        ensure(buffer.immutable_flags.is_none(), invalid_operation("the buffer's storage is immutable"))?;
+        let storage = memory.buffer(self.recorder.device(), size, offset)?;
+        buffer.replace_storage(&mut self.recorder, Some(storage));
+        (buffer.usage, buffer.immutable_flags, buffer.mapping) = (Usage::DynamicDraw, Some(0), None);
+        self.dirty |= Dirty::BUFFERS;
+        Ok(())
+    }
+
+    /// Drops what is remembered of a buffer that another API has written.
+    pub(in crate::gl) fn forget_buffer_contents(&mut self, name: u32) {
+        let object = self.shared.buffers.names.lock().get(name).cloned();
+        if let Some(object) = object {
+            object.lock().forget_contents();
+            object.advance_generation();
+            self.dirty |= Dirty::BUFFERS;
+        }
     }
 
     /// `glBufferSubData` (ES 3.0 §2.10.2).

@@ -35,13 +35,15 @@ pub enum Shader {
     CopyDepth,
     /// Discards unless the source's stencil value has the bit of this number.
     TestStencilBit(u8),
+    /// Unlike the others, it has three samplers and five vectors.
+    Video,
 }
 
 impl Shader {
     fn outputs(self) -> u8 {
         match self {
             Self::Fill { outputs, .. } => outputs,
-            Self::CopyColor(_) => 1,
+            Self::CopyColor(_) | Self::Video => 1,
             Self::CopyDepth | Self::TestStencilBit(_) => 0,
         }
     }
@@ -49,7 +51,7 @@ impl Shader {
     fn source(self) -> String {
         let prefix = match self {
             Self::Fill { kind, .. } | Self::CopyColor(kind) => ["", "i", "u"][kind as usize],
-            Self::CopyDepth => "",
+            Self::CopyDepth | Self::Video => "",
             Self::TestStencilBit(_) => "u",
         };
         let locations = || (0..u8::BITS).filter(move |location| self.outputs() & 1 << location != 0);
@@ -64,6 +66,7 @@ impl Shader {
             Self::Fill { .. } => locations().map(|at| format!("color{at} = value;")).collect(),
             Self::CopyColor(_) => format!("color0 = {sample};"),
             Self::CopyDepth => format!("gl_FragDepth = {sample}.r;"),
+            Self::Video => return super::video::FRAGMENT_SHADER.to_owned(),
             Self::TestStencilBit(bit) => format!("if (({sample}.r & {}u) == 0u) discard;", 1 << bit),
         };
         format!(
@@ -90,6 +93,16 @@ pub struct InternalDraw<'a> {
 impl Context {
     /// Draws into the recorder's targets. No query counts it.
     pub(super) fn draw_internally(&mut self, draw: &InternalDraw) -> GlResult {
+        self.draw_internally_with(draw, bytemuck::bytes_of(&draw.vector), draw.source.as_slice())
+    }
+
+    /// The same, for a shader that needs more than the draw's one vector and one source.
+    pub(super) fn draw_internally_with(
+        &mut self,
+        draw: &InternalDraw,
+        uniforms: &[u8],
+        sources: &[(&SampledView, &Arc<Sampler>)],
+    ) -> GlResult {
         let program = self.internal_program(draw.shader)?;
         let Some([width, height]) = self.recorder.targets().map(|targets| targets.size) else { return Ok(()) };
         let whole = Rectangle { x: 0, y: 0, width, height };
@@ -98,10 +111,10 @@ impl Context {
         let recorder = &mut self.recorder;
         recorder.set_program(&program.shaders);
         if !program.uniforms.is_empty() {
-            recorder.set_uniforms(&program.shaders, |bytes| bytes.copy_from_slice(bytemuck::bytes_of(&draw.vector)))?;
+            recorder.set_uniforms(&program.shaders, |bytes| bytes.copy_from_slice(uniforms))?;
         }
-        if let Some((view, sampler)) = draw.source {
-            recorder.set_texture(0, view, sampler);
+        for (slot, (view, sampler)) in program.samplers.iter().zip(sources) {
+            recorder.set_texture(slot.binding, view, sampler);
         }
         recorder.set_viewport(Viewport { area, near: 0.0, far: 1.0 });
         recorder.set_scissor(None);

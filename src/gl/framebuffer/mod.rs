@@ -20,6 +20,7 @@ mod samples;
 mod selection;
 mod slice;
 mod surface;
+mod video;
 
 use std::sync::Arc;
 
@@ -34,6 +35,7 @@ use selection::Selection;
 pub use slice::ImageSlice;
 use surface::Surface;
 pub use surface::{Drawable, SurfaceFormat, SurfaceImages};
+pub use video::Video;
 
 use super::{Context, Dirty, GlResult, Setup, invalid_framebuffer_operation, objects::Names};
 

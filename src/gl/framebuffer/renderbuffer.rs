@@ -128,7 +128,10 @@ impl Context {
     /// `glEGLImageTargetRenderbufferStorageOES`.
     pub fn egl_image_target_renderbuffer_storage(&mut self, _: RenderbufferTarget, handle: usize) -> GlResult {
         let shared = self.find_egl_image(handle)?;
-        ensure(shared.image.support.renderable, invalid_operation("the image's format is not renderable"))?;
+        ensure(
+            shared.image.support.renderable && shared.video.is_none(),
+            invalid_operation("the image's format is not renderable"),
+        )?;
         let slice = ImageSlice::new(shared.image, shared.level, shared.layer);
         self.define_renderbuffer(slice.format(), slice.size(), 0, Some(slice))
     }
@@ -136,7 +139,7 @@ impl Context {
     /// For `eglCreateImage`: the image of a renderbuffer that has one, with one sample.
     pub fn export_renderbuffer(&self, name: u32) -> Option<SharedImage> {
         let slice = self.renderbuffer_by_name(name)?.lock().slice.clone().filter(|slice| slice.samples() == 1)?;
-        Some(SharedImage { image: slice.image, level: slice.level, layer: slice.layer })
+        Some(SharedImage { image: slice.image, level: slice.level, layer: slice.layer, video: None })
     }
 
     fn define_renderbuffer(

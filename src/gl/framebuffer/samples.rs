@@ -121,6 +121,12 @@ impl Context {
         mut result: impl Output<i32>,
     ) -> GlResult {
         self.api.ensure_known(target)?;
+        if matches!(name, gl::NUM_TILING_TYPES_EXT | gl::TILING_TYPES_EXT) && self.api.knows(name) {
+            let tilings = self.tilings(target, internal_format)?;
+            let values = if name == gl::TILING_TYPES_EXT { tilings } else { vec![tilings.len() as i32] };
+            result.write(&values[..values.len().min(capacity)]);
+            return Ok(());
+        }
         let format = self.renderbuffer_format(internal_format)?;
         let counts = match target {
             gl::RENDERBUFFER => self.renderbuffer_sample_counts(format),

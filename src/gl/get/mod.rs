@@ -75,6 +75,15 @@ impl Context {
         get_integerv, get_integeri_v: i32, to_integer;
         get_integer64v, get_integer64i_v: i64, to_integer64;
     }
+
+    /// For `glGetUnsignedByte*vEXT`.
+    pub(super) fn state_as_bytes(&mut self, parameter: u32, index: Option<usize>) -> GlResult<Vec<u8>> {
+        let value = match index {
+            Some(index) => self.indexed_state(parameter, index)?,
+            None => self.state(parameter)?,
+        };
+        Ok(value.into_iter().map(|scalar| scalar.to_integer().clamp(0, u8::MAX.into()) as u8).collect())
+    }
 }
 
 /// Returns a string as GL does: cut to fit `capacity` with its terminator, and with the length that was written.

@@ -174,6 +174,7 @@ impl Context {
         Some(match name {
             gl::MAJOR_VERSION => integer(3),
             gl::MINOR_VERSION => integer(self.api.version.minor()),
+            gl::NUM_DEVICE_UUIDS_EXT => integer(1_usize),
             gl::NUM_EXTENSIONS => integer(self.api.extensions.len()),
             gl::SUBPIXEL_BITS => integer(device.subpixel_bits),
             gl::MAX_VIEWPORT_DIMS => integers(device.viewport_size),

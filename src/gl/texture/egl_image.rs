@@ -12,7 +12,10 @@ use super::{
 };
 use crate::{
     format::Format,
-    gl::{Context, Dirty, GlError, GlResult, ShareGroup, ensure, invalid_enum, invalid_operation, invalid_value},
+    gl::{
+        Context, Dirty, GlError, GlResult, Input, ShareGroup, ensure, framebuffer::Video, invalid_enum,
+        invalid_operation, invalid_value,
+    },
     registry::gl,
     vulkan::{self, Image, Recorder},
 };
@@ -23,6 +26,14 @@ pub struct SharedImage {
     pub image: Arc<Image>,
     pub level: u32,
     pub layer: u32,
+    /// The planes that the image's colors are made from, each time that it is bound.
+    pub video: Option<Arc<Video>>,
+}
+
+impl SharedImage {
+    pub fn whole(image: Arc<Image>) -> Self {
+        Self { image, level: 0, layer: 0, video: None }
+    }
 }
 
 /// The part of a texture's level that an `EGLImage` is made from.
@@ -86,6 +97,20 @@ impl SurfaceTexture {
 }
 
 impl Contents {
+    /// Moves a lone 2D level to memory that can become a dma-buf with no copy. Once it has siblings, that is too late.
+    fn move_to_exportable(&mut self, recorder: &mut Recorder) -> GlResult<bool> {
+        let is_alone =
+            self.levels.target == TextureTarget::Texture2d && !self.levels.is_sibling && self.family.is_none();
+        let level = self.levels.get(0, 0).filter(|_| is_alone && self.levels.placed().count() == 1);
+        let Some(Level { shape, place: Some(old), .. }) = level.cloned() else { return Ok(false) };
+        let Some(image) = Image::exportable(recorder.device(), shape.describe(TextureTarget::Texture2d, 1)) else {
+            return Ok(false);
+        };
+        old.copy_to(recorder, &Place::new(Arc::clone(&image), 0, 0), shape.extent)?;
+        self.levels.repoint(&image);
+        Ok(true)
+    }
+
     /// The rules of `EGL_KHR_gl_texture_2D_image` on which levels can be a source.
     fn check_source(&self, level: u32, face: u32) -> Result<(), ExportError> {
         let is_complete = self.sampled_levels(&self.parameters.sampling).is_some();
@@ -127,6 +152,9 @@ impl ShareGroup {
             texture.advance_generation();
             contents.levels.gather_mipmap(recorder, *levels.start(), *levels.end())?;
         }
+        if contents.move_to_exportable(recorder)? {
+            texture.advance_generation();
+        }
         let found = contents.levels.get(level, face).filter(|found| slice < found.shape.extent[2]);
         let place = found.and_then(|found| found.place.clone()).ok_or(ExportError::Parameter)?;
         if place.format != place.image.description.format {
@@ -134,7 +162,7 @@ impl ShareGroup {
         }
         recorder.flush()?;
         contents.levels.is_sibling = true;
-        Ok(SharedImage { image: place.image, level: place.level, layer: place.layer + slice })
+        Ok(SharedImage { image: place.image, level: place.level, layer: place.layer + slice, video: None })
     }
 }
 
@@ -151,11 +179,34 @@ impl Context {
     pub fn egl_image_target_texture_2d(&mut self, target: TextureTarget, handle: usize) -> GlResult {
         let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::External);
         ensure(is_flat, invalid_enum("the target is neither a 2D nor an external texture"))?;
+        self.adopt_egl_image(target, handle, false)
+    }
+
+    /// `glEGLImageTargetTexStorageEXT`.
+    pub fn egl_image_target_tex_storage(
+        &mut self,
+        target: TextureTarget,
+        handle: usize,
+        attributes: impl Input<i32>,
+    ) -> GlResult {
+        ensure(
+            attributes.read(1).is_none_or(|first| first == [0]),
+            invalid_value("the list of attributes is not empty"),
+        )?;
+        let is_flat = matches!(target, TextureTarget::Texture2d | TextureTarget::External);
+        ensure(is_flat, invalid_operation("an EGLImage has one 2D level"))?;
+        ensure(self.textures.bound(target).name != 0, invalid_operation("the default texture can't be immutable"))?;
+        self.adopt_egl_image(target, handle, true)
+    }
+
+    fn adopt_egl_image(&mut self, target: TextureTarget, handle: usize, is_immutable: bool) -> GlResult {
         let shared = self.find_egl_image(handle)?;
         let description = shared.image.description;
+        let suits_target = shared.video.is_none() || target == TextureTarget::External;
+        ensure(suits_target, invalid_operation("only an external texture can show Y′CbCr"))?;
         let is_texture = description.samples == 1 && self.has_texture_format(description.format);
         ensure(is_texture, invalid_operation("no texture can have the image's format or samples"))?;
-        self.adopt(target, shared, description.format)
+        self.adopt(target, shared, description.format, is_immutable)
     }
 
     /// `eglBindTexImage`: makes a pbuffer's image level 0 of the bound 2D texture.
@@ -165,24 +216,26 @@ impl Context {
             format if format.is_srgb() => Format::Srgb8,
             _ => Format::Rgb8,
         };
-        self.adopt(TextureTarget::Texture2d, SharedImage { image: Arc::clone(&image), level: 0, layer: 0 }, format)?;
+        self.adopt(TextureTarget::Texture2d, SharedImage::whole(Arc::clone(&image)), format, false)?;
         Ok(SurfaceTexture { texture: Arc::downgrade(self.textures.bound(TextureTarget::Texture2d)), image })
     }
 
     /// Makes a shared image the bound texture's only level.
-    fn adopt(&mut self, target: TextureTarget, shared: SharedImage, format: Format) -> GlResult {
-        let SharedImage { image, level, layer } = shared;
+    fn adopt(&mut self, target: TextureTarget, shared: SharedImage, format: Format, is_immutable: bool) -> GlResult {
+        let SharedImage { image, level, layer, video } = shared;
         let [width, height, _] = image.level(level).extent;
         // An ES 2.0 program updates such a texture as if it had made it itself, with no size.
         let internal_format = match format {
+            _ if is_immutable => format.internal_format(),
             Format::Rgb8 | Format::Rgbx8 | Format::Rgb565 => gl::RGB,
             Format::Rgba8 | Format::Rgba4 | Format::Rgb5A1 => gl::RGBA,
             _ => format.internal_format(),
         };
         let shape = Shape { format, extent: [width, height, 1] };
-        self.redefine(target, |_, Contents { levels, .. }| {
+        self.redefine(target, |_, Contents { levels, video: shown, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;
-            *levels = Levels::new(target);
+            (*levels, *shown) = (Levels::new(target), video);
+            levels.immutable_count = is_immutable.into();
             levels.set(0, 0, Level { shape, internal_format, place: Some(Place::new(image, level, layer)) });
             (levels.is_sibling, levels.is_target) = (true, true);
             Ok(())

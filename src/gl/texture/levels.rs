@@ -55,7 +55,7 @@ pub struct Levels {
     pub immutable_count: u32,
     /// What the program asked of a multisample texture. Vulkan's samples are at fixed places in any case.
     pub has_fixed_samples: bool,
-    /// Whether an image is also an `EGLImage`'s or a pbuffer's. Redefining any level ends that.
+    /// Whether an image is also an `EGLImage`'s, a pbuffer's or a memory object's. Redefining any level ends that.
     pub is_sibling: bool,
     /// Whether that image was made elsewhere.
     pub is_target: bool,

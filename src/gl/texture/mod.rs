@@ -44,8 +44,13 @@ pub use sampling::SamplerType;
 pub use target::TextureTarget;
 pub use units::State;
 
-use super::{Context, Dirty, GlResult, framebuffer::ImageSlice, objects::Names, views::Deletions};
-use crate::{format::Format, registry::gl};
+use super::{
+    Context, Dirty, GlResult,
+    framebuffer::{ImageSlice, Video},
+    objects::Names,
+    views::Deletions,
+};
+use crate::{format::Format, registry::gl, vulkan::Image};
 
 #[derive(Default)]
 pub struct Shared {
@@ -70,6 +75,8 @@ struct Contents {
     buffer_texels: BufferTexels,
     /// `None` until the texture has a view, or has had to look for any.
     family: Option<Arc<view::Family>>,
+    /// What an external texture's one level is made from.
+    video: Option<Arc<Video>>,
 }
 
 /// Some layers of a texture's level, for a framebuffer to attach.
@@ -93,6 +100,7 @@ impl Texture {
                 parameters: Parameters::new(target),
                 buffer_texels: BufferTexels::default(),
                 family: None,
+                video: None,
             }),
         })
     }
@@ -140,6 +148,11 @@ impl Texture {
         };
         let slice = found.place.as_ref()?.slice(layers.start, layers.len() as u32);
         Some(TextureImage { is_sized: found.is_sized(), has_fixed_samples: levels.has_fixed_samples, slice })
+    }
+
+    /// The image of an immutable texture, which has only one.
+    pub(super) fn first_image(&self) -> Option<Arc<Image>> {
+        self.lock().levels.images().next().cloned()
     }
 
     fn lock(&self) -> MutexGuard<'_, Contents> {

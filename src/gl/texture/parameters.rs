@@ -8,7 +8,7 @@ use crate::{
     format::{Channel, IDENTITY_SWIZZLE, Swizzle},
     gl::{Context, Dirty, GlEnum, GlResult, Input, Output, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::Wrap,
+    vulkan::{Wrap, external::Tiling},
 };
 
 gl_values!(Channel, "a swizzle" { Red = RED, Green = GREEN, Blue = BLUE, Alpha = ALPHA, Zero = ZERO, One = ONE });
@@ -105,6 +105,8 @@ pub struct Parameters {
     pub swizzle: Swizzle,
     /// Whether a format with both depth and stencil is sampled for its stencil.
     pub reads_stencil: bool,
+    /// That of storage in a memory object.
+    pub tiling: Tiling,
 }
 
 const STENCIL_MODE: Switch = Switch { on: gl::STENCIL_INDEX, off: gl::DEPTH_COMPONENT };
@@ -119,7 +121,14 @@ impl Parameters {
         if target.is_multisampled() {
             sampling = Sampling::unfiltered();
         }
-        Self { sampling, base_level: 0, max_level: 1000, swizzle: IDENTITY_SWIZZLE, reads_stencil: false }
+        Self {
+            sampling,
+            base_level: 0,
+            max_level: 1000,
+            swizzle: IDENTITY_SWIZZLE,
+            reads_stencil: false,
+            tiling: Tiling::default(),
+        }
     }
 
     fn set(&mut self, context: &Context, target: TextureTarget, name: u32, value: Value) -> GlResult {
@@ -132,6 +141,7 @@ impl Parameters {
             }
             gl::DEPTH_STENCIL_TEXTURE_MODE => self.reads_stencil = STENCIL_MODE.is_on(value.to_int() as u32)?,
             gl::TEXTURE_MAX_LEVEL => self.max_level = level()?,
+            gl::TEXTURE_TILING_EXT => self.tiling = value.to_enum()?,
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize] = value.to_enum()?;
             }
@@ -215,6 +225,8 @@ impl Context {
         let mut contents = texture.lock();
         let mut parameters = contents.parameters;
         parameters.set(self, target, name, value)?;
+        let can_tile = name != gl::TEXTURE_TILING_EXT || contents.levels.immutable_count == 0;
+        ensure(can_tile, invalid_operation("the texture has its storage already"))?;
         if parameters == contents.parameters {
             return Ok(());
         }
@@ -252,6 +264,7 @@ impl Context {
             gl::DEPTH_STENCIL_TEXTURE_MODE => return Ok(STENCIL_MODE.value(parameters.reads_stencil)),
             gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
             gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES => 1,
+            gl::TEXTURE_TILING_EXT => parameters.tiling.to_gl(),
             _ => return parameters.sampling.get(&self.api, name),
         } as i32))
     }

@@ -12,7 +12,10 @@ use super::{
 };
 use crate::{
     format::{Channel, Format, ScalarKind},
-    gl::{Context, Dirty, GlResult, framebuffer::SampleCounts},
+    gl::{
+        Context, Dirty, GlResult,
+        framebuffer::{SampleCounts, Video},
+    },
     registry::gl,
     vulkan::{
         self, Abilities, CompareOp, Image, ImageDescription, ImageKind, Recorder, SampledView, SamplerDescription,
@@ -106,7 +109,11 @@ impl Context {
         if self.textures.new_samplers > self.recorder.capabilities().limits.samplers / 4 {
             self.textures.drop_all_descriptors();
         }
-        self.with_room_for_samplers(Self::record_descriptors)
+        self.with_room_for_samplers(Self::record_descriptors)?;
+        while let Some((video, colors)) = self.textures.stale_videos.pop() {
+            self.convert_video(&video, colors)?;
+        }
+        Ok(())
     }
 
     /// Runs `step`, and again if it failed for lack of samplers or memory that this context holds without need.
@@ -152,6 +159,7 @@ impl Context {
                         recorder: &mut self.recorder,
                         dirty: &mut self.dirty,
                         stand_ins: &mut textures.stand_ins,
+                        stale_videos: &mut textures.stale_videos,
                         new_samplers: &mut textures.new_samplers,
                         is_shared: self.shared.is_shared(),
                     };
@@ -176,6 +184,7 @@ struct Preparation<'a> {
     recorder: &'a mut Recorder,
     dirty: &'a mut Dirty,
     stand_ins: &'a mut Vec<StandIn>,
+    stale_videos: &'a mut Vec<(Arc<Video>, Arc<Image>)>,
     new_samplers: &'a mut u32,
     is_shared: bool,
 }
@@ -208,7 +217,9 @@ impl Preparation<'_> {
                     }
                 }
                 let (descriptor, is_snapshot) = self.describe(&contents, last - base + 1, &sampling, kind)?;
-                entry.is_snapshot = is_snapshot;
+                entry.is_snapshot = is_snapshot || contents.video.is_some();
+                self.stale_videos
+                    .extend(contents.video.clone().map(|video| (video, Arc::clone(&descriptor.view.image))));
                 descriptor
             }
         };

@@ -12,11 +12,14 @@ use super::{
 };
 use crate::{
     gl::{
-        Context, Dirty, GlError, GlResult, Setup, ensure, invalid_enum, invalid_operation,
+        Context, Dirty, GlError, GlResult, Setup, ensure,
+        framebuffer::Video,
+        invalid_enum, invalid_operation,
         program::SamplerSlot,
         views::{View, ViewId, Views},
     },
     registry::gl,
+    vulkan::Image,
 };
 
 #[derive(Clone, Default)]
@@ -41,6 +44,8 @@ pub struct State {
     pub(super) views: Views<Entry>,
     pub(super) defaults: [ViewId; TextureTarget::ALL.len()],
     pub(super) stand_ins: Vec<StandIn>,
+    /// The video frames that the next draw samples, and the images that their colors must be put in first.
+    pub(super) stale_videos: Vec<(Arc<Video>, Arc<Image>)>,
     pub(super) image_units: Vec<ImageUnit>,
     pub(in crate::gl) widened: Widened,
     /// How many Vulkan samplers the descriptors have been the first to need.
@@ -76,6 +81,7 @@ impl State {
             defaults: TextureTarget::ALL.map(|target| views.insert(0, Entry::new(Texture::new(0, target)), true)),
             views,
             stand_ins: Vec::new(),
+            stale_videos: Vec::new(),
             image_units: vec![ImageUnit::default(); setup.limits.shaders.max_image_units as usize],
             widened: Widened::new(),
             new_samplers: 0,

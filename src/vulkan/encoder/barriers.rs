@@ -79,6 +79,7 @@ impl<'a> Barriers<'a> {
         }
         state.last_access = if is_another_read { last | scope } else { scope };
         state.is_defined = true;
+        state.is_written |= !scope.writes.is_empty();
     }
 
     /// Readies the buffers of a transfer.

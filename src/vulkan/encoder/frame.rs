@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Barriers, DrawState, Encoder, overwrites::Versions, queries::QueryPools};
 use crate::{
@@ -97,14 +98,22 @@ impl Frame {
     ) -> Result {
         let semaphore =
             |raw| vk::SemaphoreSubmitInfo::default().semaphore(raw).stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS);
-        let waits: Vec<_> = batch.waits.iter().copied().map(semaphore).collect();
+        let exchange = batch.exchange.iter();
+        let waits: Vec<_> = batch
+            .waits
+            .iter()
+            .copied()
+            .chain(exchange.clone().flat_map(|exchange| exchange.raw_waits()))
+            .map(semaphore)
+            .collect();
         let present = batch.present.as_ref().map(|present| present.semaphore());
-        let signals = [semaphore(timeline).value(value), semaphore(present.unwrap_or_default())];
+        let mut signals = SmallVec::<[_; 2]>::from_slice(&[semaphore(timeline).value(value)]);
+        signals.extend(exchange.flat_map(|exchange| exchange.raw_signals()).chain(present).map(semaphore));
         let commands = [vk::CommandBufferSubmitInfo::default().command_buffer(self.commands)];
         let submit = vk::SubmitInfo2::default()
             .wait_semaphore_infos(&waits)
             .command_buffer_infos(&commands)
-            .signal_semaphore_infos(&signals[..1 + usize::from(present.is_some())]);
+            .signal_semaphore_infos(&signals);
         // SAFETY: the caller has the queue to itself, and the values only grow.
         Ok(unsafe { self.device.raw.queue_submit2(queue, &[submit], vk::Fence::null()) }?)
     }

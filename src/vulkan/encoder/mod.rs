@@ -16,6 +16,7 @@ mod pass;
 mod queries;
 mod transfer;
 mod vertices;
+mod visits;
 
 use ash::vk;
 
@@ -44,6 +45,9 @@ impl Encoder<'_> {
     fn encode(&mut self) -> Result {
         let batch = self.batch;
         let place = |place: &ImageBox| batch.image_box(*place);
+        if let Some(exchange) = &batch.exchange {
+            self.begin_visits(exchange)?;
+        }
         for operation in &batch.operations {
             match operation {
                 Operation::Pass(pass) => self.pass(pass)?,
@@ -71,6 +75,9 @@ impl Encoder<'_> {
         }
         while self.open_groups > 0 {
             self.marker(&Marker::PopGroup);
+        }
+        if let Some(exchange) = &batch.exchange {
+            self.end_visits(exchange)?;
         }
         if let Some(present) = &batch.present {
             self.initialize(present.image(), 0)?;

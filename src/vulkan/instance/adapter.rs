@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, env, fmt, sync::Arc};
 
-use ash::vk;
+use ash::{ext, vk};
 
 use super::{Instance, StartError};
 use crate::vulkan::Workarounds;
@@ -60,6 +60,31 @@ impl Adapter {
         adapters.retain(|adapter| is_named(adapter.index, &adapter.name, &wanted));
         let best = adapters.into_iter().min_by_key(|adapter| Reverse(preference(adapter.kind)));
         best.ok_or(StartError::NoSuchDevice { wanted, found })
+    }
+
+    /// The device behind a DRM node. A node that only drives a display, as on many ARM boards, gets the chosen device.
+    pub fn of_drm_node(node: [u32; 2]) -> Result<Self, StartError> {
+        let has_node = |adapter: &Self| adapter.is_usable() && adapter.drm_nodes().contains(&Some(node));
+        Instance::get()?.adapters().into_iter().find(has_node).map_or_else(Self::choose, Ok)
+    }
+
+    /// The major and minor numbers of a usable device's primary DRM node, and of its render node.
+    pub fn drm_nodes(&self) -> [Option<[u32; 2]>; 2] {
+        let (instance, mut nodes) = (&self.instance.raw, vk::PhysicalDeviceDrmPropertiesEXT::default());
+        // SAFETY: the device belongs to the instance, and is asked only if it has the extension.
+        unsafe {
+            let offered = instance.enumerate_device_extension_properties(self.raw).unwrap_or_default();
+            if offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(ext::physical_device_drm::NAME))
+            {
+                let mut head = vk::PhysicalDeviceProperties2::default().push_next(&mut nodes);
+                instance.get_physical_device_properties2(self.raw, &mut head);
+            }
+        }
+        [
+            (nodes.has_primary, [nodes.primary_major, nodes.primary_minor]),
+            (nodes.has_render, [nodes.render_major, nodes.render_minor]),
+        ]
+        .map(|(exists, numbers)| (exists == vk::TRUE).then(|| numbers.map(|number| number as u32)))
     }
 
     /// The active layers, if the driver has Vulkan 1.3's features although the version that reaches us is lower.

@@ -37,6 +37,7 @@ const EXEMPT_MESSAGES: &[&CStr] = &[
 /// Instance extensions that are enabled where the loader has them.
 const OPTIONAL_EXTENSIONS: &[&CStr] = &[
     ext::debug_utils::NAME,
+    ext::swapchain_colorspace::NAME,
     khr::surface::NAME,
     khr::xlib_surface::NAME,
     khr::xcb_surface::NAME,

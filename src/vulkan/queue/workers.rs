@@ -123,12 +123,17 @@ impl Shared {
     fn submit(&self, batch: &mut Batch, spare: Option<Frame>) -> Result<(Frame, u64)> {
         let mut frame = spare.map_or_else(|| Frame::new(&self.device), Ok)?;
         let submitted = frame.encode(batch).and_then(|()| {
+            batch.prepare_exchange(&self.device)?;
             let mut queue = self.raw.lock();
             frame.submit(queue.raw, batch, (self.timeline, queue.submissions + 1))?;
             queue.submissions += 1;
             Ok(queue)
         });
         let queue = submitted.inspect_err(|_| frame.take_back(batch))?;
+        if let Some(exchange) = &batch.exchange {
+            // SAFETY: the batch is submitted, and the queue is locked.
+            unsafe { exchange.announce(batch) };
+        }
         if let Some(present) = &mut batch.present {
             present.present(queue.raw);
         }

@@ -84,7 +84,9 @@ impl Recorder {
         if !buffer.is_idle() {
             self.retained_bytes += buffer.range.capacity;
         }
-        self.spares.lock().buffers.give(buffer);
+        if buffer.outside().is_none() {
+            self.spares.lock().buffers.give(buffer);
+        }
     }
 
     /// Writes inside a buffer, so that earlier commands see the old contents. Returns whether `buffer` was replaced.

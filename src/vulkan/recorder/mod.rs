@@ -10,6 +10,7 @@ mod images;
 mod mirrors;
 mod pass;
 mod reads;
+mod sharing;
 mod state;
 mod storage;
 mod streams;
@@ -37,6 +38,7 @@ use super::{
     stream::Ring,
     usage::Users,
 };
+use crate::os::Descriptor;
 use counts::Counts;
 use pass::OpenPass;
 
@@ -71,6 +73,8 @@ pub struct Recorder {
     in_flight: VecDeque<(Serial, usize)>,
     bytes_in_flight: usize,
     last_serial: Serial,
+    /// That of the last batch, from its submission until the caller that asked for it takes it.
+    sync_file: Option<Descriptor>,
     /// The last batch of each recent frame, oldest first.
     frames: [Serial; FRAMES_IN_FLIGHT],
     /// The debug groups that are open. Each batch opens them anew, since other contexts' batches come between.
@@ -93,6 +97,7 @@ impl Recorder {
             in_flight: VecDeque::with_capacity(16),
             bytes_in_flight: 0,
             last_serial: 0,
+            sync_file: None,
             frames: [0; FRAMES_IN_FLIGHT],
             groups: Vec::new(),
             device: Arc::clone(queue.device()),
@@ -154,6 +159,8 @@ impl Recorder {
             self.pass.restart(&self.batch, LostState::All);
             return self.queue.unless_lost(self.last_serial);
         }
+        let may_share = self.device.external.has_shared() || self.batch.exchange.is_some();
+        let receipt = if may_share { self.plan_exchange()? } else { None };
         let used = (retained + self.ring.end_batch(&mut self.batch)).max(self.batch.commands.len() * COMMAND_BYTES);
         self.batch.follows.push(self.last_serial);
         let submitted = self.queue.submit(&mut self.batch);
@@ -162,6 +169,7 @@ impl Recorder {
             self.mark(Marker::PushGroup(group));
         }
         self.last_serial = submitted?;
+        receipt.map_or(Ok(()), |receipt| self.complete_exchange(receipt))?;
         self.throttle(used.min(BATCH_BYTES) + SUBMISSION_BYTES)?;
         Ok(self.last_serial)
     }

@@ -2,11 +2,12 @@
 
 mod configs;
 mod contexts;
+mod deep_colors;
 mod displays;
 mod misuse;
 mod names;
 #[cfg(unix)]
-mod native;
+pub mod native;
 mod pbuffers;
 #[cfg(unix)]
 mod process;
@@ -49,7 +50,7 @@ fn new_pbuffer(display: usize, config: usize, pairs: &[i32]) -> usize {
     unsafe { eglCreatePbufferSurface(display, config, list(pairs).as_ptr()) }
 }
 
-fn text(pointer: *const std::ffi::c_void) -> String {
+pub fn text(pointer: *const std::ffi::c_void) -> String {
     assert!(!pointer.is_null(), "EGL error {:#x}", eglGetError());
     unsafe { std::ffi::CStr::from_ptr(pointer.cast()) }.to_string_lossy().into_owned()
 }

@@ -17,7 +17,8 @@ pub(crate) use call;
 
 /// The address of a function or variable.
 pub fn find<Address: Copy>(name: &str) -> Address {
-    const FILES: [&str; 4] = ["libX11.so.6", "libX11-xcb.so.1", "libwayland-client.so.0", "libwayland-egl.so.1"];
+    const FILES: [&str; 5] =
+        ["libX11.so.6", "libgbm.so.1", "libX11-xcb.so.1", "libwayland-client.so.0", "libwayland-egl.so.1"];
     static LIBRARIES: LazyLock<Vec<Library>> =
         LazyLock::new(|| FILES.iter().filter_map(|file| unsafe { Library::new(file) }.ok()).collect());
     let found = LIBRARIES.iter().find_map(|library| unsafe { library.get(name.as_bytes()) }.ok());

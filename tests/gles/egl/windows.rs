@@ -17,7 +17,15 @@ fn query(gl: &TestContext, name: i32) -> i32 {
 #[test]
 fn every_kind_of_window_shows_its_frame_right_side_up() {
     let desktop = Desktop::new();
-    for (color, samples) in [([8; 4], 0), ([8; 4], 4), ([8, 8, 8, 0], 0), ([5, 6, 5, 0], 0), ([5, 6, 5, 0], 4)] {
+    for (color, samples) in [
+        ([8; 4], 0),
+        ([8; 4], 4),
+        ([8, 8, 8, 0], 0),
+        ([5, 6, 5, 0], 0),
+        ([5, 6, 5, 0], 4),
+        ([10, 10, 10, 2], 0),
+        ([16; 4], 0),
+    ] {
         let gl = desktop.context(Options { color, samples, ..Options::default() });
         gl.clear(GREEN);
         swap(&gl);
@@ -123,6 +131,25 @@ fn the_age_of_a_buffer_names_the_frame_that_it_holds() {
         swap(&gl);
     }
     assert!(has_been_reused);
+}
+
+#[test]
+fn a_damage_region_is_set_once_a_frame_after_the_age_is_asked_for() {
+    let desktop = Desktop::new();
+    let gl = desktop.context(Options::default());
+    let set_region = || unsafe { eglSetDamageRegionKHR(gl.display, gl.surface, [0, 0, 4, 4].as_mut_ptr(), 1) };
+    for _ in 0..2 {
+        assert_fails(set_region(), EGL_BAD_ACCESS);
+        query(&gl, EGL_BUFFER_AGE_KHR);
+        assert_eq!(set_region(), 1);
+        assert_fails(set_region(), EGL_BAD_ACCESS);
+        glViewport(0, 0, 4, 4);
+        gl.draw_color(GREEN);
+        swap(&gl);
+        assert_eq!(desktop.shown(0, 15), GREEN);
+    }
+    eglSurfaceAttrib(gl.display, gl.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED);
+    assert_fails(set_region(), EGL_BAD_MATCH);
 }
 
 #[test]

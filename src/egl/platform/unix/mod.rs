@@ -3,9 +3,11 @@
 //! Their libraries are loaded at run time, so that neither building nor a headless machine needs them.
 
 mod frame_pacer;
+mod gbm;
 mod library;
 mod wayland;
 mod x11;
+mod x11_pixmap;
 
 use std::env;
 
@@ -22,8 +24,10 @@ pub const EXTENSIONS: &[&str] = &[
     "EGL_EXT_platform_wayland",
     "EGL_EXT_platform_x11",
     "EGL_EXT_platform_xcb",
+    "EGL_KHR_platform_gbm",
     "EGL_KHR_platform_wayland",
     "EGL_KHR_platform_x11",
+    "EGL_MESA_platform_gbm",
 ];
 
 /// A native display: an address, or 0 for the default.
@@ -32,6 +36,7 @@ pub enum Native {
     Xlib { display: usize, screen: Option<i32> },
     Xcb { connection: usize, screen: Option<i32> },
     Wayland { display: usize },
+    Gbm { device: usize },
 }
 
 impl Native {
@@ -42,6 +47,7 @@ impl Native {
             PLATFORM_X11_KHR => Ok(Self::Xlib { display: native, screen: only(Some(PLATFORM_X11_SCREEN_KHR))? }),
             PLATFORM_XCB_EXT => Ok(Self::Xcb { connection: native, screen: only(Some(PLATFORM_XCB_SCREEN_EXT))? }),
             PLATFORM_WAYLAND_KHR => only(None).and(Ok(Self::Wayland { display: native })),
+            PLATFORM_GBM_KHR => only(None).and(Ok(Self::Gbm { device: native })),
             _ => fail(BAD_PARAMETER, "the platform is not supported"),
         }
     }
@@ -49,7 +55,18 @@ impl Native {
     pub fn address(self) -> usize {
         match self {
             Self::Xlib { display, .. } | Self::Xcb { connection: display, .. } | Self::Wayland { display } => display,
+            Self::Gbm { device } => device,
         }
+    }
+
+    /// The major and minor numbers of the GPU's node, if the display names one.
+    ///
+    /// # Safety
+    /// The native display is open.
+    pub unsafe fn drm_node(self) -> Option<[u32; 2]> {
+        let Self::Gbm { device: device @ 1.. } = self else { return None };
+        // SAFETY: the caller vouches for the device.
+        unsafe { gbm::node(device) }
     }
 
     /// `on_close` is given the address of the native display if the program closes it.
@@ -63,6 +80,7 @@ impl Native {
             // SAFETY: as above.
             Self::Xcb { connection, screen } => unsafe { x11::X11::from_xcb(connection, screen) }?,
             Self::Wayland { display } => return Ok(Box::new(wayland::Wayland { display })),
+            Self::Gbm { .. } => return Ok(Box::new(gbm::Gbm)),
         };
         Ok(Box::new(x11.for_adapter(adapter)))
     }
@@ -79,9 +97,12 @@ pub unsafe fn guess(native: usize) -> EglResult<Platform> {
         "x11" => PLATFORM_X11_KHR,
         "xcb" => PLATFORM_XCB_EXT,
         "wayland" => PLATFORM_WAYLAND_KHR,
+        "drm" | "gbm" => PLATFORM_GBM_KHR,
         "surfaceless" | "device" if native == 0 => PLATFORM_SURFACELESS_MESA,
         // SAFETY: the caller vouches for the address.
         _ if native != 0 && unsafe { wayland::is_display(native) } => PLATFORM_WAYLAND_KHR,
+        // SAFETY: as above.
+        _ if native != 0 && unsafe { gbm::is_device(native) } => PLATFORM_GBM_KHR,
         _ if native != 0 || is_set("DISPLAY") => PLATFORM_X11_KHR,
         _ => PLATFORM_SURFACELESS_MESA,
     };

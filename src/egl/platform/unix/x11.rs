@@ -21,9 +21,10 @@ use x11rb::{
     xcb_ffi::{self, XCBConnection},
 };
 
-use super::{Visual, Window, WindowSystem, library::library};
+use super::{Visual, Window, WindowSystem, library::library, x11_pixmap};
 use crate::{
-    egl::{EglError, EglResult, tokens::*},
+    egl::{EglError, EglResult, platform::Pixmap, tokens::*},
+    format::Format,
     vulkan::{Workarounds, instance::Adapter},
 };
 
@@ -40,8 +41,8 @@ library!(Xlib, "libX11.so.6", {
     fn XESetCloseDisplay(usize, c_int, extern "C" fn(usize, usize) -> c_int) -> usize;
 });
 
-struct Connection {
-    xcb: XCBConnection,
+pub struct Connection {
+    pub xcb: XCBConnection,
     screen: c_int,
     owner: Owner,
 }
@@ -173,6 +174,14 @@ impl WindowSystem for X11 {
         let needs_cover = geometry.ok_or(NO_SUCH_WINDOW)?.depth == 32 && self.needs_depth_24;
         let cover = needs_cover.then(|| self.connection.cover(id)).flatten();
         Ok(Box::new(X11Window { connection: self.connection.clone(), id, cover, cover_size: Mutex::default() }))
+    }
+
+    fn pixmap_formats(&self) -> Vec<Format> {
+        x11_pixmap::depths(&self.connection).map(|(_, format)| format).collect()
+    }
+
+    fn pixmap(&self, native: usize) -> Option<Pixmap> {
+        x11_pixmap::find(&self.connection, u32::try_from(native).ok()?)
     }
 
     unsafe fn dereference(&self, pointer: usize) -> usize {
