@@ -61,8 +61,8 @@ def show(surface: int, content: int) -> None:
 
 def main() -> None:
     registry, done = create(DISPLAY, 1), create(DISPLAY, 0)
-    listed = itertools.takewhile(lambda event: event[0] != done, events())
-    names = {body[8:].split(b"\0")[0]: struct.unpack_from("I", body)[0] for source, body in listed if source == registry}
+    listed = [body for _, body in itertools.takewhile(lambda event: event[0] != done, events())]
+    names = {body[8:].split(b"\0")[0]: struct.unpack_from("I", body)[0] for body in listed}
 
     def bind(interface: bytes, version: int) -> int:
         new = next(new_ids)
