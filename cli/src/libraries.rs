@@ -1,10 +1,9 @@
 //! The shared libraries that the command hands to other programs. `build.rs` decides where they come from.
 
 use std::{
-    env,
     fs::{self, File},
     io::Write,
-    path::{self, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
@@ -70,7 +69,7 @@ impl Library {
     }
 
     fn installed(self) -> Result<PathBuf> {
-        let path = path::absolute(env::current_exe()?.with_file_name(env!("LIBRARY_DIR")).join(self.name()))?;
+        let path = Path::new(env!("LIBRARY_DIR")).join(self.name());
         ensure!(path.is_file(), "{} is missing; install Tachylite again", path.display());
         Ok(path)
     }

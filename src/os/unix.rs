@@ -15,7 +15,7 @@ pub const VULKAN_LOADER: &str = "libvulkan.so.1";
 pub const HOW_TO_GET_VULKAN: &str = "on Debian and Ubuntu: apt install libvulkan1 mesa-vulkan-drivers";
 pub const HOW_TO_GET_VALIDATION: &str = "on Debian and Ubuntu: apt install vulkan-validationlayers";
 
-/// Whether our threads are still there for an exit handler to wait for.
+/// Whether an exit handler can count on our threads.
 pub const HAS_THREADS_AT_EXIT: bool = true;
 
 /// The process in which something started threads.

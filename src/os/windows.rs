@@ -24,7 +24,7 @@ pub const VULKAN_LOADER: &str = "vulkan-1.dll";
 pub const HOW_TO_GET_VULKAN: &str = "it comes with the GPU maker's current driver";
 pub const HOW_TO_GET_VALIDATION: &str = "it comes with the Vulkan SDK";
 
-/// Whether our threads are still there for an exit handler to wait for.
+/// Whether an exit handler can count on our threads. A program that calls `ExitProcess` itself has killed them.
 pub const HAS_THREADS_AT_EXIT: bool = false;
 
 /// The start of the process environment block.
@@ -65,12 +65,17 @@ impl Process {
     }
 }
 
-/// Runs `start`, which starts threads. They run our code, so `FreeLibrary` leaves it loaded from now on.
-pub fn starting_threads<T>(start: impl FnOnce() -> T) -> T {
+/// Threads and exit handlers run our code, so `FreeLibrary` must leave it mapped.
+fn stay_loaded() {
     static PINNED: Once = Once::new();
     let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
     // SAFETY: with these flags the name is an address in the module, and is not read.
     PINNED.call_once(|| _ = unsafe { GetModuleHandleExW(flags, ptr::from_ref(&PINNED).cast(), &mut ptr::null_mut()) });
+}
+
+/// Runs `start`, which starts threads.
+pub fn starting_threads<T>(start: impl FnOnce() -> T) -> T {
+    stay_loaded();
     start()
 }
 
@@ -135,9 +140,34 @@ pub fn wait_for_deferred() {
     }
 }
 
-/// Handlers run newest first. In a DLL they run only after the other threads have been killed.
+/// Handlers run newest first, each once.
+///
+/// A DLL's own `atexit` comes only after the other threads have been killed. The program's comes before, so the shared
+/// C libraries that it may be using are asked as well, and the first to call runs the handlers. They are asked only
+/// once, because they hold a lock through the whole of an exit.
 pub fn at_exit(handler: extern "C" fn()) {
-    atexit(handler);
+    static HANDLERS: Mutex<Vec<extern "C" fn()>> = Mutex::new(Vec::new());
+    extern "C" fn run_all() {
+        // A thread that was killed may hold the lock.
+        let handlers = HANDLERS.try_lock().map(|mut handlers| mem::take(&mut *handlers)).unwrap_or_default();
+        handlers.into_iter().rev().for_each(|handler| handler());
+    }
+
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        stay_loaded();
+        atexit(run_all);
+        for (file, name) in [("ucrtbase.dll", "_crt_atexit"), ("msvcrt.dll", "atexit")] {
+            let Ok(library) = libloading::os::windows::Library::open_already_loaded(file) else { continue };
+            // SAFETY: this is the type of both functions, and our code stays loaded.
+            let register = unsafe { library.get::<extern "C" fn(extern "C" fn()) -> i32>(name.as_bytes()) };
+            let _ = register.map(|register| register(run_all));
+        }
+    });
+    let mut handlers = HANDLERS.lock().unwrap_or_else(PoisonError::into_inner);
+    if !handlers.iter().any(|&other| ptr::fn_addr_eq(other, handler)) {
+        handlers.push(handler);
+    }
 }
 
 /// # Safety

@@ -61,12 +61,13 @@ static DWORD WINAPI leave_current(void *terminates) {
     return terminates && !eglTerminate(display);
 }
 
-static DWORD WINAPI draw_for_ever(void *has_drawn) {
-    for (start();; SetEvent(has_drawn)) {
+static DWORD WINAPI leave_work_and_sleep(void *has_drawn) {
+    start();
+    for (int frame = 0; frame < 8; frame++) {
         draw(2, 2);
         glFlush();
     }
-    return 0;
+    return SignalObjectAndWait(has_drawn, GetCurrentThread(), INFINITE, FALSE);
 }
 
 static void finish(HANDLE object) {
@@ -92,7 +93,7 @@ int main(int count, char **arguments) {
         REQUIRE(has_frame());
     } else if (strcmp(ending, "exit") == 0) {
         HANDLE has_drawn = CreateEventW(NULL, FALSE, FALSE, NULL);
-        CreateThread(NULL, 0, draw_for_ever, has_drawn, 0, NULL);
+        CreateThread(NULL, 0, leave_work_and_sleep, has_drawn, 0, NULL);
         finish(has_drawn);
         start();
         glFlush();

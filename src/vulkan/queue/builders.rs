@@ -19,7 +19,7 @@ use crate::{
 
 /// More would mostly wait for the locks of the Vulkan driver.
 const MOST_THREADS: usize = 8;
-/// It is shorter where the pipeline cache can't also be saved at exit.
+/// It is shorter where the pipeline cache may not get saved at exit.
 const SAVE_INTERVAL: Duration = Duration::from_secs(if os::HAS_THREADS_AT_EXIT { 30 } else { 3 });
 
 /// Work that is done ahead of its use. It is skipped if nothing holds it any more.

@@ -1,6 +1,8 @@
 //! What toolkits ask that the specification does not quite allow, and that does no harm.
 
-use std::ptr::{null, null_mut};
+#[cfg(unix)]
+use std::ptr::null;
+use std::ptr::null_mut;
 
 use super::*;
 
