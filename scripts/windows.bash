@@ -4,6 +4,7 @@
 # shellcheck source=scripts/setup.bash
 source "$(dirname "${BASH_SOURCE[0]}")/setup.bash"
 
+# shellcheck disable=SC2034
 declare -r triple=x86_64-pc-windows-gnu mingw=x86_64-w64-mingw32
 declare -r windows="$target/windows"
 

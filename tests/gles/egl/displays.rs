@@ -36,7 +36,9 @@ fn the_default_display_follows_egl_platform() {
 #[test]
 fn with_no_usable_device_initializing_fails() {
     let no_driver = [("VK_ICD_FILENAMES", "/nonexistent.json"), ("VK_DRIVER_FILES", "/nonexistent.json")];
-    for variables in [&no_driver[..], &[("TACHYLITE_DEVICE", "no such device")]] {
+    // Under Wine, a new process's variables do not reach the Vulkan loader.
+    for variables in [&no_driver[..], &[("TACHYLITE_DEVICE", "no such device")]].into_iter().skip(cfg!(windows).into())
+    {
         in_own_process(variables, || unsafe {
             let display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, null_mut(), null());
             assert_fails(eglInitialize(display, null_mut(), null_mut()), EGL_NOT_INITIALIZED);
@@ -51,7 +53,8 @@ fn a_display_tells_its_version_and_needs_none_for_client_extensions() {
     unsafe { eglInitialize(surfaceless_display(), major, minor) };
     assert_eq!(version, [1, 5]);
     assert!(text(eglQueryString(surfaceless_display(), EGL_VERSION)).starts_with("1.5 "));
-    assert!(text(eglQueryString(0, EGL_EXTENSIONS)).split(' ').any(|name| name == "EGL_KHR_platform_wayland"));
+    let has_wayland = text(eglQueryString(0, EGL_EXTENSIONS)).split(' ').any(|name| name == "EGL_KHR_platform_wayland");
+    assert!(has_wayland == cfg!(unix));
     assert_fails(eglQueryString(0, EGL_VENDOR) as usize, EGL_BAD_DISPLAY);
 }
 

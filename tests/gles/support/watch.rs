@@ -58,7 +58,7 @@ pub(super) fn start_watching() {
         log::set_max_level(LevelFilter::Debug);
         let print = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
-            if panic.location().is_some_and(|place| place.file().starts_with("src/")) {
+            if panic.location().is_some_and(|place| Path::new(place.file()).starts_with("src")) {
                 COMPLAINTS.lock().push(format!("the driver {panic}"));
             }
             print(panic);
