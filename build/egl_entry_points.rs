@@ -14,6 +14,7 @@ pub const VERSIONS: &[&str] =
     &["EGL_VERSION_1_0", "EGL_VERSION_1_1", "EGL_VERSION_1_2", "EGL_VERSION_1_4", "EGL_VERSION_1_5"];
 
 const EXTENSIONS: &[&str] = &[
+    "EGL_ANDROID_blob_cache",
     "EGL_ANDROID_native_fence_sync",
     "EGL_EXT_device_base",
     "EGL_EXT_image_dma_buf_import_modifiers",

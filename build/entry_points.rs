@@ -13,15 +13,16 @@
 //! | a file descriptor | `impl GivenDescriptor` |
 //! | any other pointer | `impl Input<T>` or `impl Output<T>`, with `u8` for `void` and `GLchar` |
 //!
-//! Draws also get `impl ClientMemory`, last, to read client arrays.
+//! Draws also get `impl ClientMemory`, last, to read client arrays. `guards.txt` has what a guarded context adds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use heck::ToSnakeCase;
 
 use crate::{
-    providers,
+    guards, providers,
     registry::{Command, Declaration, Registry},
+    robust,
 };
 
 const FEATURES: &[&str] = &[
@@ -32,8 +33,12 @@ const FEATURES: &[&str] = &[
     "GL_ANGLE_framebuffer_blit",
     "GL_ANGLE_framebuffer_multisample",
     "GL_ANGLE_instanced_arrays",
+    "GL_ANGLE_multi_draw",
+    "GL_ANGLE_request_extension",
+    "GL_ANGLE_robust_client_memory",
     "GL_ANGLE_translated_shader_source",
     "GL_CHROMIUM_bind_uniform_location",
+    "GL_CHROMIUM_copy_texture",
     "GL_EXT_EGL_image_storage",
     "GL_EXT_base_instance",
     "GL_EXT_blend_func_extended",
@@ -110,7 +115,9 @@ const VENDORS: &[&str] = &["ANGLE", "CHROMIUM", "EXT", "KHR", "NV", "OES", "OVR"
 pub fn generate(registry: &Registry) -> String {
     let commands = commands(registry);
     let providers = providers_by_method(registry);
-    let mut source: String = commands.iter().map(|command| entry_point(command, &providers)).collect();
+    let (plain, all) = (plain_commands(registry), registry.all_commands());
+    let mut source: String = plain.iter().map(|command| entry_point(command, None, &providers, &all)).collect();
+    source.extend(robust_forms(&plain).map(|(form, command)| entry_point(command, Some(&form), &providers, &all)));
     let table = names(registry, &commands);
     source += "pub const ENTRY_POINTS: &[(&str, *const c_void)] = &[\n";
     source.extend(table.iter().map(|(name, function)| format!("    ({name:?}, {function} as *const c_void),\n")));
@@ -152,26 +159,66 @@ fn without_vendor(command: &str) -> &str {
 }
 
 pub fn commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
+    let plain = plain_commands(registry);
+    let robust: Vec<_> = robust_forms(&plain).map(|(form, _)| form).collect();
+    plain.into_iter().chain(robust).collect()
+}
+
+/// Each command of `ANGLE_robust_client_memory`, with the one that it repeats.
+fn robust_forms<'a, 'c>(plain: &'c [Command<'a>]) -> impl Iterator<Item = (Command<'a>, &'c Command<'a>)> {
+    let forms = plain.iter().rev().filter_map(|it| Some((robust::form(it, without_vendor(it.prototype.name))?, it)));
+    forms.map(|pair| (pair.0.prototype.name, pair)).collect::<BTreeMap<_, _>>().into_values()
+}
+
+fn plain_commands<'a>(registry: &Registry<'a>) -> Vec<Command<'a>> {
     let mut commands = registry.commands(FEATURES);
     commands.retain(|command| !DESKTOP_ONLY.iter().any(|prefix| command.prototype.name.starts_with(prefix)));
     commands
 }
 
-fn entry_point(command: &Command, providers: &BTreeMap<String, Vec<&str>>) -> String {
-    let name = command.prototype.name;
-    let method = method_name(name);
+/// The entry point of a command, or of its `robust` form.
+fn entry_point(
+    command: &Command,
+    robust: Option<&Command>,
+    providers: &BTreeMap<String, Vec<&str>>,
+    all: &HashMap<&str, Command>,
+) -> String {
+    let (declared, method) = (robust.unwrap_or(command), method_name(command.prototype.name));
+    let name = declared.prototype.name;
     let parameters: Vec<_> =
-        command.parameters.iter().map(|p| format!("{}: {}", variable(p.name), c_type(p))).collect();
-    let (parameters, arguments) = (parameters.join(", "), arguments(command).join(", "));
+        declared.parameters.iter().map(|p| format!("{}: {}", variable(p.name), c_type(p))).collect();
     let (result, failure) = (c_type(&command.prototype), failure_value(&command.prototype));
     let providers = Some(&providers[&method]).filter(|list| !list.contains(&providers::OLDEST_VERSION));
     let providers = providers.into_iter().flatten().map(|name| providers::path(name)).collect::<Vec<_>>().join(", ");
     let works_when_lost = WORK_WHEN_LOST.contains(&method.as_str());
+
+    let mut arguments = arguments(command);
+    let last = command.parameters.last().map_or("", |parameter| parameter.name);
+    for (name, expression) in arguments.iter_mut().filter(|_| robust.is_some()) {
+        if *name == last {
+            *expression = "bounded.lend()".to_owned();
+        } else if robust::is_replaced(name) {
+            *expression = "usize::MAX".to_owned();
+        }
+    }
+    let list: Vec<_> = arguments.iter().map(|(_, expression)| expression.as_str()).collect();
+    let call = format!("gl.{method}({})", list.join(", "));
+    // An extension may name its parameters otherwise than the core does, and guards use the core's names.
+    let plain = without_vendor(command.prototype.name);
+    let core = all.get(plain).filter(|core| core.parameters.len() == command.parameters.len()).unwrap_or(command);
+    let guarded = guards::body(&plain[2..], &call, |name| {
+        let own = command.parameters[core.parameters.iter().position(|parameter| parameter.name == name)?].name;
+        arguments.iter().find(|(other, _)| *other == own).map(|(_, expression)| expression.clone())
+    });
+    let closure = |body: &str| {
+        let body = robust.map_or_else(|| body.to_owned(), |form| robust::wrap(form, &variable(last), body));
+        format!("move |gl: &mut Context| unsafe {{ {body}.map(Pack::pack) }}")
+    };
+    let guarded = guarded.map_or("unguarded()".to_owned(), |body| format!("Some({})", closure(&body)));
+    let (parameters, call) = (parameters.join(", "), closure(&call));
     format!(
         "unsafe extern \"system\" fn {name}({parameters}) -> {result} {{
-    enter::<{works_when_lost}, _>({name:?}, &[{providers}], {failure}, |gl| unsafe {{
-        gl.{method}({arguments}).map(Pack::pack)
-    }})
+    enter::<{works_when_lost}, _>({name:?}, &[{providers}], {failure}, {call}, {guarded})
 }}\n"
     )
 }
@@ -188,7 +235,8 @@ fn variable(parameter: &str) -> String {
     format!("r#{}", parameter.to_snake_case())
 }
 
-fn arguments(command: &Command) -> Vec<String> {
+/// The parameters that the method takes, each with the expression that unpacks it.
+fn arguments<'a>(command: &Command<'a>) -> Vec<(&'a str, String)> {
     let has = |name: &str| command.parameters.iter().any(|parameter| parameter.name == name);
     let mut absorbed: Vec<&str> = Vec::new();
     let mut arguments: Vec<(&str, String)> = Vec::new();
@@ -221,7 +269,7 @@ fn arguments(command: &Command) -> Vec<String> {
     if name.contains("Draw") && (name.contains("Arrays") || name.contains("Elements")) {
         arguments.push(("memory", "ClientArrays::new()".to_owned()));
     }
-    arguments.into_iter().map(|(_, expression)| expression).collect()
+    arguments
 }
 
 /// The count and the factor of a pointer that becomes a slice.

@@ -4,8 +4,10 @@ mod bindings;
 mod constants;
 mod egl_entry_points;
 mod entry_points;
+mod guards;
 mod providers;
 mod registry;
+mod robust;
 
 use std::{env, error::Error, fs, path::PathBuf, str};
 

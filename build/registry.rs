@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use roxmltree::{Document, Node};
 
 /// A parameter of a command, or its name and result.
+#[derive(Clone, Copy)]
 pub struct Declaration<'a> {
     pub name: &'a str,
     /// The C type without `const` and `*`.
@@ -76,7 +77,7 @@ impl<'a> Registry<'a> {
     /// Each value of 32 bits, with each version or extension that has a constant of that value.
     pub fn provided_constants(&self) -> BTreeSet<(u32, &'a str)> {
         let values: HashMap<_, _> = self.constants().into_iter().collect();
-        let added = self.supplement().filter_map(|(extension, row)| Some((extension, row.split_once(" = ")?.0)));
+        let added = self.supplement().filter_map(|(extension, row)| Some((extension, row.split(' ').next()?)));
         let value = |name| u32::from_str_radix(values.get(name)?.strip_prefix("0x")?, 16).ok();
         self.provided("enum").chain(added).filter_map(|(provider, name)| Some((value(name)?, provider))).collect()
     }

@@ -6,10 +6,14 @@ mod bindings;
 pub mod egl_entry_points;
 #[path = "../build/entry_points.rs"]
 pub mod entry_points;
+#[path = "../build/guards.rs"]
+pub mod guards;
 #[path = "../build/providers.rs"]
 pub mod providers;
 #[path = "../build/registry.rs"]
 pub mod registry;
+#[path = "../build/robust.rs"]
+pub mod robust;
 
 use std::{env, error::Error, fs, path::Path, slice, str};
 

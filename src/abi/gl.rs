@@ -6,12 +6,14 @@ use std::{
     ptr,
 };
 
+use super::bounded::Bounded;
 use super::unpack::{
     ClientArrays, DebugProcedure, Lent, Pack, debug_callback, slice, slice_mut, strings, text, unpack,
 };
 use crate::{
     egl::with_current_gl,
-    gl::{Context, GlError, GlResult, invalid_operation},
+    format::ScalarKind,
+    gl::{Context, Gate, GlError, GlResult, ensure, invalid_operation},
     registry::{gl, providers::Provider},
 };
 
@@ -24,19 +26,22 @@ pub fn proc_address(name: &str) -> *const c_void {
 const UNKNOWN_COMMAND: GlError =
     invalid_operation("the command is of a version or an extension that the context does not have");
 
-/// Runs a command on the current context, if that has one of its `providers`. With no context, or after an error, the result is `failure`.
+/// Runs a command on the current context, if that has one of its `providers`. A guarded context runs `guarded` in its
+/// place, if the command has guards. With no context, or after an error, the result is `failure`.
 #[inline(always)]
 fn enter<const WORKS_WHEN_LOST: bool, R: Copy>(
     name: &'static str,
     providers: &[Provider],
     failure: R,
     command: impl FnOnce(&mut Context) -> GlResult<R>,
+    guarded: Option<impl FnOnce(&mut Context) -> GlResult<R>>,
 ) -> R {
-    with_current_gl(|context| {
-        let result = match WORKS_WHEN_LOST || !context.is_lost() {
-            true if !context.api.has_any(providers) => Err(UNKNOWN_COMMAND),
-            true => panic::catch_unwind(AssertUnwindSafe(|| command(context))).unwrap_or(Err(GlError::PANIC)),
-            false => Err(GlError::CONTEXT_LOST),
+    with_current_gl(move |context| {
+        let result = match (context.gate(), guarded) {
+            (Gate::Open, _) | (Gate::Guarded, None) => run(context, providers, command),
+            (Gate::Lost, None) if WORKS_WHEN_LOST => run(context, providers, command),
+            (Gate::Lost, None) => Err(GlError::CONTEXT_LOST),
+            (_, Some(guarded)) => run_guarded(context, providers, guarded),
         };
         result.unwrap_or_else(|error| {
             context.fail(name, error);
@@ -44,6 +49,31 @@ fn enter<const WORKS_WHEN_LOST: bool, R: Copy>(
         })
     })
     .unwrap_or(failure)
+}
+
+#[inline(always)]
+fn run<R>(gl: &mut Context, providers: &[Provider], command: impl FnOnce(&mut Context) -> GlResult<R>) -> GlResult<R> {
+    ensure(gl.api.has_any(providers), UNKNOWN_COMMAND)?;
+    panic::catch_unwind(AssertUnwindSafe(|| command(gl))).unwrap_or(Err(GlError::PANIC))
+}
+
+/// Out of line, so that the other path is as short as if there were no guards. No command with guards works when lost.
+#[cold]
+#[inline(never)]
+fn run_guarded<R>(
+    gl: &mut Context,
+    providers: &[Provider],
+    command: impl FnOnce(&mut Context) -> GlResult<R>,
+) -> GlResult<R> {
+    ensure(!gl.is_lost(), GlError::CONTEXT_LOST)?;
+    run(gl, providers, command)
+}
+
+type Command<R> = fn(&mut Context) -> GlResult<R>;
+
+#[inline(always)]
+fn unguarded<R>() -> Option<Command<R>> {
+    None
 }
 
 /// Each function's contract is its paragraph of the specification.

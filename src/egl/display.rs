@@ -9,8 +9,9 @@ use parking_lot::Mutex;
 
 use super::{
     Attribute, EglError, EglResult, Handle, Output,
+    blob_cache::BlobCache,
     config::Config,
-    context::Context,
+    context::{Context, DisplayTextures},
     current,
     error::{ensure, fail},
     extensions,
@@ -30,10 +31,15 @@ use crate::{
     },
 };
 
-const CLIENT_EXTENSIONS: &str = "EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
+const CLIENT_EXTENSIONS: &str = "EGL_ANGLE_platform_angle EGL_ANGLE_platform_angle_vulkan \
+    EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
     EGL_EXT_device_query EGL_EXT_platform_base EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug";
 
-const DISPLAY_EXTENSIONS: &CStr = c"EGL_EXT_buffer_age EGL_EXT_create_context_robustness EGL_EXT_present_opaque \
+const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_ANGLE_create_context_backwards_compatible \
+    EGL_ANGLE_create_context_client_arrays EGL_ANGLE_create_context_extensions_enabled \
+    EGL_ANGLE_create_context_webgl_compatibility EGL_ANGLE_display_texture_share_group \
+    EGL_ANGLE_robust_resource_initialization EGL_CHROMIUM_create_context_bind_generates_resource \
+    EGL_EXT_buffer_age EGL_EXT_create_context_robustness EGL_EXT_present_opaque \
     EGL_EXT_config_select_group EGL_EXT_pixel_format_float EGL_KHR_partial_update \
     EGL_EXT_swap_buffers_with_damage EGL_KHR_config_attribs EGL_KHR_create_context EGL_KHR_create_context_no_error \
     EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
@@ -126,6 +132,8 @@ pub struct Session {
     pub configs: Vec<Config>,
     extensions: &'static CStr,
     pub contexts: Table<Context>,
+    pub display_textures: DisplayTextures,
+    pub blob_cache: BlobCache,
     pub surfaces: Table<Surface>,
     pub syncs: Table<SyncObject>,
     pub images: Table<EglImage>,
@@ -153,6 +161,8 @@ impl Session {
             queue: Mutex::new(queue),
             window_system,
             contexts: Table::new(BAD_CONTEXT, "the display has no such context"),
+            blob_cache: BlobCache::default(),
+            display_textures: DisplayTextures::default(),
             surfaces: Table::new(BAD_SURFACE, "the display has no such surface"),
             syncs: Table::new(BAD_PARAMETER, "the display has no such sync object"),
             images: Table::new(BAD_PARAMETER, "the display has no such image"),
@@ -173,6 +183,11 @@ impl Session {
             *current = opened.clone();
         }
         Ok(current.clone())
+    }
+
+    pub fn store_pipelines(&self) {
+        let queue = self.queue.lock().clone();
+        self.blob_cache.store(queue.device());
     }
 
     pub fn has_queue(&self, queue: &Arc<Queue>) -> bool {
@@ -267,7 +282,10 @@ pub fn open_for_rust(is_multisampled: bool) -> EglResult<(Handle, Handle)> {
 
 /// `eglTerminate` (§3.2). Whatever is current lives on until it is released.
 pub fn terminate(display: Handle) -> EglResult {
-    Display::find(display).map(Display::terminate)
+    let display = Display::find(display)?;
+    display.session().iter().for_each(|session| session.store_pipelines());
+    display.terminate();
+    Ok(())
 }
 
 pub fn platform_extensions() -> &'static CStr {

@@ -3,6 +3,7 @@
 //! Each command is a function with the command's name, which checks first and then acts. There is no global lock: a
 //! command holds its objects by reference count, so another thread may destroy them, or terminate, meanwhile.
 
+mod blob_cache;
 mod config;
 mod context;
 mod current;
@@ -20,6 +21,7 @@ mod sync;
 mod thread_slot;
 
 pub use crate::registry::egl as tokens;
+pub use blob_cache::set_blob_cache_funcs;
 pub use config::{choose_config, get_config_attrib, get_configs};
 pub use context::{assume_api, bind_api, create_context, destroy_context, query_api, query_context};
 pub use current::{

@@ -152,6 +152,7 @@ formats! {
     Bgr10X2: RGB10_EXT, A2R10G10B10_UNORM_PACK32, Unorm, packed(4, &[(20, 10), (10, 10), (0, 10)]), ALL;
     Bgr10A2: RGB10_A2, A2R10G10B10_UNORM_PACK32, Unorm, packed(4, &[(20, 10), (10, 10), (0, 10), (30, 2)]), ALL;
     Rgbx16F: RGB16F, R16G16B16A16_SFLOAT, Float, packed(8, &[(0, 16), (16, 16), (32, 16)]), ALL;
+    Rgbx32F: RGB32F, R32G32B32A32_SFLOAT, Float, packed(16, &[(0, 32), (32, 32), (64, 32)]), ALL;
 
     // Only ever in client memory.
     Depth32: NONE, UNDEFINED, Unorm, depth_stencil(4, (0, 32), (0, 0)), NOTHING;

@@ -6,15 +6,16 @@
 
 use std::{env, ffi::CStr, fmt};
 
-use super::{GlEnum, GlResult, ensure, extensions, invalid_enum};
+use super::{GlEnum, GlResult, Profile, ensure, extensions, guard::Availability, invalid_enum};
 use crate::{
     registry::providers::{self, Provider},
     vulkan::Capabilities,
 };
 
-/// A version of OpenGL ES. A request for 2.0 gets one of these, as each is compatible with it.
+/// A version of OpenGL ES. Each is compatible with 2.0, so only a request for exactly 2.0 gets that.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Version {
+    Es20,
     #[default]
     Es30,
     Es31,
@@ -40,14 +41,18 @@ impl Version {
         versions().filter(is_allowed).rfind(|&version| extensions::can_carry(version, capabilities)).unwrap_or_default()
     }
 
+    pub fn major(self) -> u32 {
+        if self == Self::Es20 { 2 } else { 3 }
+    }
+
     pub fn minor(self) -> u32 {
-        self as u32
+        (self as u32).saturating_sub(1)
     }
 }
 
 impl fmt::Display for Version {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "3.{}", self.minor())
+        write!(formatter, "{}.{}", self.major(), self.minor())
     }
 }
 
@@ -55,19 +60,45 @@ pub struct Api {
     pub version: Version,
     /// The names of the extensions.
     pub extensions: Vec<&'static CStr>,
+    /// Those that `glRequestExtensionANGLE` can add.
+    requestable: Vec<Provider>,
     offered: [bool; providers::NAMES.len()],
 }
 
 impl Api {
-    pub fn new(version: Version, capabilities: &Capabilities) -> Self {
-        let mut api = Self { version, extensions: Vec::new(), offered: [false; providers::NAMES.len()] };
+    pub fn new(version: Version, profile: Profile, capabilities: &Capabilities) -> Self {
+        let (extensions, requestable) = Default::default();
+        let mut api = Self { version, extensions, requestable, offered: [false; providers::NAMES.len()] };
         api.offered[Provider::ES_VERSION_2_0 as usize] = true;
         Version::ALL.into_iter().for_each(|(other, provider)| api.offered[provider as usize] = other <= version);
         for extension in extensions::offered(version, capabilities) {
-            api.offered[extension as usize] = true;
-            api.extensions.push(providers::NAMES[extension as usize]);
+            match profile.availability(extension, version) {
+                Availability::Enabled => api.enable(extension),
+                Availability::OnRequest => api.requestable.push(extension),
+                Availability::Absent => {}
+            }
         }
         api
+    }
+
+    fn enable(&mut self, extension: Provider) {
+        self.offered[extension as usize] = true;
+        self.extensions.push(providers::NAMES[extension as usize]);
+    }
+
+    /// The names of the extensions that are off, but can be enabled.
+    pub fn requestable(&self) -> Vec<&'static CStr> {
+        self.requestable.iter().map(|&extension| providers::NAMES[extension as usize]).collect()
+    }
+
+    /// Enables an extension if it can be, and says whether the context then has it.
+    pub fn request(&mut self, name: &str) -> bool {
+        let is_wanted = |other: &&CStr| other.to_bytes() == name.as_bytes();
+        if let Some(index) = self.requestable().iter().position(is_wanted) {
+            let extension = self.requestable.remove(index);
+            self.enable(extension);
+        }
+        self.extensions.iter().any(is_wanted)
     }
 
     /// Whether the context has a version, or a later one, or an extension. All of ES 3.2 is also offered as extensions.

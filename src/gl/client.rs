@@ -5,7 +5,11 @@
 
 use std::ffi::CStr;
 
+use super::{GlError, invalid_operation};
 use crate::os::Descriptor;
+
+/// For the commands that are told how far a pointer reaches.
+pub const TOO_SMALL: GlError = invalid_operation("the command needs more memory than the given size");
 
 /// An argument that the command reads: client memory, or an offset into a bound buffer.
 pub trait Input<T> {

@@ -6,8 +6,8 @@ use std::sync::{
 };
 
 use super::{
-    Api, GlError, GlResult, Version, blend, buffer, debug, draw, framebuffer, limits::Limits, pixel_store, program,
-    query, raster, sync, texture, transform_feedback, vertex_array,
+    Api, GlError, GlResult, Profile, Version, blend, buffer, debug, draw, framebuffer, guard, limits::Limits,
+    pixel_store, program, query, raster, sync, texture, transform_feedback, vertex_array,
 };
 use crate::{
     registry::gl,
@@ -62,6 +62,7 @@ pub type FindImage = Box<dyn Fn(usize) -> Option<texture::SharedImage> + Send>;
 #[derive(Default)]
 pub struct Options {
     pub version: Version,
+    pub profile: Profile,
     pub debug: bool,
     pub robust_access: bool,
     pub lose_context_on_reset: bool,
@@ -90,6 +91,11 @@ pub struct ShareGroup {
 }
 
 impl ShareGroup {
+    /// A new group that has only its textures in common with this one (`EGL_ANGLE_display_texture_share_group`).
+    pub fn sharing_textures(&self) -> Self {
+        Self { textures: self.textures.sharing_textures(), ..Self::default() }
+    }
+
     /// Whether there has been a second context. Its changes show at a new bind, so even a repeated bind is a change.
     #[inline]
     pub(super) fn is_shared(&self) -> bool {
@@ -97,9 +103,18 @@ impl ShareGroup {
     }
 }
 
+/// How entry points treat a context. It is one byte, so that the usual case takes one test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gate {
+    Open,
+    /// See [`guard`].
+    Guarded,
+    Lost,
+}
+
 pub struct Context {
     pub(super) dirty: Dirty,
-    is_lost: bool,
+    gate: Gate,
     error: Option<u32>,
     pub(super) recorder: Recorder,
     pub(super) draws: draw::State,
@@ -114,6 +129,7 @@ pub struct Context {
     pub(super) queries: query::State,
     pub(super) transform_feedback: transform_feedback::State,
     pub(super) debug: debug::State,
+    pub(super) guard: guard::State,
     pub(super) shared: Arc<ShareGroup>,
     pub(super) limits: Limits,
     pub api: Api,
@@ -124,16 +140,19 @@ impl Context {
     /// `share` must be the group of a context on the same queue.
     pub fn new(queue: &Arc<Queue>, share: Option<Arc<ShareGroup>>, options: Options) -> vulkan::Result<Box<Self>> {
         let device = queue.device();
-        let limits = Limits::new(&device.capabilities);
-        let api = Api::new(options.version, &device.capabilities);
+        let mut limits = Limits::new(&device.capabilities);
+        options.profile.lower_limits(options.version, &mut limits);
+        let api = Api::new(options.version, options.profile, &device.capabilities);
         let setup = Setup { device, api: &api, limits: &limits, options: &options };
         let mut recorder = Recorder::new(queue)?;
-        if options.robust_access {
+        if options.robust_access || options.profile.is_webgl {
             recorder.isolate_buffers();
         }
+        let mut raster = raster::State::default();
+        raster.primitive_restart = options.profile.is_webgl && options.version >= Version::Es30;
         Ok(Box::new(Self {
             dirty: Dirty::all(),
-            is_lost: false,
+            gate: if options.profile.needs_guards(options.version) { Gate::Guarded } else { Gate::Open },
             error: None,
             recorder,
             draws: draw::State::default(),
@@ -143,11 +162,12 @@ impl Context {
             textures: texture::State::new(&setup),
             pixel_store: pixel_store::State::default(),
             framebuffers: framebuffer::State::new(&setup),
-            raster: raster::State::default(),
+            raster,
             blend: blend::State::default(),
             queries: query::State::default(),
             transform_feedback: transform_feedback::State::default(),
             debug: debug::State::new(&setup),
+            guard: guard::State::default(),
             shared: share.inspect(|group| group.is_shared.store(true, Ordering::Relaxed)).unwrap_or_default(),
             api,
             limits,
@@ -166,17 +186,24 @@ impl Context {
 
     #[inline]
     pub fn is_lost(&self) -> bool {
-        self.is_lost
+        self.gate == Gate::Lost
+    }
+
+    #[inline]
+    pub fn gate(&self) -> Gate {
+        self.gate
     }
 
     /// Records the error of a command.
     #[cold]
     pub fn fail(&mut self, command: &'static str, error: GlError) {
-        self.is_lost |= error.code == gl::CONTEXT_LOST_KHR;
+        if error.code == gl::CONTEXT_LOST_KHR {
+            self.gate = Gate::Lost;
+        }
         if error == GlError::PANIC {
             self.dirty = Dirty::all();
         }
-        if !self.options.no_error || error.code == gl::OUT_OF_MEMORY || self.is_lost {
+        if !self.options.no_error || error.code == gl::OUT_OF_MEMORY || self.is_lost() {
             self.error.get_or_insert(error.code);
         }
         self.report_error(command, error);

@@ -22,6 +22,7 @@ mod extensions;
 mod external;
 pub mod framebuffer;
 mod get;
+mod guard;
 mod limits;
 mod objects;
 mod pixel_store;
@@ -35,11 +36,12 @@ mod vertex_array;
 mod views;
 
 pub use api::{Api, Version};
-pub use client::{ClientMemory, DebugCallback, GivenDescriptor, Input, Output};
-pub use context::{Context, Options, ShareGroup};
+pub use client::{ClientMemory, DebugCallback, GivenDescriptor, Input, Output, TOO_SMALL};
+pub use context::{Context, FindImage, Gate, Options, ShareGroup};
 use context::{Dirty, Setup};
 pub use enums::GlEnum;
 pub use error::{
     GlError, GlResult, ensure, invalid_enum, invalid_framebuffer_operation, invalid_operation, invalid_value,
 };
 pub use framebuffer::{Drawable, SurfaceFormat, SurfaceImages};
+pub use guard::Profile;

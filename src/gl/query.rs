@@ -15,6 +15,7 @@ gl_enum!(QueryTarget, "a query target" {
     AnySamplesConservative = ANY_SAMPLES_PASSED_CONSERVATIVE,
     PrimitivesGenerated = PRIMITIVES_GENERATED,
     PrimitivesWritten = TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN,
+    CommandsCompleted = COMMANDS_COMPLETED_CHROMIUM,
     TimeElapsed = TIME_ELAPSED_EXT,
     Timestamp = TIMESTAMP_EXT,
 });
@@ -24,13 +25,13 @@ impl QueryTarget {
         matches!(self, Self::TimeElapsed | Self::Timestamp)
     }
 
-    /// What the GPU counts for it, unless it is a timer.
+    /// What the GPU counts for it, unless it is answered with a timestamp.
     fn counter(self) -> Option<Counter> {
         match self {
             Self::AnySamples | Self::AnySamplesConservative => Some(Counter::Samples),
             Self::PrimitivesGenerated => Some(Counter::GeneratedPrimitives),
             Self::PrimitivesWritten => Some(Counter::CapturedPrimitives),
-            Self::TimeElapsed | Self::Timestamp => None,
+            Self::CommandsCompleted | Self::TimeElapsed | Self::Timestamp => None,
         }
     }
 
@@ -41,6 +42,7 @@ impl QueryTarget {
             Self::PrimitivesWritten => Ok(1),
             Self::TimeElapsed => Ok(2),
             Self::PrimitivesGenerated => Ok(3),
+            Self::CommandsCompleted => Ok(4),
             Self::Timestamp => Err(invalid_enum("a timestamp is taken with glQueryCounterEXT")),
         }
     }
@@ -76,7 +78,7 @@ struct Active {
 #[derive(Default)]
 pub struct State {
     pub named: Names<Query>,
-    active: [Option<Active>; 4],
+    active: [Option<Active>; 5],
     primitives_written: u64,
     last_with_work: Arc<vulkan::Query>,
 }
@@ -170,6 +172,7 @@ impl Context {
             (target != QueryTarget::PrimitivesWritten || self.captures_any_draw()).then(vulkan::Query::new);
         match (&measurement, target.counter()) {
             (None, _) => self.queries.primitives_written = 0,
+            (Some(_), None) if target == QueryTarget::CommandsCompleted => {}
             (Some(measurement), None) => {
                 self.recorder.write_timestamp(measurement, true)?;
                 // Multiview forbids drawing meanwhile.

@@ -108,7 +108,7 @@ pub struct State {
     offsets_polygons: bool,
     shades_samples: bool,
     scissor_test: bool,
-    stencil_test: bool,
+    pub(super) stencil_test: bool,
 }
 
 /// The masks keep all 32 bits, for queries.
@@ -316,7 +316,11 @@ impl Context {
         self.set_enabled(capability, false)
     }
 
-    pub fn is_enabled(&mut self, capability: Capability) -> GlResult<bool> {
+    pub fn is_enabled(&mut self, name: u32) -> GlResult<bool> {
+        if let Some(is_enabled) = self.fixed_switch(name) {
+            return Ok(is_enabled);
+        }
+        let capability = self.api.decode(name)?;
         Ok(if capability == Capability::Blend { self.blend.of(0).enabled } else { *self.switch(capability)?.0 })
     }
 

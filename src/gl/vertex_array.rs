@@ -201,7 +201,7 @@ impl VertexArray {
 #[derive(Clone, Copy, PartialEq)]
 pub struct CurrentValue {
     pub bits: [u32; 4],
-    kind: ScalarKind,
+    pub kind: ScalarKind,
 }
 
 impl Default for CurrentValue {

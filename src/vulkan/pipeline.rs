@@ -132,7 +132,7 @@ impl Pipelines {
 
 fn submit(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {
     // SAFETY: the description uses only enabled features, and handles that outlive the call.
-    let created = unsafe { device.raw.create_graphics_pipelines(device.pipeline_cache.raw, &[info], None) };
+    let created = unsafe { device.raw.create_graphics_pipelines(*device.pipeline_cache.raw.read(), &[info], None) };
     Ok(created.map_err(|(_, error)| error)?[0])
 }
 
@@ -148,7 +148,7 @@ fn create_compute(program: &Program) -> Result<vk::Pipeline> {
         vk::ComputePipelineCreateInfo::default().stage(shader_stages(program)?[0]).layout(program.layout.pipeline);
     let device = &*program.device;
     // SAFETY: linking has held the work group to the device's limits.
-    let created = unsafe { device.raw.create_compute_pipelines(device.pipeline_cache.raw, &[info], None) };
+    let created = unsafe { device.raw.create_compute_pipelines(*device.pipeline_cache.raw.read(), &[info], None) };
     Ok(created.map_err(|(_, error)| error)?[0])
 }
 

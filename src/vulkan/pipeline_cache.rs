@@ -11,6 +11,7 @@ use std::{
 };
 
 use ash::vk;
+use parking_lot::RwLock;
 
 use super::Device;
 use crate::os;
@@ -21,7 +22,10 @@ const FILE_PREFIX: &str = "pipelines-";
 
 pub(super) struct PipelineCache {
     /// Null if the driver could not make one, which Vulkan allows wherever a cache is asked for.
-    pub raw: vk::PipelineCache,
+    /// A merge into it needs it alone.
+    pub raw: RwLock<vk::PipelineCache>,
+    /// Tells this device and version of the driver from others.
+    name: String,
     path: Option<PathBuf>,
     /// The count of pipelines made when the file was last written.
     saved_at: AtomicU64,
@@ -31,22 +35,20 @@ impl PipelineCache {
     pub fn load(device: &ash::Device, properties: &vk::PhysicalDeviceProperties) -> Self {
         let uuid = u128::from_be_bytes(properties.pipeline_cache_uuid);
         let name = format!("{FILE_PREFIX}{:x}-{:x}-{uuid:032x}", properties.vendor_id, properties.device_id);
-        let path = folder().map(|folder| folder.join(name));
+        let path = folder().map(|folder| folder.join(&name));
         let data = path.as_deref().and_then(read).unwrap_or_default();
         // SAFETY: the data is empty, or is what this driver once gave us.
         let raw =
             unsafe { device.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(&data), None) };
-        Self { raw: raw.unwrap_or_default(), path, saved_at: AtomicU64::new(0) }
+        Self { raw: RwLock::new(raw.unwrap_or_default()), name, path, saved_at: AtomicU64::new(0) }
     }
 
     /// Writes the file, if any pipeline is new.
     pub fn save(&self, device: &Device) {
         let made = device.counters.pipelines.load(Ordering::Relaxed);
         if self.saved_at.swap(made, Ordering::Relaxed) != made
-            && self.raw != vk::PipelineCache::null()
             && let Some(path) = &self.path
-            // SAFETY: the cache is this device's, and synchronizes itself.
-            && let Ok(data) = unsafe { device.raw.get_pipeline_cache_data(self.raw) }
+            && let Some(data) = self.data(device)
             && let Err(error) = write(path, &data)
         {
             log::info!("the pipeline cache was not saved to {}: {error}", path.display());
@@ -57,8 +59,53 @@ impl PipelineCache {
     /// No pipeline may be in the making.
     pub unsafe fn destroy(&self, device: &ash::Device) {
         // SAFETY: the caller's promise.
-        unsafe { device.destroy_pipeline_cache(self.raw, None) };
+        unsafe { device.destroy_pipeline_cache(*self.raw.read(), None) };
     }
+
+    fn data(&self, device: &Device) -> Option<Vec<u8>> {
+        let raw = Some(self.raw.read()).filter(|raw| **raw != vk::PipelineCache::null())?;
+        // SAFETY: the cache is this device's, and synchronizes itself.
+        unsafe { device.raw.get_pipeline_cache_data(*raw) }.ok()
+    }
+}
+
+/// For a program that keeps the cache itself. What it is given has a checksum, like the file.
+impl Device {
+    pub const MAX_PIPELINE_BYTES: u64 = MAX_FILE_BYTES;
+
+    pub fn pipelines_key(&self) -> &str {
+        &self.pipeline_cache.name
+    }
+
+    pub fn pipelines_made(&self) -> u64 {
+        self.counters.pipelines.load(Ordering::Relaxed)
+    }
+
+    pub fn export_pipelines(&self) -> Option<Vec<u8>> {
+        self.pipeline_cache.data(self).map(|data| with_checksum(&data))
+    }
+
+    pub fn import_pipelines(&self, blob: Vec<u8>) {
+        let raw = self.pipeline_cache.raw.write();
+        let Some(data) = checked(blob).filter(|_| *raw != vk::PipelineCache::null()) else { return };
+        let info = vk::PipelineCacheCreateInfo::default().initial_data(&data);
+        // SAFETY: the data is what this driver once gave us, and the lock keeps all others from the destination.
+        unsafe {
+            if let Ok(other) = self.raw.create_pipeline_cache(&info, None) {
+                _ = self.raw.merge_pipeline_caches(*raw, &[other]);
+                self.raw.destroy_pipeline_cache(other, None);
+            }
+        }
+    }
+}
+
+fn with_checksum(data: &[u8]) -> Vec<u8> {
+    [data, &crc32fast::hash(data).to_le_bytes()].concat()
+}
+
+fn checked(mut data: Vec<u8>) -> Option<Vec<u8>> {
+    let checksum = data.split_off(data.len().checked_sub(4)?);
+    (checksum == crc32fast::hash(&data).to_le_bytes()).then_some(data)
 }
 
 /// `TACHYLITE_CACHE_DIR`, which turns the cache off if empty; else our folder in the user's cache.
@@ -71,9 +118,7 @@ fn folder() -> Option<PathBuf> {
 
 fn read(path: &Path) -> Option<Vec<u8>> {
     fs::metadata(path).ok().filter(|file| file.is_file() && file.len() <= MAX_FILE_BYTES)?;
-    let mut data = fs::read(path).ok()?;
-    let checksum = data.split_off(data.len().checked_sub(4)?);
-    (checksum == crc32fast::hash(&data).to_le_bytes()).then_some(data)
+    checked(fs::read(path).ok()?)
 }
 
 fn write(path: &Path, data: &[u8]) -> io::Result<()> {
@@ -85,7 +130,7 @@ fn write(path: &Path, data: &[u8]) -> io::Result<()> {
     fs::create_dir_all(folder)?;
     static WRITES: AtomicU64 = AtomicU64::new(0);
     let unfinished = path.with_extension(format!("{}-{}", process::id(), WRITES.fetch_add(1, Ordering::Relaxed)));
-    fs::write(&unfinished, [data, &crc32fast::hash(data).to_le_bytes()].concat())
+    fs::write(&unfinished, with_checksum(data))
         .and_then(|()| fs::rename(&unfinished, path))
         .inspect_err(|_| _ = fs::remove_file(&unfinished))?;
     trim(folder, MAX_FOLDER_BYTES)

@@ -6,6 +6,7 @@
 #[macro_use]
 pub mod support;
 
+mod angle;
 mod drawing;
 mod egl;
 #[cfg(unix)]
@@ -19,3 +20,4 @@ mod shaders;
 mod sharing;
 mod state;
 mod texture;
+mod webgl;

@@ -1,5 +1,6 @@
 //! What a display shows its windows on. The window systems are in one module for each operating system.
 
+mod angle;
 mod rust_window;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
@@ -114,6 +115,7 @@ impl Platform {
     pub fn new(platform: i32, native: usize, attributes: &[Attribute]) -> EglResult<Self> {
         let has_none = only_attribute(attributes, None);
         match platform {
+            PLATFORM_ANGLE_ANGLE => Self::for_angle(native, attributes),
             // A master descriptor is for setting modes, which we never do.
             PLATFORM_DEVICE_EXT => only_attribute(attributes, Some(DRM_MASTER_FD_EXT))
                 .and(device::find(native))

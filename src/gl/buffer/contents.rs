@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use super::mapping::Mapping;
 use crate::{
     format::{Format, vertex::VertexFormat},
-    gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, invalid_operation, invalid_value},
+    gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, guard::BufferKind, invalid_operation, invalid_value},
     registry::gl,
     vulkan::{self, BufferMemory, BufferSpan, IndexType, Recorder},
 };
@@ -46,6 +46,8 @@ pub struct Buffer {
     /// `None` while the size is zero.
     pub(super) storage: Option<Arc<vulkan::Buffer>>,
     pub(super) usage: Usage,
+    /// What its first bind in a WebGL context made it.
+    pub kind: Option<BufferKind>,
     /// The flags of `glBufferStorageEXT`, if that made the store.
     pub(super) immutable_flags: Option<u32>,
     pub(super) mapping: Option<Mapping>,
@@ -61,6 +63,7 @@ impl Default for Buffer {
         Self {
             storage: None,
             usage: Usage::StaticDraw,
+            kind: None,
             immutable_flags: None,
             mapping: None,
             is_shader_output: false,

@@ -160,7 +160,8 @@ impl Context {
 
     fn buffer_parameter(&self, target: BufferTarget, name: u32) -> GlResult<i64> {
         let read: fn(&Buffer) -> usize = match name {
-            gl::BUFFER_SIZE => Buffer::size,
+            gl::BUFFER_SIZE | gl::MEMORY_SIZE_ANGLE => Buffer::size,
+            gl::RESOURCE_INITIALIZED_ANGLE => |_| 1,
             gl::BUFFER_USAGE => |buffer| buffer.usage.to_gl() as usize,
             gl::BUFFER_MAPPED => |buffer| buffer.mapping.is_some().into(),
             gl::BUFFER_ACCESS_OES => |_| gl::WRITE_ONLY_OES as usize,

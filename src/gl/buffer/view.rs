@@ -44,6 +44,13 @@ impl BufferView {
         Locked { view: self, buffer }
     }
 
+    pub fn size(&self) -> usize {
+        if self.is_stale() {
+            self.catch_up();
+        }
+        self.storage.borrow().as_ref().map_or(0, |storage| storage.size())
+    }
+
     /// Lets the open pass read the buffer.
     #[inline(always)]
     pub fn span(&self, recorder: &mut Recorder) -> GlResult<BufferSpan> {

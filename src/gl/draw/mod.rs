@@ -12,12 +12,13 @@ mod indices;
 mod indirect;
 mod kernels;
 mod mode;
+mod multi;
 mod prepare;
 mod streams;
 mod vertices;
 
-pub use indices::IndexRewrite;
-use mode::Mode;
+pub use indices::{IndexRewrite, bounds as index_bounds};
+pub use mode::Mode;
 pub use vertices::RecordedAttributes;
 
 use super::{ClientMemory, Context, GlResult, Input, ensure, invalid_value};
@@ -60,6 +61,8 @@ pub struct State {
     /// One bit for each mode that Vulkan can draw as it stands, with the current program and no streams.
     program_modes: u16,
     streamed: vertices::Streamed,
+    /// `gl_DrawID`, while a list of draws is being made.
+    draw_id: u32,
     /// Counts the times that `Dirty::VERTICES` was seen, each of which outdates all `RecordedAttributes`.
     vertex_epoch: u64,
     /// For each `ScalarKind`, one bit for each color target that holds it.
@@ -221,51 +224,6 @@ impl Context {
         self.draw_indexed(mode, count, (kind, indices.address(), base_vertex), 1, memory)
     }
 
-    /// `glMultiDrawArraysEXT`.
-    pub fn multi_draw_arrays(
-        &mut self,
-        mode: Mode,
-        firsts: impl Input<i32>,
-        counts: impl Input<i32>,
-        draws: usize,
-        memory: impl ClientMemory,
-    ) -> GlResult {
-        let (firsts, counts) = (not_negative(&firsts, draws)?, not_negative(&counts, draws)?);
-        firsts.iter().zip(counts).try_for_each(|(&first, &count)| self.draw_arrays(mode, first, count, memory))
-    }
-
-    /// `glMultiDrawElementsEXT`.
-    pub fn multi_draw_elements(
-        &mut self,
-        mode: Mode,
-        counts: impl Input<i32>,
-        kind: IndexType,
-        indices: impl Input<usize>,
-        draws: usize,
-        memory: impl ClientMemory,
-    ) -> GlResult {
-        let mut draws = not_negative(&counts, draws)?.iter().zip(array(&indices, draws)?);
-        draws.try_for_each(|(&count, &address)| self.draw_indexed(mode, count, (kind, address, 0), 1, memory))
-    }
-
-    /// `glMultiDrawElementsBaseVertexEXT`.
-    pub fn multi_draw_elements_base_vertex(
-        &mut self,
-        mode: Mode,
-        counts: impl Input<i32>,
-        kind: IndexType,
-        indices: impl Input<usize>,
-        draws: usize,
-        base_vertices: impl Input<i32>,
-        memory: impl ClientMemory,
-    ) -> GlResult {
-        let mut draws =
-            not_negative(&counts, draws)?.iter().zip(array(&indices, draws)?).zip(array(&base_vertices, draws)?);
-        draws.try_for_each(|((&count, &address), &base)| {
-            self.draw_indexed(mode, count, (kind, address, base), 1, memory)
-        })
-    }
-
     #[inline]
     fn is_direct(&self, mode: Mode) -> bool {
         self.draws.program_modes >> mode as u8 & 1 != 0 && self.draws.streamed.all() == 0
@@ -345,14 +303,4 @@ impl Context {
         self.recorder.set_indices(index_type, span);
         Ok(self.draws.elements.insert((index_type, span.size() >> index_type as u8)).1)
     }
-}
-
-fn array<T>(input: &impl Input<T>, count: usize) -> GlResult<&[T]> {
-    if count == 0 { Ok(&[]) } else { input.read(count).ok_or(invalid_value("an array's address is null")) }
-}
-
-fn not_negative(input: &impl Input<i32>, count: usize) -> GlResult<&[u32]> {
-    let values = array(input, count)?;
-    ensure(values.iter().all(|&value| value >= 0), invalid_value("a count or a first vertex is negative"))?;
-    Ok(bytemuck::cast_slice(values))
 }

@@ -112,6 +112,9 @@ impl Context {
                     | Dirty::INDICES
             }
             LostState::All => {
+                if self.draws.draw_id != 0 {
+                    self.recorder.set_draw_id(self.draws.draw_id);
+                }
                 self.buffers.begin_drawing(&self.shared.buffers);
                 return Ok(Dirty::all());
             }

@@ -49,7 +49,7 @@ impl Attribute {
     }
 
     /// How many whole elements a buffer of `size` bytes holds.
-    pub(super) fn elements_in(&self, size: usize) -> usize {
+    pub(in crate::gl) fn elements_in(&self, size: usize) -> usize {
         let rest = size.checked_sub(self.address.saturating_add(self.format.bytes()));
         rest.map_or(0, |rest| rest.checked_div(self.stride as usize).unwrap_or(0) + 1)
     }

@@ -32,6 +32,8 @@ pub enum Shader {
     },
     /// The copying shaders sample at `xy + zw * gl_FragCoord.xy` of the vector.
     CopyColor(ScalarKind),
+    /// Multiplies the colors by this power of their alpha, which is 1 or −1.
+    ScaleByAlpha(i8),
     CopyDepth,
     /// Discards unless the source's stencil value has the bit of this number.
     TestStencilBit(u8),
@@ -43,7 +45,7 @@ impl Shader {
     fn outputs(self) -> u8 {
         match self {
             Self::Fill { outputs, .. } => outputs,
-            Self::CopyColor(_) | Self::Video => 1,
+            Self::CopyColor(_) | Self::ScaleByAlpha(_) | Self::Video => 1,
             Self::CopyDepth | Self::TestStencilBit(_) => 0,
         }
     }
@@ -51,7 +53,7 @@ impl Shader {
     fn source(self) -> String {
         let prefix = match self {
             Self::Fill { kind, .. } | Self::CopyColor(kind) => ["", "i", "u"][kind as usize],
-            Self::CopyDepth | Self::Video => "",
+            Self::CopyDepth | Self::ScaleByAlpha(_) | Self::Video => "",
             Self::TestStencilBit(_) => "u",
         };
         let locations = || (0..u8::BITS).filter(move |location| self.outputs() & 1 << location != 0);
@@ -65,6 +67,8 @@ impl Shader {
         let body = match self {
             Self::Fill { .. } => locations().map(|at| format!("color{at} = value;")).collect(),
             Self::CopyColor(_) => format!("color0 = {sample};"),
+            Self::ScaleByAlpha(1) => format!("color0 = {sample}; color0.rgb *= color0.a;"),
+            Self::ScaleByAlpha(_) => format!("color0 = {sample}; if (color0.a > 0.0) color0.rgb /= color0.a;"),
             Self::CopyDepth => format!("gl_FragDepth = {sample}.r;"),
             Self::Video => return super::video::FRAGMENT_SHADER.to_owned(),
             Self::TestStencilBit(bit) => format!("if (({sample}.r & {}u) == 0u) discard;", 1 << bit),

@@ -9,6 +9,7 @@ mod blit;
 mod clear;
 mod completeness;
 mod defaults;
+mod guard;
 mod images;
 mod implicit_samples;
 mod internal_draw;
@@ -50,6 +51,7 @@ gl_enum!(FramebufferTarget, "a framebuffer target" {
 #[derive(Default)]
 struct Framebuffer {
     attachments: [Option<Attachment>; ATTACHMENT_POINTS],
+    webgl_points: guard::DepthStencilPoints,
     selection: Selection,
     defaults: Defaults,
     /// The images that hold the samples of textures that have none.

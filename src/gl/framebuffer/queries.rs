@@ -78,7 +78,8 @@ impl Context {
         let is_complete = self.check_framebuffer_status(Read)? == gl::FRAMEBUFFER_COMPLETE;
         ensure(is_complete, invalid_operation("the read framebuffer is not complete"))?;
         let format = self.framebuffers.selection(Read).read.and_then(|point| self.framebuffers.format(Read, point));
-        format.map(Format::transfer_pair).ok_or(invalid_operation("the read buffer has no image"))
+        let (format, data_type) = format.ok_or(invalid_operation("the read buffer has no image"))?.transfer_pair();
+        Ok((format, if data_type == gl::HALF_FLOAT && self.is_es_20() { gl::HALF_FLOAT_OES } else { data_type }))
     }
 
     /// `glGetFramebufferAttachmentParameteriv`.

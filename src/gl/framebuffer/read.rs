@@ -91,7 +91,7 @@ impl Context {
         object.and_then(|object| object.attachments[object.selection.read?].as_ref()).is_none_or(Attachment::is_sized)
     }
 
-    fn read_buffer_slice(&mut self) -> GlResult<ImageSlice> {
+    pub(super) fn read_buffer_slice(&mut self) -> GlResult<ImageSlice> {
         let images = self.complete_images(FramebufferTarget::Read)?;
         let is_surface = self.framebuffers.read_name == 0;
         ensure(images.targets.views <= 1, SEVERAL_VIEWS)?;

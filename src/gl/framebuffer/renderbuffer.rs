@@ -173,6 +173,11 @@ impl Context {
         let value = match name {
             gl::RENDERBUFFER_WIDTH => renderbuffer.size[0],
             gl::RENDERBUFFER_HEIGHT => renderbuffer.size[1],
+            gl::RESOURCE_INITIALIZED_ANGLE => 1,
+            gl::MEMORY_SIZE_ANGLE => renderbuffer.slice.as_ref().map_or(0, |slice| {
+                let [width, height] = slice.size();
+                slice.storage().image_bytes([width, height, slice.samples()]).min(i32::MAX as usize) as u32
+            }),
             gl::RENDERBUFFER_SAMPLES => renderbuffer.samples,
             gl::RENDERBUFFER_INTERNAL_FORMAT => renderbuffer.format.map_or(gl::RGBA4, Format::internal_format),
             gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_STENCIL_SIZE => {
@@ -188,7 +193,7 @@ impl Context {
         // `EXT_texture_format_BGRA8888` makes its unsized format count as a sized one here.
         let format = Format::from_sized(if internal_format == gl::BGRA_EXT { gl::BGRA8_EXT } else { internal_format });
         let formats = &self.recorder.capabilities().formats;
-        format
+        (self.api.drawable_form(internal_format).or(format))
             .filter(|&format| formats.get(format).is_some_and(|support| support.renderable))
             .ok_or(invalid_enum("the value is not a sized, renderable format"))
     }

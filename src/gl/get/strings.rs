@@ -5,7 +5,7 @@ use std::ffi::{CStr, CString};
 use parking_lot::Mutex;
 
 use crate::{
-    gl::{Context, GlResult, ensure, invalid_enum, invalid_value},
+    gl::{Context, GlResult, invalid_enum, invalid_value},
     registry::gl,
 };
 
@@ -20,6 +20,10 @@ fn intern(text: Vec<u8>) -> &'static CStr {
     })
 }
 
+fn join(names: &[&CStr]) -> &'static CStr {
+    intern(names.iter().map(|name| name.to_bytes()).collect::<Vec<_>>().join(&b' '))
+}
+
 impl Context {
     pub fn get_string(&mut self, name: u32) -> GlResult<&'static CStr> {
         Ok(match name {
@@ -28,16 +32,20 @@ impl Context {
             gl::VERSION => {
                 intern(format!("OpenGL ES {} Tachylite {}", self.api.version, env!("CARGO_PKG_VERSION")).into())
             }
+            gl::SHADING_LANGUAGE_VERSION if self.is_es_20() => c"OpenGL ES GLSL ES 1.00",
             gl::SHADING_LANGUAGE_VERSION => intern(format!("OpenGL ES GLSL ES {}0", self.api.version).into()),
-            gl::EXTENSIONS => {
-                intern(self.api.extensions.iter().map(|name| name.to_bytes()).collect::<Vec<_>>().join(&b' '))
-            }
+            gl::EXTENSIONS => join(&self.api.extensions),
+            gl::REQUESTABLE_EXTENSIONS_ANGLE => join(&self.api.requestable()),
             _ => return Err(invalid_enum("the value is not the name of a string")),
         })
     }
 
     pub fn get_stringi(&mut self, name: u32, index: usize) -> GlResult<&'static CStr> {
-        ensure(name == gl::EXTENSIONS, invalid_enum("the name is not GL_EXTENSIONS"))?;
-        self.api.extensions.get(index).copied().ok_or(invalid_value("the index is not below GL_NUM_EXTENSIONS"))
+        let found = match name {
+            gl::EXTENSIONS => self.api.extensions.get(index).copied(),
+            gl::REQUESTABLE_EXTENSIONS_ANGLE => self.api.requestable().get(index).copied(),
+            _ => return Err(invalid_enum("the name is not GL_EXTENSIONS")),
+        };
+        found.ok_or(invalid_value("the index is not below the number of extensions"))
     }
 }

@@ -70,8 +70,8 @@ impl Context {
         if let Some(value) = self.texture_state(name).or_else(|| self.pixel_store.get(name)) {
             return Ok(integer(value));
         }
-        if let Ok(capability) = Capability::from_gl(name) {
-            return self.is_enabled(capability).map(integer);
+        if Capability::from_gl(name).is_ok() || self.fixed_switch(name).is_some() {
+            return self.is_enabled(name).map(integer);
         }
         if name == gl::TIMESTAMP_EXT {
             return self.read_timestamp().map(integer);
@@ -176,6 +176,7 @@ impl Context {
             gl::MINOR_VERSION => integer(self.api.version.minor()),
             gl::NUM_DEVICE_UUIDS_EXT => integer(1_usize),
             gl::NUM_EXTENSIONS => integer(self.api.extensions.len()),
+            gl::NUM_REQUESTABLE_EXTENSIONS_ANGLE => integer(self.api.requestable().len()),
             gl::SUBPIXEL_BITS => integer(device.subpixel_bits),
             gl::MAX_VIEWPORT_DIMS => integers(device.viewport_size),
             gl::ALIASED_POINT_SIZE_RANGE => floats(&device.point_sizes),

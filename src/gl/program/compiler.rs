@@ -92,9 +92,12 @@ impl Compiler {
             ..Self::new(&setup.limits.shaders)
         };
         compiler.options.extensions = language_extensions(setup.api);
-        compiler.options.newest_es_version =
-            Version::from_number(300 + 10 * setup.api.version.minor() as u16).unwrap_or(Version::ES_300);
-        compiler.with_desktop(is_on("TACHYLITE_DESKTOP_GLSL"))
+        let (is_es_20, is_webgl) = (setup.api.version.major() == 2, setup.options.profile.is_webgl);
+        let newest = if is_es_20 { 100 } else { 300 + 10 * setup.api.version.minor() as u16 };
+        compiler.options.newest_es_version = Version::from_number(newest).unwrap_or(Version::ES_300);
+        compiler.options.webgl = is_webgl;
+        compiler.options.webgl_version = Some(if is_es_20 { glsl::WebGlVersion::One } else { glsl::WebGlVersion::Two });
+        compiler.with_desktop(is_on("TACHYLITE_DESKTOP_GLSL") && !is_webgl)
     }
 
     pub fn with_desktop(mut self, desktop: bool) -> Self {
@@ -243,7 +246,7 @@ fn check(source: &Source, options: &CompileOptions) -> Result<glsl::Shader, Diag
 }
 
 /// A shader may enable the extensions that the context offers, and those of desktop GLSL.
-fn language_extensions(api: &Api) -> Extensions {
+pub fn language_extensions(api: &Api) -> Extensions {
     let is_offered = |name: &str| {
         name.starts_with("GL_ARB_") || api.extensions.iter().any(|known| known.to_bytes() == name.as_bytes())
     };

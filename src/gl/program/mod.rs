@@ -34,7 +34,7 @@ pub use namespace::Shared;
 pub use variants::Variant;
 
 use super::{
-    Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,
+    Api, Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,
     views::{View, ViewId, Views},
 };
 use compiler::Compiler;
@@ -98,6 +98,11 @@ impl State {
     /// The program whose varyings transform feedback would record.
     pub fn capturing(&self) -> Option<&Arc<Executable>> {
         self.used.map(|id| &self.views[id]).or_else(|| self.pipelines.bound()?.last_vertex_program())
+    }
+
+    /// Lets shaders use the extensions that the context now has.
+    pub fn follow_extensions(&mut self, api: &Api) {
+        self.compiler.options.extensions = compiler::language_extensions(api);
     }
 
     pub fn compiler_threads(&self) -> u32 {

@@ -6,10 +6,12 @@
 mod buffer;
 mod clear;
 mod completeness;
+mod convert_copy;
 mod copy;
 mod copy_image;
 mod egl_image;
 mod encode;
+mod guard;
 mod image_units;
 mod level_parameters;
 mod levels;
@@ -54,9 +56,15 @@ use crate::{format::Format, registry::gl, vulkan::Image};
 
 #[derive(Default)]
 pub struct Shared {
-    textures: Mutex<Names<Arc<Texture>>>,
+    textures: Arc<Mutex<Names<Arc<Texture>>>>,
     samplers: Mutex<Names<Arc<Sampler>>>,
-    deletions: Deletions,
+    deletions: Arc<Deletions>,
+}
+
+impl Shared {
+    pub fn sharing_textures(&self) -> Self {
+        Self { textures: Arc::clone(&self.textures), deletions: Arc::clone(&self.deletions), ..Self::default() }
+    }
 }
 
 pub struct Texture {

@@ -263,8 +263,15 @@ impl Context {
             gl::TEXTURE_VIEW_NUM_LAYERS_OES => first.map_or(0, |_| contents.levels.layer_count()),
             gl::DEPTH_STENCIL_TEXTURE_MODE => return Ok(STENCIL_MODE.value(parameters.reads_stencil)),
             gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE,
-            gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES => 1,
+            gl::REQUIRED_TEXTURE_IMAGE_UNITS_OES | gl::RESOURCE_INITIALIZED_ANGLE => 1,
             gl::TEXTURE_TILING_EXT => parameters.tiling.to_gl(),
+            gl::MEMORY_SIZE_ANGLE => {
+                let bytes = contents
+                    .levels
+                    .placed()
+                    .map(|(_, _, shape, place)| place.image.support.storage.image_bytes(shape.extent));
+                bytes.sum::<usize>().min(i32::MAX as usize) as u32
+            }
             _ => return parameters.sampling.get(&self.api, name),
         } as i32))
     }

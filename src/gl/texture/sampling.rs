@@ -6,6 +6,7 @@ use tachylite_glsl::{ScalarKind as ShaderScalar, TextureDimension, TextureKind};
 
 use super::{
     Contents, TextureTarget,
+    guard::can_sample,
     levels::{Chain, Level, Place, Shape},
     sampler::{Sampler, Sampling},
     units::Entry,
@@ -13,7 +14,7 @@ use super::{
 use crate::{
     format::{Channel, Format, ScalarKind},
     gl::{
-        Context, Dirty, GlResult,
+        Api, Context, Dirty, GlResult,
         framebuffer::{SampleCounts, Video},
     },
     registry::gl,
@@ -161,6 +162,7 @@ impl Context {
                         stand_ins: &mut textures.stand_ins,
                         stale_videos: &mut textures.stale_videos,
                         new_samplers: &mut textures.new_samplers,
+                        api: &self.api,
                         is_shared: self.shared.is_shared(),
                     };
                     preparation.prepare(&mut textures.views[id], sampler, slot.kind, key)?
@@ -186,6 +188,7 @@ struct Preparation<'a> {
     stand_ins: &'a mut Vec<StandIn>,
     stale_videos: &'a mut Vec<(Arc<Video>, Arc<Image>)>,
     new_samplers: &'a mut u32,
+    api: &'a Api,
     is_shared: bool,
 }
 
@@ -202,7 +205,9 @@ impl Preparation<'_> {
         let texture = &entry.texture;
         let mut contents = texture.lock();
         let sampling = sampler.map_or(contents.parameters.sampling, Sampler::sampling);
-        let is_readable = contents.complete_base().is_some_and(|top| can_read(kind, contents.sampled_format(top)));
+        let is_readable = contents
+            .complete_base()
+            .is_some_and(|top| can_read(kind, contents.sampled_format(top)) && can_sample(self.api, top, &sampling));
         let descriptor = match contents.sampled_levels(&sampling).filter(|_| is_readable) {
             None => self.stand_in(kind)?,
             Some(levels) => {

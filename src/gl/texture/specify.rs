@@ -239,6 +239,7 @@ impl Context {
     pub(super) fn has_texture_format(&self, format: Format) -> bool {
         let is_offered = format != Format::Stencil8 || self.api.has(Provider::OES_texture_stencil8);
         is_offered
+            && (!format.is_compressed() || self.api.has_compressed(format))
             && format.uses().contains(Uses::TEXTURE)
             && self.recorder.capabilities().formats.get(format).is_some()
     }
@@ -287,6 +288,7 @@ impl Context {
         check_border(border)?;
         ensure(self.knows_internal_format(internal_format), invalid_value("the value is not an internal format"))?;
         let format = transfer.effective_format(internal_format).ok_or(MISMATCHED_PIXELS)?;
+        let format = self.api.drawable_form(internal_format).unwrap_or(format);
         ensure(self.has_texture_format(format), invalid_value("the device does not offer the internal format"))?;
         check_target(index.target, format)?;
         let pixels = self.unpack(index.target, extent, transfer, data)?;
@@ -337,6 +339,9 @@ impl Context {
             let expects_mipmaps = has_pixels && parameters.sampling.minify.mipmap().is_some();
             let place = levels.make_room(&mut context.recorder, index, shape, expects_mipmaps)?;
             if let Some(place) = &place {
+                if !has_pixels && context.must_reset(levels, index, place) {
+                    super::guard::reset(&mut context.recorder, place, shape)?;
+                }
                 fill(context, place)?;
             }
             levels.set(index.level, index.face, Level { shape, internal_format, place });

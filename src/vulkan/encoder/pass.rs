@@ -120,7 +120,8 @@ impl Encoder<'_> {
             let is_unwanted =
                 (pass.discarded.depth || !format.has_depth()) && (pass.discarded.stencil || !format.has_stencil());
             let attached = attach(target, Access::DepthTarget.into(), is_unwanted);
-            depth = attached.describe(clear.depth.filter(|_| targets.has_depth).map(depth_value));
+            let initial_depth = (!attached.was_defined).then_some(1.0);
+            depth = attached.describe(clear.depth.filter(|_| targets.has_depth).or(initial_depth).map(depth_value));
             stencil = attached.describe(clear.stencil.filter(|_| targets.has_stencil).map(stencil_value));
             info = with_depth_stencil(info, &target.image, &depth, &stencil);
         }

@@ -81,7 +81,7 @@ fn planes_in(buffer: &Buffer, rows: &Rows, place: ImageBox<&Image>) -> ArrayVec<
 }
 
 impl Encoder<'_> {
-    /// Fills a level with zeros if it is undefined. No barrier may be pending.
+    /// Fills a level with zeros, and a depth of one, if it is undefined. No barrier may be pending.
     pub(super) fn initialize(&mut self, image: &Image, level: u32) -> Result {
         if image.levels.lock()[level as usize].is_defined {
             return Ok(());
@@ -102,7 +102,8 @@ impl Encoder<'_> {
             } else if storage.is_color() {
                 device.cmd_clear_color_image(self.raw, image.raw, layout, &Default::default(), &range);
             } else {
-                device.cmd_clear_depth_stencil_image(self.raw, image.raw, layout, &Default::default(), &range);
+                let farthest = vk::ClearDepthStencilValue { depth: 1.0, stencil: 0 };
+                device.cmd_clear_depth_stencil_image(self.raw, image.raw, layout, &farthest, &range);
             }
         }
         Ok(())

@@ -27,6 +27,8 @@ impl Pool {
 #[derive(Default)]
 pub struct Handles {
     display: usize,
+    /// The version of WebGL that new contexts are for.
+    webgl: Option<i32>,
     contexts: Pool,
     surfaces: Pool,
     syncs: Pool,
@@ -43,15 +45,18 @@ impl fmt::Debug for Handles {
 const NO_ATTRIBUTES: *const isize = ptr::null();
 
 impl Handles {
-    pub fn new() -> Self {
-        Self { display: surfaceless_display(), ..Self::default() }
+    pub fn new(webgl: Option<i32>) -> Self {
+        Self { display: surfaceless_display(), webgl, ..Self::default() }
     }
 
     /// Makes current a new context with a new surface, in the share group of the newest context if that still exists.
     pub fn start_context(&self, dice: &Dice) {
         dice.begin("start_context");
         let config = self.config(dice);
-        let attributes = [EGL_CONTEXT_MAJOR_VERSION, 3, EGL_NONE];
+        let (major, is_webgl) = (self.webgl.map_or(3, |version| version + 1), self.webgl.is_some().into());
+        let (webgl, extensions) = (EGL_CONTEXT_WEBGL_COMPATIBILITY_ANGLE, EGL_EXTENSIONS_ENABLED_ANGLE);
+        let has_extensions = (self.webgl.is_none() || dice.one_in(2)).into();
+        let attributes = [EGL_CONTEXT_MAJOR_VERSION, major, webgl, is_webgl, extensions, has_extensions, EGL_NONE];
         let create = |share| unsafe { eglCreateContext(surfaceless_display(), config, share, attributes.as_ptr()) };
         let mut contexts = self.contexts.0.lock();
         let context = [contexts.last().copied().unwrap_or(0), 0].into_iter().map(create).find(|&context| context != 0);

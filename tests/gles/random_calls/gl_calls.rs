@@ -269,6 +269,12 @@ pub const CALLS: &[Call] = calls! { d;
     1 glGetProgramInfoLog(d.program(), d.count(), d.output(), d.output());
     1 glGetShaderSource(d.program(), d.count(), ptr::null_mut(), d.output());
 
+    // ANGLE's and Chromium's.
+    4 glRequestExtensionANGLE(d.any(&[c"GL_EXT_color_buffer_float", c"GL_OES_texture_float", c"GL_EXT_draw_buffers", c"GL_OES_vertex_array_object", c"GL_"]).as_ptr());
+    3 glCopyTextureCHROMIUM(d.name(), d.int(), d.of(FLAT), d.name(), d.int(), d.internal_format() as i32, d.pixel_type(), d.any(&[0, 1]), d.any(&[0, 1]), d.any(&[0, 1]));
+    3 glCopySubTextureCHROMIUM(d.name(), 0, d.of(FLAT), d.name(), d.int(), d.int(), d.int(), d.int(), d.int(), d.int(), d.int(), d.any(&[0, 1]), d.any(&[0, 1]), d.any(&[0, 1]));
+    1 glGetIntegervRobustANGLE(near(d, GL_VIEWPORT), d.count(), ptr::null_mut(), d.output());
+
     // Transform feedback, queries and syncs.
     1 glGenTransformFeedbacks(d.count(), d.output());
     1 glDeleteTransformFeedbacks(d.count(), d.names());

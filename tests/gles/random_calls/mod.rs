@@ -1,5 +1,7 @@
 //! Seeded sequences of GL and EGL calls, valid and not, on one thread and on several that share objects.
 //!
+//! Each seed runs on contexts of OpenGL ES, and then on those of WebGL.
+//!
 //! No sequence may panic, crash, stop or draw a validation message, and a call that fails must change no state. The
 //! only rule that a sequence keeps is C's: a pointer leads to as much memory as its call may use.
 //!
@@ -102,10 +104,10 @@ fn run_sequence(dice: &Dice) {
     eglReleaseThread();
 }
 
-fn run_seed(seed: u64, threads: u64) {
+fn run_seed(seed: u64, threads: u64, webgl: Option<i32>) {
     // Not `eprintln!`, which the test runner would hold back, and lose in a crash.
-    _ = writeln!(io::stderr(), "seed {seed}, threads {threads}");
-    let handles = Handles::new();
+    _ = writeln!(io::stderr(), "seed {seed}, threads {threads}, WebGL {webgl:?}");
+    let handles = Handles::new(webgl);
     thread::scope(|scope| {
         for thread in 0..threads {
             let handles = &handles;
@@ -145,7 +147,9 @@ fn run_seeds(goes_on: impl Fn(u64) -> bool) {
     }
     let first = number_from("TACHYLITE_TEST_SEED").unwrap_or(0);
     for seed in (first..).take_while(|&seed| seed == first || goes_on(seed - first)) {
-        run_seed(seed, if seed % 2 == 0 { 1 } else { 3 });
+        let threads = if seed % 2 == 0 { 1 } else { 3 };
+        run_seed(seed, threads, None);
+        run_seed(seed, threads, Some(if seed % 4 == 0 || seed % 4 == 3 { 1 } else { 2 }));
     }
     let (made, failed) = (CALLS_MADE.load(Relaxed), CALLS_FAILED.load(Relaxed));
     assert!(failed > made / 20 && failed < made * 3 / 4, "{failed} of {made} calls failed, which is no mixture");

@@ -14,13 +14,14 @@ use super::{
     attachment::{DEPTH, STENCIL},
     clear::BUFFER_BITS,
     images::Images,
+    internal_draw::Shader,
     read::SEVERAL_VIEWS,
 };
 use crate::{
     format::{Format, ScalarKind},
     gl::{Context, GlError, GlResult, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{Attachments, Filter},
+    vulkan::{Attachments, Filter, Rectangle},
 };
 
 /// x0, y0, x1 and y1. Either pair may be in descending order, which mirrors the blit.
@@ -87,6 +88,26 @@ impl Context {
     ) -> GlResult {
         let Some(mapping) = Mapping::new(source, from, destination, to, None) else { return Ok(()) };
         self.transfer(source, destination, COLOR, mapping, filter)
+    }
+
+    /// Copies `area` to the corner `[x, y]` of a renderable image, with its colors times a power of its alpha.
+    pub(in crate::gl) fn blit_with_alpha(
+        &mut self,
+        source: &ImageSlice,
+        area: Rectangle,
+        destination: &ImageSlice,
+        [x, y]: [i32; 2],
+        flips: bool,
+        alpha_power: i8,
+    ) -> GlResult {
+        let (width, height) = (area.width as i32, area.height as i32);
+        let from = [area.x, area.y, area.x + width, area.y + height];
+        let to = if flips { [x, y + height, x + width, y] } else { [x, y, x + width, y + height] };
+        let Some(mapping) = Mapping::new(source, from, destination, to, None) else { return Ok(()) };
+        match (alpha_power != 0).then_some(Shader::ScaleByAlpha(alpha_power)) {
+            None => self.transfer(source, destination, COLOR, mapping, Filter::Nearest),
+            shader => self.blit_by_drawing(source, destination, COLOR, mapping, Filter::Nearest, shader),
+        }
     }
 }
 

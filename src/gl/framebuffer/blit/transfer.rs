@@ -58,7 +58,7 @@ impl Context {
             (Some(from), 1) if can_blit && is_whole_texel => {
                 self.recorder.blit_image(source.region(from), to, Filter::Nearest, mirrored)
             }
-            (_, 1) => return self.blit_by_drawing(source, destination, aspects, mapping, filter),
+            (_, 1) => return self.blit_by_drawing(source, destination, aspects, mapping, filter, None),
             (Some(from), _) if can_resolve => self.recorder.resolve_image(source.region(from), to),
             _ => {
                 let resolved = self.single_sampled(source.clone(), source.whole())?;
@@ -134,16 +134,17 @@ impl Context {
         let [width, height] = source.size().map(|side| side as i32);
         let whole = [0, 0, width, height];
         let Some(mapping) = Mapping::new(source, whole, samples, whole, None) else { return Ok(()) };
-        self.blit_by_drawing(source, samples, COLOR, mapping, Filter::Nearest)
+        self.blit_by_drawing(source, samples, COLOR, mapping, Filter::Nearest, None)
     }
 
-    fn blit_by_drawing(
+    pub(super) fn blit_by_drawing(
         &mut self,
         source: &ImageSlice,
         destination: &ImageSlice,
         aspects: Attachments,
         mapping: Mapping,
         filter: Filter,
+        color_shader: Option<Shader>,
     ) -> GlResult {
         let source = self.sampleable(source, destination)?;
         let can_filter = source.support().filterable && mapping.unscaled_source().is_none();
@@ -169,7 +170,7 @@ impl Context {
         // A `Mapping` is already in the image's own row order.
         self.recorder.set_targets(&destination.clone().seen_as(destination.format(), 1).lone_targets(aspects)?);
         if aspects == COLOR {
-            draw(self, Shader::CopyColor(source.format().scalar_kind()), None)?;
+            draw(self, color_shader.unwrap_or(Shader::CopyColor(source.format().scalar_kind())), None)?;
         }
         if aspects.depth {
             draw(self, Shader::CopyDepth, None)?;

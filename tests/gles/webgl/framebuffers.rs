@@ -1,0 +1,77 @@
+//! When a framebuffer is complete, and what may be written to it.
+
+use super::*;
+
+fn status() -> u32 {
+    glCheckFramebufferStatus(GL_FRAMEBUFFER)
+}
+
+#[test]
+fn webgl_1_has_three_points_for_depth_and_stencil() {
+    let gl = webgl(1);
+    draw_into(gl.bind_new_texture_2d(4, 4, RED), 0);
+    let depth = attach_new_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT16, 4);
+    let both = attach_new_renderbuffer(GL_DEPTH_STENCIL_ATTACHMENT, GL_DEPTH_STENCIL, 4);
+    assert_eq!(status(), GL_FRAMEBUFFER_UNSUPPORTED);
+    glClear(GL_COLOR_BUFFER_BIT);
+    assert_error(GL_INVALID_FRAMEBUFFER_OPERATION);
+    for (point, expected) in [(GL_DEPTH_ATTACHMENT, depth), (GL_DEPTH_STENCIL_ATTACHMENT, both)] {
+        let (question, mut name) = (GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, 0);
+        unsafe { glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, point, question, &mut name) };
+        assert_eq!(name as u32, expected);
+    }
+
+    unsafe { glDeleteRenderbuffers(1, &both) };
+    assert_eq!((status(), gl.integer(GL_DEPTH_BITS), gl.integer(GL_STENCIL_BITS)), (GL_FRAMEBUFFER_COMPLETE, 16, 0));
+    attach_new_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_STENCIL, 4);
+    assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+}
+
+#[test]
+fn attachments_have_one_size_and_are_not_repeated() {
+    let gl = webgl(2);
+    let texture = gl.bind_new_texture_2d(4, 4, RED);
+    draw_into(texture, 0);
+    attach_new_renderbuffer(GL_COLOR_ATTACHMENT1, GL_RGBA8, 8);
+    assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_DIMENSIONS);
+    assert_eq!(gl.pixel(0, 0), [0xAA; 4]);
+    assert_error(GL_INVALID_FRAMEBUFFER_OPERATION);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT1, GL_TEXTURE_2D, texture, 0);
+    assert_eq!(status(), GL_FRAMEBUFFER_UNSUPPORTED);
+}
+
+#[test]
+fn each_draw_buffer_gets_its_own_kind_of_number() {
+    let gl = webgl(2);
+    use_triangle(&gl, PAINT_GREEN);
+    glBindFramebuffer(GL_FRAMEBUFFER, generate(glGenFramebuffers));
+    attach_new_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8UI, 4);
+    assert_refused(&gl);
+    glClear(GL_COLOR_BUFFER_BIT);
+    assert_error(GL_INVALID_OPERATION);
+    unsafe { glClearBufferiv(GL_COLOR, 0, [0; 4].as_ptr()) };
+    assert_error(GL_INVALID_OPERATION);
+    unsafe { glClearBufferuiv(GL_COLOR, 0, [0; 4].as_ptr()) };
+    glColorMask(0, 0, 0, 0);
+    assert_drawn(&gl);
+}
+
+#[test]
+fn a_draw_buffer_needs_an_output() {
+    let gl = webgl(2);
+    gl.use_fullscreen_program("void main() { color = vec4(1); }");
+    draw_into(gl.bind_new_texture_2d(4, 4, RED), 0);
+    attach_new_renderbuffer(GL_COLOR_ATTACHMENT1, GL_RGBA8, 4);
+    assert_drawn(&gl);
+    unsafe { glDrawBuffers(2, [GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1].as_ptr()) };
+    assert_refused(&gl);
+}
+
+#[test]
+fn a_blit_needs_each_buffer_that_it_writes() {
+    let gl = webgl(2);
+    draw_into(gl.bind_new_texture_2d(4, 4, RED), 0);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    glBlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT, GL_NEAREST);
+    assert_error(GL_INVALID_OPERATION);
+}
