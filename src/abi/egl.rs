@@ -81,6 +81,7 @@ macro_rules! returned {
 }
 
 returned! {
+    () => (), |()| (), |_| ();
     () => u32, |()| 1, |_| 0;
     () => i32, |()| 1, |_| 0;
     i32 => i32, |value| value, |_| 0;

@@ -20,7 +20,8 @@ pub struct BlobCache(Mutex<Option<(Store, u64)>>);
 impl BlobCache {
     pub fn store(&self, device: &Device) {
         let made = device.pipelines_made();
-        let due = self.0.lock().as_mut().and_then(|(store, stored)| (mem::replace(stored, made) != made).then_some(*store));
+        let due =
+            self.0.lock().as_mut().and_then(|(store, stored)| (mem::replace(stored, made) != made).then_some(*store));
         if let Some(store) = due
             && let Some(blob) = device.export_pipelines()
         {

@@ -289,7 +289,7 @@ impl<'a> Probe<'a> {
                 $(features.set(Features::$extra, found.$extra_field == vk::TRUE);)*
             )+};
         }
-        use ash::{ext::*, khr::dynamic_rendering_local_read};
+        use ash::khr::dynamic_rendering_local_read;
         with_extension_features!(probe);
 
         let library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT =

@@ -92,8 +92,10 @@ impl Context {
         }
         if self.captured_vertices().is_some() && !counts.is_empty() {
             self.prepare_draw()?;
-            let mut captured = calls.clone().map(|call| Ok(self.validate_room(call)?.saturating_mul(call.instances.count)));
-            let count = captured.try_fold(0, |sum: u32, count: GlResult<u32>| count.map(|count| sum.saturating_add(count)))?;
+            let mut captured =
+                calls.clone().map(|call| Ok(self.validate_room(call)?.saturating_mul(call.instances.count)));
+            let count =
+                captured.try_fold(0, |sum: u32, count: GlResult<u32>| count.map(|count| sum.saturating_add(count)))?;
             self.validate_room(Call { mode, count, instances: 1.into(), source: source(0) })?;
         }
         let drawn = (0..).zip(calls).try_for_each(|(id, Call { count, instances, source, .. })| {

@@ -103,8 +103,7 @@ impl Encoder<'_> {
             colors.push(target.as_ref().map_or_else(Default::default, |target| {
                 let is_unwanted =
                     pass.discarded.colors >> slot & 1 != 0 || (target.resolved.is_some() && !pass.keeps_samples);
-                let info =
-                    attach(target, as_color, is_unwanted).describe(clear.colors[slot].map(color_value));
+                let info = attach(target, as_color, is_unwanted).describe(clear.colors[slot].map(color_value));
                 let Some(resolved) = &target.resolved else { return info };
                 with_resolve(info, resolved, attach(resolved, Access::ColorTarget.into(), false).layout)
             }));

@@ -1,6 +1,9 @@
 //! Displays and contexts as ANGLE's users ask for them.
 
-use std::{slice, sync::atomic::{AtomicU32, Ordering::Relaxed}};
+use std::{
+    slice,
+    sync::atomic::{AtomicU32, Ordering::Relaxed},
+};
 
 use parking_lot::Mutex;
 
@@ -133,7 +136,9 @@ fn a_program_can_keep_the_pipeline_cache() {
     static BLOBS: Mutex<Vec<[Vec<u8>; 2]>> = Mutex::new(Vec::new());
     static LOADS: AtomicU32 = AtomicU32::new(0);
     unsafe extern "system" fn store(key: *const u8, key_size: usize, value: *const u8, size: usize) {
-        BLOBS.lock().push([(key, key_size), (value, size)].map(|(at, size)| unsafe { slice::from_raw_parts(at, size) }.to_vec()));
+        BLOBS.lock().push(
+            [(key, key_size), (value, size)].map(|(at, size)| unsafe { slice::from_raw_parts(at, size) }.to_vec()),
+        );
     }
     unsafe extern "system" fn load(key: *const u8, key_size: usize, value: *mut u8, size: usize) -> usize {
         let blobs = BLOBS.lock();
@@ -148,7 +153,11 @@ fn a_program_can_keep_the_pipeline_cache() {
     in_own_process(&[], || {
         for round in 0..2 {
             for error in [EGL_SUCCESS, EGL_BAD_PARAMETER] {
-                eglSetBlobCacheFuncsANDROID(surfaceless_display(), store as *const () as usize, load as *const () as usize);
+                eglSetBlobCacheFuncsANDROID(
+                    surfaceless_display(),
+                    store as *const () as usize,
+                    load as *const () as usize,
+                );
                 std::assert_eq!(eglGetError(), error);
             }
             let gl = TestContext::es3();

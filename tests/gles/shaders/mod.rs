@@ -1,5 +1,6 @@
 //! What shaders compute, checked by running them.
 
+mod adapted;
 mod blocks;
 mod compute;
 mod desktop;

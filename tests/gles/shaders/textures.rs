@@ -4,7 +4,12 @@ use super::{assert_checks_hold, use_checks};
 use crate::support::*;
 
 /// Binds a complete texture with nearest filtering, whose levels halve from `size`. `texel` gets the level and x, y, z.
-fn bind_texture<T: bytemuck::Pod>(target: u32, formats: [u32; 3], size: [i32; 3], texel: impl Fn(i32, [i32; 3]) -> T) {
+pub fn bind_texture<T: bytemuck::Pod>(
+    target: u32,
+    formats: [u32; 3],
+    size: [i32; 3],
+    texel: impl Fn(i32, [i32; 3]) -> T,
+) {
     glBindTexture(target, generate(glGenTextures));
     glTexParameteri(target, GL_TEXTURE_MIN_FILTER, GL_NEAREST_MIPMAP_NEAREST as i32);
     glTexParameteri(target, GL_TEXTURE_MAG_FILTER, GL_NEAREST as i32);

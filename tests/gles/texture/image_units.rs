@@ -120,8 +120,7 @@ fn a_texture_that_egl_shares_takes_stores_and_stays_shared() {
     let texture = bind_new(GL_TEXTURE_2D);
     glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 2, 1);
     patch([0, 0, 2, 1], BLUE);
-    let shared =
-        unsafe { eglCreateImage(gl.display, gl.context, EGL_GL_TEXTURE_2D, texture as usize, ptr::null()) };
+    let shared = unsafe { eglCreateImage(gl.display, gl.context, EGL_GL_TEXTURE_2D, texture as usize, ptr::null()) };
     bind_new_nearest(&gl, GL_TEXTURE_2D);
     glEGLImageTargetTexture2DOES(GL_TEXTURE_2D, shared);
     glBindImageTexture(0, texture, 0, 0, 0, GL_WRITE_ONLY, GL_RGBA8);
