@@ -19,11 +19,12 @@ fn attribute(config: usize, name: i32) -> i32 {
 }
 
 #[test]
-fn with_no_color_asked_for_the_smallest_buffers_come_first() {
-    let names = [EGL_BUFFER_SIZE, EGL_SAMPLES, EGL_DEPTH_SIZE, EGL_STENCIL_SIZE, EGL_CONFIG_ID];
+fn with_no_color_asked_for_the_smallest_buffers_come_first_in_each_group() {
+    let names =
+        [EGL_CONFIG_SELECT_GROUP_EXT, EGL_BUFFER_SIZE, EGL_SAMPLES, EGL_DEPTH_SIZE, EGL_STENCIL_SIZE, EGL_CONFIG_ID];
     let keys: Vec<_> = choose(&[]).into_iter().map(|config| names.map(|name| attribute(config, name))).collect();
     assert!(keys.is_sorted());
-    assert_eq!(keys[0][..4], [16, 0, 0, 0]);
+    assert_eq!(keys[0][..5], [0, 16, 0, 0, 0]);
 }
 
 #[test]

@@ -22,11 +22,36 @@ mod windows;
 #[cfg(unix)]
 pub mod x11;
 
+use std::{
+    thread,
+    time::{Duration, Instant},
+};
+
 #[cfg(windows)]
 pub use self::win32::Desktop;
 #[cfg(unix)]
 pub use self::x11::Desktop;
 use crate::support::*;
+
+impl Desktop {
+    /// Rows count from the top.
+    #[track_caller]
+    fn assert_shows(&self, [x, y]: [i32; 2], color: Color) {
+        assert_becomes(|| self.shown(x, y), color, 0);
+    }
+}
+
+/// Checks a pixel on the screen. A frame gets there in its own time: Mesa 26 presents from a thread of its own.
+#[track_caller]
+fn assert_becomes(look: impl Fn() -> Color, expected: Color, tolerance: u8) {
+    let deadline = Instant::now() + Duration::from_secs(20);
+    let mut color = look();
+    while has_pixels() && !is_near(color, expected, tolerance) && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(5));
+        color = look();
+    }
+    assert_near(color, expected, tolerance);
+}
 
 /// Checks that a command failed, with `code`.
 #[track_caller]

@@ -41,7 +41,7 @@ fn a_context_draws_in_a_raw_window_and_holds_it_until_it_is_dropped() {
     context.set_vsync(false).unwrap();
     assert_eq!(clear_and_read(0.0, [59, 49]), GREEN);
     context.swap_buffers().unwrap();
-    assert_eq!(desktop.shown(59, 49), GREEN);
+    desktop.assert_shows([59, 49], GREEN);
     assert_eq!(Rc::strong_count(&desktop), 2);
     drop(context);
     assert_eq!(Rc::strong_count(&desktop), 1);

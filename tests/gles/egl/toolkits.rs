@@ -51,7 +51,7 @@ fn an_xlib_window_may_be_given_as_32_bits() {
     let gl = TestContext::on_surface(desktop.display, surface, Options::default());
     gl.clear(GREEN);
     assert_eq!(eglSwapBuffers(gl.display, gl.surface), 1);
-    assert_eq!(desktop.shown(0, 0), GREEN);
+    desktop.assert_shows([0, 0], GREEN);
 }
 
 #[test]
@@ -70,6 +70,6 @@ fn a_config_has_a_visual_of_depth_32_whose_windows_show_their_frames() {
         desktop.resize([size; 2]);
         gl.clear(color);
         assert_eq!(eglSwapBuffers(gl.display, gl.surface), 1);
-        assert_eq!(desktop.shown_on_screen(size - 1, size - 1), color);
+        assert_becomes(|| desktop.shown_on_screen(size - 1, size - 1), color, 0);
     }
 }

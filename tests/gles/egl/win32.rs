@@ -99,7 +99,7 @@ fn a_window_with_no_area_takes_frames_and_shows_them_again_once_it_has_one() {
         gl.clear(color);
         assert_eq!(eglSwapBuffers(gl.display, gl.surface), 1);
     }
-    assert_eq!(desktop.shown(19, 19), GREEN);
+    desktop.assert_shows([19, 19], GREEN);
 }
 
 #[test]

@@ -26,14 +26,19 @@ fn every_kind_of_window_shows_its_frame_right_side_up() {
         ([10, 10, 10, 2], 0),
         ([16; 4], 0),
     ] {
+        eprintln!("{color:?}, {samples} samples");
         let gl = desktop.context(Options { color, samples, ..Options::default() });
         gl.clear(GREEN);
         swap(&gl);
-        assert_eq!(desktop.shown(0, 0), GREEN, "{color:?}, {samples} samples");
+        desktop.assert_shows([0, 0], GREEN);
         gl.draw_fullscreen(RED_OVER_BLUE);
-        assert_eq!([gl.pixel(0, 15), gl.pixel(0, 0)], [RED, BLUE]);
+        // Half floats cannot be read as bytes.
+        if color[0] != 16 {
+            assert_eq!([gl.pixel(0, 15), gl.pixel(0, 0)], [RED, BLUE]);
+        }
         swap(&gl);
-        assert_eq!([desktop.shown(0, 0), desktop.shown(0, 15)], [RED, BLUE], "{color:?}, {samples} samples");
+        desktop.assert_shows([0, 0], RED);
+        desktop.assert_shows([0, 15], BLUE);
     }
 }
 
@@ -67,7 +72,7 @@ fn an_srgb_window_shows_encoded_colors() {
     let gl = desktop.context(Options { surface: &[EGL_GL_COLORSPACE, EGL_GL_COLORSPACE_SRGB], ..Options::default() });
     gl.draw_fullscreen("void main() { color = vec4(0.5, 0, 1, 1); }");
     swap(&gl);
-    assert_near(desktop.shown(0, 0), [188, 0, 255, 255], 1);
+    assert_becomes(|| desktop.shown(0, 0), [188, 0, 255, 255], 1);
 }
 
 #[test]
@@ -86,7 +91,8 @@ fn the_next_frame_follows_a_resize_at_either_swap_interval() {
             gl.draw();
             swap(&gl);
         }
-        assert_eq!([desktop.shown(width - 1, 0), desktop.shown(width - 1, height - 1)], [RED, BLUE]);
+        desktop.assert_shows([width - 1, 0], RED);
+        desktop.assert_shows([width - 1, height - 1], BLUE);
     }
 }
 
@@ -100,7 +106,7 @@ fn a_resize_in_the_middle_of_a_frame_costs_at_most_that_frame() {
         swap(&gl);
         gl.clear(GREEN);
         swap(&gl);
-        assert_eq!(desktop.shown(49 + samples, 49), GREEN);
+        desktop.assert_shows([49 + samples, 49], GREEN);
     }
 }
 
@@ -111,7 +117,8 @@ fn a_preserved_frame_outlasts_swaps_and_a_resize() {
     gl.draw_fullscreen(RED_OVER_BLUE);
     assert_eq!(eglSurfaceAttrib(gl.display, gl.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED), 1);
     (0..5).for_each(|_| swap(&gl));
-    assert_eq!([desktop.shown(0, 0), desktop.shown(0, 15)], [RED, BLUE]);
+    desktop.assert_shows([0, 0], RED);
+    desktop.assert_shows([0, 15], BLUE);
     assert_eq!(query(&gl, EGL_BUFFER_AGE_EXT), 1);
     swap(&gl);
     desktop.resize([32, 32]);
@@ -146,7 +153,7 @@ fn a_damage_region_is_set_once_a_frame_after_the_age_is_asked_for() {
         glViewport(0, 0, 4, 4);
         gl.draw_color(GREEN);
         swap(&gl);
-        assert_eq!(desktop.shown(0, 15), GREEN);
+        desktop.assert_shows([0, 15], GREEN);
     }
     eglSurfaceAttrib(gl.display, gl.surface, EGL_SWAP_BEHAVIOR, EGL_BUFFER_PRESERVED);
     assert_fails(set_region(), EGL_BAD_MATCH);
@@ -162,7 +169,8 @@ fn damage_is_shown_and_may_reach_past_the_window() {
         |count| unsafe { eglSwapBuffersWithDamageKHR(gl.display, gl.surface, damage.as_mut_ptr(), count) };
     assert_fails(swap_damaged(-1), EGL_BAD_PARAMETER);
     assert_eq!(swap_damaged(2), 1);
-    assert_eq!([desktop.shown(0, 0), desktop.shown(15, 15)], [GREEN; 2]);
+    desktop.assert_shows([0, 0], GREEN);
+    desktop.assert_shows([15, 15], GREEN);
 }
 
 #[test]
@@ -195,7 +203,7 @@ fn a_window_has_one_surface_at_a_time_and_must_exist() {
     let second = TestContext::on_surface(gl.display, create(desktop.window), Options::default());
     second.clear(GREEN);
     swap(&second);
-    assert_eq!(desktop.shown(0, 0), GREEN);
+    desktop.assert_shows([0, 0], GREEN);
 }
 
 #[test]
@@ -222,7 +230,7 @@ fn an_xcb_window_shows_its_frame() {
     let gl = TestContext::on_surface(display, surface, Options::default());
     gl.clear(BLUE);
     swap(&gl);
-    assert_eq!(desktop.shown(0, 0), BLUE);
+    desktop.assert_shows([0, 0], BLUE);
     drop(gl);
     eglTerminate(display);
 }
@@ -237,7 +245,7 @@ fn a_suboptimal_swapchain_is_replaced_but_not_in_every_frame() {
             for color in [RED, GREEN, BLUE].repeat(2) {
                 gl.clear(color);
                 swap(&gl);
-                assert_eq!(desktop.shown(0, 0), color);
+                desktop.assert_shows([0, 0], color);
             }
             assert_eq!(control.swapchains_created.load(SeqCst), 2);
         });

@@ -44,10 +44,13 @@ pub const WHITE: Color = [255; 4];
 /// A fragment shader for [`TestContext::draw_fullscreen`] that shows the 2D texture of unit 0.
 pub const SAMPLE_TEXTURE: &str = "uniform sampler2D image; void main() { color = texture(image, uv); }";
 
+pub fn is_near(actual: Color, expected: Color, tolerance: u8) -> bool {
+    actual.iter().zip(expected).all(|(actual, expected)| actual.abs_diff(expected) <= tolerance)
+}
+
 #[track_caller]
 pub fn assert_near(actual: Color, expected: Color, tolerance: u8) {
-    let is_near = actual.iter().zip(expected).all(|(actual, expected)| actual.abs_diff(expected) <= tolerance);
-    assert!(is_near, "{actual:?} is not within {tolerance} of {expected:?}");
+    assert!(is_near(actual, expected, tolerance), "{actual:?} is not within {tolerance} of {expected:?}");
 }
 
 /// Takes the GL error, and checks it.
