@@ -13,8 +13,9 @@ pub struct Encoding {
     pub matrix: Matrix,
     /// Otherwise black is 16 and white is 235, in 8 bits.
     pub is_full_range: bool,
-    /// More than 8 lie at the top of 16.
+    /// They lie at the top of the `stored_bits` of a channel.
     pub bits: u32,
+    pub stored_bits: u32,
 }
 
 impl Encoding {
@@ -29,7 +30,7 @@ impl Encoding {
         let colors = [[1.0; 3], [0.0, -from_cb * blue / green, from_cb], [from_cr, -from_cr * red / green, 0.0]];
 
         // All of these are in the codes of `bits` bits.
-        let sampled_one = if self.bits == 8 { 255.0 } else { 65535.0 / (1 << (16 - self.bits)) as f32 };
+        let sampled_one = ((1 << self.stored_bits) - 1) as f32 / (1 << (self.stored_bits - self.bits)) as f32;
         let (step, greatest) = ((1 << (self.bits - 8)) as f32, ((1 << self.bits) - 1) as f32);
         let (black, ranges) = match self.is_full_range {
             true => (0.0, [greatest; 3]),

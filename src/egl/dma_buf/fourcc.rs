@@ -15,7 +15,8 @@ pub struct Part {
 pub struct Fourcc {
     pub code: i32,
     pub parts: &'static [Part],
-    /// For Y′CbCr: the part and the channel that hold each of Y′, Cb and Cr, and how many of their bits count.
+    /// For Y′CbCr: the part and the channel that hold each of Y′, Cb and Cr, and how many of their bits count. If
+    /// the first part has alpha, that is the image's.
     pub video: Option<([[usize; 2]; 3], u32)>,
 }
 
@@ -43,6 +44,9 @@ const PAIRED: [[usize; 2]; 3] = [[0, 0], [1, 0], [1, 1]];
 const PAIRED_CR_FIRST: [[usize; 2]; 3] = [[0, 0], [1, 1], [1, 0]];
 const APART: [[usize; 2]; 3] = [[0, 0], [1, 0], [2, 0]];
 const APART_CR_FIRST: [[usize; 2]; 3] = [[0, 0], [2, 0], [1, 0]];
+const PACKED_422: [[usize; 2]; 3] = [[0, 0], [1, 1], [1, 3]];
+const PACKED_444: [[usize; 2]; 3] = [[0, 1], [0, 0], [0, 2]];
+const PACKED_444_CR_FIRST: [[usize; 2]; 3] = [[0, 2], [0, 1], [0, 0]];
 
 pub const ALL: &[Fourcc] = &[
     rgb!(b"AR24", Bgra8),
@@ -73,8 +77,19 @@ pub const ALL: &[Fourcc] = &[
     video!(b"YV12", [0: R8 / [1, 1], 1: R8 / [2, 2], 2: R8 / [2, 2]], APART_CR_FIRST, 8),
     video!(b"YU16", [0: R8 / [1, 1], 1: R8 / [2, 1], 2: R8 / [2, 1]], APART, 8),
     video!(b"YU24", [0: R8 / [1, 1], 1: R8 / [1, 1], 2: R8 / [1, 1]], APART, 8),
-    video!(b"YUYV", [0: Rg8 / [1, 1], 0: Rgba8 / [2, 1]], [[0, 0], [1, 1], [1, 3]], 8),
+    video!(b"YUYV", [0: Rg8 / [1, 1], 0: Rgba8 / [2, 1]], PACKED_422, 8),
+    video!(b"YVYU", [0: Rg8 / [1, 1], 0: Rgba8 / [2, 1]], [[0, 0], [1, 3], [1, 1]], 8),
     video!(b"UYVY", [0: Rg8 / [1, 1], 0: Rgba8 / [2, 1]], [[0, 1], [1, 0], [1, 2]], 8),
+    video!(b"VYUY", [0: Rg8 / [1, 1], 0: Rgba8 / [2, 1]], [[0, 1], [1, 2], [1, 0]], 8),
+    video!(b"Y210", [0: Rg16 / [1, 1], 0: Rgba16 / [2, 1]], PACKED_422, 10),
+    video!(b"Y212", [0: Rg16 / [1, 1], 0: Rgba16 / [2, 1]], PACKED_422, 12),
+    video!(b"Y216", [0: Rg16 / [1, 1], 0: Rgba16 / [2, 1]], PACKED_422, 16),
+    video!(b"AYUV", [0: Rgba8 / [1, 1]], PACKED_444_CR_FIRST, 8),
+    video!(b"XYUV", [0: Rgbx8 / [1, 1]], PACKED_444_CR_FIRST, 8),
+    video!(b"Y410", [0: Rgb10A2 / [1, 1]], PACKED_444, 10),
+    video!(b"XV30", [0: Rgb10X2 / [1, 1]], PACKED_444, 10),
+    video!(b"Y412", [0: Rgba16 / [1, 1]], PACKED_444, 12),
+    video!(b"Y416", [0: Rgba16 / [1, 1]], PACKED_444, 16),
 ];
 
 impl Fourcc {

@@ -164,14 +164,21 @@ pub fn import(device: &Arc<Device>, attributes: &[Attribute]) -> EglResult<(Shar
                 let planes = vec![dma_buf.planes[part.plane].clone()];
                 Image::import(device, part.format, size, &DmaBuf { modifier, planes })
             };
+            let luma = fourcc.parts[0].format;
+            let stored_bits = luma.color_bits()[0].into();
             let video = Video {
                 parts: fourcc.parts.iter().map(import_part).collect::<Result<_, _>>()?,
                 channels,
-                encoding: Encoding { matrix: request.matrix, is_full_range: request.is_full_range, bits },
-                subsampling: fourcc.parts[1].subsampling,
+                encoding: Encoding { matrix: request.matrix, is_full_range: request.is_full_range, bits, stored_bits },
+                subsampling: fourcc.parts[channels[1][0]].subsampling,
                 is_between: request.is_between.map(|hint| hint.unwrap_or(true)),
             };
-            let format = if bits > 8 { Format::Rgb10X2 } else { Format::Rgbx8 };
+            let format = match (bits > 8, luma.has_alpha()) {
+                (false, false) => Format::Rgbx8,
+                (false, true) => Format::Rgba8,
+                (true, false) => Format::Rgb10X2,
+                (true, true) => Format::Rgba16F,
+            };
             let colors = Image::new(device, ImageDescription::flat(format, [width, height], 1))?;
             SharedImage { video: Some(Arc::new(video)), ..SharedImage::whole(colors) }
         }

@@ -28,7 +28,8 @@ fn modifiers(device: &Device, fourcc: Fourcc) -> Vec<Modifier> {
             let is_fit =
                 |code| of_part.iter().any(|other| other.code == code && other.planes == 1 && other.support.filterable);
             // Two views of one plane agree on its tiles only if their texels have one size.
-            common.retain(|modifier| is_fit(modifier.code) && (fourcc.planes() > 1 || modifier.code == LINEAR));
+            let may_be_tiled = fourcc.planes() == fourcc.parts.len();
+            common.retain(|modifier| is_fit(modifier.code) && (may_be_tiled || modifier.code == LINEAR));
         }
     }
     common

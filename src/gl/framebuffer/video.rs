@@ -22,8 +22,10 @@ uniform vec4 values[5];
 out vec4 color;
 void main() {
     vec2 chroma = values[4].xy + values[4].zw * gl_FragCoord.xy;
-    color = values[3] + values[0] * texelFetch(parts[0], ivec2(gl_FragCoord.xy), 0).r
+    vec4 luma = texelFetch(parts[0], ivec2(gl_FragCoord.xy), 0);
+    vec4 sum = values[3] + values[0] * luma.r
         + values[1] * textureLod(parts[1], chroma, 0.0).r + values[2] * textureLod(parts[2], chroma, 0.0).r;
+    color = vec4(clamp(sum.rgb, 0.0, 1.0), luma.a);
 }";
 
 pub struct Video {
@@ -40,13 +42,13 @@ pub struct Video {
 impl Video {
     /// The shader's `values`.
     fn values(&self) -> [[f32; 4]; 5] {
-        let [luma, cb, cr, [red, green, blue]] = self.encoding.weights();
-        let [luma, cb, cr] = [luma, cb, cr].map(|[red, green, blue]| [red, green, blue, 0.0]);
+        let [luma, cb, cr, constant] = self.encoding.weights().map(|[red, green, blue]| [red, green, blue, 0.0]);
+        let chroma_size = self.parts[self.channels[1][0]].description.extent;
         let [[x, x_step], [y, y_step]] = [0, 1].map(|axis| {
-            let (texels, step) = (self.parts[1].description.extent[axis] as f32, 1.0 / self.subsampling[axis] as f32);
+            let (texels, step) = (chroma_size[axis] as f32, 1.0 / self.subsampling[axis] as f32);
             [if self.is_between[axis] { 0.0 } else { 0.5 - 0.5 * step }, step].map(|length| length / texels)
         });
-        [luma, cb, cr, [red, green, blue, 1.0], [x, y, x_step, y_step]]
+        [luma, cb, cr, constant, [x, y, x_step, y_step]]
     }
 }
 
@@ -61,7 +63,8 @@ impl Context {
         let view = |[part, channel]: [usize; 2]| {
             let image: &Arc<Image> = &video.parts[part];
             let whole = ViewDescription::flat(image.description.format, 0, 0);
-            image.sampled_view(ViewDescription { swizzle: [IDENTITY_SWIZZLE[channel]; 4], ..whole })
+            let swizzle = [channel, 1, 2, 3].map(|channel| IDENTITY_SWIZZLE[channel]);
+            image.sampled_view(ViewDescription { swizzle, ..whole })
         };
         let views = video.channels.into_iter().map(view).collect::<Result<Vec<_>, _>>()?;
         let smooth = SamplerDescription {

@@ -27,6 +27,22 @@ const FORMATS: &[(&str, u32, [usize; 2], [Samples; 3])] = &[
     ("YU24", 8, [1, 1], [[0, 0, 1], [1, 0, 1], [2, 0, 1]]),
     ("YUYV", 8, [2, 1], [[0, 0, 2], [0, 1, 4], [0, 3, 4]]),
     ("UYVY", 8, [2, 1], [[0, 1, 2], [0, 0, 4], [0, 2, 4]]),
+    ("YVYU", 8, [2, 1], [[0, 0, 2], [0, 3, 4], [0, 1, 4]]),
+    ("VYUY", 8, [2, 1], [[0, 1, 2], [0, 2, 4], [0, 0, 4]]),
+    ("Y210", 10, [2, 1], [[0, 0, 2], [0, 1, 4], [0, 3, 4]]),
+    ("Y212", 12, [2, 1], [[0, 0, 2], [0, 1, 4], [0, 3, 4]]),
+    ("Y216", 16, [2, 1], [[0, 0, 2], [0, 1, 4], [0, 3, 4]]),
+];
+
+/// The formats with one word for each pixel: its bytes, the bits of a sample, the lowest bit of each of Y′, Cb and Cr,
+/// and whether the highest bits are alpha.
+const WORD_FORMATS: &[(&str, usize, u32, [u32; 3], bool)] = &[
+    ("AYUV", 4, 8, [16, 8, 0], true),
+    ("XYUV", 4, 8, [16, 8, 0], false),
+    ("Y410", 4, 10, [10, 0, 20], true),
+    ("XV30", 4, 10, [10, 0, 20], false),
+    ("Y412", 8, 12, [20, 4, 36], true),
+    ("Y416", 8, 16, [16, 0, 32], true),
 ];
 
 /// The shares of red and blue in luma, by ITU-R BT.601, BT.709 and BT.2020.
@@ -95,6 +111,27 @@ fn each_format_shows_its_colors_under_each_matrix_and_range() {
                     assert_near(pixels[index], color, 2);
                 }
             }
+        }
+    });
+}
+
+#[test]
+fn a_format_with_one_word_for_each_pixel_shows_its_color_and_any_alpha() {
+    both_ways(|gl| {
+        gl.use_fullscreen_program(SAMPLE_EXTERNAL);
+        let offered = offered_formats(gl);
+        std::assert!(offered.contains(&"AYUV".to_owned()));
+        for &(code, size, bits, shifts, has_alpha) in WORD_FORMATS {
+            if !offered.contains(&code.to_owned()) {
+                continue;
+            }
+            let codes = encode([230, 40, 90, 255], MATRICES[0].1, false, bits);
+            // Bits that alternate are a third, however many they are.
+            let third = 0x5555_5555_5555_5555 & u64::MAX << (shifts.iter().max().unwrap() + bits);
+            let word = codes.into_iter().zip(shifts).fold(third, |word, (code, shift)| word | u64::from(code) << shift);
+            let memory = Memory::new(&word.to_le_bytes()[..size].repeat(PLANE_BYTES / size));
+            show(gl, &memory.describe(code, [16, 16], &[[0, PITCH]]), &[]);
+            assert_near(gl.pixel(9, 5), [230, 40, 90, if has_alpha { 85 } else { 255 }], 2);
         }
     });
 }
