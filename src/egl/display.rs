@@ -45,7 +45,7 @@ const DISPLAY_EXTENSIONS: &CStr = c"EGL_ANDROID_blob_cache EGL_ANGLE_create_cont
     EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace EGL_KHR_gl_renderbuffer_image \
     EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image EGL_KHR_gl_texture_cubemap_image EGL_KHR_image_base \
     EGL_KHR_no_config_context EGL_KHR_reusable_sync EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage \
-    EGL_KHR_wait_sync";
+    EGL_KHR_wait_sync EGL_MESA_configless_context";
 
 /// Every display that was ever asked for: their handles stay valid for the life of the process.
 static DISPLAYS: Mutex<Vec<&'static Display>> = Mutex::new(Vec::new());
