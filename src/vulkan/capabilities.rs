@@ -67,7 +67,8 @@ bitflags::bitflags! {
         const PIPELINE_STATISTICS = 1 << 38;
         const MIRROR_CLAMP = 1 << 39;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
-        const DEFAULT_POINT_SIZE = 1 << 47;
+        /// And a buffer view can be for reading only, which the formats of three channels need.
+        const MAINTENANCE5 = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
         const LINEAR_WINDOW_VIEWS = 1 << 48;
         /// Dynamic rendering has input attachments.
@@ -88,7 +89,7 @@ bitflags::bitflags! {
 /// The extensions behind each feature that has any.
 const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::DEPTH_CLIP_CONTROL, ext::depth_clip_control::NAME),
-    (Features::DEFAULT_POINT_SIZE, khr::maintenance5::NAME),
+    (Features::MAINTENANCE5, khr::maintenance5::NAME),
     (Features::PROVOKING_VERTEX, ext::provoking_vertex::NAME),
     (Features::TRANSFORM_FEEDBACK, ext::transform_feedback::NAME),
     (Features::PUSH_DESCRIPTOR, khr::push_descriptor::NAME),
@@ -163,7 +164,7 @@ impl Capabilities {
             formats: FormatTable::new(
                 |format| probe.format(format),
                 |format, usage| probe.samples(format, usage),
-                disabled,
+                |mask| disabled(mask) || (mask == "rgb32_buffers" && !features.contains(Features::MAINTENANCE5)),
             ),
             can_present,
             can_present_damage: can_present && probe.has(khr::incremental_present::NAME),
@@ -280,7 +281,10 @@ impl<'a> Probe<'a> {
     }
 
     fn features(&self) -> Features {
-        use ash::{ext::*, khr::maintenance5};
+        use ash::{
+            ext::*,
+            khr::{dynamic_rendering_local_read, maintenance5},
+        };
         let mut features = Features::FINE_ALIGNMENT | Features::OPTIONAL_VERTEX_FORMATS;
         macro_rules! probe {
             ($($feature:ident: $extension:ident, $structure:ident { $($field:ident),+ $(; $extra:ident: $extra_field:ident)* })+) => {$(
@@ -289,7 +293,6 @@ impl<'a> Probe<'a> {
                 $(features.set(Features::$extra, found.$extra_field == vk::TRUE);)*
             )+};
         }
-        use ash::khr::dynamic_rendering_local_read;
         with_extension_features!(probe);
 
         let library: vk::PhysicalDeviceGraphicsPipelineLibraryPropertiesEXT =
@@ -345,7 +348,7 @@ macro_rules! with_extension_features {
     ($apply:ident) => {
         $apply! {
             DEPTH_CLIP_CONTROL: depth_clip_control, PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
-            DEFAULT_POINT_SIZE: maintenance5, PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
+            MAINTENANCE5: maintenance5, PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
             PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT {
                 provoking_vertex_last;
                 CAPTURE_PROVOKING_VERTEX: transform_feedback_preserves_provoking_vertex

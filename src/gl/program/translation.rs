@@ -38,7 +38,7 @@ impl Translation {
         options.zero_based_instance_id = capabilities.has(Features::BASE_INSTANCE);
         options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
         options.capture = capture;
-        options.default_point_size = !capabilities.has(Features::DEFAULT_POINT_SIZE);
+        options.default_point_size = !capabilities.has(Features::MAINTENANCE5);
         options.fetch.absent = u8::MAX;
         options.point_size_range = Some(capabilities.limits.point_sizes);
         options.clamp_references = capabilities.formats.stores_depth_as_float();

@@ -25,12 +25,15 @@ pub use self::{
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
-/// The layer's warning that a fragment output has no attachment. Vulkan's section "Fragment Output Interface" has the
-/// value discarded, as GL does, and only a variant of the shader for each set of draw buffers would avoid the warning.
+/// The layer's warnings that a fragment output has no attachment, or one of another type, which we give a write mask of 0.
+/// Vulkan's section "Fragment Output Interface" has the value discarded in both cases, and only a variant of the shader
+/// for each set of draw buffers would avoid the warnings.
 const EXEMPT_MESSAGES: &[&CStr] = &[
     c"Undefined-Value-ShaderOutputNotConsumed",
     c"Undefined-Value-ShaderOutputNotConsumed-DynamicRendering",
-    // Its name in version 1.3.239, which also gives it for an output of another type whose write mask is 0.
+    c"Undefined-Value-ShaderFragmentOutputMismatch",
+    c"Undefined-Value-ShaderFragmentOutputMismatch-DynamicRendering",
+    // The name of both in version 1.3.239.
     c"UNASSIGNED-CoreValidation-Shader-InterfaceTypeMismatch",
 ];
 

@@ -20,9 +20,7 @@ fn use_capturing_program(gl: &TestContext, names: &[&CStr], mode: u32) {
 }
 
 fn bind_output(gl: &TestContext, index: u32, words: usize) -> u32 {
-    let buffer = gl.bind_new_buffer(GL_TRANSFORM_FEEDBACK_BUFFER, &vec![-1_i32; words]);
-    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, index, buffer);
-    buffer
+    bind_new_at(gl, GL_TRANSFORM_FEEDBACK_BUFFER, index, &vec![-1_i32; words])
 }
 
 #[test]
@@ -59,8 +57,8 @@ fn separate_buffers_capture_from_a_client_array() {
 }
 
 #[test]
-fn a_draw_that_does_not_fit_writes_nothing() {
-    let gl = TestContext::es3();
+fn in_es_3_0_a_draw_that_does_not_fit_writes_nothing() {
+    let gl = TestContext::exactly_es30();
     use_capturing_program(&gl, &[c"number"], GL_INTERLEAVED_ATTRIBS);
     bind_output(&gl, 0, 3);
     glBeginTransformFeedback(GL_LINES);
@@ -94,4 +92,20 @@ fn draws_before_and_after_a_capture_read_the_buffer_as_it_was_then() {
     glEndTransformFeedback();
     show(1);
     assert_eq!(first_row(&gl, 2), [RED, GREEN]);
+}
+
+#[test]
+fn in_es_3_2_strips_and_indices_are_captured_and_what_does_not_fit_is_dropped() {
+    let Some(gl) = es32() else { return };
+    use_capturing_program(&gl, &[c"number"], GL_INTERLEAVED_ATTRIBS);
+    bind_output(&gl, 0, 9);
+    glBeginTransformFeedback(GL_LINES);
+    let written = count(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, || {
+        glDrawArrays(GL_LINE_STRIP, 4, 3);
+        glFlush();
+        unsafe { glDrawElements(GL_LINE_LOOP, 3, GL_UNSIGNED_BYTE, [9_u8, 7, 8].as_ptr().cast()) };
+    });
+    glEndTransformFeedback();
+    assert_eq!(contents::<i32>(GL_TRANSFORM_FEEDBACK_BUFFER, 9), [4, 5, 5, 6, 9, 7, 7, 8, -1]);
+    assert_eq!(written, 4);
 }

@@ -1,15 +1,24 @@
 //! Buffers, vertex arrays and draws.
 
+mod bindings;
 mod buffers;
 mod capture;
+mod compute;
+mod geometry;
+mod indirect;
 mod ordering;
 mod primitives;
 mod rebinding;
+mod tessellation;
 mod vertices;
 
 use std::ffi::c_void;
 
 use crate::support::*;
+
+/// A vertex shader whose first three vertices cover the viewport.
+const COVER: &str = "void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0, 1); }";
+const SHOW_PAINT: &str = "flat in vec4 paint; out vec4 color; void main() { color = paint; }";
 
 /// Uses a program that draws vertex `n` as the pixel `(n, 0)`, in the colour of the GLSL expression `color`, which may
 /// use `value`: attribute 1, of type `input`.
@@ -23,7 +32,7 @@ fn use_point_program(gl: &TestContext, input: &str, color: &str) {
                 paint = {color};
             }}"
         ),
-        "flat in vec4 paint; out vec4 color; void main() { color = paint; }",
+        SHOW_PAINT,
     );
 }
 
@@ -31,6 +40,23 @@ fn use_point_program(gl: &TestContext, input: &str, color: &str) {
 fn set_color_array(pointer: *const c_void) {
     unsafe { glVertexAttribPointer(1, 4, GL_UNSIGNED_BYTE, 1, 0, pointer) };
     glEnableVertexAttribArray(1);
+}
+
+/// Binds a new buffer to a target and to its binding point `index`.
+fn bind_new_at<T: bytemuck::Pod>(gl: &TestContext, target: u32, index: u32, data: &[T]) -> u32 {
+    let buffer = gl.bind_new_buffer(target, data);
+    glBindBufferBase(target, index, buffer);
+    buffer
+}
+
+/// The result of a query around `work`.
+fn count(target: u32, work: impl FnOnce()) -> u32 {
+    let (query, mut result) = (generate(glGenQueries), 0);
+    glBeginQuery(target, query);
+    work();
+    glEndQuery(target);
+    unsafe { glGetQueryObjectuiv(query, GL_QUERY_RESULT, &mut result) };
+    result
 }
 
 fn offset(bytes: usize) -> *const c_void {

@@ -1,6 +1,6 @@
 //! A short program that makes each kind of Vulkan object, and goes on whatever fails.
 
-use std::ptr;
+use std::{ffi::CStr, ptr};
 
 use crate::support::*;
 
@@ -74,14 +74,20 @@ pub fn first_pixel() -> Color {
     pixel
 }
 
+const PASS_THROUGH: &CStr = c"attribute vec4 position; void main() { gl_Position = position; }";
+
 /// Uses a program that covers the viewport with the texture of unit 0, given [`TRIANGLE`] as attribute 0.
 pub fn use_new_program() -> u32 {
     let sources = [
-        (GL_VERTEX_SHADER, c"attribute vec4 position; void main() { gl_Position = position; }"),
+        (GL_VERTEX_SHADER, PASS_THROUGH),
         (GL_FRAGMENT_SHADER, c"uniform sampler2D image; uniform lowp vec4 shift; void main() { gl_FragColor = texture2D(image, vec2(0)) + shift; }"),
     ];
+    use_stages(&sources)
+}
+
+fn use_stages(sources: &[(u32, &CStr)]) -> u32 {
     let program = glCreateProgram();
-    for (stage, source) in sources {
+    for &(stage, source) in sources {
         let shader = glCreateShader(stage);
         unsafe { glShaderSource(shader, 1, &source.as_ptr(), ptr::null()) };
         glCompileShader(shader);
@@ -93,6 +99,35 @@ pub fn use_new_program() -> u32 {
     program
 }
 
+/// Paints a new texture green by a dispatch, which also writes the arguments of a draw of three vertices.
+fn compute_texture_and_arguments() {
+    let kernel = c"#version 310 es
+        layout(local_size_x = 4, local_size_y = 4) in; layout(std430) buffer Arguments { uvec4 arguments; };
+        layout(rgba8) writeonly uniform highp image2D image;
+        void main() { imageStore(image, ivec2(gl_LocalInvocationID), vec4(0, 1, 0, 1)); arguments.xy = uvec2(3, 1); }";
+    use_stages(&[(GL_COMPUTE_SHADER, kernel)]);
+    let texture = generate(glGenTextures);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 4, 4);
+    glBindImageTexture(0, texture, 0, 0, 0, GL_WRITE_ONLY, GL_RGBA8);
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, bind_new_buffer(GL_DRAW_INDIRECT_BUFFER, &[0; 16], GL_STATIC_COPY));
+    glDispatchCompute(1, 1, 1);
+    glMemoryBarrier(GL_ALL_BARRIER_BITS);
+}
+
+/// Adds the computed texture to the framebuffer, by an indirect draw whose vertices the GPU must convert.
+fn draw_with_es_3_1() {
+    compute_texture_and_arguments();
+    let fragment = c"#extension GL_EXT_shader_framebuffer_fetch : require
+        uniform sampler2D image; void main() { gl_FragColor = gl_LastFragData[0] + texture2D(image, vec2(0)); }";
+    use_stages(&[(GL_VERTEX_SHADER, PASS_THROUGH), (GL_FRAGMENT_SHADER, fragment)]);
+    glBindVertexArray(generate(glGenVertexArrays));
+    bind_new_buffer(GL_ARRAY_BUFFER, bytemuck::cast_slice(&[-1, -1, 3, -1, -1, 3].map(|x| x << 16)), GL_STATIC_DRAW);
+    unsafe { glVertexAttribPointer(0, 2, GL_FIXED, 0, 0, ptr::null()) };
+    glEnableVertexAttribArray(0);
+    unsafe { glDrawArraysIndirect(GL_TRIANGLES, ptr::null()) };
+}
+
 pub fn bind_new_triangle() -> u32 {
     const TRIANGLE: [f32; 6] = [-1.0, -1.0, 3.0, -1.0, -1.0, 3.0];
     let buffer = bind_new_buffer(GL_ARRAY_BUFFER, bytemuck::cast_slice(&TRIANGLE), GL_STATIC_DRAW);
@@ -101,7 +136,8 @@ pub fn bind_new_triangle() -> u32 {
     buffer
 }
 
-/// Draws a mipmapped texture into a multisampled renderbuffer, resolves it, and reads it back.
+/// Draws a mipmapped texture into a multisampled renderbuffer, resolves it, and reads it back. Then does the same
+/// for a texture that a dispatch paints.
 pub fn run() -> Outcome {
     use_new_program();
     bind_new_triangle();
@@ -128,13 +164,16 @@ pub fn run() -> Outcome {
     glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
     glBlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT, GL_NEAREST);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
-    let pixel = first_pixel();
+    let resolved = first_pixel();
+    glClear(GL_COLOR_BUFFER_BIT);
+    draw_with_es_3_1();
+    let computed = first_pixel();
     glFinish();
 
     // GL keeps only the first error, so the commands that fail for want of an earlier one's work do not show.
     match (glGetGraphicsResetStatusKHR(), glGetError()) {
         (GL_NO_ERROR, GL_NO_ERROR) => {
-            assert_eq!((pixel, has_samples), (GREEN, 1), "no error was raised");
+            assert_eq!((resolved, computed, has_samples), (GREEN, GREEN, 1), "no error was raised");
             Outcome::Drawn
         }
         (GL_NO_ERROR, GL_OUT_OF_MEMORY) => Outcome::OutOfMemory,

@@ -1,5 +1,6 @@
 //! Framebuffers, renderbuffers, clears, blits, read-back and pixel formats.
 
+mod blending;
 mod blits;
 mod clears;
 mod decoding;

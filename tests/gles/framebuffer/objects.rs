@@ -196,7 +196,7 @@ fn attachment_queries_describe_what_is_attached() {
 
 #[test]
 fn refused_storage_leaves_the_renderbuffer_as_it_was() {
-    let gl = TestContext::es3();
+    let gl = TestContext::exactly_es30();
     bind_new_color_framebuffer(GL_RGB565, 0);
     gl.clear(GREEN);
     let requests = [

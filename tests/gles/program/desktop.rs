@@ -79,7 +79,6 @@ fn initializers_and_explicit_locations_hold() {
 fn what_no_command_can_feed_fails_the_link() {
     with_desktop_glsl(|gl| {
         for (declaration, value, reason) in [
-            ("buffer Data { vec4 stored; };", "stored", "storage buffers"),
             ("uniform sampler1D line;", "texture(line, 0.5)", "texture target"),
             ("uniform dvec4 wide;", "vec4(wide)", "no command"),
             ("uniform float narrow;", "vec4(double(narrow) / 3.0lf)", "double precision"),

@@ -43,7 +43,7 @@ const FORMATS: &[[u32; 3]] = &[
 /// The state of one thread's sequence.
 pub struct Dice<'a> {
     state: Cell<u64>,
-    thread: u64,
+    pub thread: u64,
     /// Whether no other thread can change shared objects.
     pub is_alone: bool,
     /// Whether attributes may point into memory, in which case draws name only vertices that are in it.
@@ -143,7 +143,7 @@ impl<'a> Dice<'a> {
 
     /// The name of a shader or program.
     pub fn program(&self) -> u32 {
-        self.mostly(&[self.below(14)], &[u32::MAX])
+        self.mostly(&[self.below(24)], &[u32::MAX])
     }
 
     pub fn flag(&self) -> u8 {

@@ -14,6 +14,7 @@
 mod arguments;
 mod egl_calls;
 mod gl_calls;
+mod later_calls;
 mod scene;
 mod snapshot;
 
@@ -72,7 +73,7 @@ fn choose<'a>(dice: &Dice, calls: &'a [Call]) -> &'a Call {
 
 /// Makes one GL call, and now and then checks that it changed nothing if it failed.
 fn make_gl_call(dice: &Dice) {
-    let call = choose(dice, gl_calls::CALLS);
+    let call = choose(dice, if dice.one_in(5) { later_calls::CALLS } else { gl_calls::CALLS });
     let before = dice.one_in(6).then(|| snapshot::take(dice.is_alone));
     glGetError();
     (call.run)(dice);

@@ -8,37 +8,75 @@ use super::{
 };
 use crate::support::*;
 
-/// Pairs of a vertex and a fragment shader.
-pub const SHADERS: [[&CStr; 2]; 3] = [
-    [
-        c"#version 300 es
+/// The stages of each program. A share group's first program is 1, its shaders follow it, and so on.
+#[rustfmt::skip]
+pub const PROGRAMS: &[&[(u32, &CStr)]] = &[
+    &[
+        (GL_VERTEX_SHADER, c"#version 300 es
         in vec4 position; in vec4 shade; in ivec2 number; uniform Block { vec4 offsets[4]; };
         uniform mat3x2 skew; out vec4 tint; flat out int index;
         void main() {
             gl_Position = position + offsets[number.x] + vec4(skew[0], 0, 0); gl_PointSize = 2.0;
             tint = shade; index = gl_VertexID;
-        }",
-        c"#version 300 es
+        }"),
+        (GL_FRAGMENT_SHADER, c"#version 300 es
         precision highp float; in vec4 tint; flat in int index; uniform vec4 values[3];
         layout(location = 0) out vec4 color; layout(location = 1) out uvec4 number;
-        void main() { color = tint + values[index]; number = uvec4(index); }",
+        void main() { color = tint + values[index]; number = uvec4(index); }"),
     ],
-    [
-        c"#version 300 es
+    &[
+        (GL_VERTEX_SHADER, c"#version 300 es
         out vec4 tint;
-        void main() { tint = vec4(gl_VertexID & 1, gl_VertexID >> 1, 0, 1); gl_Position = tint * 2.0 - 1.0; }",
-        c"#version 300 es
+        void main() { tint = vec4(gl_VertexID & 1, gl_VertexID >> 1, 0, 1); gl_Position = tint * 2.0 - 1.0; }"),
+        (GL_FRAGMENT_SHADER, c"#version 300 es
         precision highp float; in vec4 tint; out vec4 color;
         uniform sampler2D image; uniform highp sampler3D volume; uniform samplerCube cube;
         uniform highp usampler2DArray layers; uniform highp sampler2DShadow shadow;
         void main() {
             color = texture(image, tint.xy) + texture(volume, tint.xyz) + texture(cube, tint.xyz)
                 + vec4(texture(layers, tint.xyz)) + texture(shadow, tint.xyz);
-        }",
+        }"),
     ],
-    [
-        c"attribute vec4 position; varying vec4 tint; void main() { gl_Position = tint = position; }",
-        c"uniform sampler2D image; varying lowp vec4 tint; void main() { gl_FragColor = texture2D(image, tint.xy); }",
+    &[
+        (GL_VERTEX_SHADER, c"attribute vec4 position; varying vec4 tint; void main() { gl_Position = tint = position; }"),
+        (GL_FRAGMENT_SHADER, c"uniform sampler2D image; varying lowp vec4 tint; void main() { gl_FragColor = texture2D(image, tint.xy); }"),
+    ],
+    &[
+        (GL_COMPUTE_SHADER, c"#version 310 es
+        layout(local_size_x = 2) in; layout(std430) buffer Words { uint words[]; };
+        layout(binding = 0) uniform atomic_uint counter; uniform highp sampler2D image;
+        layout(rgba8, binding = 1) writeonly uniform highp image2D stored;
+        void main() {
+            words[atomicCounterIncrement(counter)] += 1u;
+            imageStore(stored, ivec2(words[0] % 32u), texelFetch(image, ivec2(gl_GlobalInvocationID), 0));
+        }"),
+    ],
+    &[
+        (GL_VERTEX_SHADER, c"#version 320 es
+        in vec4 position; void main() { gl_Position = position; }"),
+        (GL_TESS_CONTROL_SHADER, c"#version 320 es
+        layout(vertices = 1) out; uniform highp samplerBuffer texels;
+        void main() {
+            gl_out[gl_InvocationID].gl_Position = gl_in[2].gl_Position + texelFetch(texels, gl_PrimitiveID);
+            gl_TessLevelOuter = float[](1.0, 2.0, 1.0, 1.0); gl_TessLevelInner[0] = 2.0;
+        }"),
+        (GL_TESS_EVALUATION_SHADER, c"#version 320 es
+        layout(triangles) in; void main() { gl_Position = gl_in[0].gl_Position + gl_TessCoord.xyzz; }"),
+        (GL_GEOMETRY_SHADER, c"#version 320 es
+        layout(triangles) in; layout(triangle_strip, max_vertices = 3) out; out vec4 tint;
+        void main() { for (int i = 0; i < 3; i++) { gl_Position = tint = gl_in[i].gl_Position; EmitVertex(); } }"),
+        (GL_FRAGMENT_SHADER, c"#version 320 es
+        in highp vec4 tint; layout(blend_support_all_equations) out; out highp vec4 color;
+        layout(std430) buffer Words { highp uint words[]; };
+        void main() { color = tint; atomicAdd(words[int(tint.x)], 1u); }"),
+    ],
+    &[
+        (GL_VERTEX_SHADER, c"#version 310 es
+        in vec4 position; out vec4 tint; void main() { gl_Position = tint = position; }"),
+        (GL_FRAGMENT_SHADER, c"#version 310 es
+        #extension GL_EXT_shader_framebuffer_fetch : require
+        in highp vec4 tint; inout highp vec4 color; uniform highp sampler2DMS samples;
+        void main() { color += tint + texelFetch(samples, ivec2(0), 1); }"),
     ],
 ];
 
@@ -53,33 +91,37 @@ pub fn furnish(dice: &Dice) {
     }
     (1..=3).for_each(|buffer| fill_buffer(dice, GL_ARRAY_BUFFER, buffer));
     (0..5).for_each(|unit| fill_texture(dice, unit));
-    // The first program of a share group is 1, and its shaders are 2 and 3; and so on.
+    unsafe { glGenProgramPipelines(3, dice.output()) };
     if glIsProgram(1) == 0 {
-        SHADERS.iter().for_each(link);
+        PROGRAMS.iter().copied().for_each(link);
     }
     use_program(dice);
 }
 
-fn link(sources: &[&CStr; 2]) {
+fn link(stages: &[(u32, &CStr)]) {
     let program = glCreateProgram();
-    for (stage, source) in [GL_VERTEX_SHADER, GL_FRAGMENT_SHADER].into_iter().zip(sources) {
+    for &(stage, source) in stages {
         let shader = glCreateShader(stage);
         unsafe { glShaderSource(shader, 1, &source.as_ptr(), ptr::null()) };
         glCompileShader(shader);
         glAttachShader(program, shader);
     }
-    unsafe { glTransformFeedbackVaryings(program, 1, &c"tint".as_ptr(), GL_INTERLEAVED_ATTRIBS) };
+    let captured = (stages.len() > 1).into();
+    unsafe { glTransformFeedbackVaryings(program, captured, &c"tint".as_ptr(), GL_INTERLEAVED_ATTRIBS) };
+    glProgramParameteri(program, GL_PROGRAM_SEPARABLE, 1);
     glLinkProgram(program);
 }
 
 fn use_program(dice: &Dice) {
-    let program = dice.note(dice.any(&[1, 4, 7]));
+    let program = dice.note(dice.any(&[1, 1, 4, 4, 7, 0, 10, 12, 18]));
     glEndTransformFeedback();
     glUseProgram(program);
     for (unit, name) in (0..).zip([c"image", c"volume", c"cube", c"layers", c"shadow"]) {
         glUniform1i(unsafe { glGetUniformLocation(program, name.as_ptr()) }, unit);
     }
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, 3);
+    let mode = if program == 12 { GL_PATCHES } else { GL_TRIANGLES };
+    if program == 10 { glDispatchCompute(1, 1, 1) } else { glDrawArrays(mode, 0, 3) }
 }
 
 fn fill_buffer(dice: &Dice, target: u32, buffer: u32) {
@@ -109,7 +151,22 @@ fn fill_texture(dice: &Dice, unit: u32) {
     }
 }
 
+/// Gives the shaders that write something to write to. Texture 6 is an image, 7 has samples, and 8 shows a buffer.
+fn set_up_stores(dice: &Dice) {
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, dice.note(dice.name()));
+    glBindBufferBase(GL_ATOMIC_COUNTER_BUFFER, 0, dice.note(dice.name()));
+    glActiveTexture(GL_TEXTURE0);
+    glBindTexture(GL_TEXTURE_2D, 6);
+    glTexStorage2D(GL_TEXTURE_2D, 2, GL_RGBA8, 16, 16);
+    glBindImageTexture(1, 6, 0, 0, 0, GL_WRITE_ONLY, GL_RGBA8);
+    glBindTexture(GL_TEXTURE_2D_MULTISAMPLE, 7);
+    glTexStorage2DMultisample(GL_TEXTURE_2D_MULTISAMPLE, 4, GL_RGBA8, 16, 16, 1);
+    glBindTexture(GL_TEXTURE_BUFFER, 8);
+    glTexBuffer(GL_TEXTURE_BUFFER, GL_RGBA8, dice.note(dice.name()));
+}
+
 fn set_up_vertices(dice: &Dice) {
+    glBindVertexArray(dice.note(dice.any(&[0, 1])));
     glBindBuffer(GL_ARRAY_BUFFER, dice.note(dice.any(&[0, 1, 1])));
     for location in 0..4 {
         glDisableVertexAttribArray(location);
@@ -136,6 +193,7 @@ fn set_up_framebuffer(target: u32, framebuffer: u32, samples: i32, format: u32, 
         2 | 4 => glFramebufferTextureLayer(target, GL_COLOR_ATTACHMENT0, texture, 0, 1),
         3 => glFramebufferTexture2D(target, GL_COLOR_ATTACHMENT0, GL_TEXTURE_CUBE_MAP_NEGATIVE_Y, texture, 0),
         5 => glFramebufferTexture2D(target, GL_DEPTH_STENCIL_ATTACHMENT, GL_TEXTURE_2D, texture, 0),
+        6 => glFramebufferTexture2D(target, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0),
         _ => {}
     }
 }
@@ -164,6 +222,7 @@ pub fn arrange(dice: &Dice) {
         3 fill_buffer(d, d.any(BUFFERS), d.below(3) + 1);
         4 fill_texture(d, d.below(5));
         3 set_up_vertices(d);
+        2 set_up_stores(d);
         4 set_up_framebuffer(d.any(&[GL_FRAMEBUFFER, GL_READ_FRAMEBUFFER]), d.below(2) + 1, d.any(&[0, 0, 4]), d.internal_format(), d.below(8));
         1 capture(d.any(&[GL_POINTS, GL_LINES, GL_TRIANGLES]), d.name());
         2 tidy_up();

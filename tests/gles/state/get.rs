@@ -143,10 +143,13 @@ fn indexed_bindings_report_their_ranges() {
 }
 
 #[test]
-fn a_request_for_es_2_gets_es_3() {
+fn a_request_for_es_2_gets_the_highest_version() {
+    let highest = TestContext::es3().integer(GL_MINOR_VERSION);
     let gl = TestContext::with(Options { context: &[EGL_CONTEXT_MAJOR_VERSION, 2], ..Options::default() });
-    assert!(gl.string(GL_VERSION).starts_with("OpenGL ES 3.0 "));
-    assert_eq!(gl.string(GL_SHADING_LANGUAGE_VERSION), "OpenGL ES GLSL ES 3.00");
+    assert!(gl.string(GL_VERSION).starts_with(&format!("OpenGL ES 3.{highest} ")));
+    assert_eq!(gl.string(GL_SHADING_LANGUAGE_VERSION), format!("OpenGL ES GLSL ES 3.{highest}0"));
     assert!(gl.string(GL_RENDERER).starts_with("Tachylite ("));
-    assert_eq!([GL_MAJOR_VERSION, GL_MINOR_VERSION].map(|name| gl.integer(name)), [3, 0]);
+    assert_eq!([GL_MAJOR_VERSION, GL_MINOR_VERSION].map(|name| gl.integer(name)), [3, highest]);
+    // Every driver that the tests run on can carry ES 3.1, whatever is masked.
+    std::assert!(highest >= 1);
 }

@@ -1,11 +1,13 @@
 //! Fixed state, queries and debug output.
 
 mod allocation;
+mod clipping;
 mod debug;
 mod extensions;
 mod fragments;
 mod get;
 mod queries;
+mod samples;
 mod sync;
 mod transform_feedback;
 

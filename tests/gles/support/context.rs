@@ -97,6 +97,11 @@ impl TestContext {
         Self::with(Options::default())
     }
 
+    /// Exactly ES 3.0, for the rules that later versions lift.
+    pub fn exactly_es30() -> Self {
+        Self::with(Options { context: &[EGL_CONTEXT_OPENGL_BACKWARDS_COMPATIBLE_ANGLE, 0], ..Options::default() })
+    }
+
     pub fn with(options: Options) -> Self {
         let display = surfaceless_display();
         let config = options.config(display);
@@ -158,6 +163,27 @@ impl TestContext {
         let bind = |program| unsafe { glBindAttribLocation(program, 0, c"position".as_ptr()) };
         let program = self.try_program(vertex, fragment, bind).unwrap_or_else(|log| panic!("{log}"));
         glUseProgram(program);
+        program
+    }
+
+    /// Links stages of the context's own version of GLSL ES, in high precision, and uses the program.
+    /// `captured` names the varyings for transform feedback, which are interleaved.
+    #[track_caller]
+    pub fn use_stages(&self, stages: &[(u32, &str)], captured: &[&CStr]) -> u32 {
+        let (program, minor) = (glCreateProgram(), self.integer(GL_MINOR_VERSION));
+        for &(stage, source) in stages {
+            let (directives, rest) =
+                source.split_at(if source.starts_with('#') { source.find('\n').unwrap() } else { 0 });
+            let source =
+                format!("#version 3{minor}0 es\n{directives}\nprecision highp float; precision highp int;{rest}");
+            glAttachShader(program, self.try_shader(stage, &source).unwrap_or_else(|log| panic!("{log}")));
+        }
+        let names: Vec<_> = captured.iter().map(|name| name.as_ptr()).collect();
+        unsafe { glTransformFeedbackVaryings(program, names.len() as i32, names.as_ptr(), GL_INTERLEAVED_ATTRIBS) };
+        glLinkProgram(program);
+        glUseProgram(
+            outcome(program, GL_LINK_STATUS, glGetProgramiv, glGetProgramInfoLog).unwrap_or_else(|log| panic!("{log}")),
+        );
         program
     }
 
@@ -311,4 +337,9 @@ pub fn es31() -> Option<TestContext> {
 /// The default context, if it has an extension.
 pub fn with_extension(name: &str) -> Option<TestContext> {
     Some(TestContext::es3()).filter(|gl| gl.has_extension(name))
+}
+
+/// The default context, if it has ES 3.2.
+pub fn es32() -> Option<TestContext> {
+    Some(TestContext::es3()).filter(|gl| gl.integer(GL_MINOR_VERSION) >= 2)
 }
