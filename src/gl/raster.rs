@@ -211,9 +211,15 @@ impl State {
                 alpha_to_coverage: self.alpha_to_coverage,
                 coverage: self.covers_samples.then_some(self.sample_coverage),
                 dropped_samples: if self.masks_samples { !self.sample_mask } else { 0 },
-                shaded_share: if self.shades_samples { self.min_sample_shading } else { 0.0 },
+                shaded_share: self.shaded_share(),
             });
         }
+    }
+
+    /// The least share of a pixel's samples that the fragment shader must run for.
+    #[inline]
+    pub(super) fn shaded_share(&self) -> f32 {
+        if self.shades_samples { self.min_sample_shading } else { 0.0 }
     }
 
     fn raster(&self) -> Raster {

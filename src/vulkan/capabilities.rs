@@ -67,8 +67,7 @@ bitflags::bitflags! {
         const PIPELINE_STATISTICS = 1 << 38;
         const MIRROR_CLAMP = 1 << 39;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
-        /// And a buffer view can be for reading only, which the formats of three channels need.
-        const MAINTENANCE5 = 1 << 47;
+        const DEFAULT_POINT_SIZE = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
         const LINEAR_WINDOW_VIEWS = 1 << 48;
         /// Dynamic rendering has input attachments.
@@ -89,7 +88,7 @@ bitflags::bitflags! {
 /// The extensions behind each feature that has any.
 const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::DEPTH_CLIP_CONTROL, ext::depth_clip_control::NAME),
-    (Features::MAINTENANCE5, khr::maintenance5::NAME),
+    (Features::DEFAULT_POINT_SIZE, khr::maintenance5::NAME),
     (Features::PROVOKING_VERTEX, ext::provoking_vertex::NAME),
     (Features::TRANSFORM_FEEDBACK, ext::transform_feedback::NAME),
     (Features::PUSH_DESCRIPTOR, khr::push_descriptor::NAME),
@@ -164,7 +163,7 @@ impl Capabilities {
             formats: FormatTable::new(
                 |format| probe.format(format),
                 |format, usage| probe.samples(format, usage),
-                |mask| disabled(mask) || (mask == "rgb32_buffers" && !features.contains(Features::MAINTENANCE5)),
+                disabled,
             ),
             can_present,
             can_present_damage: can_present && probe.has(khr::incremental_present::NAME),
@@ -348,7 +347,7 @@ macro_rules! with_extension_features {
     ($apply:ident) => {
         $apply! {
             DEPTH_CLIP_CONTROL: depth_clip_control, PhysicalDeviceDepthClipControlFeaturesEXT { depth_clip_control }
-            MAINTENANCE5: maintenance5, PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
+            DEFAULT_POINT_SIZE: maintenance5, PhysicalDeviceMaintenance5FeaturesKHR { maintenance5 }
             PROVOKING_VERTEX: provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT {
                 provoking_vertex_last;
                 CAPTURE_PROVOKING_VERTEX: transform_feedback_preserves_provoking_vertex

@@ -17,6 +17,10 @@ pub const MASKS: &[&str] =
 /// Vulkan defines where the samples lie for no more than 16.
 pub const STANDARD_SAMPLE_COUNTS: u32 = 1 | 2 | 4 | 8 | 16;
 
+/// A buffer view has every usage of its buffer, so its format must allow stores even if it is only read.
+const TEXEL_BUFFER: Features =
+    Features::from_raw(Features::UNIFORM_TEXEL_BUFFER.as_raw() | Features::STORAGE_TEXEL_BUFFER.as_raw());
+
 /// How a device keeps a format, and what both GL and the device allow with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FormatSupport {
@@ -82,7 +86,7 @@ impl FormatTable {
             }
             support.in_buffers = format.suits_buffer_texture()
                 && !(format.base() == BaseFormat::Rgb && disabled("rgb32_buffers"))
-                && properties(format.vulkan()).buffer_features.contains(Features::UNIFORM_TEXEL_BUFFER);
+                && properties(format.vulkan()).buffer_features.contains(TEXEL_BUFFER);
             Some(support)
         };
         FormatTable { support: Format::ALL.iter().copied().map(support).collect() }

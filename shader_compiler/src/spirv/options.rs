@@ -24,6 +24,8 @@ pub struct SpirvOptions {
     pub capture: Capture,
     /// What the fragment shader must know of the colours that it fetches or blends with.
     pub fetch: Fetch,
+    /// Whether every input of the fragment shader is interpolated as if it had `sample`, which `GL_SAMPLE_SHADING` means.
+    pub interpolate_at_samples: bool,
     /// Whether each `r32f` image takes a view of format `R32_UINT`, so that exchanging its texels atomically needs no
     /// extension.
     pub r32f_images_as_uint: bool,
@@ -60,6 +62,7 @@ impl Default for SpirvOptions {
             remap_clip_depth: true,
             capture: Capture::None,
             fetch: Fetch::default(),
+            interpolate_at_samples: false,
             r32f_images_as_uint: false,
             default_point_size: true,
             point_size_range: None,

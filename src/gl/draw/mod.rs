@@ -7,7 +7,6 @@ mod blocks;
 mod capture;
 mod dispatch;
 mod emulate;
-mod fetch;
 mod indices;
 mod indirect;
 mod kernels;
@@ -15,6 +14,7 @@ mod mode;
 mod multi;
 mod prepare;
 mod streams;
+mod variant;
 mod vertices;
 
 pub use indices::{IndexRewrite, bounds as index_bounds};
@@ -73,7 +73,7 @@ pub struct State {
     attribute_signature: Option<u64>,
     /// The type that the element buffer is recorded with, and its number of indices.
     elements: Option<(IndexType, usize)>,
-    /// The shaders that draws use in place of the program's own, while those read the color targets.
+    /// The shaders that draws use in place of the program's own.
     variant: Option<super::program::Variant>,
     kernels: kernels::Kernels,
 }

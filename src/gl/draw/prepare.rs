@@ -74,8 +74,10 @@ impl Context {
         if dirty.contains(Dirty::PROGRAM) {
             dirty |= self.record_program(dirty)?;
         }
-        if dirty.intersects(Dirty::PROGRAM | Dirty::FRAMEBUFFER | Dirty::BLEND) && self.may_fetch() {
-            self.record_fetch()?;
+        if dirty.intersects(Dirty::PROGRAM | Dirty::FRAMEBUFFER | Dirty::BLEND | Dirty::MULTISAMPLE)
+            && self.may_need_variant()
+        {
+            self.record_variant()?;
         }
         if dirty.contains(Dirty::TEXTURES) {
             self.record_textures()?;

@@ -28,8 +28,7 @@ pub struct Executable {
     pub shaders: Arc<vulkan::Program>,
     /// Present if there are varyings to capture: translated with decorations or stores, as the device needs.
     pub capturing_shaders: Option<Arc<vulkan::Program>>,
-    /// Present if the fragment shader can read its color targets, which neither of those does.
-    pub variants: Option<Box<Variants>>,
+    pub variants: Variants,
     /// Whether a draw is made one primitive at a time, for each to fetch what the one before it wrote.
     pub is_split: bool,
     pub capture_strides: Vec<u32>,
@@ -161,7 +160,7 @@ impl Executable {
             reads,
             shaders,
             capturing_shaders,
-            variants: Variants::new(&plain, capturing.as_ref()),
+            variants: Variants::new(&plain, capturing.as_deref()),
             is_split: plain.is_split(&queue.device().capabilities),
             capture_strides: reflection.capture_strides.clone(),
             attribute_kinds,

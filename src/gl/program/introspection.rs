@@ -53,7 +53,9 @@ impl Program {
             },
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT => link.is_some_and(|link| link.is_retrievable).into(),
             gl::PROGRAM_BINARY_LENGTH => link.map_or(0, |link| link.recipe.encode().len() as i32),
-            gl::PROGRAM_SEPARABLE if compiler.has_es_31() => self.settings.is_separable.into(),
+            gl::PROGRAM_SEPARABLE if compiler.has_es_31() => {
+                link.is_some_and(|link| link.recipe.settings.is_separable).into()
+            }
             gl::ACTIVE_ATOMIC_COUNTER_BUFFERS if compiler.has_es_31() => count(Interface::CounterBuffer),
             _ => return self.stage_parameter(parameter, compiler),
         };

@@ -31,7 +31,7 @@ use std::sync::{
 
 pub use executable::{BlockSlot, CaptureClaim, Executable, ImageSlot, SamplerSlot};
 pub use namespace::Shared;
-pub use variants::Variant;
+pub use variants::{Variant, VariantKey};
 
 use super::{
     Api, Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,

@@ -4,13 +4,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, Fetch, FetchedSamples, SpirvOptions};
+use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, FetchedSamples, SpirvOptions};
 
 use super::{
     compiler::{Compiler, LinkFailure},
     dump::Dump,
     executable::attribute_mask,
     shader::ShaderType,
+    variants::VariantKey,
 };
 use crate::vulkan::{
     self, Binding, BindingKind, Capabilities, Features, Fetching, ProgramDescription, Queue, StageMap,
@@ -38,7 +39,7 @@ impl Translation {
         options.zero_based_instance_id = capabilities.has(Features::BASE_INSTANCE);
         options.remap_clip_depth = !capabilities.has(Features::DEPTH_CLIP_CONTROL);
         options.capture = capture;
-        options.default_point_size = !capabilities.has(Features::MAINTENANCE5);
+        options.default_point_size = !capabilities.has(Features::DEFAULT_POINT_SIZE);
         options.fetch.absent = u8::MAX;
         options.point_size_range = Some(capabilities.limits.point_sizes);
         options.clamp_references = capabilities.formats.stores_depth_as_float();
@@ -50,11 +51,17 @@ impl Translation {
         Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
     }
 
-    /// The same program, with a fragment shader that reads its color targets.
-    pub fn fetching(&self, fetch: Fetch) -> Arc<Self> {
+    /// The same program, without the SPIR-V that may have been made.
+    pub fn blank(&self) -> Self {
+        Self { linked: Arc::clone(&self.linked), options: self.options.clone(), dump: None, modules: OnceLock::new() }
+    }
+
+    /// The same program, with another fragment shader.
+    pub fn variant(&self, key: VariantKey) -> Arc<Self> {
         let mut options = self.options.clone();
-        options.fetch = fetch;
-        Arc::new(Self { linked: Arc::clone(&self.linked), options, dump: Dump::begin([]), modules: OnceLock::new() })
+        options.fetch = key.fetch.unwrap_or(options.fetch);
+        options.interpolate_at_samples = key.shades_samples;
+        Arc::new(Self { options, dump: Dump::begin([]), ..self.blank() })
     }
 
     /// Whether only a draw for each primitive can make its fetches coherent. That would reset `gl_PrimitiveID`.
@@ -97,7 +104,9 @@ impl Translation {
             Fetching { is_split: self.is_split(capabilities), is_by_sample: fetch.samples == FetchedSamples::Given };
         let mut description = ProgramDescription {
             stages: back_end_stages(self.linked.stages()),
-            runs_per_sample: reflection.runs_per_sample || fetch.samples == FetchedSamples::Each,
+            runs_per_sample: reflection.runs_per_sample
+                || self.options.interpolate_at_samples
+                || fetch.samples == FetchedSamples::Each,
             fetching: (fetch.absent != u8::MAX).then_some(fetching),
             patch_vertices: reflection.patch_vertices.unwrap_or(0) as u8,
             views: reflection.views.unwrap_or(0) as u8,

@@ -174,13 +174,7 @@ impl Scratch {
         if let Some(&view) = self.buffer_views.get(&key) {
             return Ok(view);
         }
-        let mut info = vk::BufferViewCreateInfo::default().buffer(buffer).offset(offset.into()).range(size.into());
-        let mut to_read =
-            vk::BufferUsageFlags2CreateInfoKHR::default().usage(vk::BufferUsageFlags2KHR::UNIFORM_TEXEL_BUFFER);
-        // No device stores to three channels, and a view otherwise has every usage of its buffer.
-        if !format.block_bytes().is_power_of_two() {
-            info = info.push_next(&mut to_read);
-        }
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer).offset(offset.into()).range(size.into());
         // SAFETY: the state tracker keeps to the device's formats, alignment and number of texels.
         let view = unsafe { device.raw.create_buffer_view(&info.format(format.vulkan()), None) }?;
         self.buffer_views.insert(key, view);

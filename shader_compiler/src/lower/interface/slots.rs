@@ -45,16 +45,17 @@ impl<'a> Interface<'a> {
             };
             // A slot of `uint` may hold the bits of anything.
             let is_relaxed = !is_output && slot.scalar == Scalar::Float && this.declarations(slot).all(is_relaxed);
+            let sampling = if is_output { slot.class.sampling } else { this.input_sampling(slot.class.sampling) };
             let mut decorations: Decorations = flags([
                 (slot.class.interpolation == Interpolation::Flat, Decoration::Flat),
                 (slot.class.interpolation == Interpolation::NoPerspective, Decoration::NoPerspective),
-                (slot.class.sampling == Some(Sampling::Centroid), Decoration::Centroid),
-                (slot.class.sampling == Some(Sampling::Sample), Decoration::Sample),
+                (sampling == Some(Sampling::Centroid), Decoration::Centroid),
+                (sampling == Some(Sampling::Sample), Decoration::Sample),
                 (slot.invariant && is_output, Decoration::Invariant),
                 (is_relaxed, Decoration::RelaxedPrecision),
             ])
             .collect();
-            if slot.class.sampling == Some(Sampling::Sample) {
+            if sampling == Some(Sampling::Sample) {
                 ir.plan.require(Capability::SampleRateShading);
             }
             let reflection = this.program.reflection();

@@ -98,11 +98,16 @@ impl Interface<'_> {
         ir.decorated_struct(members.into_iter(), real)
     }
 
+    /// Where an input of the fragment shader is interpolated.
+    pub(super) fn input_sampling(&self, declared: Option<Sampling>) -> Option<Sampling> {
+        if self.options.interpolate_at_samples { Some(Sampling::Sample) } else { declared }
+    }
+
     fn qualifier_decorations(&self, ir: &mut Builder, qualifiers: &Qualifiers, class: StorageClass) -> Decorations {
         let (stage, is_output) = (self.stage.stage, class == StorageClass::Output);
         // Only the fragment shader's inputs decide how anything is interpolated.
         let (interpolation, sampling) = match stage == Stage::Fragment && !is_output {
-            true => (qualifiers.interpolation, qualifiers.sampling),
+            true => (qualifiers.interpolation, self.input_sampling(qualifiers.sampling)),
             false => (None, None),
         };
         if sampling == Some(Sampling::Sample) {

@@ -1,11 +1,11 @@
-//! Draws whose fragment shader reads the framebuffer: `EXT_shader_framebuffer_fetch`, and the advanced blend equations
-//! (ES 3.2 §15.1.4.3), which the shader applies.
+//! Draws that need a variant of their fragment shader: for `EXT_shader_framebuffer_fetch`, for the advanced blend
+//! equations (ES 3.2 §15.1.4.3), which the shader applies, and for sample shading (§13.4.1).
 
 use tachylite_glsl::{Fetch, FetchedSamples};
 
 use crate::{
     format::{ComponentType, ScalarKind},
-    gl::{Context, GlResult, ensure, invalid_operation},
+    gl::{Context, GlResult, ensure, invalid_operation, program::VariantKey},
     vulkan::{Features, MAX_COLOR_TARGETS},
 };
 
@@ -20,25 +20,30 @@ impl Context {
         Ok(())
     }
 
-    /// Whether a change of program, framebuffer or blending needs `record_fetch`.
+    /// Whether a change of program, framebuffer, blending or multisampling needs `record_variant`.
     #[inline(always)]
-    pub(super) fn may_fetch(&self) -> bool {
-        self.programs.current().is_some_and(|program| program.variants.is_some())
+    pub(super) fn may_need_variant(&self) -> bool {
+        self.programs.current().is_some_and(|program| program.variants.reads_targets)
             || self.draws.variant.is_some()
             || self.blend.may_be_advanced()
+            || self.raster.shaded_share() > 0.0
     }
 
-    /// Records the variant of the program that suits the targets and the blend equation.
+    /// Records the variant of the program that suits the state.
     #[cold]
-    pub(super) fn record_fetch(&mut self) -> GlResult {
+    pub(super) fn record_variant(&mut self) -> GlResult {
         self.draws.variant = None;
         let equation = self.advanced_equation()?;
         let Some(program) = self.programs.current() else { return Ok(()) };
-        if let Some(variants) = &program.variants {
-            let fetch = self.describe_fetch(variants.fetched, equation);
-            self.draws.variant = fetch.map(|fetch| variants.get(self.recorder.queue(), fetch)).transpose()?;
-            self.recorder.set_program(self.draws.variant.as_ref().map_or(&program.shaders, |variant| &variant.shaders));
+        let samples = self.recorder.targets().map_or(1, |targets| targets.samples);
+        let key = VariantKey {
+            fetch: self.describe_fetch(program.variants.fetched, equation),
+            shades_samples: self.raster.shaded_share() * samples as f32 > 1.0,
+        };
+        if key != VariantKey::default() {
+            self.draws.variant = Some(program.variants.get(self.recorder.queue(), key)?);
         }
+        self.recorder.set_program(self.draws.variant.as_ref().map_or(&program.shaders, |variant| &variant.shaders));
         Ok(())
     }
 
