@@ -1,4 +1,4 @@
-//! Runs the same OpenGL ES client on Tachylite, ANGLE and Zink, over the same Vulkan driver.
+//! Runs the same OpenGL ES client on Tachylite, Mesa's own GL, Zink and ANGLE, for the same GPU.
 //!
 //! The drivers take turns within each repeat of each workload, so that a busy spell of the machine falls on all alike.
 
@@ -16,13 +16,14 @@ use std::{error::Error, fs};
 
 use clap::Parser;
 
-use results::{LARGE_SCALE, Results};
-use runner::{Driver, Runner};
-use workloads::{Body, Group, WORKLOADS, Workload};
+use results::{LARGE_SCALE, Results, Run};
+use runner::{Driver, Gpu, Runner};
+use sample::Metric;
+use workloads::{Group, WORKLOADS, Workload};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
-/// Measures Tachylite beside ANGLE and Zink. scripts/benchmark installs them and runs this.
+/// Measures Tachylite beside Mesa's GL, Zink and ANGLE. scripts/benchmark installs them and runs this.
 #[derive(Parser)]
 #[command(args_override_self = true)]
 struct Options {
@@ -30,10 +31,16 @@ struct Options {
     #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]
     workloads: Vec<String>,
     /// The drivers to run them on
-    #[arg(short, long, value_delimiter = ',', value_name = "NAMES", default_value = "tachylite,angle,zink")]
+    #[arg(short, long, value_delimiter = ',', value_name = "NAMES", default_value = "tachylite,mesa,zink,angle")]
     drivers: Vec<Driver>,
+    /// The GPUs to run them for [default: amd and adreno, and lavapipe for one workload]
+    #[arg(short, long, value_delimiter = ',', value_name = "NAMES")]
+    gpus: Vec<Gpu>,
+    /// The time that the tables give for each driver
+    #[arg(long, value_name = "METRIC", default_value = "wall")]
+    show: Metric,
     /// How many times to run each
-    #[arg(short, long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(short, long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..))]
     repeats: u8,
     /// Where to write report.md, chart.svg and samples.json
     #[arg(short, long, value_name = "DIR", default_value = "target/benchmark")]
@@ -61,18 +68,15 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     if let Some(name) = &options.client {
-        return match select(std::slice::from_ref(name))?[0].body {
-            Body::Cold(body) | Body::Warm(body) => client::run(body, options.scale, options.runner.least_time()),
-            Body::Glmark2 => Err("glmark2 is a program of its own".into()),
-        };
+        return client::run(select(std::slice::from_ref(name))?[0], options.scale, options.runner.pace);
     }
     let workloads = select(&options.workloads)?;
     if options.list {
-        workloads.iter().for_each(|row| println!("{:<10} {:<17} {}", row.group.name(), row.name, row.about));
+        workloads.iter().for_each(|row| println!("{:<10} {:<18} {}", row.group.name(), row.name, row.about));
         return Ok(());
     }
     let results = measure(options, &workloads);
-    let report = report::markdown(&results, &workloads);
+    let report = report::markdown(&results, &workloads, options.show);
     print!("{report}");
     fs::create_dir_all(&options.output)?;
     fs::write(options.output.join("report.md"), report)?;
@@ -97,19 +101,23 @@ fn measure(options: &Options, workloads: &[&Workload]) -> Results {
     let mut results = Results::default();
     for (index, workload) in workloads.iter().enumerate() {
         eprintln!("[{}/{}] {}: {}", index + 1, workloads.len(), workload.name, workload.about);
-        let scales: &[usize] = if workload.group == Group::Scaling { &[1, LARGE_SCALE] } else { &[1] };
-        let turns = (0..workload.repeats(options.repeats))
-            .flat_map(|_| &options.drivers)
-            .filter(|driver| driver.can_run(workload));
-        for (&driver, &scale) in turns.flat_map(|driver| scales.iter().map(move |scale| (driver, scale))) {
-            match options.runner.run(workload, driver, scale) {
-                Ok((sample, renderer)) => {
-                    results.add(workload, driver, scale, sample);
-                    results.renderers.insert(driver, renderer);
-                }
-                Err(error) => _ = results.failures.insert(format!("{} on {}: {error}", workload.name, driver.name())),
+        let gpus = if options.gpus.is_empty() { workload.usual_gpus() } else { &options.gpus };
+        for run in gpus.iter().flat_map(|&gpu| turns(options, workload, gpu)) {
+            match options.runner.run(workload, run) {
+                Ok((sample, renderer)) => results.add(run, sample, renderer),
+                Err(error) => _ = results.failures.insert(format!("{run}: {error}")),
             }
         }
     }
     results
+}
+
+/// Only Tachylite runs a pattern at both scales.
+fn turns(options: &Options, workload: &Workload, gpu: Gpu) -> Vec<Run> {
+    let run = |driver, scale| Run { workload: workload.name, gpu, driver, scale };
+    let mut round: Vec<_> = options.drivers.iter().map(|&driver| run(driver, workload.compared_scale)).collect();
+    if workload.group == Group::Patterns && options.drivers.contains(&Driver::Tachylite) {
+        round.push(run(Driver::Tachylite, LARGE_SCALE / workload.compared_scale));
+    }
+    round.repeat(usize::from(options.repeats) * workload.repeats)
 }

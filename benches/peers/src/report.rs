@@ -1,61 +1,66 @@
 //! The results as Markdown, which also reads well in a terminal.
 
 use crate::results::{LARGE_SCALE, Results, geometric_mean};
-use crate::runner::Driver;
+use crate::runner::{Driver, Gpu};
 use crate::sample::Metric;
 use crate::workloads::{Group, Workload};
 
-const PEERS: [(&str, &[Driver]); 3] =
-    [("÷ ANGLE", &[Driver::Angle]), ("÷ Zink", &[Driver::Zink]), ("÷ better", &[Driver::Angle, Driver::Zink])];
+const TABLES: [(&str, &[Group]); 3] = [
+    ("A draw", &[Group::Draws]),
+    ("Frames, programs and transfers", &[Group::Frames, Group::Programs, Group::Process, Group::Transfers]),
+    ("Patterns that invite a cliff", &[Group::Patterns]),
+];
+const GROWTHS: [(&str, Metric); 2] = [("time", Metric::Wall), ("memory", Metric::AddedMemory)];
 
-pub fn markdown(results: &Results, workloads: &[&Workload]) -> String {
+/// The drivers' own columns hold the metric that is `shown`.
+pub fn markdown(results: &Results, workloads: &[&Workload], shown: Metric) -> String {
     let mut text: String = results.renderers.values().map(|renderer| format!("- {renderer}\n")).collect();
-    text += "\nEach cell is a median, ± half the range of its repeats. The ratios are Tachylite's: below 1 it is cheaper.\n";
-    for group in Group::ALL {
-        for metric in Metric::ALL {
-            let measured = |workload: &&Workload| {
-                results.renderers.keys().any(|&driver| results.summary(workload, driver, metric).is_some())
-            };
-            let shown = workloads.iter().copied().filter(|workload| workload.group == group && workload.shows(metric));
-            let shown: Vec<_> = shown.filter(measured).collect();
-            if !shown.is_empty() {
-                text += &section(results, &shown, group, metric);
-            }
+    text +=
+        &format!("\nUnder each driver is its median {}. A ratio is Tachylite's over the best other.\n", shown.name());
+    for (title, groups) in TABLES {
+        let members: Vec<_> = workloads.iter().copied().filter(|workload| groups.contains(&workload.group)).collect();
+        if !members.is_empty() {
+            text += &format!("\n## {title}\n\n{}", table(&rows(results, &members, shown)));
         }
     }
     text.extend(results.failures.iter().map(|failure| format!("\nFailed: {failure}\n")));
     text
 }
 
-fn section(results: &Results, workloads: &[&Workload], group: Group, metric: Metric) -> String {
-    let drivers = || results.renderers.keys().copied();
-    let compared = group != Group::Scaling && results.renderers.len() > 1;
-    let peers = || PEERS.iter().filter(|_| compared);
-    let ratio = |value: Option<f64>| value.map(|value| format!("{value:.2}")).unwrap_or_default();
-    let cell = |workload, driver| match group {
-        Group::Scaling => results
-            .growth(workload, driver, metric)
-            .map(|(growth, each)| format!("{growth:.1} ×, {} each", metric.display(each))),
-        _ => results
-            .summary(workload, driver, metric)
-            .map(|summary| format!("{} ±{:.0}%", metric.display(summary.median), summary.spread * 100.0)),
-    };
+fn rows(results: &Results, workloads: &[&Workload], shown: Metric) -> Vec<Vec<String>> {
+    let (drivers, group) = (results.drivers(), workloads[0].group);
+    let growths = if group == Group::Patterns { &GROWTHS[..] } else { &[] };
+    let number = |value: Option<f64>, decimals| value.map(|value| format!("{value:.decimals$}")).unwrap_or_default();
+    let start = |name: &str, gpu: Gpu| vec![name.to_owned(), gpu.name().to_owned()];
 
-    let headings = ["Workload"].into_iter().chain(drivers().map(Driver::name)).chain(peers().map(|peer| peer.0));
-    let mut rows: Vec<Vec<String>> = vec![headings.map(str::to_owned).collect()];
-    for &workload in workloads {
-        let cells = drivers().map(|driver| cell(workload, driver).unwrap_or_default());
-        let ratios = peers().map(|(_, peers)| ratio(results.ratio(workload, metric, peers)));
-        rows.push([workload.name.to_owned()].into_iter().chain(cells).chain(ratios).collect());
+    let mut heading = vec!["Workload".to_owned(), "GPU".to_owned()];
+    heading.extend(drivers.iter().map(|driver| driver.name().to_owned()));
+    heading.extend(Metric::TIMES.map(|metric| format!("÷ {}", metric.name())));
+    heading.extend(growths.iter().map(|(name, _)| format!("× {LARGE_SCALE}: {name}")));
+    let mut rows = vec![heading];
+    for gpu in results.gpus() {
+        for workload in workloads {
+            let metric = workload.only_metric.unwrap_or(shown);
+            let median = |&driver: &Driver| results.median(workload, gpu, driver, metric);
+            if drivers.iter().all(|driver| median(driver).is_none()) {
+                continue;
+            }
+            let compared = workload.only_metric.map_or(Metric::TIMES.map(Some), |only| [Some(only), None, None]);
+            let mut row = start(workload.name, gpu);
+            row.extend(drivers.iter().map(|driver| median(driver).map_or_else(String::new, |it| metric.display(it))));
+            row.extend(compared.map(|metric| number(metric.and_then(|it| results.ratio(workload, gpu, it)), 2)));
+            row.extend(growths.iter().map(|&(_, metric)| number(results.growth(workload, gpu, metric), 1)));
+            rows.push(row);
+        }
+        let mean = |metric| geometric_mean(workloads.iter().filter_map(|row| results.ratio(row, gpu, metric)));
+        if group == Group::Draws && mean(Metric::Wall).is_some() {
+            let mut row = start("**geometric mean**", gpu);
+            row.extend(drivers.iter().map(|_| String::new()));
+            row.extend(Metric::TIMES.map(|metric| number(mean(metric), 2)));
+            rows.push(row);
+        }
     }
-    if group == Group::Draws && compared {
-        let mean =
-            |peers| geometric_mean(workloads.iter().filter_map(|workload| results.ratio(workload, metric, peers)));
-        let cells = drivers().map(|_| String::new()).chain(peers().map(|(_, peers)| ratio(mean(peers))));
-        rows.push(["geometric mean".to_owned()].into_iter().chain(cells).collect());
-    }
-    let note = if group == Group::Scaling { format!(" of {LARGE_SCALE} times the work") } else { String::new() };
-    format!("\n### {}: {}{note}\n\n{}", group.name(), metric.name(), table(&rows))
+    rows
 }
 
 /// The first row is the heading. The first column is aligned left, and the rest right.

@@ -1,71 +1,82 @@
 //! The samples of a whole run, and the statistics that the report and the chart draw from them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 
 use serde_json::{Value, json};
 
-use crate::runner::Driver;
+use crate::runner::{Driver, Gpu};
 use crate::sample::{Metric, Sample};
 use crate::workloads::Workload;
 
-/// How much more a scaling workload does in its second run.
+/// How much more a pattern does in its larger run.
 pub const LARGE_SCALE: usize = 10;
+
+/// What one process measures.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Run {
+    pub workload: &'static str,
+    pub gpu: Gpu,
+    pub driver: Driver,
+    pub scale: usize,
+}
+
+impl fmt::Display for Run {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} on {} for {}", self.workload, self.driver.name(), self.gpu.name())
+    }
+}
 
 #[derive(Default)]
 pub struct Results {
-    samples: BTreeMap<(&'static str, Driver, usize), Vec<Sample>>,
-    pub renderers: BTreeMap<Driver, String>,
+    samples: BTreeMap<Run, Vec<Sample>>,
+    pub renderers: BTreeMap<(Gpu, Driver), String>,
     pub failures: BTreeSet<String>,
 }
 
-/// The repeats of one measurement.
-#[derive(Clone, Copy)]
-pub struct Summary {
-    pub median: f64,
-    /// Half the distance from the least to the greatest, as a share of the median.
-    pub spread: f64,
-}
-
-impl Summary {
-    fn of(mut values: Vec<f64>) -> Option<Self> {
-        values.sort_by(f64::total_cmp);
-        let range = values.last()? - values.first()?;
-        let median = values[values.len() / 2].midpoint(values[(values.len() - 1) / 2]);
-        Some(Self { median, spread: range / 2.0 / median })
-    }
-}
-
 impl Results {
-    pub fn add(&mut self, workload: &Workload, driver: Driver, scale: usize, sample: Sample) {
-        self.samples.entry((workload.name, driver, scale)).or_default().push(sample);
+    pub fn add(&mut self, run: Run, sample: Sample, renderer: String) {
+        self.samples.entry(run).or_default().push(sample);
+        self.renderers.insert((run.gpu, run.driver), renderer);
     }
 
-    fn at_scale(&self, workload: &Workload, driver: Driver, metric: Metric, scale: usize) -> Option<Summary> {
-        let samples = self.samples.get(&(workload.name, driver, scale))?;
-        Summary::of(samples.iter().filter_map(|sample| sample.get(metric)).collect())
+    pub fn gpus(&self) -> BTreeSet<Gpu> {
+        self.renderers.keys().map(|&(gpu, _)| gpu).collect()
     }
 
-    pub fn summary(&self, workload: &Workload, driver: Driver, metric: Metric) -> Option<Summary> {
-        self.at_scale(workload, driver, metric, 1)
+    pub fn drivers(&self) -> BTreeSet<Driver> {
+        self.renderers.keys().map(|&(_, driver)| driver).collect()
     }
 
-    /// Tachylite's median over the least median among `peers`.
-    pub fn ratio(&self, workload: &Workload, metric: Metric, peers: &[Driver]) -> Option<f64> {
-        let median = |driver| Some(self.summary(workload, driver, metric)?.median);
-        Some(median(Driver::Tachylite)? / peers.iter().filter_map(|&peer| median(peer)).reduce(f64::min)?)
+    fn median_of(&self, run: Run, metric: Metric) -> Option<f64> {
+        let mut values: Vec<_> = self.samples.get(&run)?.iter().filter_map(|sample| sample.get(metric)).collect();
+        values.sort_by(f64::total_cmp);
+        Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
     }
 
-    /// How many times as much the large run costs as the small one, and what each of its items costs.
-    pub fn growth(&self, workload: &Workload, driver: Driver, metric: Metric) -> Option<(f64, f64)> {
-        let per_item = |scale| Some(self.at_scale(workload, driver, metric, scale)?.median);
-        let large = per_item(LARGE_SCALE)?;
-        Some((large * LARGE_SCALE as f64 / per_item(1)?, large))
+    pub fn median(&self, workload: &Workload, gpu: Gpu, driver: Driver, metric: Metric) -> Option<f64> {
+        self.median_of(Run { workload: workload.name, gpu, driver, scale: workload.compared_scale }, metric)
+    }
+
+    /// Tachylite's median over the least median among the other drivers.
+    pub fn ratio(&self, workload: &Workload, gpu: Gpu, metric: Metric) -> Option<f64> {
+        let median = |driver| self.median(workload, gpu, driver, metric);
+        let peers = self.drivers().into_iter().filter(|&driver| driver != Driver::Tachylite);
+        Some(median(Driver::Tachylite)? / peers.filter_map(median).reduce(f64::min)?)
+    }
+
+    /// How many times as much Tachylite's larger run costs as its smaller one.
+    pub fn growth(&self, workload: &Workload, gpu: Gpu, metric: Metric) -> Option<f64> {
+        let at = |scale| self.median_of(Run { workload: workload.name, gpu, driver: Driver::Tachylite, scale }, metric);
+        // Times are for one item.
+        let items = if Metric::TIMES.contains(&metric) { LARGE_SCALE as f64 } else { 1.0 };
+        Some(at(LARGE_SCALE)? * items / at(1)?)
     }
 
     pub fn to_json(&self) -> Value {
-        let runs = self.samples.iter().map(|((workload, driver, scale), samples)| {
+        let runs = self.samples.iter().map(|(Run { workload, gpu, driver, scale }, samples)| {
             let samples: Value = samples.iter().map(|sample| sample.to_json()).collect();
-            json!({ "workload": workload, "driver": driver.name(), "scale": scale, "samples": samples })
+            json!({ "workload": workload, "gpu": gpu.name(), "driver": driver.name(), "scale": scale, "samples": samples })
         });
         let renderers: Vec<_> = self.renderers.values().collect();
         json!({ "renderers": renderers, "runs": runs.collect::<Value>(), "failures": self.failures })
@@ -82,15 +93,31 @@ mod tests {
     use super::*;
     use crate::workloads::WORKLOADS;
 
-    #[test]
-    fn ratios_compare_medians_with_the_better_peer() {
-        let (mut results, workload) = (Results::default(), &WORKLOADS[0]);
-        let runs = [(Driver::Tachylite, [1.0, 9.0, 2.0]), (Driver::Angle, [8.0; 3]), (Driver::Zink, [4.0; 3])];
-        for (driver, times) in runs {
-            times.iter().for_each(|&time| results.add(workload, driver, 1, Sample::default().with(Metric::Wall, time)));
+    fn results_of(runs: &[(Gpu, Driver, usize, [f64; 3])]) -> Results {
+        let mut results = Results::default();
+        for &(gpu, driver, scale, times) in runs {
+            let run = Run { workload: WORKLOADS[0].name, gpu, driver, scale };
+            times.iter().for_each(|&time| results.add(run, Sample::default().with(Metric::Wall, time), String::new()));
         }
-        assert_eq!(results.ratio(workload, Metric::Wall, &[Driver::Angle, Driver::Zink]), Some(0.5));
-        assert_eq!(results.summary(workload, Driver::Tachylite, Metric::Wall).map(|summary| summary.spread), Some(2.0));
-        assert_eq!(results.ratio(workload, Metric::Process, &[Driver::Zink]), None);
+        results
+    }
+
+    #[test]
+    fn ratios_compare_medians_with_the_best_peer_on_the_same_gpu() {
+        let results = results_of(&[
+            (Gpu::Amd, Driver::Tachylite, 1, [1.0, 9.0, 2.0]),
+            (Gpu::Amd, Driver::Angle, 1, [8.0; 3]),
+            (Gpu::Amd, Driver::Mesa, 1, [4.0; 3]),
+            (Gpu::Adreno, Driver::Zink, 1, [1.0; 3]),
+        ]);
+        assert_eq!(results.ratio(&WORKLOADS[0], Gpu::Amd, Metric::Wall), Some(0.5));
+        assert_eq!(results.ratio(&WORKLOADS[0], Gpu::Amd, Metric::Process), None);
+    }
+
+    #[test]
+    fn growth_counts_every_item_of_the_larger_run() {
+        let results =
+            results_of(&[(Gpu::Amd, Driver::Tachylite, 1, [2.0; 3]), (Gpu::Amd, Driver::Tachylite, 10, [3.0; 3])]);
+        assert_eq!(results.growth(&WORKLOADS[0], Gpu::Amd, Metric::Wall), Some(15.0));
     }
 }

@@ -5,25 +5,30 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 /// What can be measured of a workload.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Metric {
-    CallingThread,
     Wall,
     Process,
+    CallingThread,
+    #[value(skip)]
     PeakMemory,
+    /// How far the peak is above what the process had when its context was new.
+    #[value(skip)]
+    AddedMemory,
 }
 
 impl Metric {
-    pub const ALL: [Self; 4] = [Self::CallingThread, Self::Wall, Self::Process, Self::PeakMemory];
+    pub const TIMES: [Self; 3] = [Self::Wall, Self::Process, Self::CallingThread];
+    const ALL: [Self; 5] = [Self::Wall, Self::Process, Self::CallingThread, Self::PeakMemory, Self::AddedMemory];
 
     pub fn name(self) -> &'static str {
-        ["calling-thread CPU", "wall time", "process CPU", "peak memory"][self as usize]
+        ["wall time", "process CPU", "calling thread", "peak memory", "added memory"][self as usize]
     }
 
     /// A value of this metric, to three digits, in the unit that suits it.
     pub fn display(self, value: f64) -> String {
         let (scaled, unit) = match value {
-            _ if self == Self::PeakMemory => (value / f64::from(1 << 20), "MiB"),
+            _ if !Self::TIMES.contains(&self) => (value / f64::from(1 << 20), "MiB"),
             ..1e3 => (value, "ns"),
             ..1e6 => (value / 1e3, "µs"),
             _ => (value / 1e6, "ms"),
@@ -35,7 +40,7 @@ impl Metric {
 
 /// Times in nanoseconds for one item of a workload, such as a draw, and memory in bytes.
 #[derive(Clone, Copy, Default)]
-pub struct Sample([Option<f64>; 4]);
+pub struct Sample([Option<f64>; Metric::ALL.len()]);
 
 impl Sample {
     pub fn get(&self, metric: Metric) -> Option<f64> {

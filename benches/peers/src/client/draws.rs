@@ -3,6 +3,7 @@
 use std::sync::mpsc;
 use std::{array, ptr, thread};
 
+use super::pace::{Frames, time_frames};
 use super::scene::*;
 use super::{Client, gl};
 use crate::Result;
@@ -10,58 +11,25 @@ use crate::sample::{Metric, Sample, Stopwatch};
 
 const DRAWS_PER_FRAME: usize = 2048;
 const OBJECTS: usize = 200;
-const WARM_UP_FRAMES: usize = 3;
-const LEAST_FRAMES: usize = 4;
 pub(super) const SAMPLE_IMAGE: &str = "texture(image, vec2(0.5))";
 
-/// Ends frames as a swap does: it submits the frame, and waits for the one before.
-#[derive(Default)]
-struct Frames {
-    previous: Option<gl::types::GLsync>,
-}
-
-impl Frames {
-    fn run(&mut self, frame: &mut impl FnMut()) {
-        frame();
-        unsafe {
-            let fence = gl::FenceSync(gl::SYNC_GPU_COMMANDS_COMPLETE, 0);
-            gl::Flush();
-            if let Some(previous) = self.previous.replace(fence) {
-                gl::ClientWaitSync(previous, 0, 60_000_000_000);
-                gl::DeleteSync(previous);
-            }
-        }
-    }
-
-    fn warm_up(frame: &mut impl FnMut()) -> Self {
-        let mut frames = Self::default();
-        (0..WARM_UP_FRAMES).for_each(|_| frames.run(frame));
-        unsafe { gl::Finish() };
-        frames
-    }
-}
-
-/// The cost of one of the `items` in a frame, up to the end of the last frame's rendering.
-pub(super) fn time_frames(client: &Client, items: usize, mut frame: impl FnMut()) -> Sample {
-    let mut frames = Frames::warm_up(&mut frame);
-    let (stopwatch, mut count) = (Stopwatch::start(), 0);
-    while count < LEAST_FRAMES || stopwatch.elapsed() < client.least_time {
-        frames.run(&mut frame);
-        count += 1;
-    }
-    unsafe { gl::Finish() };
-    stopwatch.per_item(count * items)
-}
-
-/// Times frames that call `step` for each draw, and checks the last one against `expected`.
-fn measure(client: &Client, mut step: impl FnMut(usize), expected: impl Fn(usize) -> Colour) -> Result<Sample> {
-    let draws = DRAWS_PER_FRAME * client.scale;
+/// Times frames that call `step` for each of some draws, and checks the last frame against `expected`.
+pub(super) fn measure_steps(
+    client: &Client,
+    draws: usize,
+    mut step: impl FnMut(usize),
+    expected: impl Fn(usize) -> Colour,
+) -> Result<Sample> {
     let sample = time_frames(client, draws, || {
         clear();
         (0..draws).for_each(&mut step);
     });
     check(0..draws, expected)?;
     Ok(sample)
+}
+
+fn measure(client: &Client, step: impl FnMut(usize), expected: impl Fn(usize) -> Colour) -> Result<Sample> {
+    measure_steps(client, DRAWS_PER_FRAME * client.scale, step, expected)
 }
 
 /// As [`measure`], for the usual draw after `change`.
@@ -100,7 +68,7 @@ pub fn texture(client: &Client) -> Result<Sample> {
 }
 
 /// Fills a uniform buffer with 64 materials, and gives the change that binds one.
-fn materials(colour_of: impl Fn(usize) -> Colour) -> impl Fn(usize) {
+pub(super) fn materials(colour_of: impl Fn(usize) -> Colour) -> impl Fn(usize) {
     let records: [[[f32; 4]; 16]; 64] = array::from_fn(|index| [to_floats(colour_of(index)); 16]);
     let (name, stride) = (buffer(gl::UNIFORM_BUFFER, &records, gl::STATIC_DRAW), size_of_val(&records[0]));
     move |index| unsafe { gl::BindBufferRange(gl::UNIFORM_BUFFER, 0, name, (index % 64 * stride) as isize, 16) }
@@ -171,9 +139,7 @@ pub fn buffer_update(client: &Client) -> Result<Sample> {
     mesh(&triangles(|_| WHITE), gl::DYNAMIC_DRAW);
     let vertices = triangles(colour);
     let update = |index: usize| {
-        let slot = &vertices[index % PIXELS * SLOT..][..SLOT];
-        let (offset, size) = (index % PIXELS * size_of_val(slot), size_of_val(slot));
-        unsafe { gl::BufferSubData(gl::ARRAY_BUFFER, offset as isize, size as isize, slot.as_ptr().cast()) }
+        write(gl::ARRAY_BUFFER, index % PIXELS * TRIANGLE_BYTES, &vertices[index % PIXELS * SLOT..][..SLOT]);
     };
     measure_change(client, update, |index| colour(index % PIXELS))
 }
@@ -220,11 +186,7 @@ pub fn game_mix(client: &Client) -> Result<Sample> {
     let textures: [_; 32] = array::from_fn(|index| solid_texture(colour(index)));
     let mask = |material: usize| [0, 1, 2, 3].map(|channel| if material % 3 == channel { 0 } else { 255 });
     let bind_material = materials(mask);
-    let meshes: [_; 16] = array::from_fn(|_| {
-        let name = mesh(&triangle(0, WHITE), gl::STATIC_DRAW);
-        buffer(gl::ELEMENT_ARRAY_BUFFER, &[0_u16, 1, 2], gl::STATIC_DRAW);
-        name
-    });
+    let meshes: [_; 16] = array::from_fn(|_| movable_mesh());
     unsafe {
         gl::Enable(gl::DEPTH_TEST);
         gl::DepthFunc(gl::LEQUAL);
@@ -243,10 +205,7 @@ pub fn game_mix(client: &Client) -> Result<Sample> {
         if index.is_multiple_of(2) {
             gl::BindVertexArray(meshes[index / 2 % 16]);
         }
-        let [x, y] = [index % SIDE, index % PIXELS / SIDE].map(|pixels| pixels as f32 * 2.0 / SIDE as f32);
-        let matrix = [1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, x, y, 0.0, 1.0];
-        gl::UniformMatrix4fv(transform, 1, gl::FALSE, matrix.as_ptr());
-        gl::DrawElements(gl::TRIANGLES, 3, gl::UNSIGNED_SHORT, ptr::null());
+        draw_moved(transform, index);
     };
     let expected =
         |index: usize| array::from_fn(|channel| colour(index / 8 % 32)[channel] & mask(index / 8 % 64)[channel]);
@@ -254,7 +213,7 @@ pub fn game_mix(client: &Client) -> Result<Sample> {
 }
 
 pub fn two_threads(client: &Client) -> Result<Sample> {
-    const FRAMES: usize = 8;
+    const FRAMES: usize = 64;
     const DRAWS: usize = 2 * FRAMES * DRAWS_PER_FRAME;
     let work = |meet: &dyn Fn() -> bool| {
         let change = tinted()?;
@@ -265,7 +224,7 @@ pub fn two_threads(client: &Client) -> Result<Sample> {
                 draw(index);
             }
         };
-        let mut frames = Frames::warm_up(&mut frame);
+        let mut frames = Frames::warm_up(client.pace, &mut frame);
         meet().then_some(()).ok_or("the other thread has failed")?;
         let stopwatch = Stopwatch::start();
         (0..FRAMES).for_each(|_| frames.run(&mut frame));

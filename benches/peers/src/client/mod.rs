@@ -4,7 +4,11 @@
 //! block below this module calls GL on a thread that has a current context, with pointers into live data of the size
 //! that the call is told.
 
+pub mod crowds;
 pub mod draws;
+pub mod frames;
+mod pace;
+pub mod patterns;
 pub mod programs;
 mod scene;
 pub mod transfers;
@@ -16,13 +20,16 @@ mod gl {
 
 use std::ffi::CStr;
 use std::ptr;
-use std::time::Duration;
 
 use khronos_egl as egl;
 use serde_json::json;
 
 use crate::Result;
 use crate::sample::{Metric, Sample, Stopwatch, peak_memory};
+use crate::workloads::Workload;
+pub use pace::Pace;
+
+pub type Body = fn(&Client) -> Result<Sample>;
 
 const PLATFORM_SURFACELESS_MESA: egl::Enum = 0x31DD;
 
@@ -33,8 +40,7 @@ pub struct Client {
     config: egl::Config,
     /// How many times the usual number of draws, objects or programs to use.
     scale: usize,
-    /// How long to go on with frames.
-    least_time: Duration,
+    pace: Pace,
     /// Started before EGL was loaded.
     since_start: Stopwatch,
 }
@@ -43,7 +49,7 @@ pub struct Client {
 unsafe impl Sync for Client {}
 
 impl Client {
-    fn open(scale: usize, least_time: Duration) -> Result<Self> {
+    fn open(scale: usize, pace: Pace) -> Result<Self> {
         let since_start = Stopwatch::start();
         // SAFETY: `libEGL.so.1` is an EGL library, and this platform takes the default display.
         let (egl, display) = unsafe {
@@ -56,29 +62,39 @@ impl Client {
         let wanted = [egl::SURFACE_TYPE, egl::PBUFFER_BIT, egl::RENDERABLE_TYPE, egl::OPENGL_ES3_BIT, egl::NONE];
         let config = egl.choose_first_config(display, &wanted)?.ok_or("no config supports OpenGL ES 3")?;
         gl::load_with(|name| egl.get_proc_address(name).map_or(ptr::null(), |function| function as *const _));
-        Ok(Self { egl, display, config, scale, least_time, since_start })
+        Ok(Self { egl, display, config, scale, pace, since_start })
+    }
+
+    fn new_context(&self, share: Option<egl::Context>) -> Result<egl::Context> {
+        Ok(self.egl.create_context(self.display, self.config, share, &[egl::CONTEXT_MAJOR_VERSION, 3, egl::NONE])?)
+    }
+
+    fn make_current(&self, context: Option<egl::Context>) -> Result<()> {
+        Ok(self.egl.make_current(self.display, None, None, context)?)
     }
 
     /// Runs `work` on this thread, in a context of its own.
     fn in_new_context<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let attributes = [egl::CONTEXT_MAJOR_VERSION, 3, egl::NONE];
-        let context = self.egl.create_context(self.display, self.config, None, &attributes)?;
-        self.egl.make_current(self.display, None, None, Some(context))?;
+        let context = self.new_context(None)?;
+        self.make_current(Some(context))?;
         let result = work()?;
-        self.egl.make_current(self.display, None, None, None)?;
+        self.make_current(None)?;
         self.egl.destroy_context(self.display, context)?;
         Ok(result)
     }
 }
 
 /// Runs a workload and prints its sample. That comes before the teardown, in which some drivers crash.
-pub fn run(workload: fn(&Client) -> Result<Sample>, scale: usize, least_time: Duration) -> Result<()> {
-    let client = Client::open(scale, least_time)?;
+pub fn run(workload: &Workload, scale: usize, pace: Pace) -> Result<()> {
+    let client = Client::open(scale, pace)?;
     client.in_new_context(|| {
-        let sample = workload(&client)?.with(Metric::PeakMemory, peak_memory().ok_or("cannot read the peak memory")?);
+        let peak = || peak_memory().ok_or("cannot read the peak memory");
+        let (before, sample, after) = (peak()?, (workload.body)(&client)?, peak()?);
+        let sample = sample.with(Metric::PeakMemory, after).with(Metric::AddedMemory, after - before);
         let renderer = unsafe { CStr::from_ptr(gl::GetString(gl::RENDERER).cast()) }.to_string_lossy();
         println!("{}", json!({ "renderer": renderer, "sample": sample.to_json() }));
-        Ok(())
+        // The teardown takes time, and is needed only to save a disk cache.
+        if workload.has_warm_cache { Ok(()) } else { unsafe { libc::_exit(0) } }
     })?;
     Ok(client.egl.terminate(client.display)?)
 }

@@ -1,6 +1,7 @@
 //! Large uploads and read-backs. Each frame sends other data than the last, so that a stale copy fails the check.
 
-use super::draws::{SAMPLE_IMAGE, time_frames};
+use super::draws::SAMPLE_IMAGE;
+use super::pace::time_frames;
 use super::scene::*;
 use super::{Client, gl};
 use crate::Result;
