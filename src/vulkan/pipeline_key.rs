@@ -200,6 +200,17 @@ impl BlendKey {
         vk::ColorComponentFlags::from_raw(self.0 >> Self::MASK_SHIFT & 0b1111)
     }
 
+    /// Without blending any equation will do, so one that is already set can stay. Drivers judge dual-source blending
+    /// by the equation alone, though.
+    #[inline]
+    pub fn inherit_unused_equation(&mut self, other: Self) {
+        let is_dual_source = |factor: u32| other.0 >> factor & 0x1f >= BlendFactor::SecondColor as u32;
+        let factors = [0, Self::FACTOR_BITS, Self::EQUATION_BITS, Self::EQUATION_BITS + Self::FACTOR_BITS];
+        if !self.is_blended() && !factors.into_iter().any(is_dual_source) {
+            self.0 |= other.equation_bits();
+        }
+    }
+
     /// Equal for equal equations.
     #[inline]
     pub fn equation_bits(self) -> u32 {

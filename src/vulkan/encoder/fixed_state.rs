@@ -9,8 +9,8 @@ use super::{
     commands::{DrawState, Stale},
 };
 use crate::vulkan::{
-    Blend, Depth, Features, MAX_COLOR_TARGETS, Multisample, Primitives, Program, Raster, Rectangle, Stages, Stencil,
-    Targets, convert,
+    Blend, CompareOp, Depth, Features, MAX_COLOR_TARGETS, Multisample, Primitives, Program, Raster, Rectangle, Stages,
+    Stencil, StencilFace, Targets, convert,
     pipeline_key::{BlendKey, OutputKey, PipelineKey, Sampling, TargetMasks},
 };
 
@@ -31,13 +31,57 @@ pub(super) struct FixedState {
     /// Some devices count no primitives under rasterizer discard, so an empty scissor box takes its place meanwhile.
     counts_primitives: bool,
     sampling: Sampling,
-    /// What the command buffer has, where blending is dynamic: the number of targets, and the state of each.
-    set_blends: (usize, [BlendKey; MAX_COLOR_TARGETS]),
+    recorded: Recorded,
     geometry: ([u32; 2], bool),
     aspects: (bool, bool),
     is_depth_in_float: bool,
     formats: OutputKey,
     masks: TargetMasks,
+}
+
+/// One piece of dynamic state, as the command buffer has it.
+struct Dynamic<T>(Option<T>);
+
+impl<T> Default for Dynamic<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T: Copy + PartialEq> Dynamic<T> {
+    #[inline(always)]
+    fn set(&mut self, value: T, record: impl FnOnce(T)) {
+        self.set_if(true, value, record);
+    }
+
+    /// State that has no effect is left as it is, once it has a value.
+    #[inline(always)]
+    fn set_if(&mut self, has_effect: bool, value: T, record: impl FnOnce(T)) {
+        if self.0.is_none_or(|recorded| has_effect && recorded != value) {
+            self.0 = Some(value);
+            record(value);
+        }
+    }
+}
+
+/// A driver redoes much for each command of dynamic state, even if its value is the same. So none is repeated.
+#[derive(Default)]
+struct Recorded {
+    viewport: Dynamic<[f32; 6]>,
+    scissor: Dynamic<vk::Rect2D>,
+    /// The number of color targets, and the state of each.
+    blends: (usize, [BlendKey; MAX_COLOR_TARGETS]),
+    depth_test: Dynamic<bool>,
+    depth_write: Dynamic<bool>,
+    depth_compare: Dynamic<CompareOp>,
+    stencil_test: Dynamic<bool>,
+    stencil_faces: Dynamic<[StencilFace; 2]>,
+    cull: Dynamic<vk::CullModeFlags>,
+    front_face: Dynamic<vk::FrontFace>,
+    discard: Dynamic<bool>,
+    is_biased: Dynamic<bool>,
+    /// With whether its unit is that of a normalized buffer.
+    bias: Dynamic<([f32; 3], bool)>,
 }
 
 impl DrawState<'_> {
@@ -151,10 +195,14 @@ impl Encoder<'_> {
             ),
             false => (vk::Viewport::default().width(1.0).height(1.0), vk::Rect2D::default()),
         };
+        let (device, recorded) = (&self.device.raw, &mut state.fixed.recorded);
+        let vk::Viewport { x, y, width, height, min_depth, max_depth } = viewport;
         // SAFETY: the viewport is within the limits, and GL clamps the depth range.
         unsafe {
-            self.device.raw.cmd_set_viewport(self.raw, 0, &[viewport]);
-            self.device.raw.cmd_set_scissor(self.raw, 0, &[scissor]);
+            recorded.viewport.set([x, y, width, height, min_depth, max_depth], |_| {
+                device.cmd_set_viewport(self.raw, 0, &[viewport])
+            });
+            recorded.scissor.set(scissor, |scissor| device.cmd_set_scissor(self.raw, 0, &[scissor]));
         }
         let (stale, values) = (&mut state.stale, &mut state.values);
         stale.update(&mut values.depth_range, [near, far, far - near], Stale::DRIVER_VALUES);
@@ -169,8 +217,9 @@ impl Encoder<'_> {
         if !self.device.capabilities.has(Features::DYNAMIC_BLEND) {
             return state.stale.update(&mut state.key.output.blends, blends, Stale::PIPELINE);
         }
-        // Each of the three commands makes a driver redo much, so only those with a change are given.
-        let (set_count, set) = std::mem::replace(&mut fixed.set_blends, (count, blends));
+        let (set_count, set) = fixed.recorded.blends;
+        blends.iter_mut().zip(set).take(count).for_each(|(new, old)| new.inherit_unused_equation(old));
+        fixed.recorded.blends = (count, blends);
         let (commands, blends) = (&self.device.extensions.dynamic_state, &blends[..count]);
         let differs = |part: fn(BlendKey) -> u32| {
             count > set_count || blends.iter().zip(set).any(|(&new, old)| part(new) != part(old))
@@ -192,64 +241,71 @@ impl Encoder<'_> {
         }
     }
 
-    fn apply_depth(&self, targets: &Targets) {
-        let (device, depth) = (&self.device.raw, self.state.fixed.depth);
+    fn apply_depth(&mut self, targets: &Targets) {
+        let (device, raw, FixedState { depth, recorded, .. }) = (&self.device.raw, self.raw, &mut self.state.fixed);
         let test = depth.test && targets.has_depth;
         // SAFETY: any of these values is valid.
         unsafe {
-            device.cmd_set_depth_test_enable(self.raw, test);
-            device.cmd_set_depth_write_enable(self.raw, test && depth.write);
-            device.cmd_set_depth_compare_op(self.raw, convert::compare_op(depth.compare));
+            recorded.depth_test.set(test, |test| device.cmd_set_depth_test_enable(raw, test));
+            recorded.depth_write.set(test && depth.write, |write| device.cmd_set_depth_write_enable(raw, write));
+            recorded
+                .depth_compare
+                .set_if(test, depth.compare, |op| device.cmd_set_depth_compare_op(raw, convert::compare_op(op)));
         }
     }
 
-    fn apply_stencil(&self, targets: &Targets) {
+    fn apply_stencil(&mut self, targets: &Targets) {
         use vk::StencilFaceFlags as Faces;
-        let (device, Stencil { test, front, back }) = (&self.device.raw, self.state.fixed.stencil);
-        let faces: &[_] = if front == back {
-            &[(Faces::FRONT_AND_BACK, front)]
-        } else {
-            &[(Faces::FRONT, front), (Faces::BACK, back)]
-        };
+        let (device, raw, FixedState { stencil, recorded, .. }) = (&self.device.raw, self.raw, &mut self.state.fixed);
         // SAFETY: any of these values is valid.
-        unsafe {
-            device.cmd_set_stencil_test_enable(self.raw, test && targets.has_stencil);
-            for &(faces, face) in faces {
-                let [fail, pass, depth_fail] = [face.fail, face.pass, face.depth_fail].map(convert::stencil_op);
-                device.cmd_set_stencil_op(self.raw, faces, fail, pass, depth_fail, convert::compare_op(face.compare));
-                device.cmd_set_stencil_reference(self.raw, faces, face.reference.into());
-                device.cmd_set_stencil_compare_mask(self.raw, faces, face.compare_mask.into());
-                device.cmd_set_stencil_write_mask(self.raw, faces, face.write_mask.into());
+        let set_face = |faces, face: StencilFace| unsafe {
+            let [fail, pass, depth_fail] = [face.fail, face.pass, face.depth_fail].map(convert::stencil_op);
+            device.cmd_set_stencil_op(raw, faces, fail, pass, depth_fail, convert::compare_op(face.compare));
+            device.cmd_set_stencil_reference(raw, faces, face.reference.into());
+            device.cmd_set_stencil_compare_mask(raw, faces, face.compare_mask.into());
+            device.cmd_set_stencil_write_mask(raw, faces, face.write_mask.into());
+        };
+        let test = stencil.test && targets.has_stencil;
+        // SAFETY: as above.
+        recorded.stencil_test.set(test, |test| unsafe { device.cmd_set_stencil_test_enable(raw, test) });
+        recorded.stencil_faces.set_if(test, [stencil.front, stencil.back], |[front, back]| {
+            set_face(Faces::FRONT_AND_BACK, front);
+            if back != front {
+                set_face(Faces::BACK, back);
             }
-        }
+        });
     }
 
-    fn apply_raster(&self, targets: &Targets) {
-        let (device, FixedState { raster, primitives, counts_primitives, .. }) = (&self.device.raw, &self.state.fixed);
+    fn apply_raster(&mut self, targets: &Targets) {
+        let (device, raw) = (self.device, self.raw);
+        let FixedState { raster, primitives, counts_primitives, is_depth_in_float, recorded, .. } =
+            &mut self.state.fixed;
         // Vulkan judges winding with y pointing down, so only a flipped viewport agrees with GL.
         let is_clockwise = raster.front_is_clockwise == (targets.is_flipped != primitives.is_upside_down);
-        let [factor, units, clamp] = raster.depth_bias.unwrap_or_default();
-        // SAFETY: the clamp is zero unless the device has that feature.
+        let front_face = if is_clockwise { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE };
+        let (discard, is_biased) = (raster.discard && !*counts_primitives, raster.depth_bias.is_some());
+        // SAFETY: any of these values is valid.
         unsafe {
-            device.cmd_set_cull_mode(self.raw, convert::cull_mode(raster.cull));
-            device.cmd_set_front_face(
-                self.raw,
-                if is_clockwise { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
-            );
-            device.cmd_set_rasterizer_discard_enable(self.raw, raster.discard && !counts_primitives);
-            device.cmd_set_depth_bias_enable(self.raw, raster.depth_bias.is_some());
-            if self.state.fixed.is_depth_in_float && self.device.capabilities.has(Features::DEPTH_BIAS_CONTROL) {
-                // A unit of a floating-point buffer would shrink with the depth, where GL's is constant.
-                let mut unit = vk::DepthBiasRepresentationInfoEXT::default()
-                    .depth_bias_representation(vk::DepthBiasRepresentationEXT::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM);
-                let bias = vk::DepthBiasInfoEXT::default()
-                    .depth_bias_constant_factor(units)
-                    .depth_bias_slope_factor(factor)
-                    .depth_bias_clamp(clamp);
-                (self.device.extensions.depth_bias.fp().cmd_set_depth_bias2_ext)(self.raw, &bias.push_next(&mut unit));
-            } else {
-                device.cmd_set_depth_bias(self.raw, units, clamp, factor);
-            }
+            recorded.cull.set(convert::cull_mode(raster.cull), |mode| device.raw.cmd_set_cull_mode(raw, mode));
+            recorded.front_face.set(front_face, |face| device.raw.cmd_set_front_face(raw, face));
+            recorded.discard.set(discard, |discard| device.raw.cmd_set_rasterizer_discard_enable(raw, discard));
+            recorded.is_biased.set(is_biased, |is_biased| device.raw.cmd_set_depth_bias_enable(raw, is_biased));
         }
+        // A unit of a floating-point buffer would shrink with the depth, where GL's is constant.
+        let is_normalized = *is_depth_in_float && device.capabilities.has(Features::DEPTH_BIAS_CONTROL);
+        let bias @ [factor, units, clamp] = raster.depth_bias.unwrap_or_default();
+        // SAFETY: the clamp is zero unless the device has that feature.
+        recorded.bias.set_if(is_biased, (bias, is_normalized), |_| unsafe {
+            if !is_normalized {
+                return device.raw.cmd_set_depth_bias(raw, units, clamp, factor);
+            }
+            let mut unit = vk::DepthBiasRepresentationInfoEXT::default()
+                .depth_bias_representation(vk::DepthBiasRepresentationEXT::LEAST_REPRESENTABLE_VALUE_FORCE_UNORM);
+            let bias = vk::DepthBiasInfoEXT::default()
+                .depth_bias_constant_factor(units)
+                .depth_bias_slope_factor(factor)
+                .depth_bias_clamp(clamp);
+            (device.extensions.depth_bias.fp().cmd_set_depth_bias2_ext)(raw, &bias.push_next(&mut unit));
+        });
     }
 }
