@@ -6,6 +6,7 @@ use std::{
 };
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 
 use super::{
     Attribute, EglError, EglResult, Handle, Output,
@@ -137,6 +138,8 @@ pub struct Session {
     pub surfaces: Table<Surface>,
     pub syncs: Table<SyncObject>,
     pub images: Table<EglImage>,
+    /// What those show. No two may show the same.
+    pub image_places: Mutex<FxHashSet<super::image::Place>>,
 }
 
 impl Session {
@@ -166,6 +169,7 @@ impl Session {
             surfaces: Table::new(BAD_SURFACE, "the display has no such surface"),
             syncs: Table::new(BAD_PARAMETER, "the display has no such sync object"),
             images: Table::new(BAD_PARAMETER, "the display has no such image"),
+            image_places: Mutex::default(),
         })
     }
 

@@ -25,6 +25,13 @@ pub struct EglImage {
     pub imported: Option<Imported>,
 }
 
+/// The address of a Vulkan image, a level and a layer.
+pub type Place = (usize, u32, u32);
+
+fn place_of(shared: &SharedImage) -> Place {
+    (Arc::as_ptr(&shared.image).addr(), shared.level, shared.layer)
+}
+
 /// A texture's level and the part of it, or `None` for a renderbuffer.
 fn read_source(target: i32, attributes: &[Attribute]) -> EglResult<Option<(u32, ImageSource)>> {
     let (mut level, mut slice) = (0, 0);
@@ -92,13 +99,13 @@ pub fn create_image(
             let description = ImageDescription::flat(pixmap.format, pixmap.size, 1);
             (SharedImage::whole(Image::showing(queue.device(), description, false, pixmap.pixels)?), None)
         }
-        _ => (of_gl_object(&session, context, target, name, attributes)?, None),
+        _ => (of_gl_object(context, target, name, attributes)?, None),
     };
+    ensure(session.image_places.lock().insert(place_of(&shared)), BAD_ACCESS, "the object has an image already")?;
     Ok(session.images.insert(Arc::new(EglImage { shared, imported })))
 }
 
 fn of_gl_object(
-    session: &Session,
     context: Option<Arc<Context>>,
     target: i32,
     name: usize,
@@ -107,23 +114,20 @@ fn of_gl_object(
     let source = read_source(target, attributes)?;
     let context = context.ok_or(EglError::new(BAD_CONTEXT, "an image of a GL object needs the object's context"))?;
     let name = u32::try_from(name).unwrap_or(0);
-    let image = match context.claim.is_ours().then(|| with_current_gl(|gl| export(gl, name, source))).flatten() {
-        Some(image) => image?,
+    match context.claim.is_ours().then(|| with_current_gl(|gl| export(gl, name, source))).flatten() {
+        Some(image) => image,
         // The context may be busy on another thread, so one that shares its objects stands in.
         None => {
             let mut stand_in = gl::Context::new(&context.queue, Some(context.share_group.clone()), Default::default())?;
-            export(&mut stand_in, name, source)?
+            export(&mut stand_in, name, source)
         }
-    };
-    let is_same = |other: &Arc<EglImage>| {
-        let other = &other.shared;
-        Arc::ptr_eq(&other.image, &image.image) && (other.level, other.layer) == (image.level, image.layer)
-    };
-    ensure(!session.images.all().iter().any(is_same), BAD_ACCESS, "the object has an image already")?;
-    Ok(image)
+    }
 }
 
 /// `eglDestroyImage` (§3.9.1). The textures and renderbuffers that were made from it keep its pixels.
 pub fn destroy_image(display: Handle, image: Handle) -> EglResult {
-    Session::find(display)?.images.remove(image).map(drop)
+    let session = Session::find(display)?;
+    let image = session.images.remove(image)?;
+    session.image_places.lock().remove(&place_of(&image.shared));
+    Ok(())
 }
