@@ -67,6 +67,13 @@ pub struct Attribute {
     pointer: usize,
 }
 
+impl Attribute {
+    /// The same array, from another address on.
+    pub fn at(&self, address: usize) -> Self {
+        Self { address, ..*self }
+    }
+}
+
 /// How the device reads an attribute as it stands. It is worked out when the attribute changes, not at each draw.
 #[derive(Clone, Copy)]
 pub struct Native {

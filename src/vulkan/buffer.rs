@@ -17,7 +17,7 @@ use super::{
 };
 
 /// Where a buffer lives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BufferMemory {
     /// The fastest for the GPU. Unless memory is unified, the host reaches it only through copies.
     Device,
@@ -69,6 +69,23 @@ impl Buffer {
         let buffer = Self::with_backing(device, range, size, BufferMemory::Device, Backing::Shared(memory));
         buffer.pin();
         buffer
+    }
+
+    /// A buffer that begins `offset` bytes along a longer one, which must be a Vulkan buffer of its own.
+    pub(super) fn on_track(track: Arc<Self>, offset: usize, size: usize) -> Arc<Self> {
+        let range = track.range.part(offset, size.next_multiple_of(16));
+        Self::with_backing(&Arc::clone(&track.device), range, size, track.memory, Backing::Track(track))
+    }
+
+    /// The longer buffer that this one slides along, if any.
+    #[inline]
+    pub(super) fn track(&self) -> Option<&Arc<Self>> {
+        if let Some(Backing::Track(track)) = &self.backing { Some(track) } else { None }
+    }
+
+    /// Whether it is in the memory that a new buffer would get for `memory`.
+    pub fn is_in(&self, memory: BufferMemory) -> bool {
+        self.memory == memory.on(&self.device)
     }
 
     /// Who has it between our batches, if it is shared.

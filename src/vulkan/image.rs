@@ -9,7 +9,6 @@ use std::sync::{
 };
 
 use ash::vk;
-use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
 use super::{
@@ -19,6 +18,7 @@ use super::{
     external::Share,
     formats::FormatSupport,
     image_views::Views,
+    memory::Allocation,
     usage::{Resource, Usage},
 };
 use crate::format::{Format, Originals};
@@ -126,8 +126,8 @@ impl Image {
         unsafe {
             let allocation =
                 device.memory.allocate(device.raw.get_image_memory_requirements(raw), BufferMemory::Device, false)?;
-            let bound = device.raw.bind_image_memory(raw, allocation.memory(), allocation.offset());
-            device.counters.image_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
+            let bound = device.raw.bind_image_memory(raw, allocation.memory, allocation.offset);
+            device.counters.image_bytes.fetch_add(allocation.size, Ordering::Relaxed);
             image.owner = Owner::Ourselves(Some(allocation));
             bound?;
         }
@@ -191,7 +191,7 @@ impl Image {
 
     /// The size of its memory, if that is our own.
     pub(super) fn memory_bytes(&self) -> usize {
-        if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size() as usize } else { 0 }
+        if let Owner::Ourselves(Some(allocation)) = &self.owner { allocation.size as usize } else { 0 }
     }
 
     pub fn limits(&self) -> &Limits {

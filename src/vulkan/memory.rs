@@ -4,25 +4,70 @@
 //! full, a program runs on from system memory. Mapped memory is always coherent, which Vulkan guarantees to offer, so no
 //! mapping ever needs a flush.
 
-use std::{cmp::Reverse, mem, ptr::NonNull};
+use std::{cmp::Reverse, ffi::c_void, mem, ptr::NonNull, sync::Arc};
 
 use ash::vk::{self, MemoryPropertyFlags as Properties};
 use gpu_allocator::{
     AllocationError, AllocationSizes, AllocatorDebugSettings, MemoryLocation,
-    vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc},
+    vulkan::{Allocation as Piece, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc},
 };
 use parking_lot::Mutex;
 
 use super::{
-    BufferMemory, Device, Error, Features, Result,
+    Buffer, BufferMemory, Device, Error, Features, Result,
     external::{Outside, Resident},
     instance::Adapter,
-    slabs::{Class, SLAB_BYTES, Slabs},
+    slabs::{Cell, Slabs},
 };
 
 /// Memory comes from Vulkan in blocks, each of which stays until all of it is free. They grow from this size as more
 /// are needed; those that the host can map stay smaller, as they come from scarcer heaps.
 const BLOCK_BYTES: u64 = 16 << 20;
+
+const SLAB_BYTES: usize = 256 << 10;
+/// The coarsest offset alignment that Vulkan allows a device to ask of buffers.
+pub(super) const BUFFER_ALIGNMENT: usize = 256;
+/// Programs make thousands of small buffers, and a busy one is replaced at each write. So those up to this size are
+/// ranges of a shared Vulkan buffer.
+pub(super) const LARGEST_SLAB_RANGE: usize = 64 << 10;
+/// The allocator searches all the holes of a block for each request. So allocations up to this size share its pieces.
+const LARGEST_SHARING_ALLOCATION: u64 = 128 << 10;
+
+/// The memory of one image or Vulkan buffer.
+pub(super) struct Allocation {
+    pub memory: vk::DeviceMemory,
+    pub offset: u64,
+    pub size: u64,
+    mapping: Option<NonNull<c_void>>,
+    source: Source,
+}
+
+enum Source {
+    Own(Piece),
+    Shared(Cell),
+}
+
+// SAFETY: the mapping is plain memory that stays put.
+unsafe impl Send for Allocation {}
+// SAFETY: as above.
+unsafe impl Sync for Allocation {}
+
+impl Allocation {
+    fn within(piece: &Piece, offset: u64, size: u64, cell: Cell) -> Self {
+        // SAFETY: the range is inside the piece, and only its owner binds anything to it.
+        let (memory, mapping) = unsafe { (piece.memory(), piece.mapped_ptr().map(|at| at.byte_add(offset as usize))) };
+        Self { memory, offset: piece.offset() + offset, size, mapping, source: Source::Shared(cell) }
+    }
+
+    fn of(piece: Piece) -> Self {
+        // SAFETY: only the piece's owner binds anything to it.
+        let (memory, mapping) = (unsafe { piece.memory() }, piece.mapped_ptr());
+        Self { memory, offset: piece.offset(), size: piece.size(), mapping, source: Source::Own(piece) }
+    }
+}
+
+/// The size, the alignment and the memory types of allocations that can share a piece, and the rest of their request.
+type SharingClass = (u64, u64, u32, BufferMemory, bool);
 
 /// Where a buffer's bytes are.
 #[derive(Clone, Copy)]
@@ -51,7 +96,9 @@ impl BufferRange {
 /// What a range was cut from.
 pub(super) enum Backing {
     Own(Allocation),
-    Slab(usize),
+    Slab(Cell),
+    /// A longer buffer, along which a GL buffer slides each time that its contents are discarded.
+    Track(Arc<Buffer>),
     /// Memory that others have too.
     Shared(Box<(Outside, Resident)>),
 }
@@ -60,7 +107,9 @@ pub(super) struct Memory {
     allocator: Mutex<Allocator>,
     /// For each `BufferMemory`, the indices of the memory types that can serve it, best first.
     types: [Vec<u32>; BufferMemory::COUNT],
-    slabs: Mutex<Slabs>,
+    /// By memory and power of two of size.
+    slabs: Mutex<Slabs<(BufferMemory, usize), (BufferRange, Allocation)>>,
+    shared_pieces: Mutex<Slabs<SharingClass, Piece>>,
 }
 
 /// Sorts the types that can serve a use. Among equals the driver's order holds, which Vulkan makes the fastest first.
@@ -97,17 +146,18 @@ impl Memory {
         let properties = unsafe { adapter.instance.raw.get_physical_device_memory_properties(adapter.raw) };
         let types = [BufferMemory::Device, BufferMemory::Upload, BufferMemory::Host]
             .map(|memory| rank_types(properties.memory_types_as_slice(), memory));
-        Ok(Self { allocator: Mutex::new(allocator), types, slabs: Mutex::default() })
+        Ok(Self { allocator: Mutex::new(allocator), types, slabs: Mutex::default(), shared_pieces: Mutex::default() })
     }
 
     /// # Safety
     /// The device must be idle, and no buffer may remain.
     pub unsafe fn destroy(mut self, device: &ash::Device) {
-        for (slab, allocation) in mem::take(self.slabs.get_mut()).into_buffers() {
+        for (slab, allocation) in mem::take(self.slabs.get_mut()).into_wholes() {
             // SAFETY: the caller's promise.
             unsafe { device.destroy_buffer(slab.raw, None) };
             self.free(allocation);
         }
+        mem::take(self.shared_pieces.get_mut()).into_wholes().for_each(|piece| self.free_piece(piece));
     }
 
     /// Images live in `BufferMemory::Device`, and are not `linear`.
@@ -117,6 +167,26 @@ impl Memory {
         memory: BufferMemory,
         linear: bool,
     ) -> Result<Allocation> {
+        let vk::MemoryRequirements { size, alignment, memory_type_bits } = requirements;
+        // Four sizes to each doubling.
+        let cell_bytes =
+            size.next_multiple_of(alignment.max(size.next_power_of_two() / 8)).max(BUFFER_ALIGNMENT as u64);
+        if cell_bytes > LARGEST_SHARING_ALLOCATION {
+            return self.allocate_piece(requirements, memory, linear).map(Allocation::of);
+        }
+        let (mut pieces, cells) = (self.shared_pieces.lock(), (SLAB_BYTES as u64 / cell_bytes).max(8));
+        let create = || self.allocate_piece(requirements.size(cells * cell_bytes), memory, linear);
+        let (cell, piece) =
+            pieces.take((cell_bytes, alignment, memory_type_bits, memory, linear), cells as usize, create)?;
+        Ok(Allocation::within(piece, cell.index as u64 * cell_bytes, size, cell))
+    }
+
+    fn allocate_piece(
+        &self,
+        requirements: vk::MemoryRequirements,
+        memory: BufferMemory,
+        linear: bool,
+    ) -> Result<Piece> {
         let (mut allocator, mut failure) = (self.allocator.lock(), AllocationError::NoCompatibleMemoryTypeFound);
         for index in self.types[memory as usize].iter().filter(|&index| requirements.memory_type_bits >> index & 1 != 0)
         {
@@ -135,7 +205,15 @@ impl Memory {
     }
 
     pub fn free(&self, allocation: Allocation) {
-        if let Err(error) = self.allocator.lock().free(allocation) {
+        let unused = match allocation.source {
+            Source::Own(piece) => Some(piece),
+            Source::Shared(cell) => self.shared_pieces.lock().give(cell),
+        };
+        unused.into_iter().for_each(|piece| self.free_piece(piece));
+    }
+
+    fn free_piece(&self, piece: Piece) {
+        if let Err(error) = self.allocator.lock().free(piece) {
             log::error!("device memory could not be freed: {error}");
         }
     }
@@ -149,17 +227,13 @@ impl Device {
         memory: BufferMemory,
         is_isolated: bool,
     ) -> Result<(BufferRange, Backing)> {
-        let Some(class) = Class::new(size, memory).filter(|_| !is_isolated) else {
+        if is_isolated || size > LARGEST_SLAB_RANGE {
             return self.create_buffer(size, memory).map(|(range, allocation)| (range, Backing::Own(allocation)));
-        };
-        let mut slabs = self.memory.slabs.lock();
-        loop {
-            if let Some((range, slab)) = slabs.take(class) {
-                return Ok((range, Backing::Slab(slab)));
-            }
-            let (whole, allocation) = self.create_buffer(SLAB_BYTES, memory)?;
-            slabs.add(class, whole, allocation);
         }
+        let (mut slabs, capacity) = (self.memory.slabs.lock(), size.max(BUFFER_ALIGNMENT).next_power_of_two());
+        let create = || self.create_buffer(SLAB_BYTES, memory);
+        let (cell, (whole, _)) = slabs.take((memory, capacity), SLAB_BYTES / capacity, create)?;
+        Ok((whole.part(cell.index * capacity, capacity), Backing::Slab(cell)))
     }
 
     /// # Safety
@@ -167,8 +241,8 @@ impl Device {
     pub(super) unsafe fn free_range(&self, range: BufferRange, backing: Backing) {
         let unused = match backing {
             Backing::Own(allocation) => Some((range, allocation)),
-            Backing::Slab(slab) => self.memory.slabs.lock().give(range, slab),
-            Backing::Shared(_) => None,
+            Backing::Slab(cell) => self.memory.slabs.lock().give(cell),
+            Backing::Track(_) | Backing::Shared(_) => None,
         };
         if let Some((whole, allocation)) = unused {
             // SAFETY: the caller's promise, for this range and for each earlier one of a slab.
@@ -200,12 +274,12 @@ impl Device {
             let requirements = self.raw.get_buffer_memory_requirements(raw);
             let allocation =
                 self.memory.allocate(requirements, memory, true).inspect_err(|_| self.raw.destroy_buffer(raw, None))?;
-            if let Err(error) = self.raw.bind_buffer_memory(raw, allocation.memory(), allocation.offset()) {
+            if let Err(error) = self.raw.bind_buffer_memory(raw, allocation.memory, allocation.offset) {
                 self.raw.destroy_buffer(raw, None);
                 self.memory.free(allocation);
                 return Err(error.into());
             }
-            let mapping = allocation.mapped_ptr().filter(|_| memory != BufferMemory::Device).map(NonNull::cast);
+            let mapping = allocation.mapping.filter(|_| memory != BufferMemory::Device).map(NonNull::cast);
             Ok((BufferRange { raw, offset: 0, capacity, mapping }, allocation))
         }
     }

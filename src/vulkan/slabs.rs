@@ -1,94 +1,95 @@
-//! Small buffers, as ranges of larger Vulkan buffers.
+//! Hands out small things as the equal *cells* of larger *slabs*, at a cost that does not depend on their number.
 //!
-//! Programs make thousands of small buffers, and a busy one is replaced at each write. So they are cut from shared
-//! *slabs*, each of which serves one power of two of size. A slab is freed with its last range.
+//! Small buffers are cells of a Vulkan buffer, and small allocations are cells of a larger one. Each slab serves one
+//! class of cell, and is freed with its last cell.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, hash::Hash};
 
-use gpu_allocator::vulkan::Allocation;
+use rustc_hash::FxHashMap;
 
-use super::{BufferMemory, memory::BufferRange};
-
-/// The smallest range, which is also the coarsest offset alignment that Vulkan allows a device.
-const SMALLEST_RANGE: usize = 256;
-const LARGEST_RANGE: usize = 64 << 10;
-const SIZE_CLASSES: usize = (LARGEST_RANGE / SMALLEST_RANGE).ilog2() as usize + 1;
-pub const SLAB_BYTES: usize = 256 << 10;
-
-/// The slabs that can serve a buffer.
 #[derive(Clone, Copy)]
-pub(super) struct Class {
-    memory: BufferMemory,
-    size: usize,
+pub(super) struct Cell {
+    slab: usize,
+    /// Its place in the slab.
+    pub index: usize,
 }
 
-impl Class {
-    /// `None` if the buffer is too large for a slab.
-    pub fn new(size: usize, memory: BufferMemory) -> Option<Self> {
-        (size <= LARGEST_RANGE).then(|| Self { memory, size: size.max(SMALLEST_RANGE).next_power_of_two() })
-    }
+struct Slab<C, T> {
+    whole: T,
+    class: C,
+    cells: usize,
+    free: Vec<u16>,
 }
 
-struct Slab {
-    whole: BufferRange,
-    allocation: Allocation,
-    class: Class,
-    free_offsets: Vec<u32>,
-}
-
-#[derive(Default)]
-pub(super) struct Slabs {
-    all: Vec<Option<Slab>>,
+pub(super) struct Slabs<C, T> {
+    all: Vec<Option<Slab<C, T>>>,
     vacant: Vec<usize>,
-    /// The slabs that have a free range. The first is used first, so that the others can become empty.
-    with_room: [[BTreeSet<usize>; SIZE_CLASSES]; BufferMemory::COUNT],
+    /// The slabs that have a free cell. The first is used first, so that the others can become empty.
+    with_room: FxHashMap<C, BTreeSet<usize>>,
 }
 
-impl Slabs {
-    fn with_room(&mut self, class: Class) -> &mut BTreeSet<usize> {
-        &mut self.with_room[class.memory as usize][(class.size / SMALLEST_RANGE).ilog2() as usize]
+impl<C, T> Default for Slabs<C, T> {
+    fn default() -> Self {
+        Self { all: Vec::new(), vacant: Vec::new(), with_room: FxHashMap::default() }
     }
+}
 
-    /// Adds a Vulkan buffer of `SLAB_BYTES`.
-    pub fn add(&mut self, class: Class, whole: BufferRange, allocation: Allocation) {
-        let index = self.vacant.pop().unwrap_or_else(|| {
-            self.all.push(None);
-            self.all.len() - 1
-        });
-        let free_offsets = (0..SLAB_BYTES as u32).step_by(class.size).rev().collect();
-        self.all[index] = Some(Slab { whole, allocation, class, free_offsets });
-        self.with_room(class).insert(index);
-    }
-
-    /// A range and the number of its slab, unless another slab is needed.
-    pub fn take(&mut self, class: Class) -> Option<(BufferRange, usize)> {
-        let index = *self.with_room(class).first()?;
-        let slab = self.all[index].as_mut()?;
-        let range = slab.whole.part(slab.free_offsets.pop()? as usize, class.size);
-        if slab.free_offsets.is_empty() {
-            self.with_room(class).remove(&index);
+impl<C: Copy + Eq + Hash, T> Slabs<C, T> {
+    /// A cell, and its slab. If none has room, `create` makes one of so many `cells`.
+    pub fn take<E>(&mut self, class: C, cells: usize, create: impl FnOnce() -> Result<T, E>) -> Result<(Cell, &T), E> {
+        let with_room = self.with_room.entry(class).or_default();
+        let number = match with_room.first() {
+            Some(&number) => number,
+            None => {
+                let slab = Slab { whole: create()?, class, cells, free: (0..cells as u16).rev().collect() };
+                let number = self.vacant.pop().unwrap_or(self.all.len());
+                self.all.resize_with(self.all.len().max(number + 1), || None);
+                self.all[number] = Some(slab);
+                with_room.insert(number);
+                number
+            }
+        };
+        let slab = self.all[number].as_mut().expect("a slab with room exists");
+        let index = slab.free.pop().expect("a slab with room has a free cell").into();
+        if slab.free.is_empty() {
+            with_room.remove(&number);
         }
-        Some((range, index))
+        Ok((Cell { slab: number, index }, &slab.whole))
     }
 
-    /// Takes a range back. Returns its slab if that should be freed: it is empty, and not the last with room.
-    pub fn give(&mut self, range: BufferRange, index: usize) -> Option<(BufferRange, Allocation)> {
-        let slab = self.all[index].as_mut()?;
-        slab.free_offsets.push(range.offset as u32);
-        let (class, free) = (slab.class, slab.free_offsets.len());
-        let with_room = self.with_room(class);
-        if free == 1 {
-            with_room.insert(index);
+    /// Takes a cell back. Returns its slab if that should be freed: it is empty, and not the last with room.
+    pub fn give(&mut self, cell: Cell) -> Option<T> {
+        let slab = self.all[cell.slab].as_mut()?;
+        slab.free.push(cell.index as u16);
+        let with_room = self.with_room.get_mut(&slab.class)?;
+        if slab.free.len() == 1 {
+            with_room.insert(cell.slab);
         }
-        if free < SLAB_BYTES / class.size || with_room.len() == 1 {
+        if slab.free.len() < slab.cells || with_room.len() == 1 {
             return None;
         }
-        with_room.remove(&index);
-        self.vacant.push(index);
-        self.all[index].take().map(|slab| (slab.whole, slab.allocation))
+        with_room.remove(&cell.slab);
+        self.vacant.push(cell.slab);
+        self.all[cell.slab].take().map(|slab| slab.whole)
     }
 
-    pub fn into_buffers(self) -> impl Iterator<Item = (BufferRange, Allocation)> {
-        self.all.into_iter().flatten().map(|slab| (slab.whole, slab.allocation))
+    pub fn into_wholes(self) -> impl Iterator<Item = T> {
+        self.all.into_iter().flatten().map(|slab| slab.whole)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn holes_are_filled_before_a_slab_is_made_and_empty_slabs_are_freed() {
+        let (mut slabs, mut made) = (Slabs::default(), 0);
+        let mut take = |slabs: &mut Slabs<u8, ()>| slabs.take(0, 4, || Ok::<_, ()>(made += 1)).unwrap().0;
+        let mut cells: Vec<_> = (0..400).map(|_| take(&mut slabs)).collect();
+        cells.iter().step_by(2).for_each(|&cell| assert!(slabs.give(cell).is_none()));
+        cells.iter_mut().step_by(2).for_each(|cell| *cell = take(&mut slabs));
+        assert_eq!(cells.iter().map(|cell| (cell.slab, cell.index)).collect::<BTreeSet<_>>().len(), 400);
+        assert_eq!((made, cells.into_iter().filter_map(|cell| slabs.give(cell)).count()), (100, 99));
     }
 }

@@ -52,7 +52,7 @@ pub(super) struct SpareBuffers {
     queues: [[VecDeque<Arc<Buffer>>; 32]; BufferMemory::COUNT],
     bytes: usize,
     /// Whether each buffer must be a Vulkan buffer of its own size, since robust access may read anywhere in that.
-    isolates: bool,
+    pub isolates: bool,
 }
 
 impl SpareBuffers {

@@ -2,16 +2,18 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::mapping::Mapping;
+use super::{
+    derived::{Derivations, Derived, DerivedKey},
+    mapping::Mapping,
+};
 use crate::{
-    format::{Format, vertex::VertexFormat},
-    gl::{Dirty, GlError, GlResult, draw::IndexRewrite, ensure, guard::BufferKind, invalid_operation, invalid_value},
+    gl::{Dirty, GlError, GlResult, ensure, guard::BufferKind, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{self, BufferMemory, BufferSpan, IndexType, Recorder},
+    vulkan::{self, BufferMemory, BufferSpan, Recorder},
 };
 
-/// Old entries are dropped past this many.
-const DERIVED_ENTRIES: usize = 64;
+/// A wait for the GPU costs about as much as a copy of this many bytes.
+const WAIT_BYTES: usize = 256 << 10;
 
 pub(super) const MAPPED: GlError = invalid_operation("the buffer is mapped");
 
@@ -27,21 +29,6 @@ gl_enum!(Usage, "a buffer usage" {
     DynamicCopy = DYNAMIC_COPY,
 });
 
-/// Something that a draw computes from a buffer's bytes.
-#[derive(Clone, Copy, PartialEq)]
-pub enum DerivedKey {
-    IndexBounds { offset: usize, count: u32, index_type: IndexType, restart: bool },
-    Indices { offset: usize, count: u32, index_type: IndexType, rewrite: IndexRewrite },
-    Texels { offset: usize, count: u32, format: Format },
-    Vertices { offset: usize, stride: u32, format: VertexFormat },
-}
-
-#[derive(Clone)]
-pub enum Derived {
-    Bounds(Option<[u32; 2]>),
-    Buffer(Arc<vulkan::Buffer>),
-}
-
 pub struct Buffer {
     /// `None` while the size is zero.
     pub(super) storage: Option<Arc<vulkan::Buffer>>,
@@ -53,9 +40,15 @@ pub struct Buffer {
     pub(super) mapping: Option<Mapping>,
     /// Whether a shader has been given this store to write, so that its contents are not worth remembering.
     pub(super) is_shader_output: bool,
-    /// The bytes of storage that the host can't map, kept from the first read so that later ones do not wait.
-    host_copy: Option<Vec<u8>>,
-    derived: Vec<(DerivedKey, Derived)>,
+    /// Whether the GPU has written it in any way.
+    pub is_device_output: bool,
+    /// Whether a write has come after a draw that derived something from it.
+    pub is_edited: bool,
+    /// All the bytes of the storage, so that reads do not wait, and mappings do not copy.
+    pub(super) host_copy: Option<Vec<u8>>,
+    /// What the lack of that copy has cost since the last was dropped, in bytes. It is made when this reaches its size.
+    pub(super) spent_bytes: usize,
+    pub derivations: Derivations,
 }
 
 impl Default for Buffer {
@@ -67,8 +60,11 @@ impl Default for Buffer {
             immutable_flags: None,
             mapping: None,
             is_shader_output: false,
+            is_device_output: false,
+            is_edited: false,
             host_copy: None,
-            derived: Vec::new(),
+            spent_bytes: 0,
+            derivations: Derivations::default(),
         }
     }
 }
@@ -85,16 +81,18 @@ impl Buffer {
         self.storage.as_ref()
     }
 
-    /// The storage, for the GPU to write. The caller sets `Dirty::BUFFERS`.
-    pub fn storage_to_write(&mut self) -> Option<&Arc<vulkan::Buffer>> {
-        self.forget_contents();
+    /// The storage, for the GPU to write some bytes of. The caller sets `Dirty::BUFFERS`.
+    pub fn storage_to_write(&mut self, bytes: Range<usize>) -> Option<&Arc<vulkan::Buffer>> {
+        self.is_device_output = true;
+        self.drop_host_copy();
+        self.outdate(bytes);
         self.storage.as_ref()
     }
 
     /// Lets the shaders of the open pass write some bytes inside the buffer. The pass may end first.
     pub fn span_to_write(&mut self, recorder: &mut Recorder, bytes: Range<usize>) -> BufferSpan {
         self.is_shader_output = true;
-        self.storage_to_write().map_or(BufferSpan::EMPTY, |storage| recorder.span_to_write(storage, bytes))
+        self.storage_to_write(bytes.clone()).map_or(BufferSpan::EMPTY, |storage| recorder.span_to_write(storage, bytes))
     }
 
     /// Whether `read` would not have to wait for the GPU.
@@ -131,14 +129,34 @@ impl Buffer {
         end.map(|end| offset..end).ok_or(invalid_value("the range ends past the buffer"))
     }
 
+    pub(super) fn drop_host_copy(&mut self) {
+        (self.host_copy, self.spent_bytes) = (None, 0);
+        self.mapping.iter_mut().for_each(|mapping| mapping.has_host_copy = false);
+    }
+
     pub(super) fn forget_contents(&mut self) {
-        self.host_copy = None;
-        self.derived.clear();
+        self.drop_host_copy();
+        if !self.derivations.is_empty() {
+            self.derivations = Derivations::default();
+        }
+    }
+
+    /// Notes a write. Returns whether draws must look at the buffer again.
+    #[inline]
+    pub(super) fn outdate(&mut self, bytes: Range<usize>) -> bool {
+        let has_derivations = !self.derivations.is_empty();
+        if has_derivations {
+            self.is_edited = true;
+            self.derivations.outdate(bytes);
+        }
+        has_derivations
     }
 
     pub(super) fn replace_storage(&mut self, recorder: &mut Recorder, storage: Option<Arc<vulkan::Buffer>>) {
         self.forget_contents();
-        if let Some(old) = std::mem::replace(&mut self.storage, storage) {
+        (self.is_device_output, self.is_edited) = (false, false);
+        let is_same = self.storage.as_ref().map(Arc::as_ptr) == storage.as_ref().map(Arc::as_ptr);
+        if let Some(old) = std::mem::replace(&mut self.storage, storage).filter(|_| !is_same) {
             recorder.recycle_buffer(old);
         }
     }
@@ -164,8 +182,7 @@ impl Buffer {
         dirty: &mut Dirty,
     ) -> GlResult {
         let Some(storage) = self.storage.as_mut().filter(|_| !data.is_empty()) else { return Ok(()) };
-        if recorder.write_buffer(storage, offset, data)? || !self.derived.is_empty() {
-            self.derived.clear();
+        if recorder.write_buffer(storage, offset, data)? | self.outdate(offset..offset + data.len()) {
             *dirty |= Dirty::BUFFERS;
         }
         if let Some(copy) = &mut self.host_copy {
@@ -182,32 +199,38 @@ impl Buffer {
         read: impl FnOnce(&mut Recorder, &[u8]) -> R,
     ) -> GlResult<R> {
         let Some(storage) = &self.storage else { return Ok(read(recorder, &[])) };
-        if storage.address().is_some() {
+        if storage.address().is_some() && self.host_copy.is_none() {
             return Ok(recorder.read_buffer(storage, range, read)?);
         }
-        let copy = match &mut self.host_copy {
-            Some(copy) => copy,
-            missing => missing.insert(recorder.read_buffer(storage, 0..storage.size(), |_, bytes| try_copy(bytes))??),
-        };
-        Ok(read(recorder, &copy[range]))
+        // What the GPU has written once it may write again, and a copy of it all would then be wasted.
+        if self.host_copy.is_none() && self.is_device_output && self.spent_bytes + WAIT_BYTES < storage.size() {
+            self.spent_bytes += range.len() + WAIT_BYTES;
+            return Ok(recorder.read_buffer(storage, range, read)?);
+        }
+        let copy = self.take_host_copy(recorder)?;
+        Ok(read(recorder, &self.host_copy.insert(copy)[range]))
     }
 
-    /// What `derive` makes of the buffer, computed once for as long as that is unchanged.
+    pub(super) fn take_host_copy(&mut self, recorder: &mut Recorder) -> GlResult<Vec<u8>> {
+        match (self.host_copy.take(), &self.storage) {
+            (None, Some(storage)) => recorder.read_buffer(storage, 0..storage.size(), |_, bytes| try_copy(bytes))?,
+            (copy, _) => Ok(copy.unwrap_or_default()),
+        }
+    }
+
+    /// What `derive` makes of the buffer, computed once for as long as the key's bytes are unchanged.
     pub fn derived(
         &mut self,
         key: DerivedKey,
         derive: impl FnOnce(&mut Self) -> GlResult<Derived>,
     ) -> GlResult<Derived> {
-        if let Some((_, known)) = self.derived.iter().find(|(other, _)| *other == key) {
+        if let Some(known) = self.derivations.get(key) {
             return Ok(known.clone());
         }
         let value = derive(self)?;
         // A persistent mapping can change the bytes at any time.
         if self.mapping.is_none() {
-            if self.derived.len() == DERIVED_ENTRIES {
-                self.derived.remove(0);
-            }
-            self.derived.push((key, value.clone()));
+            self.derivations.insert(key, value.clone(), self.size());
         }
         Ok(value)
     }

@@ -37,7 +37,11 @@ impl Buffer {
         ensure(self.immutable_flags.is_none(), invalid_operation("the buffer's storage is immutable"))?;
         let mut fresh = Self::default();
         (fresh.usage, fresh.immutable_flags) = (usage, flags);
-        let storage = (size > 0).then(|| recorder.create_buffer(size, fresh.memory(), data)).transpose()?;
+        let is_orphaning = data.is_none() && flags.is_none() && size == self.size();
+        let storage = match self.storage().filter(|old| is_orphaning && old.is_in(fresh.memory())) {
+            Some(old) => Some(recorder.orphan_buffer(old)?),
+            None => (size > 0).then(|| recorder.create_buffer(size, fresh.memory(), data)).transpose()?,
+        };
         self.replace_storage(recorder, storage);
         (self.usage, self.immutable_flags, self.mapping, self.is_shader_output) = (usage, flags, None, false);
         Ok(())
@@ -133,9 +137,9 @@ impl Context {
         };
         let mut destination = destination.lock();
         destination.ensure_unmapped()?;
-        destination.range(write_offset, size)?;
+        let written = destination.range(write_offset, size)?;
         ensure(!overlaps, invalid_value("the two ranges overlap"))?;
-        if let (Some(source), Some(destination)) = (source, destination.storage_to_write()) {
+        if let (Some(source), Some(destination)) = (source, destination.storage_to_write(written)) {
             self.dirty |= Dirty::BUFFERS;
             self.recorder.copy_buffer(&source, read_offset, destination, write_offset, size)?;
         }

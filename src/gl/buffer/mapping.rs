@@ -1,7 +1,8 @@
 //! Buffer mapping (ES 3.0 §2.10.3).
 //!
 //! The program gets the storage's own address whenever that is safe. Otherwise it gets a copy, which is written back
-//! as `glBufferSubData` would write it, so that only a read of the GPU's results ever waits.
+//! as `glBufferSubData` would write it, so that only a read of the GPU's results ever waits. A program that maps much
+//! and flushes little soon gets a copy of the whole buffer, which is kept from one mapping to the next.
 
 use std::ops::Range;
 
@@ -21,8 +22,10 @@ pub struct Mapping {
     pub range: Range<usize>,
     pub access: u32,
     address: usize,
-    /// What `address` points into, unless that is the storage.
-    copy: Option<Vec<u8>>,
+    /// What `address` points into, unless that is the storage, and the offset in the buffer of its first byte.
+    copy: Option<(Vec<u8>, usize)>,
+    /// Whether that is the buffer's host copy, and still good.
+    pub(super) has_host_copy: bool,
 }
 
 impl Mapping {
@@ -34,25 +37,44 @@ impl Mapping {
 
 impl Buffer {
     fn map(&mut self, recorder: &mut Recorder, range: Range<usize>, access: u32) -> GlResult<usize> {
-        let (address, copy) = match self.direct_address(recorder, &range, access)? {
-            Some(start) => (start + range.start, None),
-            None => {
-                let mut copy = Vec::new();
-                let is_still_zero = self.storage().is_some_and(|storage| storage.is_unwritten_from(range.start));
-                if access & INVALIDATE_BITS == 0 && !is_still_zero {
-                    copy = self.read(recorder, range.clone(), |_, bytes| try_copy(bytes))??;
+        let has = |bits| access & bits != 0;
+        let mut mapping = Mapping { range: range.clone(), access, address: 0, copy: None, has_host_copy: false };
+        if let Some(start) = self.direct_address(recorder, &range, access)? {
+            if has(gl::MAP_WRITE_BIT) {
+                self.drop_host_copy();
+                if !has(gl::MAP_FLUSH_EXPLICIT_BIT) || mapping.is_persistent() {
+                    self.note_direct_write(range.clone());
                 }
-                copy.try_reserve_exact(range.len() - copy.len())?;
-                copy.resize(range.len(), 0);
-                (copy.as_mut_ptr().expose_provenance(), Some(copy))
             }
-        };
-        if let Some(storage) = self.storage().filter(|_| copy.is_none() && access & gl::MAP_WRITE_BIT != 0) {
-            storage.note_written(range.end);
-            self.forget_contents();
+            mapping.address = start + range.start;
+        } else {
+            if has(gl::MAP_FLUSH_EXPLICIT_BIT) {
+                self.spent_bytes = self.spent_bytes.saturating_add(range.len());
+            }
+            let is_due = self.spent_bytes >= self.size() && (self.is_at_hand() || !has(INVALIDATE_BITS));
+            mapping.has_host_copy = self.host_copy.is_some() || is_due;
+            let (copy, start) = mapping.copy.insert(match mapping.has_host_copy {
+                true => (self.take_host_copy(recorder)?, 0),
+                false => (self.copy_to_map(recorder, range.clone(), has(INVALIDATE_BITS))?, range.start),
+            });
+            mapping.address = copy.as_mut_ptr().expose_provenance() + range.start - *start;
         }
-        self.mapping = Some(Mapping { range, access, address, copy });
-        Ok(address)
+        Ok(self.mapping.insert(mapping).address)
+    }
+
+    fn copy_to_map(&mut self, recorder: &mut Recorder, range: Range<usize>, discards: bool) -> GlResult<Vec<u8>> {
+        if !discards && !self.storage().is_some_and(|storage| storage.is_unwritten_from(range.start)) {
+            return self.read(recorder, range, |_, bytes| try_copy(bytes))?;
+        }
+        let mut zeros = Vec::new();
+        zeros.try_reserve_exact(range.len())?;
+        zeros.resize(range.len(), 0);
+        Ok(zeros)
+    }
+
+    fn note_direct_write(&mut self, bytes: Range<usize>) {
+        self.storage().inspect(|storage| storage.note_written(bytes.end));
+        self.outdate(bytes);
     }
 
     /// Makes the storage safe for the program to access in place, if that costs no needless wait.
@@ -63,36 +85,44 @@ impl Buffer {
         access: u32,
     ) -> GlResult<Option<usize>> {
         let has = |bits| access & bits != 0;
-        let Some(storage) = self.storage().filter(|storage| storage.address().is_some()).cloned() else {
+        let Some(storage) = self.storage().filter(|storage| storage.address().is_some()) else { return Ok(None) };
+        let is_whole = range.len() == storage.size();
+        let discards_all = has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && is_whole);
+        if self.host_copy.is_some() && !discards_all && !has(gl::MAP_PERSISTENT_BIT_EXT) {
             return Ok(None);
-        };
-        let discards_all =
-            has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && range.len() == storage.size());
-        if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_host_writable(range.start)) {
+        } else if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_host_writable(range.start)) {
             // No command depends on the range.
         } else if discards_all && self.flags() & gl::MAP_PERSISTENT_BIT_EXT == 0 {
-            let fresh = recorder.create_buffer(storage.size(), self.memory(), None)?;
-            drop(storage);
+            let fresh = match is_whole && !has(gl::MAP_FLUSH_EXPLICIT_BIT) {
+                true => recorder.create_buffer_to_map(storage)?,
+                false => recorder.orphan_buffer(storage)?,
+            };
             self.replace_storage(recorder, Some(fresh));
         } else if has(gl::MAP_UNSYNCHRONIZED_BIT) {
             // The program has promised to keep out of the GPU's way.
         } else if !has(gl::MAP_WRITE_BIT) {
-            recorder.wait_for_writes(&storage)?;
+            recorder.wait_for_writes(storage)?;
         } else if has(gl::MAP_PERSISTENT_BIT_EXT) {
-            recorder.wait_for_buffer(&storage)?;
+            recorder.wait_for_buffer(storage)?;
         } else {
             return Ok(None);
         }
         Ok(self.storage().and_then(|storage| storage.address()))
     }
 
-    /// Stores a part of a mapping's copy.
+    /// Makes what the program has written to a part of the mapping count.
     fn write_back(&mut self, recorder: &mut Recorder, part: Range<usize>, dirty: &mut Dirty) -> GlResult {
         let Some(mapping) = self.mapping.take() else { return Ok(()) };
-        let written = mapping
-            .copy
-            .as_ref()
-            .map_or(Ok(()), |copy| self.update(recorder, mapping.range.start + part.start, &copy[part], dirty));
+        let bytes = mapping.range.start + part.start..mapping.range.start + part.end;
+        let written = match &mapping.copy {
+            Some((copy, start)) => {
+                self.update(recorder, bytes.start, &copy[bytes.start - start..][..part.len()], dirty)
+            }
+            None => {
+                self.note_direct_write(bytes);
+                Ok(())
+            }
+        };
         self.mapping = Some(mapping);
         written
     }
@@ -156,7 +186,9 @@ impl Context {
             let whole = 0..mapping.range.len();
             buffer.write_back(&mut self.recorder, whole, &mut self.dirty)?;
         }
-        buffer.mapping = None;
+        if let Some(Mapping { copy: Some((copy, _)), has_host_copy: true, .. }) = buffer.mapping.take() {
+            buffer.host_copy = Some(copy);
+        }
         Ok(true)
     }
 

@@ -2,12 +2,14 @@
 
 mod contents;
 mod data;
+mod derived;
 mod mapping;
 mod view;
 
 use std::sync::Arc;
 
-pub use contents::{Buffer, Derived, DerivedKey};
+pub use contents::Buffer;
+pub use derived::{Column, Conversion, Derived, DerivedKey};
 use parking_lot::Mutex;
 pub use view::BufferView;
 

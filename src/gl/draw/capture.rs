@@ -91,7 +91,9 @@ impl Context {
             let mut buffer = self.buffers.view(binding.buffer)?.lock();
             let (room, stride) = (binding.available(buffer.size()) & !3, stride as usize);
             let (skipped, size) = part.map_or((0, room), |(written, vertices)| (written * stride, vertices * stride));
-            let storage = buffer.storage_to_write().filter(|_| size > 0 && skipped + size <= room)?;
+            let bytes = (size > 0 && skipped + size <= room)
+                .then(|| binding.offset + skipped..binding.offset + skipped + size)?;
+            let storage = buffer.storage_to_write(bytes)?;
             if index == 0 {
                 let variant = self.draws.variant.as_ref().map(|variant| &variant.capturing_shaders);
                 self.recorder.set_program(variant.unwrap_or(&program.capturing_shaders).as_ref()?);

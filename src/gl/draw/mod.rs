@@ -5,6 +5,7 @@
 
 mod blocks;
 mod capture;
+mod conversions;
 mod dispatch;
 mod emulate;
 mod indices;

@@ -1,19 +1,19 @@
 //! Gives each of a program's attributes something that the device can read.
 //!
-//! That is the array's own buffer if possible. A static buffer in a layout that the device lacks is converted once.
+//! That is the array's own buffer if possible. A static buffer in a layout that the device lacks is left to
+//! `conversions`.
 //! Client arrays, and other buffers of that kind, are left to `streams`.
 
 use std::ops::Range;
 
-use super::kernels::{Kernels, Widening};
+use super::conversions::converted;
 use crate::{
     format::{ScalarKind, vertex::VertexFormat},
     gl::{
         Context, GlResult,
-        buffer::{Buffer, Derived, DerivedKey},
         vertex_array::{Attribute, Native},
     },
-    vulkan::{AttributeLayout, BufferMemory, BufferSpan, Recorder, locations},
+    vulkan::{AttributeLayout, BufferSpan, Recorder, locations},
 };
 
 /// The attributes that each draw must stream, with one bit for each.
@@ -163,10 +163,11 @@ impl Context {
         }
         if buffer.is_static()
             && attribute.divisor <= recorder.capabilities().limits.vertex_divisor
-            && let Derived::Buffer(wide) = converted(recorder, &mut self.draws.kernels, &mut buffer, attribute)?
+            && let Some(wide) = converted(recorder, &mut self.draws.kernels, &mut buffer, attribute)?
         {
             let layout = attribute.wide_layout(kind);
-            let span = recorder.span_of(&wide).skip(first * usize::from(layout.stride));
+            let element = attribute.address / attribute.stride as usize + first;
+            let span = recorder.span_of(&wide).skip(element * usize::from(layout.stride));
             recorder.set_attribute(location as u8, layout, span);
         } else {
             self.draws.streamed.converted |= 1 << location;
@@ -181,25 +182,4 @@ pub(super) fn record_constant(recorder: &mut Recorder, location: usize, kind: Sc
     let layout = AttributeLayout { format: VertexFormat::wide(kind, 4), divisor: 0, stride: 0 };
     recorder.set_attribute(location as u8, layout, span);
     Ok(())
-}
-
-fn converted(
-    recorder: &mut Recorder,
-    kernels: &mut Kernels,
-    buffer: &mut Buffer,
-    attribute: &Attribute,
-) -> GlResult<Derived> {
-    let key = DerivedKey::Vertices { offset: attribute.address, stride: attribute.stride, format: attribute.format };
-    let elements = 0..attribute.elements_in(buffer.size());
-    buffer.derived(key, |buffer| {
-        if let Some(storage) = buffer.storage().filter(|_| !buffer.is_at_hand()) {
-            let widening = Widening { attribute, buffer: storage, elements, repeated: None };
-            return Ok(Derived::Buffer(kernels.widen(recorder, &widening)?.buffer));
-        }
-        let size = elements.len() * 4 * usize::from(attribute.format.count);
-        let wide = buffer.read(recorder, attribute.span(&elements), |recorder, source| {
-            recorder.create_buffer_with(size, BufferMemory::Device, |wide| attribute.widen(source, |index| index, wide))
-        })??;
-        Ok(Derived::Buffer(wide))
-    })
 }

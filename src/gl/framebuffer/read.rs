@@ -132,7 +132,7 @@ impl Context {
         let row_length = u32::try_from(layout.row_stride / texel_bytes).ok().filter(|&length| length >= area.width);
         if let Some(row_length) = row_length.filter(|_| is_aligned && layout.row_stride <= i32::MAX as usize)
             && let Some(source) = self.stored_as(&source, area, layout.format)?
-            && let Some(buffer) = buffer.storage_to_write()
+            && let Some(buffer) = buffer.storage_to_write(offset..offset + layout.row_stride * area.height as usize)
         {
             let (image, region) = source.region(area);
             return Ok(self.recorder.download_to_buffer(

@@ -100,7 +100,7 @@ impl Context {
         ensure(u64::from(instances) <= reach.instances, PAST_THE_ARRAYS)?;
 
         // Most buffers suit their arrays as a whole, which then answers for every range of them.
-        let whole = u32::try_from(buffer.size() / bytes).ok().map(|count| (0, count));
+        let whole = u32::try_from(buffer.size() / bytes).ok().filter(|_| !buffer.is_edited).map(|count| (0, count));
         for (offset, count) in whole.into_iter().chain([(offset, count)]) {
             let key = DerivedKey::IndexBounds { offset, count, index_type, restart };
             let scan = |_: &mut _, indices: &[u8]| Derived::Bounds(index_bounds(indices, index_type, restart));

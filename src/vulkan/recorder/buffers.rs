@@ -12,13 +12,14 @@ use super::Recorder;
 use crate::vulkan::{
     Buffer, BufferMemory, Result,
     batch::{Batch, Operation},
+    memory::BUFFER_ALIGNMENT,
     usage::Slot,
 };
 
 /// A busy buffer up to this size is cheaper to copy on the host than to write with a barrier on the GPU.
 const HOST_COPY_BYTES: usize = 4 << 10;
-/// The same, where the GPU's write would also have to end the pass.
-const HOST_COPY_BYTES_IN_PASS: usize = 64 << 10;
+/// A buffer up to this size is cheaper to copy, on the host or the GPU, than to end the pass for.
+const COPY_BYTES_IN_PASS: usize = 64 << 10;
 
 fn copy_between(source: &Buffer, from: usize, destination: &Buffer, to: usize, size: usize) -> vk::BufferCopy {
     let (src_offset, dst_offset) = (source.range.offset + from as u64, destination.range.offset + to as u64);
@@ -52,6 +53,10 @@ impl Recorder {
             }
             None => {}
         }
+        // A robust context may rely on the zeros, so a later write must not reach the draws before it.
+        if contents.is_none() && self.spares.lock().buffers.isolates {
+            buffer.note_written(size);
+        }
         Ok(buffer)
     }
 
@@ -81,6 +86,10 @@ impl Recorder {
 
     /// Takes back storage that a GL buffer no longer wants, to reuse it once the GPU and all else are done with it.
     pub fn recycle_buffer(&mut self, buffer: Arc<Buffer>) {
+        if buffer.track().is_some() {
+            self.retained_bytes += buffer.written_end.load(Relaxed) + BUFFER_ALIGNMENT;
+            return;
+        }
         if !buffer.is_idle() {
             self.retained_bytes += buffer.range.capacity;
         }
@@ -96,22 +105,31 @@ impl Recorder {
             return self.write_in_place(buffer, offset, data).map(|()| false);
         }
         let is_whole = data.len() == buffer.size;
-        let can_copy = |limit| buffer.size <= limit && buffer.is_readable();
         let should_move = is_whole
-            || can_copy(HOST_COPY_BYTES)
-            || (can_copy(HOST_COPY_BYTES_IN_PASS) && self.pass_may_read(buffer, offset..offset + data.len()));
+            || (buffer.size <= HOST_COPY_BYTES && buffer.is_readable())
+            || (buffer.size <= COPY_BYTES_IN_PASS
+                && !self.pass.has_stores
+                && self.pass_may_read(buffer, offset..offset + data.len()));
         if !should_move || buffer.is_idle() || buffer.is_pinned.load(Relaxed) {
             return self.write_staged(buffer, offset, data).map(|()| false);
         }
-        let fresh = self.take_buffer(buffer.size, buffer.memory)?;
-        if !is_whole {
-            // SAFETY: no write to the old buffer is under way, and nothing else knows the fresh one.
-            unsafe { fresh.bytes_mut(0..fresh.size).copy_from_slice(buffer.bytes(0..buffer.size)) };
-            fresh.note_written(buffer.written_end.load(Relaxed));
-        }
+        let fresh = if is_whole { self.take_buffer(buffer.size, buffer.memory)? } else { self.duplicate(buffer)? };
         self.write_in_place(&fresh, offset, data)?;
         self.recycle_buffer(mem::replace(buffer, fresh));
         Ok(true)
+    }
+
+    /// A copy in the host's memory, so that once the GPU has caught up the host can make the next itself.
+    fn duplicate(&mut self, buffer: &Arc<Buffer>) -> Result<Arc<Buffer>> {
+        let (copy, size) = (self.take_buffer(buffer.size, BufferMemory::Host)?, buffer.size);
+        if buffer.is_readable() {
+            // SAFETY: no write to the buffer is under way, and nothing else knows the copy.
+            unsafe { copy.bytes_mut(0..size).copy_from_slice(buffer.bytes(0..size)) };
+            copy.note_written(buffer.written_end.load(Relaxed));
+        } else {
+            self.copy_buffer(buffer, 0, &copy, 0, size)?;
+        }
+        Ok(copy)
     }
 
     #[inline]

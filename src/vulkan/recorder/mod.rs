@@ -8,6 +8,7 @@ mod capture;
 mod counts;
 mod images;
 mod mirrors;
+mod orphans;
 mod pass;
 mod reads;
 mod sharing;

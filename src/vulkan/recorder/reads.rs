@@ -49,7 +49,9 @@ impl PassReads {
             Some(index) => usize::from(index),
             None if self.watched.is_full() => return true,
             None => {
-                self.watched.push(Watched { raw, whole: start..start + buffer.size as u64, read: (u64::MAX, 0) });
+                // The buffers of one track overlap, so they are watched as one.
+                let whole = if buffer.track().is_some() { 0..u64::MAX } else { start..start + buffer.size as u64 };
+                self.watched.push(Watched { raw, whole, read: (u64::MAX, 0) });
                 (self.scanned, self.fed, self.indices) = (0, 0, None);
                 self.watched.len() - 1
             }

@@ -10,6 +10,7 @@ mod ordering;
 mod primitives;
 mod rebinding;
 mod tessellation;
+mod updates;
 mod vertices;
 
 use std::ffi::c_void;

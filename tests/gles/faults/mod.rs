@@ -2,6 +2,7 @@
 
 mod allocation;
 mod cache;
+mod cliffs;
 mod device_loss;
 mod memory;
 mod posing;

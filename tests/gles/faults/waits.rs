@@ -5,7 +5,7 @@ use std::ptr;
 use super::{workload::*, *};
 
 /// Both kinds of memory that a buffer can be in.
-fn on_each_kind_of_memory(test: impl Fn(&Control, &TestContext)) {
+pub(super) fn on_each_kind_of_memory(test: impl Fn(&Control, &TestContext)) {
     for disabled in ["", "unified_memory"] {
         with_fault_layer(&[("TACHYLITE_DISABLE", disabled)], |control| {
             let gl = TestContext::es3();

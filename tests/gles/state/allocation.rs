@@ -1,42 +1,18 @@
 //! A draw in a steady frame allocates nothing on the calling thread, whatever has changed since the last one.
 
-use std::{
-    alloc::{GlobalAlloc, Layout, System},
-    cell::Cell,
-    ptr,
-};
+use std::ptr;
 
 use super::*;
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct CountingAllocator;
-
-unsafe impl GlobalAlloc for CountingAllocator {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, address: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(address, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: CountingAllocator = CountingAllocator;
 
 const DRAWS: usize = 64;
 const WARM_UP_FRAMES: usize = 8;
 const CORNERS: [[f32; 2]; 3] = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]];
 
-/// The allocations among the draws of one frame, once earlier frames have grown every list to its size.
+/// The bytes that are allocated among the draws of one frame, once earlier frames have grown every list to its size.
 fn allocations_in_a_frame(draw: &dyn Fn(usize)) -> usize {
     let frame = |_| {
         glFinish();
-        let before = ALLOCATIONS.get();
-        (0..DRAWS).for_each(draw);
-        ALLOCATIONS.get() - before
+        allocated_by(|| (0..DRAWS).for_each(draw))
     };
     (0..=WARM_UP_FRAMES).map(frame).fold(0, |_, last| last)
 }

@@ -6,12 +6,14 @@
 mod assertions;
 mod context;
 mod fault_layer;
+mod heap;
 mod watch;
 
 pub use assertions::*;
 pub use bindings::*;
 pub use context::*;
 pub use fault_layer::*;
+pub use heap::*;
 pub use watch::*;
 
 #[allow(non_snake_case, non_upper_case_globals, clippy::all, reason = "generated whole, in the registry's spelling")]

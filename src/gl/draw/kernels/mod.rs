@@ -64,6 +64,11 @@ fn aligned(slice: &BufferSlice) -> (BufferSlice, u32) {
 }
 
 impl Kernels {
+    /// Whether one run can widen so many elements, which span so many bytes.
+    pub fn can_widen(elements: usize, bytes: usize) -> bool {
+        elements <= MAX_WORDS / 4 && bytes <= 4 * MAX_WORDS - 256
+    }
+
     pub fn widen(&mut self, recorder: &mut Recorder, widening: &Widening) -> GlResult<BufferSlice> {
         let Widening { attribute, buffer, ref elements, repeated } = *widening;
         let (bytes, format) = (attribute.span(elements), attribute.format);
