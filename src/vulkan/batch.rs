@@ -240,6 +240,8 @@ pub(super) enum Operation {
         source: super::RenderTarget,
         destination: super::RenderTarget,
     },
+    /// The contents of a level are no longer wanted.
+    Discard(Slot<Image>, u32),
     /// An index into `Batch::timestamps`.
     Timestamp(u32),
     /// An index into `Batch::markers`.

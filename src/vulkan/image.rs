@@ -111,6 +111,10 @@ enum Owner {
 
 impl Image {
     pub fn new(device: &Arc<Device>, description: ImageDescription) -> Result<Arc<Self>> {
+        Self::with_row_order(device, description, false)
+    }
+
+    pub fn with_row_order(device: &Arc<Device>, description: ImageDescription, is_flipped: bool) -> Result<Arc<Self>> {
         let support = support(device, description.format)?;
         let mut info = create_info(&description, &support)?;
         // Told which other format its views use, a GPU can keep the image compressed.
@@ -122,6 +126,7 @@ impl Image {
         // SAFETY: GL's limits are the device's, and the format table allows the usage.
         let raw = unsafe { device.raw.create_image(&info, None) }?;
         let mut image = Self::with_owner(device, raw, description, support, Owner::Ourselves(None));
+        image.is_flipped = is_flipped;
         // SAFETY: the image is new, and is bound once, to memory that meets its requirements.
         unsafe {
             let allocation =

@@ -1,6 +1,6 @@
 //! The images that a render pass draws into.
 
-use std::sync::Arc;
+use std::{ops::BitOrAssign, sync::Arc};
 
 use ash::vk;
 
@@ -43,6 +43,14 @@ pub struct Attachments {
     pub stencil: bool,
 }
 
+impl BitOrAssign for Attachments {
+    fn bitor_assign(&mut self, other: Self) {
+        self.colors |= other.colors;
+        self.depth |= other.depth;
+        self.stencil |= other.stencil;
+    }
+}
+
 /// The targets of a pass. All have the same number of samples. Build them once and share them.
 #[derive(Clone, Default, PartialEq)]
 pub struct Targets {
@@ -71,6 +79,15 @@ impl Targets {
 
     pub fn resolved(&self) -> impl Iterator<Item = &RenderTarget> {
         self.colors.iter().flatten().filter_map(|target| target.resolved.as_deref())
+    }
+
+    /// Those that lie in a level of an image.
+    pub(super) fn attachments_in(&self, image: &Image, level: u32) -> Attachments {
+        let is_in = |target: &Option<RenderTarget>| {
+            target.as_ref().is_some_and(|target| target.image.raw == image.raw && target.level == level)
+        };
+        let colors = self.colors.iter().rfold(0, |bits, target| bits << 1 | u8::from(is_in(target)));
+        Attachments { colors, depth: is_in(&self.depth_stencil), stencil: is_in(&self.depth_stencil) }
     }
 
     /// Whether a pass reaches every texel of a target's level.

@@ -174,7 +174,10 @@ unsafe extern "system" fn device_address(device: vk::Device, name: *const c_char
     unsafe {
         let ours = match CStr::from_ptr(name).to_bytes() {
             b"vkGetDeviceProcAddr" => Some(device_address as *const ()),
-            name => commands::intercept(name).or_else(|| hardware::intercept(name)).or_else(|| queue::intercept(name)),
+            name => commands::intercept(name)
+                .or_else(|| hardware::intercept(name))
+                .or_else(|| queue::intercept(name))
+                .or_else(|| crate::tally::intercept(name)),
         };
         let next = (device_of(device).next_address)(device, name)?;
         ours.map_or(Some(next), |ours| transmute::<*const (), vk::PFN_vkVoidFunction>(ours))

@@ -182,6 +182,7 @@ unsafe extern "system" fn allocate_memory(
     // SAFETY: the caller passes the arguments of `vkAllocateMemory`.
     unsafe {
         let (device, mut info) = (device_of(handle), *info);
+        lock(&CONTROL.tally).allocations += 1;
         let mut allocations = lock(&device.allocations);
         let mut allocation = Allocation { size: info.allocation_size, heap: None };
         if let Some(sizes) = pose().heap_bytes {

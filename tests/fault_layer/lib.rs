@@ -8,11 +8,13 @@ mod commands;
 mod gate;
 mod hardware;
 mod queue;
+mod tally;
 
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use gate::{ClosedGate, Gate};
+pub use tally::Tally;
 
 /// The name under which the loader knows the layer.
 pub const LAYER_NAME: &str = "VK_LAYER_TACHYLITE_faults";
@@ -39,6 +41,7 @@ static CONTROL: Control = Control {
     hardware: Mutex::new(Hardware::REAL),
     heap_use: [const { AtomicI64::new(0) }; 3],
     last_tick: Mutex::new(None),
+    tally: Mutex::new(Tally::ZERO),
 };
 
 /// What a test can set and see.
@@ -76,12 +79,18 @@ pub struct Control {
     heap_use: [AtomicI64; 3],
     /// The real time at which the posed clock shows its greatest value.
     last_tick: Mutex<Option<u64>>,
+    tally: Mutex<Tally>,
 }
 
 impl Control {
     /// Makes the device look like `hardware`. Call it before EGL starts.
     pub fn pose_as(&self, hardware: Hardware) {
         *lock(&self.hardware) = hardware;
+    }
+
+    /// What has been counted since the last call.
+    pub fn take_tally(&self) -> Tally {
+        std::mem::take(&mut lock(&self.tally))
     }
 
     /// The memory that is allocated from one of [`Hardware::heap_bytes`].

@@ -1,8 +1,8 @@
 //! The images behind a surface, and how a frame gets from them to a window.
 //!
-//! A window is drawn straight into its swapchain's images. It has a color image of its own, copied at each swap, only
-//! where that cannot work: for many samples, for a format that the window lacks, for preserved swaps, and while the
-//! window yields no image.
+//! A window is drawn straight into its swapchain's images, or into samples that are resolved straight into those. It has
+//! a color image of its own, copied at each swap, only where that cannot work: for a format that the window lacks, for
+//! preserved swaps, and while the window yields no image.
 
 use std::sync::Arc;
 
@@ -96,6 +96,8 @@ pub struct Buffers {
     own_color: Option<Arc<Image>>,
     /// Whether `own_color` holds the previous frame.
     has_history: bool,
+    /// Whether the program has ever asked for the buffer age, and so may draw only what has changed.
+    is_age_known: bool,
     depth_stencil: Option<Arc<Image>>,
     resolved: Option<Arc<Image>>,
     pub screen: Option<Screen>,
@@ -122,6 +124,7 @@ impl Buffers {
             frame,
             own_color,
             has_history,
+            is_age_known: false,
             depth_stencil,
             resolved,
             screen,
@@ -163,11 +166,9 @@ impl Buffers {
         }
         let window_size = self.window_size();
         self.size = window_size.unwrap_or(self.size);
-        let can_be_direct = self.format.samples == 1 && !self.is_preserved;
+        let can_be_direct = self.format.samples == 1 && !self.is_preserved && self.window_format().is_some();
         let direct = match &mut self.screen {
-            Some(screen) if can_be_direct && screen.format.color_bits() == self.format.color.color_bits() => {
-                screen.acquire(recorder, window_size)?
-            }
+            Some(screen) if can_be_direct => screen.acquire(recorder, window_size)?,
             _ => None,
         };
         let color = match direct {
@@ -189,16 +190,25 @@ impl Buffers {
         self.own_color(None)
     }
 
+    /// The window's format, if it can stand for the surface's.
+    fn window_format(&self) -> Option<Format> {
+        let (formats, format) = (&self.queue.device().capabilities.formats, self.screen.as_ref()?.format);
+        let has_samples = formats.get(format)?.sample_counts & self.format.samples != 0;
+        (has_samples && format.color_bits() == self.format.color.color_bits()).then_some(format)
+    }
+
     /// `old`, if it is of the present size, or else a new image.
-    fn fitted(&self, old: &Option<Arc<Image>>, format: Format, samples: u32) -> Result<Arc<Image>> {
+    fn fitted(&self, old: &Option<Arc<Image>>, format: Format, samples: u32, is_flipped: bool) -> Result<Arc<Image>> {
         let description = ImageDescription::flat(format, self.size.map(|side| side.max(1)), samples);
         let old = old.clone().filter(|image| image.description == description);
-        old.map_or_else(|| Image::new(self.queue.device(), description), Ok)
+        old.map_or_else(|| Image::with_row_order(self.queue.device(), description, is_flipped), Ok)
     }
 
     fn depth_stencil(&mut self) -> Result<Option<Arc<Image>>> {
-        let image =
-            self.format.depth_stencil.map(|format| self.fitted(&self.depth_stencil, format, self.format.samples));
+        let image = self
+            .format
+            .depth_stencil
+            .map(|format| self.fitted(&self.depth_stencil, format, self.format.samples, false));
         self.depth_stencil = image.transpose()?;
         Ok(self.depth_stencil.clone())
     }
@@ -209,14 +219,18 @@ impl Buffers {
             let description = ImageDescription::flat(self.format.color, self.size, 1);
             self.own_color = Some(Image::showing(self.queue.device(), description, true, pixels.clone())?);
         }
-        let image = self.fitted(&self.own_color, self.format.color, self.format.samples)?;
+        let (samples, shown) = (self.format.samples, self.window_format().filter(|_| self.format.samples > 1));
+        let image = self.fitted(&self.own_color, shown.unwrap_or(self.format.color), samples, shown.is_some())?;
         if let Some(old) = self.own_color.replace(image.clone()).filter(|old| !Arc::ptr_eq(old, &image)) {
             self.has_history = false;
-            if let Some(recorder) = recorder.filter(|_| self.is_preserved) {
+            if let Some(recorder) = recorder.filter(|_| self.is_preserved && old.is_flipped == image.is_flipped) {
                 let extent =
                     std::array::from_fn(|axis| old.description.extent[axis].min(image.description.extent[axis]));
-                let shared = Region { extent, ..image.level(0) };
-                recorder.copy_image((&old, shared), (&image, shared))?;
+                let corner = |image: &Image| {
+                    let y = if image.is_flipped { image.description.extent[1] - extent[1] } else { 0 };
+                    Region { level: 0, origin: [0, y, 0], extent }
+                };
+                recorder.copy_image((&old, corner(&old)), (&image, corner(&image)))?;
             }
         }
         Ok(image)
@@ -228,7 +242,7 @@ impl Buffers {
         if self.format.samples == 1 {
             return Ok(color);
         }
-        let resolved = self.fitted(&self.resolved, self.format.color, 1)?;
+        let resolved = self.fitted(&self.resolved, color.description.format, 1, color.is_flipped)?;
         recorder.resolve_image((&color, color.level(0)), (&resolved, resolved.level(0)))?;
         Ok(self.resolved.insert(resolved).clone())
     }
@@ -238,38 +252,36 @@ impl Buffers {
         let color = self.flattened(recorder)?;
         let description = ImageDescription::flat(in_encoding_of(self.format.color, pixmap.format), pixmap.size, 1);
         let target = Image::showing(recorder.device(), description, true, pixmap.pixels)?;
-        recorder.blit_image(
-            (&color, color.level(0)),
-            (&target, target.level(0)),
-            Filter::Nearest,
-            [false, !color.is_flipped],
-        )?;
+        copy_upright(recorder, &color, &target)?;
         recorder.flush().map(drop)
     }
 
     /// `EGL_BUFFER_AGE_EXT`.
     pub fn age(&mut self, recorder: &mut Recorder) -> Result<u64> {
-        let is_direct = self.images(recorder)?.color.is_flipped;
+        self.is_age_known = true;
+        let is_direct = self.images(recorder)?.color.is_flipped && self.format.samples == 1;
         let swapchain = self.screen.as_ref().and_then(|screen| screen.swapchain.as_ref()).filter(|_| is_direct);
         Ok(swapchain.map_or(self.has_history.into(), Swapchain::age))
     }
 
     /// Ends the frame, and shows it if the window will take it. False if the window is gone.
     pub fn swap(&mut self, recorder: &mut Recorder, damage: &[[i32; 4]]) -> Result<bool> {
-        let color = self.flattened(recorder)?;
-        if color.is_flipped && self.is_preserved {
-            // The frame began before the program asked for it to be preserved.
-            turn_over(recorder, &color, &self.own_color(None)?)?;
+        let SurfaceImages { color, depth_stencil } = self.images(recorder)?;
+        // EGL leaves these undefined after a swap (§3.10.1). A program that preserves its color may count on them, though.
+        if let Some(image) = depth_stencil.filter(|_| !self.is_preserved) {
+            recorder.discard(&image, 0)?;
         }
+        let is_direct = color.is_flipped && self.format.samples == 1;
+        if is_direct && self.is_preserved {
+            // The frame began before the program asked for it to be preserved.
+            copy_upright(recorder, &color, &self.own_color(None)?)?;
+        }
+        let is_shown = is_direct || self.show_own_color(recorder, &color)?;
         self.frame = None;
-        self.has_history = self.own_color.is_some();
+        self.has_history = self.own_color.is_some() && self.keeps_color();
         let Some(screen) = &mut self.screen else { return Ok(false) };
-        if !color.is_flipped {
-            let exists = screen.window.size().is_some();
-            let Some(shown) = screen.acquire(recorder, exists.then_some(self.size))? else {
-                return recorder.flush().map(|_| exists);
-            };
-            turn_over(recorder, &color, &shown)?;
+        if !is_shown {
+            return recorder.flush().map(|_| screen.window.size().is_some());
         }
         if let Some(swapchain) = &mut screen.swapchain {
             if let Some(pacer) = screen.pacer.as_mut().filter(|_| swapchain.description.pacing == Pacing::Caller) {
@@ -287,6 +299,28 @@ impl Buffers {
         }
         Ok(true)
     }
+
+    /// Whether the next frame may build on this one. If not, samples need never leave a tiler's tile.
+    fn keeps_color(&self) -> bool {
+        self.format.samples == 1 || self.is_preserved || self.is_age_known
+    }
+
+    /// Puts the frame in an image of the swapchain, if that has one.
+    fn show_own_color(&mut self, recorder: &mut Recorder, color: &Arc<Image>) -> Result<bool> {
+        let Some(screen) = &mut self.screen else { return Ok(false) };
+        let Some(shown) = screen.acquire(recorder, screen.window.size().and(Some(self.size)))? else {
+            return Ok(false);
+        };
+        let can_resolve = color.is_flipped && color.level(0) == shown.level(0);
+        let flat = match can_resolve {
+            true => recorder.resolve_image((color, color.level(0)), (&shown, shown.level(0))).map(|()| None),
+            false => self.flattened(recorder).map(Some),
+        }?;
+        if !self.keeps_color() {
+            recorder.discard(color, 0)?;
+        }
+        flat.map_or(Ok(()), |flat| copy_upright(recorder, &flat, &shown)).map(|()| true)
+    }
 }
 
 /// A pixmap's format, as sRGB if the surface's is.
@@ -298,7 +332,8 @@ pub fn in_encoding_of(surface: Format, pixmap: Format) -> Format {
     }
 }
 
-/// Copies between GL's order of rows and a window's.
-fn turn_over(recorder: &mut Recorder, from: &Arc<Image>, to: &Arc<Image>) -> Result {
-    recorder.blit_image((from, from.level(0)), (to, to.level(0)), Filter::Nearest, [false, true])
+/// Copies between images whose rows may be in different orders.
+fn copy_upright(recorder: &mut Recorder, from: &Arc<Image>, to: &Arc<Image>) -> Result {
+    let mirror = [false, from.is_flipped != to.is_flipped];
+    recorder.blit_image((from, from.level(0)), (to, to.level(0)), Filter::Nearest, mirror)
 }

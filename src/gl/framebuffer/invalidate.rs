@@ -1,6 +1,6 @@
 //! Lets a program give up a framebuffer's contents (ES 3.0 §4.5).
 //!
-//! The gain is a store that a tiling GPU can skip, so only whole attachments of the open pass are acted on.
+//! The gain is a store or a load that a tiling GPU can skip, so only whole attachments are acted on.
 
 use super::{
     FramebufferTarget,
@@ -51,10 +51,21 @@ impl Context {
             Some(outcome) => outcome?.as_ref().ok().cloned(),
             None => self.framebuffers.surface(target).and_then(|surface| surface.images.clone()),
         };
-        let Some(images) = images.filter(|images| self.is_recording_into(images)) else { return Ok(()) };
-        if covers(Rectangle { x, y, width, height }, images.targets.size) {
-            let has = |point: usize| named & 1 << point != 0 && images.slices[point].is_some();
-            self.recorder.invalidate(Attachments { colors: named as u8, depth: has(DEPTH), stencil: has(STENCIL) });
+        let area = Rectangle { x, y, width, height };
+        let Some(images) = images.filter(|images| covers(area, images.targets.size)) else { return Ok(()) };
+        let has = |point: usize| named & 1 << point != 0 && images.slices[point].is_some();
+        let named = Attachments { colors: named as u8, depth: has(DEPTH), stencil: has(STENCIL) };
+        if self.is_recording_into(&images) {
+            self.recorder.invalidate(named);
+        }
+        // Hidden samples are drawn into in place of their textures, which later passes may not replace whole.
+        let slices = images.slices.iter().enumerate().filter(|&(point, _)| has(point) && !images.hides_samples);
+        for slice in slices.filter_map(|(_, slice)| slice.as_ref()) {
+            let (format, [width, height]) = (slice.format(), images.targets.size);
+            let is_whole = slice.image.level(slice.level).extent == [width, height, slice.layers];
+            if is_whole && (named.depth || !format.has_depth()) && (named.stencil || !format.has_stencil()) {
+                self.recorder.discard(&slice.image, slice.level)?;
+            }
         }
         Ok(())
     }

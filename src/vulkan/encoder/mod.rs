@@ -8,6 +8,7 @@ mod barriers;
 mod commands;
 mod descriptors;
 mod draw;
+mod ending;
 mod fetch;
 mod fixed_state;
 mod frame;
@@ -15,6 +16,7 @@ mod overwrites;
 mod pass;
 mod queries;
 mod transfer;
+mod uploads;
 mod vertices;
 mod visits;
 
@@ -48,9 +50,10 @@ impl Encoder<'_> {
         if let Some(exchange) = &batch.exchange {
             self.begin_visits(exchange)?;
         }
-        for operation in &batch.operations {
+        let mut later = &batch.operations[..];
+        while let Some(operation) = later.split_off_first() {
             match operation {
-                Operation::Pass(pass) => self.pass(pass)?,
+                Operation::Pass(pass) => later = &later[self.pass(pass, later)?..],
                 Operation::CopyBuffer { source, destination, copies } => {
                     self.copy_buffer(
                         &batch.buffers[*source],
@@ -59,7 +62,7 @@ impl Encoder<'_> {
                     );
                 }
                 Operation::ZeroBuffer(buffer) => self.zero_buffer(&batch.buffers[*buffer]),
-                Operation::Upload(rows, destination) => self.upload(rows, place(destination))?,
+                Operation::Upload(rows, destination) => later = &later[self.upload(rows, *destination, later)?..],
                 Operation::Download(source, rows) => self.download(place(source), rows)?,
                 Operation::CopyImage { source, destination, aspects } => {
                     self.copy_image(place(source), place(destination), *aspects)?
@@ -69,6 +72,7 @@ impl Encoder<'_> {
                 }
                 Operation::Resolve { source, destination } => self.resolve(place(source), place(destination))?,
                 Operation::ResolveTarget { source, destination } => self.resolve_target(source, destination)?,
+                Operation::Discard(image, level) => batch.images[*image].discard(*level),
                 Operation::Timestamp(slot) => self.timestamp(*slot),
                 Operation::Marker(index) => self.marker(&batch.markers[*index as usize]),
             }

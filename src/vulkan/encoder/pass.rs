@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use arrayvec::ArrayVec;
 use ash::vk::{self, ImageAspectFlags as Aspects, ImageLayout as Layout};
 
-use super::Encoder;
+use super::{Encoder, ending::Ending};
 use crate::format::ScalarKind;
 use crate::vulkan::{
-    Clear, Features, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
+    Attachments, Clear, Features, Image, MAX_COLOR_TARGETS, RenderTarget, Result, Targets,
     access::{Access, Scope},
-    batch::{Batch, BufferUses, Pass, part},
+    batch::{Batch, BufferUses, Operation, Pass, part},
     fetch::PassAttachments,
 };
 
@@ -66,20 +66,25 @@ impl Attached {
 }
 
 impl Encoder<'_> {
-    pub(super) fn pass(&mut self, pass: &Pass) -> Result {
+    /// Returns how many of the `later` operations it has done too.
+    pub(super) fn pass(&mut self, pass: &Pass, later: &[Operation]) -> Result<usize> {
         let batch = self.batch;
         let Some(targets) = pass.targets.as_deref() else {
             self.prepare_resources(pass, &Targets::default())?;
             self.barriers.flush();
-            return self.dispatch(part(&batch.commands, &pass.commands));
+            return self.dispatch(part(&batch.commands, &pass.commands)).map(|()| 0);
         };
-        match if pass.readers.fetches { self.copy_out_slices(targets)? } else { None } {
-            Some(copies) => self.render(pass, &copies).and_then(|()| self.copy_back_slices(&copies, targets)),
-            None => self.render(pass, targets),
-        }
+        let Ending { targets, discarded, folded } = self.plan_ending(pass, targets, later)?;
+        match if pass.readers.fetches { self.copy_out_slices(&targets)? } else { None } {
+            Some(copies) => {
+                self.render(pass, &copies, discarded).and_then(|()| self.copy_back_slices(&copies, &targets))
+            }
+            None => self.render(pass, &targets, discarded),
+        }?;
+        Ok(folded)
     }
 
-    fn render(&mut self, pass: &Pass, targets: &Targets) -> Result {
+    fn render(&mut self, pass: &Pass, targets: &Targets, unwanted: Attachments) -> Result {
         let (batch, fetches) = (self.batch, pass.readers.fetches);
         let as_color = if fetches { self.fetched_target() } else { Access::ColorTarget.into() };
         let overwrites = part(&batch.overwrites, &pass.overwrites);
@@ -101,8 +106,7 @@ impl Encoder<'_> {
         let mut colors = ArrayVec::<_, MAX_COLOR_TARGETS>::new();
         for (slot, target) in targets.color_slots().iter().enumerate() {
             colors.push(target.as_ref().map_or_else(Default::default, |target| {
-                let is_unwanted =
-                    pass.discarded.colors >> slot & 1 != 0 || (target.resolved.is_some() && !pass.keeps_samples);
+                let is_unwanted = unwanted.colors >> slot & 1 != 0;
                 let info = attach(target, as_color, is_unwanted).describe(clear.colors[slot].map(color_value));
                 let Some(resolved) = &target.resolved else { return info };
                 with_resolve(info, resolved, attach(resolved, Access::ColorTarget.into(), false).layout)
@@ -116,8 +120,7 @@ impl Encoder<'_> {
         let (mut depth, mut stencil) = Default::default();
         if let Some(target) = &targets.depth_stencil {
             let format = target.image.description.format;
-            let is_unwanted =
-                (pass.discarded.depth || !format.has_depth()) && (pass.discarded.stencil || !format.has_stencil());
+            let is_unwanted = (unwanted.depth || !format.has_depth()) && (unwanted.stencil || !format.has_stencil());
             let attached = attach(target, Access::DepthTarget.into(), is_unwanted);
             let initial_depth = (!attached.was_defined).then_some(1.0);
             depth = attached.describe(clear.depth.filter(|_| targets.has_depth).or(initial_depth).map(depth_value));
@@ -146,7 +149,7 @@ impl Encoder<'_> {
             }
         }
         for target in discarded {
-            target.image.levels.lock()[target.level as usize].is_defined = false;
+            target.image.discard(target.level);
         }
         self.device.counters.passes.fetch_add(1, Relaxed);
         self.settle_versions(overwrites)

@@ -109,7 +109,7 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn initialize_unless_overwritten(&mut self, place: ImageBox<&Image>) -> Result {
+    pub(super) fn initialize_unless_overwritten(&mut self, place: ImageBox<&Image>) -> Result {
         let ImageBox { image, region } = place;
         if region == image.level(region.level) { Ok(()) } else { self.initialize(image, region.level) }
     }
@@ -147,15 +147,6 @@ impl Encoder<'_> {
                 0,
             )
         };
-    }
-
-    pub(super) fn upload(&mut self, rows: &Rows, destination: ImageBox<&Image>) -> Result {
-        self.initialize_unless_overwritten(destination)?;
-        self.barriers.image(destination.image, destination.region.level, Access::TransferWrite);
-        self.barriers.transfer(Some(&self.batch.buffers[rows.buffer]), None);
-        self.barriers.flush();
-        self.copy_rows(rows, destination);
-        Ok(())
     }
 
     /// The copy of an upload, after its barriers.

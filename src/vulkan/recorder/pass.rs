@@ -346,12 +346,23 @@ impl Recorder {
         self.flush_if_full()
     }
 
+    /// Says that the contents of a whole level are not wanted. It may then read as zero, and is neither stored by the
+    /// pass before nor loaded by the next. This is only a hint, so it never ends a pass.
+    pub fn discard(&mut self, image: &Arc<Image>, level: u32) -> Result {
+        match self.pass.targets.as_ref().filter(|_| self.pass.has_work() && self.pass.draws_into(image)) {
+            Some(targets) => self.invalidate(targets.attachments_in(image, level)),
+            None if image.usage.may_be_in(self.pass.id) || image.is_shared_outside() || self.is_mirrored(image) => {}
+            None => {
+                let image = self.batch.images.hold(image);
+                self.record(Operation::Discard(image, level))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Says that the contents of some current targets are not wanted. Unless more is drawn, they are not stored.
     pub fn invalidate(&mut self, attachments: Attachments) {
-        let discarded = &mut self.pass.discarded;
-        discarded.colors |= attachments.colors;
-        discarded.depth |= attachments.depth;
-        discarded.stencil |= attachments.stencil;
+        self.pass.discarded |= attachments;
         self.pass.needs_preamble = true;
     }
 }

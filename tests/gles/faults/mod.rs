@@ -4,6 +4,7 @@ mod allocation;
 mod cache;
 mod cliffs;
 mod device_loss;
+mod frames;
 mod memory;
 mod posing;
 mod process;

@@ -9,7 +9,7 @@ use std::{
 
 use libloading::Library;
 use tachylite_fault_layer::{CONTROL_SYMBOL, LAYER_NAME};
-pub use tachylite_fault_layer::{Control, Hardware, Heap};
+pub use tachylite_fault_layer::{Control, Hardware, Heap, Tally};
 
 use super::in_own_process;
 
