@@ -93,6 +93,8 @@ pub(super) enum Command {
     BlendColor([f32; 4]),
     /// One bit for each color target that the program writes.
     Outputs(u8),
+    /// Whether the buffer of any uniform block ends before the block does.
+    HasShortBlock(bool),
     Depth(Depth),
     Stencil(Stencil),
     Raster(Raster),

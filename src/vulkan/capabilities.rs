@@ -66,6 +66,11 @@ bitflags::bitflags! {
         const PRIMITIVES_GENERATED_QUERY = 1 << 37;
         const PIPELINE_STATISTICS = 1 << 38;
         const MIRROR_CLAMP = 1 << 39;
+        const DYNAMIC_LINE_MODE = 1 << 40;
+        /// A pipeline can do without some of the device's robust access.
+        const PIPELINE_ROBUSTNESS = 1 << 41;
+        /// The hardware keeps reads inside a uniform buffer. Otherwise each costs the shader several instructions.
+        const FREE_BOUNDS_CHECKS = 1 << 42;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
         const DEFAULT_POINT_SIZE = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
@@ -105,12 +110,15 @@ const EXTENSIONS: &[(Features, &CStr)] = &[
     (Features::BORDER_COLOR_SWIZZLE, ext::border_color_swizzle::NAME),
     (Features::PRIMITIVES_GENERATED_QUERY, ext::primitives_generated_query::NAME),
     (Features::DEPTH_BIAS_CONTROL, ext::depth_bias_control::NAME),
+    (Features::PIPELINE_ROBUSTNESS, ext::pipeline_robustness::NAME),
     (Features::LOCAL_READ, khr::dynamic_rendering_local_read::NAME),
     (Features::RASTERIZATION_ORDER, ext::rasterization_order_attachment_access::NAME),
 ];
 
 /// The features that are of no use without another.
-const DEPENDENCIES: [(Features, Features); 2] = [
+const DEPENDENCIES: [(Features, Features); 4] = [
+    (Features::DYNAMIC_LINE_MODE, Features::DYNAMIC_BLEND),
+    (Features::DYNAMIC_LINE_MODE, Features::LINE_RASTERIZATION),
     (Features::BORDER_COLOR_SWIZZLE, Features::CUSTOM_BORDER_COLOR),
     (Features::PRIMITIVES_GENERATED_QUERY, Features::TRANSFORM_FEEDBACK),
 ];
@@ -139,7 +147,8 @@ impl Capabilities {
 
     pub(super) fn new(adapter: &Adapter) -> Result<Self> {
         let probe = Probe::new(adapter)?;
-        let (disabled, offered) = (read_mask(), probe.features());
+        let (disabled, mut offered) = (read_mask(), probe.features());
+        offered.set(Features::FREE_BOUNDS_CHECKS, !adapter.workarounds.contains(Workarounds::CHECKS_BOUNDS_IN_SHADERS));
         let masked = Features::all().iter_names().filter(|(name, _)| disabled(&name.to_lowercase()));
         let mut features = offered - masked.map(|(_, feature)| feature).collect::<Features>();
         if disabled("all") {
@@ -178,6 +187,12 @@ impl Capabilities {
     #[inline]
     pub fn has(&self, feature: Features) -> bool {
         self.features.contains(feature)
+    }
+
+    /// Whether shaders clamp their indices into uniform blocks, so that pipelines need no robust access to those.
+    #[inline]
+    pub fn clamps_block_indices(&self) -> bool {
+        self.has(Features::PIPELINE_ROBUSTNESS) && !self.has(Features::FREE_BOUNDS_CHECKS)
     }
 
     #[inline]
@@ -363,10 +378,12 @@ macro_rules! with_extension_features {
             DYNAMIC_BLEND: extended_dynamic_state3, PhysicalDeviceExtendedDynamicState3FeaturesEXT {
                 extended_dynamic_state3_color_blend_enable,
                 extended_dynamic_state3_color_blend_equation,
-                extended_dynamic_state3_color_write_mask
+                extended_dynamic_state3_color_write_mask;
+                DYNAMIC_LINE_MODE: extended_dynamic_state3_line_rasterization_mode
             }
             PIPELINE_LIBRARY: graphics_pipeline_library,
                 PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT { graphics_pipeline_library }
+            PIPELINE_ROBUSTNESS: pipeline_robustness, PhysicalDevicePipelineRobustnessFeaturesEXT { pipeline_robustness }
             MULTI_DRAW: multi_draw, PhysicalDeviceMultiDrawFeaturesEXT { multi_draw }
             LINE_RASTERIZATION: line_rasterization, PhysicalDeviceLineRasterizationFeaturesEXT { bresenham_lines }
             CUSTOM_BORDER_COLOR: custom_border_color,

@@ -35,6 +35,8 @@ pub(super) struct Pipelines {
 pub(super) struct Libraries {
     inputs: Mutex<FxHashMap<InputKey, vk::Pipeline>>,
     outputs: Mutex<FxHashMap<OutputKey, vk::Pipeline>>,
+    /// That of the last whole pipeline, if any program could have been drawn with it.
+    last_output: Mutex<Option<OutputKey>>,
 }
 
 impl Libraries {
@@ -94,6 +96,9 @@ impl Pipelines {
                 vk::GraphicsPipelineCreateInfo::default().layout(program.layout.pipeline).push_next(&mut linked),
             )?
         } else {
+            if key.output.views == 0 && !key.output.is_render_pass {
+                *device.libraries.last_output.lock() = Some(key.output);
+            }
             create(device, Some(program), key, None)?
         };
         device.counters.pipelines.fetch_add(1, Ordering::Relaxed);
@@ -105,18 +110,28 @@ impl Pipelines {
         Ok(pipeline)
     }
 
-    /// Compiles the shaders, if that needs no more than is `likely`.
-    pub fn build_ahead(&mut self, program: &Program, likely: &PipelineKey) -> Result {
+    /// Compiles a program's shaders before its first draw. Without libraries that takes a whole pipeline, which is
+    /// made for the `likely` state and the targets of the device's last one. A wrong guess still warms the driver's caches.
+    pub fn build_ahead(program: &Program, mut likely: PipelineKey) -> Result {
+        let device = &*program.device;
         if program.stages == Stages::COMPUTE {
-            self.get(program, &PipelineKey::default())?;
-        } else if program.device.capabilities.has(Features::PIPELINE_LIBRARY) {
-            self.shader_library(program, likely)?;
+            program.pipelines.lock().get(program, &PipelineKey::default())?;
+        } else if device.capabilities.has(Features::PIPELINE_LIBRARY) {
+            program.pipelines.lock().shader_library(program, &likely)?;
+        } else if program.stages == Stages::VERTEX | Stages::FRAGMENT && likely.output.views == 0 {
+            likely.output = device.libraries.last_output.lock().unwrap_or(likely.output);
+            // With no lock, so that a draw in another state does not wait for it.
+            let pipeline = create(device, Some(program), &likely, None)?;
+            if *program.pipelines.lock().all.entry(likely).or_insert(pipeline) != pipeline {
+                // SAFETY: a draw has made its like meanwhile, so nothing knows this one.
+                unsafe { device.raw.destroy_pipeline(pipeline, None) };
+            }
         }
         Ok(())
     }
 
     fn shader_library(&mut self, program: &Program, key: &PipelineKey) -> Result<vk::Pipeline> {
-        let key = key.of_shaders();
+        let key = key.of_shaders(&program.device.capabilities);
         cached(&mut self.shader_libraries, key, || create(&program.device, Some(program), &key, Some(SHADER_PARTS)))
     }
 
@@ -188,8 +203,13 @@ fn create(
         .patch_control_points(key.shaders.patch_vertices.into())
         .push_next(&mut origin);
     let depth_stencil = vk::PipelineDepthStencilStateCreateInfo::default();
+    let mut robustness = vk::PipelineRobustnessCreateInfoEXT::default()
+        .uniform_buffers(vk::PipelineRobustnessBufferBehaviorEXT::DISABLED);
     let stages;
     if let Some(program) = program {
+        if key.shaders.trusts_blocks {
+            info = info.push_next(&mut robustness);
+        }
         stages = shader_stages(program)?;
         info = info.stages(&stages).layout(program.layout.pipeline);
         info = info.viewport_state(&viewport).rasterization_state(&raster).depth_stencil_state(&depth_stencil);
@@ -270,6 +290,9 @@ fn dynamic_states(capabilities: &Capabilities, has_attributes: bool) -> Vec<vk::
     if capabilities.has(Features::DYNAMIC_BLEND) {
         states.extend([State::COLOR_BLEND_ENABLE_EXT, State::COLOR_BLEND_EQUATION_EXT, State::COLOR_WRITE_MASK_EXT]);
     }
+    if capabilities.has(Features::DYNAMIC_LINE_MODE) {
+        states.push(State::LINE_RASTERIZATION_MODE_EXT);
+    }
     states
 }
 
@@ -336,7 +359,7 @@ impl RasterRules {
         if capabilities.has(Features::PROVOKING_VERTEX) {
             raster = raster.push_next(&mut self.provoking);
         }
-        if capabilities.has(Features::LINE_RASTERIZATION) && key.output.sampling.samples == 1 {
+        if capabilities.has_fixed_line_mode() && key.output.sampling.samples == 1 {
             raster = raster.push_next(&mut self.lines);
         }
         (viewport, raster)

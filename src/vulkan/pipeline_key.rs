@@ -3,8 +3,8 @@
 use ash::vk;
 
 use super::{
-    AttributeLayout, Blend, BlendEquation, BlendFactor, MAX_ATTRIBUTES, MAX_COLOR_TARGETS, Multisample,
-    ProgramDescription, Targets,
+    AttributeLayout, Blend, BlendEquation, BlendFactor, Capabilities, Features, MAX_ATTRIBUTES, MAX_COLOR_TARGETS,
+    Multisample, ProgramDescription, Targets, Topology,
 };
 use crate::format::Format;
 
@@ -18,21 +18,38 @@ pub(super) struct PipelineKey {
 const _: () = assert!(size_of::<PipelineKey>() == 92, "each change of program compares keys");
 
 impl PipelineKey {
-    /// What a program's first draw will probably need of its shaders.
-    pub fn likely(program: &ProgramDescription) -> Self {
+    /// What a program's first draw will probably need: triangles of the shader's own types, into one plain target.
+    pub fn likely(program: &ProgramDescription, capabilities: &Capabilities) -> Self {
         let mut key = Self::default();
-        (key.shaders.patch_vertices, key.output.views) = (program.patch_vertices, program.views);
-        key.output.sampling.samples = 1;
+        key.input.topology = Topology::Triangles as u8;
+        if !capabilities.has(Features::DYNAMIC_VERTEX_INPUT) {
+            (key.input.attributes, key.input.formats) = (program.attributes, program.attribute_formats);
+        }
+        key.shaders.patch_vertices = program.patch_vertices;
+        key.shaders.trusts_blocks = capabilities.clamps_block_indices();
+        (key.output.colors[0], key.output.views, key.output.sampling.samples) = (Some(Format::Rgba8), program.views, 1);
+        if !capabilities.has(Features::DYNAMIC_BLEND) {
+            key.output.blends[0] = BlendKey::UNBLENDED;
+        }
         key
     }
 
-    /// Only what the compiled shaders depend on. Unless they run for each sample, that is not the number of samples.
-    pub fn of_shaders(&self) -> Self {
+    /// Only what the compiled shaders depend on. The number of samples is that if they run for each, and whether there are
+    /// several is if it chooses the rule for lines.
+    pub fn of_shaders(&self, capabilities: &Capabilities) -> Self {
         let OutputKey { mut sampling, views, .. } = self.output;
         if sampling.shaded_samples == 0 {
-            sampling = Sampling { samples: sampling.samples.min(2), ..Sampling::default() };
+            let most = if capabilities.has_fixed_line_mode() { 2 } else { 1 };
+            sampling = Sampling { samples: sampling.samples.min(most), ..Sampling::default() };
         }
         Self { shaders: self.shaders, output: OutputKey { sampling, views, ..OutputKey::default() }, ..Self::default() }
+    }
+}
+
+impl Capabilities {
+    /// Whether the rule for lines is compiled with the shaders. GL's is Bresenham's with one sample, and else Vulkan's own.
+    pub(super) fn has_fixed_line_mode(&self) -> bool {
+        self.has(Features::LINE_RASTERIZATION) && !self.has(Features::DYNAMIC_LINE_MODE)
     }
 }
 
@@ -43,6 +60,8 @@ pub(super) struct ShaderKey {
     pub patch_vertices: u8,
     pub is_depth_from_zero: bool,
     pub clamps_depth: bool,
+    /// Whether each uniform block has a whole buffer behind it, and the shaders keep their indices inside that.
+    pub trusts_blocks: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -162,6 +181,7 @@ impl BlendKey {
     const EQUATION_BITS: u32 = 2 * Self::FACTOR_BITS + 3;
     const MASK_SHIFT: u32 = 2 * Self::EQUATION_BITS;
     const IS_BLENDED: u32 = 1 << 31;
+    const UNBLENDED: Self = Self(0b1111 << Self::MASK_SHIFT);
 
     /// `outputs` has a bit for each target that the program writes.
     #[inline]

@@ -11,7 +11,7 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, Device, Fetching, Job, Queue, Result, StageMap, Stages,
+    Binding, Device, Fetching, Job, MAX_ATTRIBUTES, Queue, Result, StageMap, Stages,
     batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
@@ -30,6 +30,8 @@ pub struct ProgramDescription {
     pub uniform_stages: Stages,
     /// One bit for each vertex input location that the shader reads.
     pub attributes: u16,
+    /// By location, the index of the `VertexFormat` that has just the input's components, in 32 bits.
+    pub attribute_formats: [u8; MAX_ATTRIBUTES],
     /// Whether the fragment shader runs for each sample, whatever the state.
     pub runs_per_sample: bool,
     /// Present if it reads its color targets, which are set 2.
@@ -93,7 +95,7 @@ impl Program {
             },
             uniform_bytes: description.uniform_bytes,
             uniform_set: UniformSet::new(layout.uniform_stages, description.uniform_bytes),
-            likely_key: PipelineKey::likely(description),
+            likely_key: PipelineKey::likely(description, &device.capabilities),
             usage: Usage::default(),
             pipelines: Mutex::default(),
             translation: Mutex::new(Some(LazyLock::new(Box::new(translate)))),
@@ -168,7 +170,7 @@ impl Job for Program {
     fn run(&self) {
         if matches!(self.modules(), Ok(Some(_))) {
             // A failure recurs at the first draw, which reports it.
-            let _ = self.pipelines.lock().build_ahead(self, &self.likely_key);
+            let _ = Pipelines::build_ahead(self, self.likely_key);
         }
     }
 }

@@ -13,12 +13,17 @@ bitflags::bitflags! {
         const COPIES_BOTH_ASPECTS = 1 << 2;
         /// An X11 window of depth 32, which GTK asks for, shows nothing.
         const NO_ALPHA_WINDOWS = 1 << 3;
+        /// Robust access to a uniform buffer is code in the shader, and keeps its loads from being made once for a draw.
+        const CHECKS_BOUNDS_IN_SHADERS = 1 << 4;
         /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
         const DRAWS_WHOLE_BLOCKS = 1 << 16;
         /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
         const SYNC_FILES_NEED_MODIFIERS = 1 << 17;
     }
 }
+
+/// `VK_DRIVER_ID_MESA_HONEYKRISP`, which is newer than ash 0.38.
+const HONEYKRISP: DriverId = DriverId::from_raw(26);
 
 /// Each fault, its driver, and the first version that is known to be free of it.
 const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
@@ -29,6 +34,7 @@ const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     (Workarounds::COPIES_BOTH_ASPECTS, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, Some([26, 0])),
     // Seen in Mesa 26.1's.
+    (Workarounds::CHECKS_BOUNDS_IN_SHADERS, HONEYKRISP, None),
     (Workarounds::DRAWS_WHOLE_BLOCKS, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::SYNC_FILES_NEED_MODIFIERS, DriverId::MESA_LLVMPIPE, None),
 ];

@@ -18,6 +18,7 @@ impl Context {
     #[inline(never)]
     pub(super) fn record_uniform_buffers(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
+        let mut has_short_block = false;
         for block in &program.blocks {
             let binding = &self.buffers.uniform[usize::from(block.binding_point.load(Relaxed))];
             let whole = self
@@ -30,8 +31,10 @@ impl Context {
                     whole.skip(binding.offset).with_size(available.next_multiple_of(16).min(block.size as usize))
                 }
             };
+            has_short_block |= span.size() < block.size as usize;
             self.recorder.set_buffer(block.binding, span);
         }
+        self.recorder.set_has_short_block(has_short_block);
         Ok(())
     }
 

@@ -17,7 +17,7 @@ use super::{
     variants::Variants,
 };
 use crate::{
-    format::{Format, ScalarKind},
+    format::{Format, ScalarKind, vertex::VertexFormat},
     gl::{Dirty, GlError, GlResult, ensure, invalid_operation, limits::Limits, texture::SamplerType},
     shared_words,
     vulkan::{self, MAX_ATTRIBUTES, Queue, Stages},
@@ -138,7 +138,7 @@ impl Executable {
         let capturing_shaders = capturing.as_ref().map(|capturing| capturing.start(queue, 0)).transpose()?;
         let reflection = linked.reflection();
         let mut attribute_kinds = [ScalarKind::Float; MAX_ATTRIBUTES];
-        attribute_locations(reflection).for_each(|(location, kind)| attribute_kinds[location] = kind);
+        attribute_locations(reflection).for_each(|(location, ty)| attribute_kinds[location] = kind_of(ty));
         let mut output_masks = [0; 3];
         for output in &reflection.outputs {
             output_masks[kind_of(output.ty) as usize] |=
@@ -353,13 +353,23 @@ pub(super) fn locations_per_element(ty: ValueType) -> u32 {
 }
 
 /// Each location that the vertex shader reads. Attributes that alias give theirs more than once.
-fn attribute_locations(reflection: &Reflection) -> impl Iterator<Item = (usize, ScalarKind)> {
+fn attribute_locations(reflection: &Reflection) -> impl Iterator<Item = (usize, ValueType)> {
     reflection.attributes.iter().flat_map(|attribute| {
         let columns = locations_per_element(attribute.ty);
         let locations =
             attribute.location.map_or(0..0, |first| first..first + columns * attribute.array_length.unwrap_or(1));
-        locations.map(|location| (location as usize, kind_of(attribute.ty)))
+        locations.map(|location| (location as usize, attribute.ty))
     })
+}
+
+/// By location, the index of the vertex format that has just what the shader reads.
+pub(super) fn attribute_formats(reflection: &Reflection) -> [u8; MAX_ATTRIBUTES] {
+    let mut formats = [0; MAX_ATTRIBUTES];
+    for (location, ty) in attribute_locations(reflection) {
+        let rows = if let ValueType::Numeric { rows, .. } = ty { rows } else { 4 };
+        formats[location] = VertexFormat::wide(kind_of(ty), rows).index();
+    }
+    formats
 }
 
 pub(super) fn attribute_mask(reflection: &Reflection) -> u16 {

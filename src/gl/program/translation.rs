@@ -9,7 +9,7 @@ use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, Fetched
 use super::{
     compiler::{Compiler, LinkFailure},
     dump::Dump,
-    executable::attribute_mask,
+    executable::{attribute_formats, attribute_mask},
     shader::ShaderType,
     variants::VariantKey,
 };
@@ -46,7 +46,8 @@ impl Translation {
         options.demote_to_helper = true;
         options.r32f_images_as_uint = true;
         options.relaxed_precision = compiler.relaxes_precision;
-        (options.zero_variables, options.robust_buffer_access) = (compiler.is_robust, !compiler.is_robust);
+        options.zero_variables = compiler.is_robust;
+        options.robust_buffer_access = !compiler.is_robust && !capabilities.clamps_block_indices();
         options.debug_names = compiler.keeps_names;
         Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
     }
@@ -112,6 +113,7 @@ impl Translation {
             views: reflection.views.unwrap_or(0) as u8,
             uniform_bytes: reflection.default_block_size as usize,
             attributes: attribute_mask(reflection),
+            attribute_formats: attribute_formats(reflection),
             threads,
             ..ProgramDescription::default()
         };

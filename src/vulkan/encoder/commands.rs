@@ -214,6 +214,7 @@ impl Encoder<'_> {
                 stale.update(&mut fixed.blends[usize::from(slot)], blend, Stale::BLEND)
             }
             Command::BlendColor(color) => stale.update(&mut fixed.blend_color, color, Stale::BLEND_COLOR),
+            Command::HasShortBlock(is_short) => stale.update(&mut fixed.has_short_block, is_short, Stale::PIPELINE),
             Command::Outputs(outputs) => stale.update(&mut fixed.outputs, outputs, Stale::BLEND),
             Command::Depth(depth) => stale.update(&mut fixed.depth, depth, Stale::DEPTH),
             Command::Stencil(stencil) => stale.update(&mut fixed.stencil, stencil, Stale::STENCIL),

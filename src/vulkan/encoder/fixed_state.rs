@@ -28,6 +28,8 @@ pub(super) struct FixedState {
     raster: Raster,
     pub primitives: Primitives,
     pub multisample: Multisample,
+    /// Of the last program that had uniform blocks.
+    pub has_short_block: bool,
     /// Some devices count no primitives under rasterizer discard, so an empty scissor box takes its place meanwhile.
     counts_primitives: bool,
     sampling: Sampling,
@@ -118,6 +120,9 @@ impl DrawState<'_> {
         let (fixed, key) = (&self.fixed, &mut self.key);
         let has_patches = program.stages.contains(Stages::TESSELLATION_EVALUATION);
         key.shaders.patch_vertices = if has_patches { fixed.primitives.patch_vertices } else { 0 };
+        key.shaders.trusts_blocks = program.device.capabilities.clamps_block_indices()
+            && program.stages != Stages::COMPUTE
+            && (!fixed.has_short_block || program.readers.of_buffers.is_empty());
         key.output.sampling = fixed.sampling;
         if program.runs_per_sample && fixed.sampling.samples > 1 {
             key.output.sampling.shaded_samples = fixed.sampling.samples;
@@ -152,9 +157,19 @@ impl Encoder<'_> {
         if stale.contains(Stale::MULTISAMPLE) {
             let (stale, fixed) = (&mut self.state.stale, &mut self.state.fixed);
             stale.update(&mut fixed.sampling, Sampling::new(targets.samples, fixed.multisample), Stale::PIPELINE);
+            self.apply_line_mode(targets);
         }
         if stale.contains(Stale::PRIMITIVES) {
             self.apply_primitives();
+        }
+    }
+
+    fn apply_line_mode(&self, targets: &Targets) {
+        use vk::LineRasterizationModeEXT as Mode;
+        if self.device.capabilities.has(Features::DYNAMIC_LINE_MODE) {
+            let mode = if targets.samples == 1 { Mode::BRESENHAM } else { Mode::DEFAULT };
+            // SAFETY: the device has Bresenham's lines, and with one sample no state is on that forbids them.
+            unsafe { self.device.extensions.dynamic_state.cmd_set_line_rasterization_mode(self.raw, mode) };
         }
     }
 

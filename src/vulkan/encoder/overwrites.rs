@@ -82,7 +82,7 @@ impl Encoder<'_> {
         for overwrite in overwrites.iter().rev() {
             let image = &*batch.images[overwrite.image];
             if settled.insert(image.raw) {
-                self.upload(&overwrite.rows, ImageBox { image, region: image.level(0) })?;
+                self.upload_alone(&overwrite.rows, ImageBox { image, region: image.level(0) })?;
                 self.state.stale |= Stale::DESCRIPTORS;
             }
         }

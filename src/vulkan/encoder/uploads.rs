@@ -7,7 +7,7 @@ use std::iter;
 
 use super::Encoder;
 use crate::vulkan::{
-    Result,
+    Image, Result,
     access::Access,
     batch::{ImageBox, Operation, Rows},
 };
@@ -29,15 +29,24 @@ impl Encoder<'_> {
         };
         let length = uploads.clone().take(LONGEST_RUN).enumerate().take_while(is_apart).count();
         let run = uploads.take(length).map(|(rows, destination)| (rows, batch.image_box(destination)));
+        self.upload_run(run).map(|()| length - 1)
+    }
+
+    pub(super) fn upload_alone(&mut self, rows: &Rows, destination: ImageBox<&Image>) -> Result {
+        self.upload_run(iter::once((rows, destination)))
+    }
+
+    /// No two destinations may overlap.
+    fn upload_run<'a>(&mut self, run: impl Iterator<Item = (&'a Rows, ImageBox<&'a Image>)> + Clone) -> Result {
         for (_, destination) in run.clone() {
             self.initialize_unless_overwritten(destination)?;
         }
         for (rows, destination) in run.clone() {
             self.barriers.image(destination.image, destination.region.level, Access::TransferWrite);
-            self.barriers.transfer(Some(&batch.buffers[rows.buffer]), None);
+            self.barriers.transfer(Some(&self.batch.buffers[rows.buffer]), None);
         }
         self.barriers.flush();
         run.for_each(|(rows, destination)| self.copy_rows(rows, destination));
-        Ok(length - 1)
+        Ok(())
     }
 }

@@ -97,7 +97,7 @@ impl Encoder<'_> {
         self.hand_over(&handover);
         for visit in exchange.visits.iter().filter(|visit| !visit.is_first) {
             if let Route::Rows { region, rows, .. } = &visit.route {
-                self.upload(rows, ImageBox { image: &batch.images[visit.image], region: *region })?;
+                self.upload_alone(rows, ImageBox { image: &batch.images[visit.image], region: *region })?;
             }
         }
         for visit in &exchange.visits {

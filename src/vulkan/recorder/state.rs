@@ -118,6 +118,14 @@ impl Recorder {
         self.push(Command::BlendColor(color));
     }
 
+    /// Whether the buffer of any uniform block ends before the block does, so that reads of it need robust access.
+    #[inline]
+    pub fn set_has_short_block(&mut self, is_short: bool) {
+        if self.capabilities().clamps_block_indices() {
+            self.push(Command::HasShortBlock(is_short));
+        }
+    }
+
     /// One bit for each color target that the program writes with values of its type. The others are left alone.
     #[inline]
     pub fn set_outputs(&mut self, outputs: u8) {

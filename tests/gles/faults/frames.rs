@@ -209,3 +209,49 @@ fn dispatches_wait_only_for_those_that_they_depend_on() {
         gl.assert_pixels(|_, _| GREEN);
     });
 }
+
+#[test]
+fn a_linked_program_meets_samples_and_plain_state_with_no_new_compile() {
+    // With libraries their link is left to make, and without them nothing is.
+    for (masked, left) in [("", 1), ("pipeline_library", 0)] {
+        with_fault_layer(&[("TACHYLITE_DISABLE", masked)], |control| {
+            let gl = TestContext::with(Options { samples: 4, ..Options::default() });
+            glMaxShaderCompilerThreadsKHR(0);
+            gl.draw_color(RED);
+            glFinish();
+            // One builder is done with a program when it begins on the next.
+            glMaxShaderCompilerThreadsKHR(1);
+            let before = control.pipelines.arrivals();
+            let [green, _] = [1, 2].map(|count| {
+                let program = gl.use_fullscreen_program(&format!("void main() {{ color = vec4(0, {count}, 0, 1); }}"));
+                while control.pipelines.arrivals() < before + count {
+                    std::thread::yield_now();
+                }
+                program
+            });
+            glUseProgram(green);
+            gl.draw();
+            gl.assert_pixels(|_, _| GREEN);
+            std::assert!(control.pipelines.arrivals() <= before + 2 + left);
+        });
+    }
+}
+
+#[test]
+fn with_clamps_for_robust_access_a_short_block_and_a_stray_index_are_harmless() {
+    in_own_process(&[("TACHYLITE_DISABLE", "free_bounds_checks")], || {
+        let gl = TestContext::es3();
+        gl.use_fullscreen_program(
+            "uniform Block { vec4 paints[1024]; }; uniform int index; void main() { color = paints[index]; }",
+        );
+        for length in [1024, 1] {
+            let buffer = gl.bind_new_buffer(GL_UNIFORM_BUFFER, &vec![[0.0_f32, 1.0, 0.0, 1.0]; length]);
+            glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer);
+            for index in [1 << 26, 1023, 0] {
+                glUniform1i(gl.uniform("index"), index);
+                gl.draw();
+            }
+            gl.assert_pixels(|_, _| GREEN);
+        }
+    });
+}
