@@ -166,6 +166,15 @@ impl ShareGroup {
     }
 }
 
+/// The internal format without a size that an image's source may have had.
+pub(super) fn unsized_name(format: Format) -> Option<u32> {
+    match format {
+        Format::Rgb8 | Format::Rgbx8 | Format::Rgb565 => Some(gl::RGB),
+        Format::Rgba8 | Format::Rgba4 | Format::Rgb5A1 => Some(gl::RGBA),
+        _ => None,
+    }
+}
+
 impl Context {
     /// What an `EGLImage` handle stands for, if this context can use it.
     pub fn find_egl_image(&self, handle: usize) -> GlResult<SharedImage> {
@@ -225,12 +234,7 @@ impl Context {
         let SharedImage { image, level, layer, video } = shared;
         let [width, height, _] = image.level(level).extent;
         // An ES 2.0 program updates such a texture as if it had made it itself, with no size.
-        let internal_format = match format {
-            _ if is_immutable => format.internal_format(),
-            Format::Rgb8 | Format::Rgbx8 | Format::Rgb565 => gl::RGB,
-            Format::Rgba8 | Format::Rgba4 | Format::Rgb5A1 => gl::RGBA,
-            _ => format.internal_format(),
-        };
+        let internal_format = unsized_name(format).filter(|_| !is_immutable).unwrap_or(format.internal_format());
         let shape = Shape { format, extent: [width, height, 1] };
         self.redefine(target, |_, Contents { levels, video: shown, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;

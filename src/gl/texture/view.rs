@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 
 use super::{
     Texture, TextureTarget,
+    egl_image::unsized_name,
     levels::{Level, Levels, Place, Shape},
 };
 use crate::{
@@ -110,6 +111,9 @@ impl Context {
         let top = from.get(first_level, 0).filter(|_| first_layer < from.layer_count());
         let top = top.ok_or(invalid_value("the original lacks the first level or the first layer"))?.clone();
         let format = Format::from_sized(internal_format).filter(|&format| self.has_texture_format(format));
+        // Only a texture of an `EGLImage` can be immutable and yet have come by its format without a size.
+        let is_own_format = from.is_target && unsized_name(top.shape.format) == Some(internal_format);
+        let format = if is_own_format { Some(top.shape.format.named()) } else { format };
         let format = format.filter(|format| format.is_in_class_of(top.shape.format));
         let format = format.ok_or(invalid_operation("the format is not in the class of the original's"))?;
         let layers = layer_count.min(from.layer_count() - first_layer);

@@ -90,6 +90,22 @@ fn an_external_texture_shows_the_image_of_an_unrelated_context() {
 }
 
 #[test]
+fn a_view_of_an_images_texture_may_name_its_format_as_the_source_did() {
+    let gl = TestContext::es3();
+    gl.use_fullscreen_program(SAMPLE_TEXTURE);
+    let (source, texel) = (bind_new_nearest(&gl, GL_TEXTURE_2D), GREEN.as_ptr().cast());
+    unsafe { glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA as i32, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, texel) };
+    let handle = export(&gl, EGL_GL_TEXTURE_2D, source, &[]);
+    let (target, view) = (bind_new_nearest(&gl, GL_TEXTURE_2D), generate(glGenTextures));
+    unsafe { glEGLImageTargetTexStorageEXT(GL_TEXTURE_2D, handle, std::ptr::null()) };
+    glTextureViewOES(view, GL_TEXTURE_2D, target, GL_RGB, 0, 1, 0, 1);
+    assert_error(GL_INVALID_OPERATION);
+    glTextureViewOES(view, GL_TEXTURE_2D, target, GL_RGBA, 0, 1, 0, 1);
+    glBindTexture(GL_TEXTURE_2D, view);
+    assert_eq!(drawn(&gl), GREEN);
+}
+
+#[test]
 fn a_bound_pbuffer_is_a_texture_until_it_is_released() {
     let gl = TestContext::es3();
     gl.use_fullscreen_program(SAMPLE_TEXTURE);
