@@ -50,6 +50,8 @@ def buffer(factory: int, code: bytes, size: tuple[int, int], planes: list[tuple[
         offset = os.lseek(memory, 0, os.SEEK_END)
         os.write(memory, pixels)
         send(parameters, 1, index, offset, pitch, 0, 0, descriptors=(memory,))
+    # A real one has whole pages, which a GPU's driver counts on.
+    os.ftruncate(memory, (os.fstat(memory).st_size + 0xFFFF) & ~0xFFFF)
     return create(parameters, 3, *size, int.from_bytes(code, "little"), 0)
 
 
