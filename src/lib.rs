@@ -1,4 +1,4 @@
-//! OpenGL ES 2.0 and 3.0, with EGL, on Vulkan.
+//! OpenGL ES 2.0 to 3.2, with EGL, on Vulkan.
 //!
 //! A Rust program makes a [`Context`], in a window or headless, and hands [`get_proc_address`] to its GL bindings.
 //! No GL library of the system takes part.

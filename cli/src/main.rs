@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// OpenGL ES 2.0 and 3.0, with EGL, on Vulkan.
+/// OpenGL ES 2.0 to 3.2, with EGL, on Vulkan.
 #[derive(Parser)]
 #[command(name = "tachylite", version)]
 enum Command {

@@ -46,6 +46,7 @@ pub(super) struct Transfer {
 }
 
 const MISMATCHED_PIXELS: GlError = invalid_operation("the format and type do not go with the internal format");
+const OTHER_FORMAT: GlError = invalid_operation("the format is not the level's");
 pub(super) const IMMUTABLE: GlError = invalid_operation("the texture's storage is immutable");
 
 impl Transfer {
@@ -286,7 +287,11 @@ impl Context {
     ) -> GlResult {
         index.target.check_extent(self.recorder.capabilities(), index.level, extent)?;
         check_border(border)?;
-        ensure(self.knows_internal_format(internal_format), invalid_value("the value is not an internal format"))?;
+        // The extensions for the other families let a driver compress pixels.
+        let family = Format::from_sized(internal_format).and_then(Format::compression);
+        let is_known = !matches!(family, Some(Compression::Etc | Compression::Astc))
+            && self.knows_internal_format(internal_format);
+        ensure(is_known, invalid_value("the value is not an internal format that takes pixels"))?;
         let format = transfer.effective_format(internal_format).ok_or(MISMATCHED_PIXELS)?;
         let format = self.api.drawable_form(internal_format).unwrap_or(format);
         ensure(self.has_texture_format(format), invalid_value("the device does not offer the internal format"))?;
@@ -386,12 +391,14 @@ impl Context {
         size: usize,
         data: &impl Input<u8>,
     ) -> GlResult {
-        let format = self.compressed_format(format)?;
+        // Up to ES 3.0, programs and WebGL expect the error of ES 2.0.
+        let is_strict = self.api.has(Provider::ES_VERSION_3_1);
+        let format = self.compressed_format(format).map_err(|error| if is_strict { OTHER_FORMAT } else { error })?;
         check_target(index.target, format)?;
         self.begin_update(index)?;
         let contents = self.textures.bound(index.target).lock();
         let level = contents.levels.to_update(index, origin, extent)?;
-        ensure(level.shape.format == format, invalid_operation("the format is not the level's"))?;
+        ensure(level.shape.format == format, OTHER_FORMAT)?;
         check_blocks(level.shape, origin, extent)?;
         let pixels = self.unpack_blocks(Shape { format, extent }, size, data)?;
         level.place.as_ref().map_or(Ok(()), |place| pixels.upload(&mut self.recorder, place, origin))

@@ -98,6 +98,15 @@ fn programs_that_do_not_match_draw_nothing_and_validation_says_why() {
 }
 
 #[test]
+fn a_program_is_separable_only_once_it_is_linked_so() {
+    let Some(_gl) = es31() else { return };
+    let (program, mut is_separable) = (glCreateProgram(), -1);
+    glProgramParameteri(program, GL_PROGRAM_SEPARABLE, 1);
+    unsafe { glGetProgramiv(program, GL_PROGRAM_SEPARABLE, &mut is_separable) };
+    assert_eq!(is_separable, 0);
+}
+
+#[test]
 fn only_a_separable_program_joins_a_pipeline() {
     let gl = es_31_context();
     let fragment = separable(GL_FRAGMENT_SHADER, ALL_GREEN);

@@ -62,6 +62,8 @@ fn whole_blocks_can_be_replaced_from_memory_or_a_buffer() {
     replace(4, 0, pointer(&ETC_BLOCK));
     replace(2, 0, pointer(&ETC_BLOCK));
     assert_error(GL_INVALID_OPERATION);
+    unsafe { glCompressedTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, 4, 4, GL_RGB, 8, pointer(&ETC_BLOCK)) };
+    assert_error(GL_INVALID_OPERATION);
     gl.bind_new_buffer(GL_PIXEL_UNPACK_BUFFER, &[[0; 8], ETC_BLOCK]);
     replace(0, 4, ptr::without_provenance(8));
     gl.draw_fullscreen(SAMPLE_TEXTURE);
@@ -122,5 +124,5 @@ fn uncompressed_pixels_are_compressed_where_an_extension_allows_it() {
         }
     }
     image(GL_TEXTURE_2D, 0, [GL_COMPRESSED_RGBA_ASTC_4x4_KHR, GL_RGBA, GL_UNSIGNED_BYTE], [1; 3], &[RED]);
-    assert_error(GL_INVALID_OPERATION);
+    assert_error(GL_INVALID_VALUE);
 }
