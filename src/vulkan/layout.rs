@@ -165,6 +165,12 @@ impl Layouts {
 }
 
 impl Layout {
+    /// The stages that get the push constants. Lavapipe 22.3 crashes if those of a dispatch reach the others.
+    pub fn stages(&self) -> vk::ShaderStageFlags {
+        let is_compute = self.bind_point == vk::PipelineBindPoint::COMPUTE;
+        if is_compute { Stages::COMPUTE } else { Stages::all() - Stages::COMPUTE }.vulkan()
+    }
+
     fn create(&mut self, device: &Device, bindings: &[Binding]) -> Result {
         let (slots, entries): (Vec<_>, Vec<_>) =
             (0..).zip(bindings).map(|(number, binding)| describe(number, binding)).unzip();
@@ -175,11 +181,8 @@ impl Layout {
             ),
             false => (vk::DescriptorSetLayoutCreateFlags::empty(), vk::DescriptorUpdateTemplateType::DESCRIPTOR_SET),
         };
-        let constants = [vk::PushConstantRange {
-            stage_flags: Stages::all().vulkan(),
-            offset: 0,
-            size: size_of::<DriverValues>() as u32,
-        }];
+        let constants =
+            [vk::PushConstantRange { stage_flags: self.stages(), offset: 0, size: size_of::<DriverValues>() as u32 }];
         // SAFETY: linking has held the bindings to limits that derive from the device's.
         unsafe {
             let info = vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&slots);

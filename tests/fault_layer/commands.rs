@@ -117,7 +117,6 @@ fn allocating_command(name: &[u8]) -> Option<*const ()> {
             wrap!(allocating, fp_v1_0.allocate_descriptor_sets(info: Word, sets: Word) -> vk::Result)
         }
         b"vkBeginCommandBuffer" => wrap!(allocating, fp_v1_0.begin_command_buffer(info: Word) -> vk::Result),
-        b"vkCmdBeginRendering" => wrap!(beginning_pass, fp_v1_3.cmd_begin_rendering(info: Word)),
         b"vkEndCommandBuffer" => wrap!(allocating, fp_v1_0.end_command_buffer() -> vk::Result),
         b"vkBindBufferMemory" => {
             wrap!(allocating, fp_v1_0.bind_buffer_memory(buffer: Word, memory: Word, offset: Word) -> vk::Result)
@@ -151,11 +150,6 @@ fn waiting_command(name: &[u8]) -> Option<*const ()> {
 
 pub fn allocating(_: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {
     if CONTROL.allocations.fires() { vk::Result::ERROR_OUT_OF_DEVICE_MEMORY } else { next() }
-}
-
-fn beginning_pass(_: &Device, next: impl FnOnce()) {
-    CONTROL.passes.fetch_add(1, SeqCst);
-    next();
 }
 
 pub fn creating(device: &Device, next: impl FnOnce() -> vk::Result) -> vk::Result {

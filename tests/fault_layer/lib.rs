@@ -30,7 +30,6 @@ static CONTROL: Control = Control {
     live_bytes: AtomicI64::new(0),
     live_samplers: AtomicI64::new(0),
     refusals: AtomicU64::new(0),
-    passes: AtomicU64::new(0),
     submissions: Gate::new(),
     acquisitions: Gate::new(),
     presentations: Gate::new(),
@@ -59,8 +58,6 @@ pub struct Control {
     pub live_samplers: AtomicI64,
     /// Calls that failed because they went past a limit of the [`Hardware`].
     pub refusals: AtomicU64,
-    /// How many passes were ever begun.
-    pub passes: AtomicU64,
     /// A submission that is held returns at once, but the GPU does not start on it.
     pub submissions: Gate,
     /// An acquisition of a swapchain image that is held blocks until its time runs out.

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     gl::{ClientMemory, Context, GlResult, Input, buffer::BufferTarget, ensure, invalid_operation, invalid_value},
-    vulkan::{BufferSlice, Features, IndexType, IndirectDraw, locations},
+    vulkan::{BufferSlice, Features, IndexType, IndirectDraw, Workarounds, locations},
 };
 
 /// How many vertices a rewritten draw without indices may have, if no array bounds them.
@@ -125,10 +125,16 @@ impl Context {
             let base_instance = BufferSlice { offset: arguments.offset + last_word, size: 4, ..arguments.clone() };
             self.convert_buffers(&Reach::ALL, Some(&base_instance), &mut conversions)?;
         }
+        let mut indices = None;
         if let Some(rewrite) = rewrite {
             let Some(rewritten) = self.rewrite_indirect(rewrite, index_type, &arguments)? else { return Ok(()) };
             draw = IndirectDraw { topology: rewrite.topology(), is_indexed: true, restart: false, ..draw };
-            arguments = rewritten;
+            (indices, arguments) = (Some((IndexType::U32, rewritten.clone())), rewritten);
+        }
+        if self.recorder.capabilities().needs(Workarounds::INDIRECT_IGNORES_INDEX_OFFSET)
+            && let Some((index_type, slice)) = indices.take().or_else(|| index_type.zip(self.element_bytes()))
+        {
+            indices = Some((index_type, self.recorder.copy_to_own_buffer(&slice)?));
         }
         self.prepare_capture();
         self.prepare_again()?;
@@ -136,13 +142,21 @@ impl Context {
             self.record_conversions(&conversions)?;
         }
         let span = self.recorder.span_of_slice(&arguments);
-        if rewrite.is_some() {
-            self.recorder.set_indices(IndexType::U32, span);
+        if let Some((index_type, slice)) = indices {
+            let span = self.recorder.span_of_slice(&slice);
+            self.recorder.set_indices(index_type, span);
             self.draws.elements = None;
         } else if index_type.map(|index_type| self.record_elements(index_type)).transpose()? == Some(0) {
             return Ok(());
         }
         self.capturing(|recorder| recorder.draw_indirect(draw, span))
+    }
+
+    /// All of the element buffer, if the GPU may read it.
+    fn element_bytes(&self) -> Option<BufferSlice> {
+        let buffer = self.buffers.view(self.vertex_arrays.bound().elements)?.lock();
+        let storage = buffer.storage().filter(|storage| storage.size() > 0 && buffer.ensure_unmapped().is_ok())?;
+        Some(BufferSlice { buffer: Arc::clone(storage), offset: 0, size: storage.size() })
     }
 
     /// Returns new arguments, and after them in the same slice the list that they draw. `None` if there is nothing to draw.

@@ -99,6 +99,9 @@ impl<'a> DrawState<'a> {
         {
             self.descriptors.uniforms = Default::default();
         }
+        if self.layout.bind_point != program.layout.bind_point {
+            self.stale |= Stale::DRIVER_VALUES;
+        }
         self.descriptors.make_room(program.bindings.len());
         self.stale.update(&mut self.layout, program.layout, Stale::DESCRIPTORS);
         if program.stages != Stages::COMPUTE {
@@ -266,8 +269,8 @@ impl Encoder<'_> {
         }
         if stale.contains(Stale::DRIVER_VALUES) {
             let (layout, values) = (self.state.layout.pipeline, bytemuck::bytes_of(&self.state.values));
-            // SAFETY: all layouts agree on the push constants, which so outlast them.
-            unsafe { self.device.raw.cmd_push_constants(self.raw, layout, Stages::all().vulkan(), 0, values) };
+            // SAFETY: all layouts of a bind point agree on the push constants, which so outlast them.
+            unsafe { self.device.raw.cmd_push_constants(self.raw, layout, self.state.layout.stages(), 0, values) };
         }
         if stale.contains(Stale::DESCRIPTORS) && self.state.layout.descriptors > 0 {
             self.bind_descriptors()?;

@@ -5,7 +5,9 @@ use std::{ops::Range, sync::Arc};
 use ash::vk;
 
 use super::Recorder;
-use crate::vulkan::{Buffer, BufferMemory, Result, batch::PassBuffer, stream::CHUNK_BYTES, usage::Slot};
+use crate::vulkan::{
+    Buffer, BufferMemory, Result, batch::PassBuffer, memory::LARGEST_SLAB_RANGE, stream::CHUNK_BYTES, usage::Slot,
+};
 
 /// Streamed bytes, which stay put for as long as this lives.
 #[derive(Clone)]
@@ -68,6 +70,13 @@ impl Recorder {
 
     pub fn span_of_slice(&mut self, slice: &BufferSlice) -> BufferSpan {
         self.span_of(&slice.buffer).skip(slice.offset).with_size(slice.size)
+    }
+
+    /// A copy of some bytes that begins a Vulkan buffer of its own.
+    pub fn copy_to_own_buffer(&mut self, slice: &BufferSlice) -> Result<BufferSlice> {
+        let buffer = self.create_buffer_to_fill(slice.size.max(LARGEST_SLAB_RANGE + 1))?;
+        self.copy_buffer(&slice.buffer, slice.offset, &buffer, 0, slice.size)?;
+        Ok(BufferSlice { buffer, offset: 0, size: slice.size })
     }
 
     /// Streams `size` bytes that `fill` writes, for the open pass to read.

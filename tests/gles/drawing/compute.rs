@@ -92,6 +92,16 @@ fn computed_bytes_serve_as_vertices_uniforms_and_texels_between_draws() {
 }
 
 #[test]
+fn a_clear_may_follow_a_dispatch_with_no_draw_between() {
+    let Some(gl) = es31() else { return };
+    bind_new_at(&gl, GL_SHADER_STORAGE_BUFFER, 0, &[0_u32; 4]);
+    use_kernel(&gl, WORDS, "words[index] = 1u;");
+    glDispatchCompute(1, 1, 1);
+    gl.clear(GREEN);
+    gl.assert_pixels(|_, _| GREEN);
+}
+
+#[test]
 fn a_write_by_the_program_comes_between_the_dispatches_around_it() {
     let Some(gl) = es31() else { return };
     bind_new_at(&gl, GL_SHADER_STORAGE_BUFFER, 0, &[0_u32; 4]);

@@ -14,7 +14,7 @@ const FIXED_CORNERS: [[i32; 3]; 3] = [[-1 << 16, -1 << 16, 0], [3 << 16, -1 << 1
 struct Cost {
     heap_bytes: usize,
     device_bytes: i64,
-    passes: u64,
+    passes: u32,
     submissions: u64,
 }
 
@@ -29,12 +29,13 @@ fn cost_of(control: &Control, gl: &TestContext, step: impl Fn(usize)) -> Cost {
         frame();
         glFinish();
     }
-    let (passes, submissions) = (control.passes.load(SeqCst), control.submissions.arrivals());
+    control.take_tally();
+    let submissions = control.submissions.arrivals();
     let gate = control.submissions.close();
     let (heap_bytes, device_bytes) = (allocated_by(frame), control.live_bytes.load(SeqCst) - before_all);
     drop(gate);
     glFinish();
-    let (passes, submissions) = (control.passes.load(SeqCst) - passes, control.submissions.arrivals() - submissions);
+    let (passes, submissions) = (control.take_tally().passes, control.submissions.arrivals() - submissions);
     gl.assert_pixels(|_, _| GREEN);
     Cost { heap_bytes, device_bytes, passes, submissions }
 }
