@@ -26,11 +26,13 @@ pub(super) struct Slabs<C, T> {
     vacant: Vec<usize>,
     /// The slabs that have a free cell. The first is used first, so that the others can become empty.
     with_room: FxHashMap<C, BTreeSet<usize>>,
+    /// The one slab that may be kept empty. Each keeps a whole block of memory from going back, so no class has its own.
+    last_emptied: Option<usize>,
 }
 
 impl<C, T> Default for Slabs<C, T> {
     fn default() -> Self {
-        Self { all: Vec::new(), vacant: Vec::new(), with_room: FxHashMap::default() }
+        Self { all: Vec::new(), vacant: Vec::new(), with_room: FxHashMap::default(), last_emptied: None }
     }
 }
 
@@ -57,20 +59,21 @@ impl<C: Copy + Eq + Hash, T> Slabs<C, T> {
         Ok((Cell { slab: number, index }, &slab.whole))
     }
 
-    /// Takes a cell back. Returns its slab if that should be freed: it is empty, and not the last with room.
+    /// Takes a cell back. Returns a slab that should be freed.
     pub fn give(&mut self, cell: Cell) -> Option<T> {
         let slab = self.all[cell.slab].as_mut()?;
         slab.free.push(cell.index as u16);
-        let with_room = self.with_room.get_mut(&slab.class)?;
         if slab.free.len() == 1 {
-            with_room.insert(cell.slab);
+            self.with_room.get_mut(&slab.class)?.insert(cell.slab);
         }
-        if slab.free.len() < slab.cells || with_room.len() == 1 {
+        if slab.free.len() < slab.cells {
             return None;
         }
-        with_room.remove(&cell.slab);
-        self.vacant.push(cell.slab);
-        self.all[cell.slab].take().map(|slab| slab.whole)
+        let number = self.last_emptied.replace(cell.slab).filter(|&number| number != cell.slab)?;
+        let slab = self.all[number].take_if(|slab| slab.free.len() == slab.cells)?;
+        self.with_room.get_mut(&slab.class)?.remove(&number);
+        self.vacant.push(number);
+        Some(slab.whole)
     }
 
     pub fn into_wholes(self) -> impl Iterator<Item = T> {
