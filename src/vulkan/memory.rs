@@ -21,7 +21,7 @@ use super::{
 };
 
 /// Memory comes from Vulkan in blocks, each of which stays until all of it is free. They grow from this size as more
-/// are needed; those that the host can map stay smaller, as they come from scarcer heaps.
+/// are needed; those that the host can map do not, as they come from scarcer heaps or count as the program's own.
 const BLOCK_BYTES: u64 = 16 << 20;
 
 const SLAB_BYTES: usize = 256 << 10;
@@ -139,8 +139,7 @@ impl Memory {
             debug_settings,
             buffer_device_address: false,
             allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES)
-                .with_max_device_memblock_size(16 * BLOCK_BYTES)
-                .with_max_host_memblock_size(2 * BLOCK_BYTES),
+                .with_max_device_memblock_size(16 * BLOCK_BYTES),
         })?;
         // SAFETY: the physical device belongs to the instance.
         let properties = unsafe { adapter.instance.raw.get_physical_device_memory_properties(adapter.raw) };

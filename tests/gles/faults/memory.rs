@@ -103,6 +103,6 @@ fn deleted_small_buffers_give_their_memory_back() {
             glFinish();
         }
         let kept = control.live_bytes.load(SeqCst) >> 20;
-        assert!(kept <= 96, "{kept} MiB are kept of the 300 that were used");
+        assert!(kept <= 64, "{kept} MiB are kept of the 300 that were used");
     });
 }
