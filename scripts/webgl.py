@@ -17,11 +17,12 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-PAGES_PER_BROWSER = 150
+PAGES_PER_BROWSER = 300
 SECONDS_PER_PAGE = 400
 FLAGS = """--headless --enable-gpu --ignore-gpu-blocklist --use-gl=angle --use-angle=vulkan --disable-gpu-watchdog
     --disable-gpu-process-crash-limit --disable-domain-blocking-for-3d-apis --autoplay-policy=no-user-gesture-required
@@ -29,7 +30,7 @@ FLAGS = """--headless --enable-gpu --ignore-gpu-blocklist --use-gl=angle --use-a
     --disable-component-update --disable-sync --disable-quic --disable-extensions --disable-breakpad
     --enable-logging=stderr""".split() + ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
-# It posts each result, and is answered with the next page. Its first post names the renderer.
+# It posts each result, and is answered with the next page. It names the renderer at first, and after a failure.
 HARNESS = b"""<!doctype html><body><script>
 let frame, result;
 window.webglTestHarness = {
@@ -41,14 +42,18 @@ window.webglTestHarness = {
 async function next(finished) {
   result = {passed: 0, failures: []};
   frame?.remove();
+  if (finished.failures?.length !== 0) finished.renderer = renderer();
   const page = await (await fetch("/", {method: "POST", body: JSON.stringify(finished)})).text();
   const version = page.startsWith("conformance2") ? 2 : 1;
   frame = Object.assign(document.createElement("iframe"), {width: 800, height: 600, allow: "autoplay"});
   frame.src = `/${page}?quiet=1&webglVersion=${version}`;
   document.body.append(frame);
 }
-const gl = document.createElement("canvas").getContext("webgl");
-next({renderer: gl?.getParameter(gl.getExtension("WEBGL_debug_renderer_info").UNMASKED_RENDERER_WEBGL) ?? "none"});
+function renderer() {
+  const gl = document.createElement("canvas").getContext("webgl");
+  return gl?.getParameter(gl.getExtension("WEBGL_debug_renderer_info").UNMASKED_RENDERER_WEBGL) ?? "none";
+}
+next({});
 </script>"""
 
 Result = dict[str, Any]
@@ -96,12 +101,12 @@ def listed_pages(root: Path, name: Path) -> Iterator[str]:
         for line in map(str.strip, text.splitlines()):
             if line and not line.startswith(("#", "//", ";")):
                 yield from listed_pages(root, name.parent / line.split()[-1])
-    elif "CrossOriginTest" not in text:
+    elif not re.search("CrossOrigin(Test|Image)", text):
         yield name.as_posix()
 
 
 def run_some(command: list[str], renderer: str, pages: list[str], results: Path) -> None:
-    """Takes pages off the list and runs them in one browser, until it has had its share or one of them fails."""
+    """Takes pages off the list and runs them in one browser, until it has had its share or has broken down."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile, open(f"{results}.log", "a") as log:
         browser = subprocess.Popen([*command, f"--user-data-dir={profile}"], stderr=log, start_new_session=True)
         try:
@@ -112,13 +117,15 @@ def run_some(command: list[str], renderer: str, pages: list[str], results: Path)
                 page = pages.pop(0)
                 print("---", page, file=log, flush=True)
                 answer.put(page)
+                start = time.monotonic()
                 try:
                     result, answer = posts.get(timeout=SECONDS_PER_PAGE)
                 except queue.Empty:
-                    result = {"passed": 0, "failures": ["the page did not finish"]}
+                    result = {"passed": 0, "failures": ["the page did not finish"], "renderer": "none"}
+                is_sound = result.pop("renderer", renderer).startswith(renderer)
                 with results.open("a") as file:
-                    print(json.dumps({"page": page, **result}), file=file)
-                if result["failures"]:
+                    print(json.dumps({"page": page, "seconds": round(time.monotonic() - start, 1), **result}), file=file)
+                if not is_sound:
                     break
         except queue.Empty:
             sys.exit(f"The browser did not start; see {log.name}")
