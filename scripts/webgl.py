@@ -37,6 +37,13 @@ window.webglTestHarness = {
   reportResults(url, success, message) {
     if (success) result.passed++; else if (result.failures.length < 8) result.failures.push(String(message));
   },
+  // Ours: keeps what a page measured, and gives what it measured on ANGLE, if `angle.json` has those results.
+  async compare(measured) {
+    result.measured = measured;
+    const response = await fetch("/angle.json", {cache: "no-store"});
+    const results = response.ok ? (await response.text()).trim().split("\\n").map(JSON.parse) : [];
+    return results.find(other => frame.src.includes(`/${other.page}?`))?.measured;
+  },
   notifyFinished() { const finished = result; setTimeout(() => finished === result && next(finished)); },
 };
 async function next(finished) {
