@@ -3,8 +3,12 @@
 //! It has no state, so its copies as `libEGL.so.1` and `libGLESv2.so.2` share the driver's.
 
 use std::{
-    ffi::{CString, c_char, c_void},
+    ffi::{CStr, CString, OsStr, c_char, c_void},
+    fs,
+    io::{self, Write},
     mem,
+    os::unix::ffi::OsStrExt,
+    path::PathBuf,
     sync::LazyLock,
 };
 
@@ -30,7 +34,31 @@ fn find(name: &str) -> *const c_void {
     unsafe { FIND_ADDRESS(name.as_ptr()) }
 }
 
+/// The file that holds an address.
+fn library_of(address: *const c_void) -> Option<PathBuf> {
+    // SAFETY: the structure is plain data, and `dladdr` gives a terminated name or null.
+    unsafe {
+        let mut place: libc::Dl_info = mem::zeroed();
+        let is_found = libc::dladdr(address, &mut place) != 0 && !place.dli_fname.is_null();
+        let name = is_found.then(|| CStr::from_ptr(place.dli_fname))?;
+        fs::canonicalize(OsStr::from_bytes(name.to_bytes())).ok()
+    }
+}
+
+/// The dynamic linker binds a name to the first library that has it. If that is the system's libGL, a program's calls go
+/// where no context is current, and do nothing.
+fn warn_if_hidden() -> Option<()> {
+    // SAFETY: the name is terminated.
+    let first = library_of(unsafe { libc::dlsym(libc::RTLD_DEFAULT, c"glClear".as_ptr()) })?;
+    let ours = library_of(find as *const c_void)?;
+    let (folder, first) = (ours.parent().filter(|&folder| Some(folder) != first.parent())?, first.display());
+    let fault = format!("{first} was loaded first, so GL commands that are linked by name go there");
+    let remedy = format!("start the program with LD_PRELOAD={}", folder.join("libGLESv2.so").display());
+    writeln!(io::stderr(), "tachylite: {fault}. If nothing is drawn, {remedy}").ok()
+}
+
 fn load_driver() -> Option<FindAddress> {
+    warn_if_hidden();
     type Handshake = unsafe extern "C" fn(u32, usize, usize, &mut Imports) -> u32;
     // SAFETY: the strings are terminated, each result is checked, and `__egl_Main` has the type of glvnd's header.
     unsafe {

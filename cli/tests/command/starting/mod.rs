@@ -68,6 +68,17 @@ fn a_vulkan_driver_that_opens_the_drop_in_reaches_the_systems_egl() {
 }
 
 #[test]
+fn the_drop_in_says_what_to_do_if_the_systems_gl_hides_it() {
+    let folder = tempdir().unwrap();
+    succeed(tachylite().arg("drop-in").arg(folder.path()));
+    let mut program = Command::new(&*TRIANGLE);
+    program.env("LD_LIBRARY_PATH", folder.path()).env("XDG_RUNTIME_DIR", folder.path()).env("TACHYLITE_CACHE_DIR", "");
+    let errors = String::from_utf8(program.env("LD_PRELOAD", "libGL.so.1").output().unwrap().stderr).unwrap();
+    let remedy = errors.lines().find_map(|line| line.split_once("LD_PRELOAD=")).expect(&errors).1;
+    assert_drew_triangle(succeed(program.env("LD_PRELOAD", format!("{remedy}:libGL.so.1"))));
+}
+
+#[test]
 fn other_vendors_are_listed_after_ours_in_glvnds_order() {
     let folder = tempdir().unwrap();
     ["50_b.json", "10_a.json", "notes.txt"].iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
