@@ -30,6 +30,7 @@ const FEATURES: &[&str] = &[
     "GL_ES_VERSION_3_0",
     "GL_ES_VERSION_3_1",
     "GL_ES_VERSION_3_2",
+    "GL_ANGLE_blob_cache",
     "GL_ANGLE_framebuffer_blit",
     "GL_ANGLE_framebuffer_multisample",
     "GL_ANGLE_instanced_arrays",
@@ -246,6 +247,9 @@ fn arguments<'a>(command: &Command<'a>) -> Vec<(&'a str, String)> {
         let expression = if parameter.base.starts_with("GLDEBUGPROC") {
             absorbed.push("userParam");
             format!("debug_callback({value}, user_param)")
+        } else if parameter.base == "GLSETBLOBPROCANGLE" {
+            absorbed.extend(["get", "userParam"]);
+            format!("blob_callbacks({value}, get, user_param)")
         } else if parameter.pointer_depth == 0 && parameter.name != "fd" {
             format!("unpack({value}, &gl.api)?")
         } else if is_text && parameter.pointer_depth == 2 {
@@ -295,6 +299,8 @@ fn c_type(declaration: &Declaration) -> String {
         "GLintptr" | "GLsizeiptr" => "isize",
         "GLsync" | "GLeglImageOES" => "usize",
         "GLDEBUGPROC" | "GLDEBUGPROCKHR" => "Option<DebugProcedure>",
+        "GLSETBLOBPROCANGLE" => "Option<SetBlob>",
+        "GLGETBLOBPROCANGLE" => "Option<GetBlob>",
         other => panic!("no Rust type stands for {other}"),
     };
     let depth = if base == "usize" { declaration.pointer_depth.min(1) } else { declaration.pointer_depth };

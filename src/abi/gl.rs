@@ -6,6 +6,7 @@ use std::{
     ptr,
 };
 
+use super::blob_callbacks::{GetBlob, SetBlob, blob_callbacks};
 use super::bounded::Bounded;
 use super::unpack::{
     ClientArrays, DebugProcedure, Lent, Pack, debug_callback, slice, slice_mut, strings, text, unpack,

@@ -3,6 +3,7 @@
 //! The library exports one symbol, glvnd's `__egl_Main`. Everything else is found through [`proc_address`], so that no
 //! address of ours can bind to a function of the same name elsewhere in the process.
 
+mod blob_callbacks;
 mod bounded;
 mod egl;
 mod gl;

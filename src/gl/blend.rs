@@ -6,7 +6,10 @@ use super::{
     Context, Dirty, GlResult, ensure, invalid_enum, invalid_operation, invalid_value,
     raster::{Capability, store},
 };
-use crate::vulkan::{Blend, BlendEquation, BlendFactor, BlendOp, MAX_COLOR_TARGETS, Recorder};
+use crate::{
+    format::{ComponentType, Format},
+    vulkan::{Blend, BlendEquation, BlendFactor, BlendOp, MAX_COLOR_TARGETS, Recorder, Workarounds},
+};
 
 gl_values!(BlendFactor, "a blend factor" {
     Zero = ZERO,
@@ -117,6 +120,11 @@ impl State {
         others
             .filter(|(_, blend)| **blend != self.first)
             .for_each(|(slot, &blend)| recorder.set_target_blend(slot, blend));
+    }
+
+    /// Whether clamping would change the constant color.
+    pub fn has_wide_color(&self) -> bool {
+        self.color.iter().any(|part| !(0.0..=1.0).contains(part))
     }
 
     /// Whether any draw buffer might have an advanced equation.
@@ -251,10 +259,20 @@ impl Context {
         self.update_blend(Buffers::One(index), with_factors([source, destination, source_alpha, destination_alpha]))
     }
 
-    /// `glBlendColor`. It is not clamped, since a floating-point target takes it whole (`EXT_color_buffer_float`).
+    /// `glBlendColor`. A floating-point target takes it whole, so only a context that can have none clamps it here.
     pub fn blend_color(&mut self, red: f32, green: f32, blue: f32, alpha: f32) -> GlResult {
-        self.dirty |= store(&mut self.blend.color, [red, green, blue, alpha], Dirty::BLEND_COLOR);
+        let floats = [Format::Rgba16F, Format::Rgba32F, Format::Rgb32F];
+        let clamps = self.is_es_20() && !floats.into_iter().any(|format| self.api.can_render(format));
+        let color = [red, green, blue, alpha].map(|part| if clamps { part.clamp(0.0, 1.0) } else { part });
+        self.dirty |= store(&mut self.blend.color, color, Dirty::BLEND_COLOR);
         Ok(())
+    }
+
+    pub(super) fn record_blend_color(&mut self) {
+        let mut targets = self.recorder.targets().into_iter().flat_map(|targets| &targets.colors).flatten();
+        let clamps = self.recorder.capabilities().needs(Workarounds::UNCLAMPED_BLEND_COLOR)
+            && targets.all(|target| target.format.component_type() != ComponentType::Float);
+        self.recorder.set_blend_color(self.blend.color.map(|part| if clamps { part.clamp(0.0, 1.0) } else { part }));
     }
 
     pub fn color_mask(&mut self, red: bool, green: bool, blue: bool, alpha: bool) -> GlResult {

@@ -50,6 +50,19 @@ pub trait ClientMemory: Copy {
 /// Takes a message's source, type, id and severity, and its text.
 type ReportMessage = dyn Fn([u32; 4], &CStr) + Send;
 
+type SetBlob = dyn Fn(&[u8], &[u8]) + Send;
+/// Gives the size of a key's value, and writes the value if it fits.
+type GetBlob = dyn Fn(&[u8], &mut [u8]) -> usize + Send;
+
+/// The arguments of `glBlobCacheCallbacksANGLE`. An address is zero if there is no function.
+pub struct BlobCallbacks {
+    pub set_address: usize,
+    pub get_address: usize,
+    pub user_parameter: usize,
+    pub set: Box<SetBlob>,
+    pub get: Box<GetBlob>,
+}
+
 /// The arguments of `glDebugMessageCallback`.
 pub struct DebugCallback {
     /// Zero if the program removed its callback.

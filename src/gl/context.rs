@@ -216,11 +216,15 @@ impl Context {
 
     /// `glFlush` (ES 3.0 §5.1).
     pub fn flush(&mut self) -> GlResult {
-        Ok(self.recorder.flush().map(drop)?)
+        self.recorder.flush()?;
+        self.programs.blobs.store();
+        Ok(())
     }
 
     /// `glFinish` (ES 3.0 §5.1).
     pub fn finish(&mut self) -> GlResult {
-        Ok(self.recorder.finish()?)
+        self.recorder.finish()?;
+        self.programs.blobs.store();
+        Ok(())
     }
 }

@@ -55,6 +55,7 @@ const ES_32_PARTS: Needs = All(&[
 ]);
 
 const EXTENSIONS: &[(Provider, Needs)] = &[
+    (ANGLE_blob_cache, Nothing),
     (ANGLE_client_arrays, Nothing),
     (ANGLE_clip_cull_distance, Feature(Features::CLIP_DISTANCE)),
     (ANGLE_compressed_texture_etc, Nothing),

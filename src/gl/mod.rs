@@ -36,7 +36,7 @@ mod vertex_array;
 mod views;
 
 pub use api::{Api, Version};
-pub use client::{ClientMemory, DebugCallback, GivenDescriptor, Input, Output, TOO_SMALL};
+pub use client::{BlobCallbacks, ClientMemory, DebugCallback, GivenDescriptor, Input, Output, TOO_SMALL};
 pub use context::{Context, FindImage, Gate, Options, ShareGroup};
 use context::{Dirty, Setup};
 pub use enums::GlEnum;

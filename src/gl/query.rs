@@ -244,7 +244,11 @@ impl Context {
                 }
                 self.recorder.wait_for_query(last_with_work)?;
                 let value = self.recorder.wait_for_query(measurement)?;
-                let value = if query.target.counter() == Some(Counter::Samples) { value.min(1) } else { value };
+                let value = match query.target {
+                    QueryTarget::AnySamples | QueryTarget::AnySamplesConservative => value.min(1),
+                    QueryTarget::CommandsCompleted => 1,
+                    _ => value,
+                };
                 if !is_available {
                     self.warn_performance("reading a query's result before it is available waits for the GPU");
                 }

@@ -51,6 +51,7 @@ pub use image::{Abilities, Image, ImageDescription, ImageKind, Region};
 pub use image_views::{SampledView, ViewDescription};
 pub use layout::{Binding, BindingKind};
 pub use limits::Limits;
+pub use pipeline_cache::PrivateCache;
 pub use pipeline_key::locations;
 pub use program::{Program, ProgramDescription};
 pub use progress::Serial;

@@ -93,6 +93,7 @@ impl Pipelines {
             let mut linked = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
             submit(
                 device,
+                Some(program),
                 vk::GraphicsPipelineCreateInfo::default().layout(program.layout.pipeline).push_next(&mut linked),
             )?
         } else {
@@ -145,9 +146,10 @@ impl Pipelines {
     }
 }
 
-fn submit(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {
+fn submit(device: &Device, program: Option<&Program>, info: vk::GraphicsPipelineCreateInfo) -> Result<vk::Pipeline> {
     // SAFETY: the description uses only enabled features, and handles that outlive the call.
-    let created = unsafe { device.raw.create_graphics_pipelines(*device.pipeline_cache.raw.read(), &[info], None) };
+    let created =
+        device.with_cache(program, |cache| unsafe { device.raw.create_graphics_pipelines(cache, &[info], None) });
     Ok(created.map_err(|(_, error)| error)?[0])
 }
 
@@ -163,7 +165,8 @@ fn create_compute(program: &Program) -> Result<vk::Pipeline> {
         vk::ComputePipelineCreateInfo::default().stage(shader_stages(program)?[0]).layout(program.layout.pipeline);
     let device = &*program.device;
     // SAFETY: linking has held the work group to the device's limits.
-    let created = unsafe { device.raw.create_compute_pipelines(*device.pipeline_cache.raw.read(), &[info], None) };
+    let created =
+        device.with_cache(Some(program), |cache| unsafe { device.raw.create_compute_pipelines(cache, &[info], None) });
     Ok(created.map_err(|(_, error)| error)?[0])
 }
 
@@ -250,10 +253,10 @@ fn create(
         info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut parts);
     }
     if !output.is_render_pass {
-        return submit(device, info.push_next(&mut rendering));
+        return submit(device, program, info.push_next(&mut rendering));
     }
     let pass = RenderPass::for_pipeline(device, output)?.raw;
-    let pipeline = submit(device, info.render_pass(pass));
+    let pipeline = submit(device, program, info.render_pass(pass));
     // SAFETY: a pipeline keeps no hold on the pass that it was made with.
     unsafe { device.raw.destroy_render_pass(pass, None) };
     pipeline

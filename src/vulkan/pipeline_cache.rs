@@ -7,13 +7,16 @@ use std::{
     env, fs, io,
     path::{Path, PathBuf},
     process,
-    sync::atomic::{AtomicU64, Ordering},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU64, Ordering},
+    },
 };
 
 use ash::vk;
 use parking_lot::RwLock;
 
-use super::Device;
+use super::{Device, Program};
 use crate::os;
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
@@ -23,7 +26,7 @@ const FILE_PREFIX: &str = "pipelines-";
 pub(super) struct PipelineCache {
     /// Null if the driver could not make one, which Vulkan allows wherever a cache is asked for.
     /// A merge into it needs it alone.
-    pub raw: RwLock<vk::PipelineCache>,
+    raw: RwLock<vk::PipelineCache>,
     /// Tells this device and version of the driver from others.
     name: String,
     path: Option<PathBuf>,
@@ -37,10 +40,7 @@ impl PipelineCache {
         let name = format!("{FILE_PREFIX}{:x}-{:x}-{uuid:032x}", properties.vendor_id, properties.device_id);
         let path = folder().map(|folder| folder.join(&name));
         let data = path.as_deref().and_then(read).unwrap_or_default();
-        // SAFETY: the data is empty, or is what this driver once gave us.
-        let raw =
-            unsafe { device.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(&data), None) };
-        Self { raw: RwLock::new(raw.unwrap_or_default()), name, path, saved_at: AtomicU64::new(0) }
+        Self { raw: RwLock::new(create(device, &data)), name, path, saved_at: AtomicU64::new(0) }
     }
 
     /// Writes the file, if any pipeline is new.
@@ -63,9 +63,47 @@ impl PipelineCache {
     }
 
     fn data(&self, device: &Device) -> Option<Vec<u8>> {
-        let raw = Some(self.raw.read()).filter(|raw| **raw != vk::PipelineCache::null())?;
-        // SAFETY: the cache is this device's, and synchronizes itself.
-        unsafe { device.raw.get_pipeline_cache_data(*raw) }.ok()
+        data(&device.raw, *self.raw.read())
+    }
+}
+
+/// Holds one program's pipelines, apart from the device's.
+pub struct PrivateCache {
+    raw: vk::PipelineCache,
+    has_changed: AtomicBool,
+    device: Arc<Device>,
+}
+
+impl PrivateCache {
+    /// It starts empty unless `blob` is one of [`Self::take_changes`], and intact.
+    pub fn new(device: &Arc<Device>, blob: Vec<u8>) -> Self {
+        let raw = create(&device.raw, &checked(blob).unwrap_or_default());
+        Self { raw, has_changed: AtomicBool::new(false), device: Arc::clone(device) }
+    }
+
+    /// All that it holds, if a pipeline has been made since the last call.
+    pub fn take_changes(&self) -> Option<Vec<u8>> {
+        self.has_changed.swap(false, Ordering::Acquire).then_some(())?;
+        data(&self.device.raw, self.raw).map(|data| with_checksum(&data))
+    }
+}
+
+impl Drop for PrivateCache {
+    fn drop(&mut self) {
+        // SAFETY: whatever makes a pipeline with it holds it.
+        unsafe { self.device.raw.destroy_pipeline_cache(self.raw, None) };
+    }
+}
+
+impl Device {
+    /// Lends the cache for a pipeline of a program, or for a part that no program owns.
+    pub(super) fn with_cache<R>(&self, program: Option<&Program>, make: impl FnOnce(vk::PipelineCache) -> R) -> R {
+        let Some(private) = program.and_then(|program| program.cache.as_deref()) else {
+            return make(*self.pipeline_cache.raw.read());
+        };
+        let made = make(private.raw);
+        private.has_changed.store(true, Ordering::Release);
+        made
     }
 }
 
@@ -88,15 +126,27 @@ impl Device {
     pub fn import_pipelines(&self, blob: Vec<u8>) {
         let raw = self.pipeline_cache.raw.write();
         let Some(data) = checked(blob).filter(|_| *raw != vk::PipelineCache::null()) else { return };
-        let info = vk::PipelineCacheCreateInfo::default().initial_data(&data);
-        // SAFETY: the data is what this driver once gave us, and the lock keeps all others from the destination.
-        unsafe {
-            if let Ok(other) = self.raw.create_pipeline_cache(&info, None) {
+        let other = create(&self.raw, &data);
+        if other != vk::PipelineCache::null() {
+            // SAFETY: the lock keeps all others from the destination, and nothing else knows the source.
+            unsafe {
                 _ = self.raw.merge_pipeline_caches(*raw, &[other]);
                 self.raw.destroy_pipeline_cache(other, None);
             }
         }
     }
+}
+
+/// Null if the driver could not make one. `data` is empty, or has passed [`checked`].
+fn create(device: &ash::Device, data: &[u8]) -> vk::PipelineCache {
+    let info = vk::PipelineCacheCreateInfo::default().initial_data(data);
+    // SAFETY: the data is empty, or is what a driver once gave us, with a header by which this one knows its own.
+    unsafe { device.create_pipeline_cache(&info, None) }.unwrap_or_default()
+}
+
+fn data(device: &ash::Device, cache: vk::PipelineCache) -> Option<Vec<u8>> {
+    // SAFETY: the cache is this device's, and synchronizes itself.
+    (cache != vk::PipelineCache::null()).then(|| unsafe { device.get_pipeline_cache_data(cache) }.ok())?
 }
 
 fn with_checksum(data: &[u8]) -> Vec<u8> {

@@ -11,7 +11,7 @@ use ash::vk;
 use parking_lot::Mutex;
 
 use super::{
-    Binding, Device, Fetching, Job, MAX_ATTRIBUTES, Queue, Result, StageMap, Stages,
+    Binding, Device, Fetching, Job, MAX_ATTRIBUTES, PrivateCache, Queue, Result, StageMap, Stages,
     batch::Readers,
     layout::Layout,
     pipeline::Pipelines,
@@ -20,7 +20,7 @@ use super::{
     usage::{Resource, Usage},
 };
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct ProgramDescription {
     pub stages: Stages,
     /// Set 1, by binding number.
@@ -42,6 +42,8 @@ pub struct ProgramDescription {
     /// How many threads may translate in the background; the greatest number is as many as suit the machine. With
     /// none, that waits for the first draw.
     pub threads: u32,
+    /// Where its pipelines go, if not to the device's cache.
+    pub cache: Option<Arc<PrivateCache>>,
 }
 
 /// The SPIR-V of each stage, made when it is first asked for.
@@ -64,6 +66,7 @@ pub struct Program {
     translation: Mutex<Option<Translation>>,
     modules: OnceLock<Option<StageMap<vk::ShaderModule>>>,
     label: Mutex<String>,
+    pub cache: Option<Arc<PrivateCache>>,
     pub(super) device: Arc<Device>,
 }
 
@@ -101,6 +104,7 @@ impl Program {
             translation: Mutex::new(Some(LazyLock::new(Box::new(translate)))),
             modules: OnceLock::new(),
             label: Mutex::default(),
+            cache: description.cache.clone(),
             device: Arc::clone(device),
         });
         if description.threads > 0 {

@@ -17,6 +17,8 @@ bitflags::bitflags! {
         const CHECKS_BOUNDS_IN_SHADERS = 1 << 4;
         /// An indirect draw reads its indices from the start of their Vulkan buffer, wherever they were bound.
         const INDIRECT_IGNORES_INDEX_OFFSET = 1 << 5;
+        /// The constant color of blending is not clamped for a normalized target.
+        const UNCLAMPED_BLEND_COLOR = 1 << 12;
         /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
         const DRAWS_WHOLE_BLOCKS = 1 << 16;
         /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
@@ -34,6 +36,7 @@ const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     (Workarounds::SWAPCHAIN_ROUND_TRIP, DriverId::GOOGLE_SWIFTSHADER, None),
     // Seen in Mesa 22.3's lavapipe.
     (Workarounds::COPIES_BOTH_ASPECTS, DriverId::MESA_LLVMPIPE, None),
+    (Workarounds::UNCLAMPED_BLEND_COLOR, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, Some([26, 0])),
     (Workarounds::INDIRECT_IGNORES_INDEX_OFFSET, DriverId::MESA_LLVMPIPE, Some([26, 0])),
     // Seen in Mesa 26.1's.

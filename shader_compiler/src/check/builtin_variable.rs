@@ -64,7 +64,9 @@ impl Checker<'_> {
     }
 
     fn builtin_constant(&mut self, name: &str) -> Option<VariableId> {
-        let has_one_buffer = self.is_webgl_1() && !self.language.extensions.contains(Extension::EXT_DRAW_BUFFERS);
+        // In WebGL it follows the context's extension, whether or not the shader enables that.
+        let has_one_buffer =
+            self.is_webgl_1() && !self.options.offered_extensions().contains(Extension::EXT_DRAW_BUFFERS);
         let (scalar, values): (Scalar, Vec<Value>) = match name {
             variables::WORK_GROUP_SIZE if self.unit.layout.local_size_ids != [None; 3] => {
                 return self.specialized_work_group_size(name);

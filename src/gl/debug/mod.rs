@@ -68,6 +68,11 @@ impl State {
         self.groups.len() + 1
     }
 
+    /// Whether the info log of a compile or a link could become a message.
+    pub fn hears_compiler(&self) -> bool {
+        self.is_enabled && [false, true].into_iter().any(|outcome| self.filter.allows(compiler_topic(outcome)))
+    }
+
     fn emit(&mut self, topic: Topic, text: &[u8]) {
         if !self.is_enabled || !self.filter.allows(topic) {
             return;
@@ -80,6 +85,11 @@ impl State {
             None => {}
         }
     }
+}
+
+fn compiler_topic(has_succeeded: bool) -> Topic {
+    let (kind, severity) = if has_succeeded { (Kind::Other, Severity::Medium) } else { (Kind::Error, Severity::High) };
+    Topic { source: Source::ShaderCompiler, kind, id: 0, severity }
 }
 
 /// The id of one of our own messages: the same in every run, so that a program can switch it off.
@@ -135,9 +145,7 @@ impl Context {
     pub(super) fn report_compiler_log(&mut self, log: &str, has_succeeded: bool) {
         if !log.is_empty() {
             log::info!("{}", log.trim_end());
-            let (kind, severity) =
-                if has_succeeded { (Kind::Other, Severity::Medium) } else { (Kind::Error, Severity::High) };
-            self.debug.emit(Topic { source: Source::ShaderCompiler, kind, id: 0, severity }, log.trim_end().as_bytes());
+            self.debug.emit(compiler_topic(has_succeeded), log.trim_end().as_bytes());
         }
     }
 
@@ -174,7 +182,9 @@ impl Context {
         value.write(&[match parameter {
             gl::DEBUG_CALLBACK_FUNCTION_KHR => callback.map_or(0, |callback| callback.address),
             gl::DEBUG_CALLBACK_USER_PARAM_KHR => callback.map_or(0, |callback| callback.user_parameter),
-            _ => return Err(invalid_enum("the value is not the name of a pointer")),
+            _ => {
+                self.programs.blobs.pointer(parameter).ok_or(invalid_enum("the value is not the name of a pointer"))?
+            }
         }]);
         Ok(())
     }

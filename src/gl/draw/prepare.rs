@@ -4,7 +4,7 @@ use std::mem;
 
 use crate::{
     gl::{Context, Dirty, GlResult, ensure, invalid_operation, program::Work},
-    vulkan::LostState,
+    vulkan::{LostState, Workarounds},
 };
 
 const FIXED_FUNCTION: Dirty = Dirty::VIEWPORT
@@ -126,6 +126,9 @@ impl Context {
             if self.blend.is_dual_source() {
                 self.check_dual_source()?;
             }
+            if self.recorder.capabilities().needs(Workarounds::UNCLAMPED_BLEND_COLOR) && self.blend.has_wide_color() {
+                self.record_blend_color();
+            }
         }
         Ok(dirty)
     }
@@ -133,7 +136,7 @@ impl Context {
     #[inline(never)]
     fn record_blend(&mut self, dirty: Dirty) -> GlResult {
         if dirty.contains(Dirty::BLEND_COLOR) {
-            self.recorder.set_blend_color(self.blend.color);
+            self.record_blend_color();
         }
         self.blend.record(&mut self.recorder);
         if self.blend.is_dual_source() { self.check_dual_source() } else { Ok(()) }

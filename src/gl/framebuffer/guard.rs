@@ -163,8 +163,12 @@ impl Context {
         let (slices, colors) = (|| images.slices.iter().flatten(), || images.slices[..DEPTH].iter().flatten());
         let has_one_size = slices().all(|slice| slice.size() == images.targets.size);
         let is_repeated = colors().enumerate().any(|(index, slice)| colors().take(index).any(|it| it.is_same(slice)));
+        let mut attached = object.attachments.iter().flatten().filter(|_| self.is_webgl());
+        let has_part_of_cube =
+            attached.any(|it| matches!(it, Attachment::Texture(it) if it.texture.is_incomplete_cube()));
         Ok(match object.webgl_points_status() {
             Some(status) => status,
+            _ if has_part_of_cube => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !colors().all(|slice| self.api.can_render(slice.format())) => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !has_one_size && (self.is_webgl() || self.is_es_20()) => gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS,
             _ if is_repeated && self.is_webgl() => gl::FRAMEBUFFER_UNSUPPORTED,
@@ -235,6 +239,12 @@ impl Context {
         let images = self.guarded_images(Draw)?;
         let mut cleared = images.drawn_colors().filter(|&(point, _)| buffer == gl::COLOR && point == index as usize);
         ensure(!self.is_webgl() || cleared.all(|(_, slice)| slice.format().scalar_kind() == kind), WRONG_CLEAR)
+    }
+
+    /// WebGL 2, "blitFramebuffer rectangle width/height limitations".
+    pub fn guard_blit_spans(&self, spans: [[i32; 2]; 4]) -> GlResult {
+        let fits = spans.into_iter().all(|[start, end]| i32::try_from(start.abs_diff(end)).is_ok());
+        ensure(!self.is_webgl() || fits, invalid_value("a rectangle's width or height overflows a GLint"))
     }
 
     /// WebGL 2, "Reading from a missing attachment".

@@ -1,6 +1,7 @@
 //! Lets a program give up a framebuffer's contents (ES 3.0 §4.5).
 //!
-//! The gain is a store or a load that a tiling GPU can skip, so only whole attachments are acted on.
+//! The gain is a store or a load that a tiling GPU can skip, so only whole attachments are acted on. What their memory
+//! then holds is up to the GPU, so a context that initializes its resources keeps the contents.
 
 use super::{
     FramebufferTarget,
@@ -52,6 +53,7 @@ impl Context {
             None => self.framebuffers.surface(target).and_then(|surface| surface.images.clone()),
         };
         let area = Rectangle { x, y, width, height };
+        let images = images.filter(|_| !self.initializes_resources());
         let Some(images) = images.filter(|images| covers(area, images.targets.size)) else { return Ok(()) };
         let has = |point: usize| named & 1 << point != 0 && images.slices[point].is_some();
         let named = Attachments { colors: named as u8, depth: has(DEPTH), stencil: has(STENCIL) };

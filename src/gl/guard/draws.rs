@@ -98,6 +98,7 @@ impl Context {
         let fits = buffer.range(offset, (count as usize).saturating_mul(bytes)).is_ok();
         ensure(fits, invalid_operation("the indices end past their buffer"))?;
         ensure(u64::from(instances) <= reach.instances, PAST_THE_ARRAYS)?;
+        let greatest_index = self.recorder.capabilities().limits.index_value;
 
         // Most buffers suit their arrays as a whole, which then answers for every range of them.
         let whole = u32::try_from(buffer.size() / bytes).ok().filter(|_| !buffer.is_edited).map(|count| (0, count));
@@ -107,13 +108,24 @@ impl Context {
             let range = offset..offset + count as usize * bytes;
             let bounds = buffer.derived(key, |buffer| buffer.read(&mut self.recorder, range, scan))?;
             let is_inside = |index: u32| {
-                u64::from(index).checked_add_signed(base_vertex.into()).is_some_and(|vertex| vertex < reach.vertices)
+                let vertex = u64::from(index).checked_add_signed(base_vertex.into());
+                index <= greatest_index && vertex.is_some_and(|vertex| vertex < reach.vertices)
             };
             if matches!(bounds, Derived::Bounds(bounds) if bounds.into_iter().flatten().all(is_inside)) {
                 return Ok(());
             }
         }
         Err(PAST_THE_ARRAYS)
+    }
+
+    /// WebGL 1's `ANGLE_instanced_arrays`.
+    pub fn guard_divisors(&self, count: u32, instances: u32) -> GlResult {
+        let Some(program) = self.programs.current().filter(|_| self.is_webgl_1() && count > 0 && instances > 0) else {
+            return Ok(());
+        };
+        let attributes = &self.vertex_arrays.bound().attributes;
+        let has_vertices = locations(program.attribute_mask).any(|location| attributes[location].divisor == 0);
+        ensure(has_vertices, invalid_operation("an instanced draw needs an attribute whose divisor is zero"))
     }
 
     /// Leaves the dirty bits alone. So what fails here fails again, and what passes is recorded by the draw.

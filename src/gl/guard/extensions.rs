@@ -17,6 +17,7 @@ pub enum Availability {
 
 /// What is on from the start in every context, as in ANGLE.
 const ALWAYS: &[Provider] = &[
+    ANGLE_blob_cache,
     ANGLE_client_arrays,
     ANGLE_depth_texture,
     ANGLE_request_extension,
@@ -165,7 +166,7 @@ impl Context {
         if name == "GL_OVR_multiview2" {
             self.api.request("GL_OVR_multiview");
         }
-        self.programs.follow_extensions(&self.api);
+        self.programs.follow_extensions(&self.api, &self.limits.shaders);
         self.forget_sampled_textures();
         self.dirty = Dirty::all();
         Ok(())

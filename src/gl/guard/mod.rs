@@ -82,6 +82,11 @@ impl Context {
         self.is_webgl() && self.is_es_20()
     }
 
+    /// Whether contents that OpenGL ES leaves undefined must be kept from the program.
+    pub(super) fn initializes_resources(&self) -> bool {
+        self.is_webgl() || self.options.profile.initializes_resources
+    }
+
     pub fn guard_enum(&self, value: u32) -> GlResult {
         self.api.ensure_known(value)
     }

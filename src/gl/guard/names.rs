@@ -32,12 +32,21 @@ impl Context {
         ensure(!self.is_webgl() || !is_reserved, invalid_operation("WebGL reserves names that start with webgl_"))
     }
 
+    fn is_linked(&mut self, program: u32) -> GlResult<bool> {
+        let mut status = [0];
+        self.get_programiv(program, gl::LINK_STATUS, &mut status).map(|()| status != [0])
+    }
+
+    /// WebGL 2, "Queries should fail on a program that failed to link".
+    pub fn guard_linked(&mut self, program: u32) -> GlResult {
+        let is_allowed = !self.is_webgl() || self.is_es_20() || self.is_linked(program)?;
+        ensure(is_allowed, invalid_operation("the program is not linked"))
+    }
+
     /// WebGL 1, "Current program invalidated upon unsuccessful link".
     pub fn note_link(&mut self, program: u32) -> GlResult {
         if self.is_webgl() && program == self.programs.current_name() {
-            let mut status = [0];
-            self.get_programiv(program, gl::LINK_STATUS, &mut status)?;
-            self.guard.is_program_unlinked = status == [0];
+            self.guard.is_program_unlinked = !self.is_linked(program)?;
         }
         Ok(())
     }

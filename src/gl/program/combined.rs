@@ -90,6 +90,7 @@ impl Combinations {
 
 fn combine(compiler: &Compiler, queue: &Queue, parts: &Parts) -> Result<Executable, LinkFailure> {
     let linked = glsl::combine(&parts.iter().map(|part| &*part.linked).collect::<Vec<_>>())?;
+    let compiler = Compiler { cache: parts[0].shaders.cache.clone(), ..compiler.clone() };
     let mut executable = compiler.build(queue, linked, Dump::begin([]).as_ref(), false)?;
     (executable.uniforms, executable.parts) = (Box::default(), parts.clone());
     Ok(executable)

@@ -15,7 +15,7 @@ const LEAST_DEFERRED_BYTES: usize = 2048;
 
 pub struct Compilation {
     compiler: Compiler,
-    source: Source,
+    pub(super) source: Source,
     /// The shader if it is valid, and the info log.
     outcome: OnceLock<(Option<Compiled>, String)>,
     is_deferred: bool,
@@ -59,11 +59,11 @@ impl Job for Compilation {
 }
 
 impl Context {
-    /// While debug output is on, the compile ends before this returns, since its messages belong to the command.
+    /// If debug output takes the compiler's messages, the compile ends before this returns: they belong to the command.
     pub(super) fn begin_compilation(&mut self, source: Source) -> Arc<Compilation> {
         let compiler = self.programs.compiler.clone();
         let threads = compiler.threads;
-        let is_deferred = threads > 0 && source.text.len() >= LEAST_DEFERRED_BYTES && !self.debug.is_enabled;
+        let is_deferred = threads > 0 && source.text.len() >= LEAST_DEFERRED_BYTES && !self.debug.hears_compiler();
         let compilation = Arc::new(Compilation { compiler, source, outcome: OnceLock::new(), is_deferred });
         if !is_deferred {
             self.report_compiler_log(compilation.log(), compilation.compiled().is_some());

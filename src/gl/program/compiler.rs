@@ -1,7 +1,7 @@
 //! Drives the shader compiler with the device's limits and features.
 //!
-//! Checking and linking are quick, and run on the calling thread. Translation to SPIR-V and all that the Vulkan driver
-//! does with it run in the background, which is what `KHR_parallel_shader_compile` reports on.
+//! Linking is quick, and runs on the calling thread. The check of a long shader, translation to SPIR-V and all that the
+//! Vulkan driver does with it run in the background, which is what `KHR_parallel_shader_compile` reports on.
 
 use std::{env, sync::Arc};
 
@@ -10,7 +10,8 @@ use tachylite_glsl::{self as glsl, Capture, CompileOptions, Diagnostics, Extensi
 use super::{dump::Dump, executable::Executable, locations::Locations, shader::ShaderType, translation::Translation};
 use crate::{
     gl::{Api, GlResult, Setup, ensure, invalid_enum},
-    vulkan::{self, Queue},
+    registry::gl,
+    vulkan::{self, PrivateCache, Queue},
 };
 
 /// The most that one invocation may keep in variables. Past this, drivers run out of stack or of scratch memory.
@@ -72,6 +73,8 @@ pub struct Compiler {
     /// Whether a shader must be kept from reading what is not its own: what another left in a large array, or what lies
     /// past the end of a buffer.
     pub is_robust: bool,
+    /// Where the pipelines of what is linked go, if not to the device's cache.
+    pub cache: Option<Arc<PrivateCache>>,
 }
 
 impl Compiler {
@@ -80,7 +83,7 @@ impl Compiler {
         options.limits = limits.clone();
         options.newest_es_version = Version::ES_300;
         options.desktop = false;
-        Self { options, threads: u32::MAX, keeps_names: false, relaxes_precision: true, is_robust: false }
+        Self { options, threads: u32::MAX, keeps_names: false, relaxes_precision: true, is_robust: false, cache: None }
     }
 
     pub fn for_context(setup: &Setup) -> Self {
@@ -91,13 +94,19 @@ impl Compiler {
             is_robust: setup.options.robust_access,
             ..Self::new(&setup.limits.shaders)
         };
-        compiler.options.extensions = language_extensions(setup.api);
+        compiler.follow_extensions(setup.api, &setup.limits.shaders);
         let (is_es_20, is_webgl) = (setup.api.version.major() == 2, setup.options.profile.is_webgl);
         let newest = if is_es_20 { 100 } else { 300 + 10 * setup.api.version.minor() as u16 };
         compiler.options.newest_es_version = Version::from_number(newest).unwrap_or(Version::ES_300);
         compiler.options.webgl = is_webgl;
         compiler.options.webgl_version = Some(if is_es_20 { glsl::WebGlVersion::One } else { glsl::WebGlVersion::Two });
         compiler.with_desktop(is_on("TACHYLITE_DESKTOP_GLSL") && !is_webgl)
+    }
+
+    pub fn follow_extensions(&mut self, api: &Api, limits: &glsl::Limits) {
+        self.options.extensions = language_extensions(api);
+        let has_draw_buffers = api.knows(gl::MAX_DRAW_BUFFERS);
+        self.options.limits.max_draw_buffers = if has_draw_buffers { limits.max_draw_buffers } else { 1 };
     }
 
     pub fn with_desktop(mut self, desktop: bool) -> Self {
@@ -246,7 +255,7 @@ fn check(source: &Source, options: &CompileOptions) -> Result<glsl::Shader, Diag
 }
 
 /// A shader may enable the extensions that the context offers, and those of desktop GLSL.
-pub fn language_extensions(api: &Api) -> Extensions {
+fn language_extensions(api: &Api) -> Extensions {
     let is_offered = |name: &str| {
         name.starts_with("GL_ARB_") || api.extensions.iter().any(|known| known.to_bytes() == name.as_bytes())
     };

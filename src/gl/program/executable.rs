@@ -140,7 +140,7 @@ impl Executable {
         let mut attribute_kinds = [ScalarKind::Float; MAX_ATTRIBUTES];
         attribute_locations(reflection).for_each(|(location, ty)| attribute_kinds[location] = kind_of(ty));
         let mut output_masks = [0; 3];
-        for output in &reflection.outputs {
+        for output in reflection.outputs.iter().filter(|output| output.index == 0) {
             output_masks[kind_of(output.ty) as usize] |=
                 (((1_u32 << output.location_count) - 1) << output.location) as u8;
         }

@@ -147,6 +147,11 @@ macro_rules! variable_queries {
 
 impl Context {
     pub fn get_programiv(&mut self, program: u32, parameter: u32, mut values: impl Output<i32>) -> GlResult {
+        if parameter == gl::COMPLETION_STATUS_KHR && self.shared.programs.lock().program_as_it_is(program)?.is_waiting()
+        {
+            values.write(&[0]);
+            return Ok(());
+        }
         values.write(&self.inspect_program(program, |program| program.parameter(parameter, &self.programs.compiler))?);
         Ok(())
     }

@@ -7,8 +7,8 @@ use parking_lot::Mutex;
 use super::{
     Executable, State,
     binary::{self, Recipe},
-    compilation::Compilation,
-    compiler::{Compiled, LinkFailure, LinkSettings, Source},
+    compiler::{LinkFailure, LinkSettings, Source},
+    linking::{Linking, link_shaders},
     shader::{ShaderType, join_source},
 };
 use crate::{
@@ -29,6 +29,8 @@ pub struct Program {
     pub(super) shaders: Vec<u32>,
     /// The last link, if it succeeded.
     pub(super) link: Option<Link>,
+    /// A later one, which has been put off. Meanwhile there is no other.
+    linking: Option<Box<Linking>>,
     pub(super) log: String,
     pub(super) is_valid: bool,
     /// What the next link will use.
@@ -78,6 +80,44 @@ impl Program {
         self.hold.as_ref().is_some_and(|hold| Arc::strong_count(hold) > 1)
     }
 
+    /// Whether a link waits for a shader.
+    pub(super) fn is_waiting(&self) -> bool {
+        self.linking.as_ref().is_some_and(|linking| linking.must_wait())
+    }
+
+    pub(super) fn finish_linking(&mut self, name: u32) {
+        let Some(linking) = self.linking.take() else { return };
+        let threads = linking.compiler.threads;
+        let outcome = linking.finish().map_err(|failure| match failure {
+            LinkFailure::Rejected(log) => log,
+            LinkFailure::Device(error) => format!("ERROR: {}\n", GlError::from(error).reason),
+        });
+        self.store_link(name, outcome, threads);
+        if !self.log.is_empty() {
+            log::info!("{}", self.log.trim_end());
+        }
+    }
+
+    /// Takes the outcome of a link: what it made, or its info log.
+    fn store_link(&mut self, name: u32, outcome: Result<(Executable, Recipe), String>, threads: u32) {
+        self.retire_executable();
+        (self.link, self.linking, self.is_valid) = (None, None, false);
+        let (executable, recipe) = match outcome {
+            Ok((executable, recipe)) => (Arc::new(executable), recipe),
+            Err(log) => return self.log = log,
+        };
+        self.log = executable.linked.warnings().to_string();
+        self.settings.is_separable = recipe.settings.is_separable;
+        let hold = self.hold.get_or_insert_with(|| Arc::new(Hold { name, executable: Arc::clone(&executable).into() }));
+        *hold.executable.lock() = Arc::clone(&executable);
+        let builds_in_background = threads > 0 && executable.is_built_ahead();
+        self.link = Some(Link { executable, recipe, is_retrievable: self.is_retrievable, builds_in_background });
+        self.publish_label();
+        if self.is_deleted {
+            self.retire_executable();
+        }
+    }
+
     /// Shows the label to Vulkan's debuggers.
     pub fn publish_label(&self) {
         let variants =
@@ -92,7 +132,7 @@ impl Context {
     }
 
     pub fn is_program(&mut self, name: u32) -> GlResult<bool> {
-        Ok(self.shared.programs.lock().program(name).is_ok())
+        Ok(self.shared.programs.lock().program_as_it_is(name).is_ok())
     }
 
     pub fn delete_program(&mut self, name: u32) -> GlResult {
@@ -105,22 +145,25 @@ impl Context {
 
     pub fn attach_shader(&mut self, program: u32, shader: u32) -> GlResult {
         let mut objects = self.shared.programs.lock();
-        let attached = objects.program(program)?.shaders.clone();
+        let attached = objects.program_as_it_is(program)?.shaders.clone();
         let kind = objects.shader(shader)?.kind;
         ensure(!attached.contains(&shader), invalid_operation("the shader is already attached"))?;
         let is_taken = attached.iter().any(|&other| objects.shader(other).is_ok_and(|other| other.kind == kind));
         let has_room = !is_taken || self.programs.compiler.takes_desktop();
         ensure(has_room, invalid_operation("a shader of the same type is already attached"))?;
         objects.shader(shader)?.attachments += 1;
-        objects.program(program)?.shaders.push(shader);
+        objects.program_as_it_is(program)?.shaders.push(shader);
         Ok(())
     }
 
     pub fn detach_shader(&mut self, program: u32, shader: u32) -> GlResult {
         let mut objects = self.shared.programs.lock();
-        let position = objects.program(program)?.shaders.iter().position(|&attached| attached == shader);
+        let position = objects.program_as_it_is(program)?.shaders.iter().position(|&attached| attached == shader);
         objects.shader(shader)?;
-        objects.program(program)?.shaders.remove(position.ok_or(invalid_operation("the shader is not attached"))?);
+        objects
+            .program_as_it_is(program)?
+            .shaders
+            .remove(position.ok_or(invalid_operation("the shader is not attached"))?);
         objects.release_shader(shader)
     }
 
@@ -198,9 +241,10 @@ impl Context {
         let compiled = self.programs.compiler.compile(Source { kind, text: join_source(strings) });
         let warnings = compiled.as_ref().map(|compiled| compiled.shader.warnings().to_string()).unwrap_or_default();
         let settings = LinkSettings { is_separable: true, ..LinkSettings::default() };
-        let result = compiled
-            .map_err(LinkFailure::Rejected)
-            .and_then(|shader| self.link_shaders(vec![shader], settings.clone()));
+        let result = compiled.map_err(LinkFailure::Rejected).and_then(|shader| {
+            let compiler = self.programs.compiler_for(self.recorder.device(), [&shader.source].into_iter());
+            link_shaders(&compiler, self.recorder.queue(), vec![shader], settings.clone())
+        });
         let name = self.create_program()?;
         self.replace_link(name, result).inspect_err(|_| _ = self.delete_program(name))?;
         let mut objects = self.shared.programs.lock();
@@ -213,8 +257,11 @@ impl Context {
     fn ensure_relinkable(&self, name: u32) -> GlResult {
         let mut objects = self.shared.programs.lock();
         // After a failed link the program has no executable, but its earlier one may still be in use.
-        let is_claimed =
-            objects.program(name)?.hold.as_ref().is_some_and(|hold| hold.executable().is_claimed_for_capture());
+        let is_claimed = objects
+            .program_as_it_is(name)?
+            .hold
+            .as_ref()
+            .is_some_and(|hold| hold.executable().is_claimed_for_capture());
         ensure(!is_claimed, invalid_operation("an active transform feedback object uses the program"))
     }
 
@@ -222,57 +269,36 @@ impl Context {
     pub fn link_program(&mut self, name: u32) -> GlResult {
         self.ensure_relinkable(name)?;
         let mut objects = self.shared.programs.lock();
-        let program = objects.program(name)?;
+        let program = objects.program_as_it_is(name)?;
         let (attached, settings) = (program.shaders.clone(), program.settings.clone());
-        let compilations: Vec<_> =
-            attached.iter().map(|&shader| objects.shader(shader).ok()?.compilation.clone()).collect();
+        // A program in use takes its new executable at once.
+        let is_in_use = name == self.programs.current_name() || program.is_in_pipeline();
+        let compilation = |shader| objects.shader(shader).ok()?.compilation.clone();
+        let shaders = attached.iter().copied().zip(attached.iter().copied().map(compilation)).collect();
         drop(objects);
-        let compiled = |(shader, compilation): (u32, Option<Arc<Compilation>>)| {
-            let compiled = compilation.and_then(|compilation| compilation.compiled().cloned());
-            compiled.ok_or_else(|| LinkFailure::because(&format!("shader {shader} is not compiled")))
-        };
-        let shaders: Result<Vec<_>, _> = attached.into_iter().zip(compilations).map(compiled).collect();
-        let result = shaders.and_then(|shaders| self.link_shaders(shaders, settings));
-        self.replace_link(name, result)
-    }
-
-    fn link_shaders(
-        &self,
-        shaders: Vec<Compiled>,
-        settings: LinkSettings,
-    ) -> Result<(Executable, Recipe), LinkFailure> {
-        let executable = self.programs.compiler.link(self.recorder.queue(), &shaders, &settings)?;
-        let recipe = Recipe::new(shaders, settings, executable.reflection());
-        Ok((executable, recipe))
+        let linking = self.begin_linking(shaders, settings);
+        if is_in_use || self.debug.hears_compiler() || !linking.must_wait() {
+            return self.replace_link(name, linking.finish());
+        }
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program_as_it_is(name)?;
+        program.store_link(name, Err(String::new()), 0);
+        program.linking = Some(Box::new(linking));
+        self.programs.forget(name, &self.shared.programs);
+        Ok(())
     }
 
     /// Stores the outcome of a link. After a failure, an executable that is in use stays in use.
     fn replace_link(&mut self, name: u32, result: Result<(Executable, Recipe), LinkFailure>) -> GlResult {
-        let (log, linked) = match result {
-            Ok((executable, recipe)) => {
-                (executable.linked.warnings().to_string(), Some((Arc::new(executable), recipe)))
-            }
-            Err(LinkFailure::Rejected(log)) => (log, None),
+        let outcome = match result {
+            Ok(linked) => Ok(linked),
+            Err(LinkFailure::Rejected(log)) => Err(log),
             Err(LinkFailure::Device(error)) => return Err(error.into()),
         };
-        self.report_compiler_log(&log, linked.is_some());
         let (state, mut objects) = (&mut self.programs, self.shared.programs.lock());
-        let program = objects.program(name)?;
-        program.retire_executable();
-        program.link = linked.map(|(executable, recipe)| {
-            let builds_in_background = state.compiler.threads > 0 && executable.is_built_ahead();
-            Link { executable, recipe, is_retrievable: program.is_retrievable, builds_in_background }
-        });
-        (program.log, program.is_valid) = (log, false);
-        program.publish_label();
-        if program.is_deleted {
-            program.retire_executable();
-        }
-        if let Some(Link { executable, recipe, .. }) = &program.link {
-            program.settings.is_separable = recipe.settings.is_separable;
-            let hold =
-                program.hold.get_or_insert_with(|| Arc::new(Hold { name, executable: Arc::clone(executable).into() }));
-            *hold.executable.lock() = Arc::clone(executable);
+        let program = objects.program_as_it_is(name)?;
+        program.store_link(name, outcome, state.compiler.threads);
+        if let Some(executable) = program.executable() {
             if name == state.current_name() {
                 State::bind_unnamed(&mut state.views, &mut state.used, Some(executable));
             }
@@ -282,6 +308,9 @@ impl Context {
             }
         }
         state.forget(name, &self.shared.programs);
+        let (log, has_succeeded) = (program.log.clone(), program.link.is_some());
+        drop(objects);
+        self.report_compiler_log(&log, has_succeeded);
         Ok(())
     }
 
@@ -319,7 +348,10 @@ impl Context {
         ensure(format == binary::FORMAT, invalid_enum("the format is not one of GL_PROGRAM_BINARY_FORMATS"))?;
         let recipe = Recipe::decode(bytes.read(length).unwrap_or_default()).map_err(LinkFailure::because);
         let result = recipe.and_then(|recipe| {
-            let compiler = self.programs.compiler.clone().with_desktop(recipe.is_desktop);
+            let compiler = self
+                .programs
+                .compiler_for(self.recorder.device(), recipe.sources.iter())
+                .with_desktop(recipe.is_desktop);
             let shaders: Result<Vec<_>, _> =
                 recipe.sources.iter().map(|source| compiler.compile(source.clone())).collect();
             let shaders = shaders.map_err(LinkFailure::Rejected)?;

@@ -5,6 +5,7 @@
 //! a pipeline are combined into one executable, so a draw need not know of pipelines.
 
 mod binary;
+mod blob_cache;
 mod combined;
 mod compilation;
 mod compiler;
@@ -13,6 +14,7 @@ mod executable;
 mod introspection;
 pub(super) mod limits;
 mod link;
+mod linking;
 mod locations;
 mod namespace;
 mod pipeline;
@@ -37,7 +39,8 @@ use super::{
     Api, Context, Dirty, GlError, GlResult, Setup, ensure, invalid_operation,
     views::{View, ViewId, Views},
 };
-use compiler::Compiler;
+use crate::vulkan::Device;
+use compiler::{Compiler, Source};
 
 /// The values of `GL_PROGRAM_BINARY_FORMATS`.
 pub const BINARY_FORMATS: [u32; 1] = [binary::FORMAT];
@@ -67,6 +70,7 @@ pub struct State {
     pub(super) pipelines: pipeline::Pipelines,
     combinations: combined::Combinations,
     compiler: Compiler,
+    pub(super) blobs: blob_cache::BlobCache,
 }
 
 impl View for Arc<Executable> {
@@ -77,10 +81,22 @@ impl View for Arc<Executable> {
 
 impl State {
     pub fn new(setup: &Setup) -> Self {
-        let (views, used_name, pipelines, combinations) = Default::default();
+        let (views, used_name, pipelines, combinations, blobs) = Default::default();
         let (used, active, current, chosen_for, last_deleted) = Default::default();
         let compiler = Compiler::for_context(setup);
-        Self { views, used, used_name, active, current, chosen_for, last_deleted, pipelines, combinations, compiler }
+        Self {
+            views,
+            used,
+            used_name,
+            active,
+            current,
+            chosen_for,
+            last_deleted,
+            pipelines,
+            combinations,
+            compiler,
+            blobs,
+        }
     }
 
     /// The executable that the last [`Context::choose_program`] chose.
@@ -101,8 +117,13 @@ impl State {
     }
 
     /// Lets shaders use the extensions that the context now has.
-    pub fn follow_extensions(&mut self, api: &Api) {
-        self.compiler.options.extensions = compiler::language_extensions(api);
+    pub fn follow_extensions(&mut self, api: &Api, limits: &tachylite_glsl::Limits) {
+        self.compiler.follow_extensions(api, limits);
+    }
+
+    /// What links one program.
+    fn compiler_for<'a>(&mut self, device: &Arc<Device>, sources: impl Iterator<Item = &'a Source>) -> Compiler {
+        Compiler { cache: self.blobs.load(device, sources), ..self.compiler.clone() }
     }
 
     pub fn compiler_threads(&self) -> u32 {

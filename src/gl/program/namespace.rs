@@ -64,7 +64,15 @@ impl Objects {
         }
     }
 
+    /// Finishes the program's link, if that was put off.
     pub fn program(&mut self, name: u32) -> GlResult<&mut Program> {
+        let program = self.program_as_it_is(name)?;
+        program.finish_linking(name);
+        Ok(program)
+    }
+
+    /// For what does not depend on the last link.
+    pub(super) fn program_as_it_is(&mut self, name: u32) -> GlResult<&mut Program> {
         match self.names.get_mut(name).ok_or(UNKNOWN_NAME)? {
             Entry::Program(program) => Ok(program),
             Entry::Shader(_) => Err(invalid_operation("the name is that of a shader, not a program")),

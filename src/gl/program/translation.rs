@@ -14,7 +14,7 @@ use super::{
     variants::VariantKey,
 };
 use crate::vulkan::{
-    self, Binding, BindingKind, Capabilities, Features, Fetching, ProgramDescription, Queue, StageMap,
+    self, Binding, BindingKind, Capabilities, Features, Fetching, PrivateCache, ProgramDescription, Queue, StageMap,
 };
 
 type Modules = StageMap<Vec<u32>>;
@@ -23,6 +23,7 @@ pub struct Translation {
     pub linked: Arc<glsl::Program>,
     options: SpirvOptions,
     dump: Option<Dump>,
+    cache: Option<Arc<PrivateCache>>,
     modules: OnceLock<Result<Modules, Diagnostics>>,
 }
 
@@ -49,12 +50,14 @@ impl Translation {
         options.zero_variables = compiler.is_robust;
         options.robust_buffer_access = !compiler.is_robust && !capabilities.clamps_block_indices();
         options.debug_names = compiler.keeps_names;
-        Arc::new(Self { linked: Arc::clone(linked), options, dump: dump.cloned(), modules: OnceLock::new() })
+        let (dump, cache) = (dump.cloned(), compiler.cache.clone());
+        Arc::new(Self { linked: Arc::clone(linked), options, dump, cache, modules: OnceLock::new() })
     }
 
     /// The same program, without the SPIR-V that may have been made.
     pub fn blank(&self) -> Self {
-        Self { linked: Arc::clone(&self.linked), options: self.options.clone(), dump: None, modules: OnceLock::new() }
+        let (options, cache) = (self.options.clone(), self.cache.clone());
+        Self { linked: Arc::clone(&self.linked), options, cache, dump: None, modules: OnceLock::new() }
     }
 
     /// The same program, with another fragment shader.
@@ -115,6 +118,7 @@ impl Translation {
             attributes: attribute_mask(reflection),
             attribute_formats: attribute_formats(reflection),
             threads,
+            cache: self.cache.clone(),
             ..ProgramDescription::default()
         };
         for descriptor in &reflection.descriptors {

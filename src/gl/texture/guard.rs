@@ -48,6 +48,13 @@ impl Contents {
     }
 }
 
+impl Texture {
+    /// WebGL 1, "Completeness of cube map framebuffer attachments".
+    pub(in crate::gl) fn is_incomplete_cube(&self) -> bool {
+        self.target == TextureTarget::CubeMap && self.lock().complete_base().is_none()
+    }
+}
+
 impl Context {
     pub fn guard_texture_name(&self, name: u32) -> GlResult {
         self.guard_known_name(name, self.shared.textures.textures.lock().is_reserved(name))
@@ -55,7 +62,7 @@ impl Context {
 
     /// Whether a level that is defined anew, with no pixels, would show those that it had, and must not.
     pub(super) fn must_reset(&self, levels: &Levels, index: ImageIndex, place: &Place) -> bool {
-        (self.is_webgl() || self.options.profile.initializes_resources)
+        self.initializes_resources()
             && levels.get(index.level, index.face).is_some()
             && levels.images().any(|image| Arc::ptr_eq(image, &place.image))
     }

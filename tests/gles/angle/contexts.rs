@@ -1,12 +1,5 @@
 //! Displays and contexts as ANGLE's users ask for them.
 
-use std::{
-    slice,
-    sync::atomic::{AtomicU32, Ordering::Relaxed},
-};
-
-use parking_lot::Mutex;
-
 use super::*;
 
 #[test]
@@ -129,43 +122,4 @@ fn objects_tell_their_size_in_memory() {
         glGetRenderbufferParameteriv(GL_RENDERBUFFER, GL_MEMORY_SIZE_ANGLE, &mut sizes[2]);
     }
     std::assert_eq!(sizes, [100, 20, 64]);
-}
-
-#[test]
-fn a_program_can_keep_the_pipeline_cache() {
-    static BLOBS: Mutex<Vec<[Vec<u8>; 2]>> = Mutex::new(Vec::new());
-    static LOADS: AtomicU32 = AtomicU32::new(0);
-    unsafe extern "system" fn store(key: *const u8, key_size: usize, value: *const u8, size: usize) {
-        BLOBS.lock().push(
-            [(key, key_size), (value, size)].map(|(at, size)| unsafe { slice::from_raw_parts(at, size) }.to_vec()),
-        );
-    }
-    unsafe extern "system" fn load(key: *const u8, key_size: usize, value: *mut u8, size: usize) -> usize {
-        let blobs = BLOBS.lock();
-        let key = unsafe { slice::from_raw_parts(key, key_size) };
-        let Some([_, blob]) = blobs.iter().rfind(|blob| blob[0] == key) else { return 0 };
-        if size >= blob.len() {
-            unsafe { value.copy_from(blob.as_ptr(), blob.len()) };
-            LOADS.fetch_add(1, Relaxed);
-        }
-        blob.len()
-    }
-    in_own_process(&[], || {
-        for round in 0..2 {
-            for error in [EGL_SUCCESS, EGL_BAD_PARAMETER] {
-                eglSetBlobCacheFuncsANDROID(
-                    surfaceless_display(),
-                    store as *const () as usize,
-                    load as *const () as usize,
-                );
-                std::assert_eq!(eglGetError(), error);
-            }
-            let gl = TestContext::es3();
-            gl.draw_color(GREEN);
-            gl.assert_pixels(|_, _| GREEN);
-            drop(gl);
-            eglTerminate(surfaceless_display());
-            std::assert_eq!((BLOBS.lock().len() as u32 > round, LOADS.load(Relaxed)), (true, round));
-        }
-    });
 }

@@ -1,5 +1,6 @@
 //! The extensions of ANGLE and Chromium, in contexts that are not WebGL's.
 
+mod blob_caches;
 mod contexts;
 mod copies;
 mod draws;

@@ -188,6 +188,21 @@ fn a_long_shader_compiles_in_the_background_and_keeps_the_source_that_it_had() {
     glAttachShader(program, compile(ALL_GREEN));
     glLinkProgram(program);
     assert_draws(&gl, GREEN);
+
+    // The link of a program that is not in use waits for the compile, with the shaders that it had at the time.
+    let vertex = attached_shaders(program)[0];
+    for (end, is_linked) in [(ALL_GREEN, 1), ("void main() { missing(); }", 0)] {
+        let (waiting, fragment) = (glCreateProgram(), compile(end));
+        [vertex, fragment].into_iter().for_each(|shader| glAttachShader(waiting, shader));
+        glLinkProgram(waiting);
+        glCompileShader(fragment);
+        glDetachShader(waiting, fragment);
+        while parameter(glGetProgramiv, waiting, GL_COMPLETION_STATUS_KHR) == 0 {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        std::assert_eq!(parameter(glGetProgramiv, waiting, GL_LINK_STATUS), is_linked);
+        std::assert_eq!(program_log(waiting).contains("not compiled"), is_linked == 0);
+    }
 }
 
 #[test]

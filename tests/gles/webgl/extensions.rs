@@ -82,3 +82,52 @@ fn webgl_2_has_etc_2_only_on_request() {
     upload();
     assert_eq!(gl.integer(GL_NUM_COMPRESSED_TEXTURE_FORMATS), 10);
 }
+
+#[test]
+fn a_shader_has_one_draw_buffer_until_more_are_asked_for() {
+    let gl = webgl(1);
+    let draw = |color| {
+        use_triangle(
+            &gl,
+            "#version 100\nvoid main() { gl_FragColor = vec4(gl_MaxDrawBuffers == 1, gl_MaxDrawBuffers > 1, 0, 1); }",
+        );
+        gl.draw();
+        gl.assert_pixels(|_, _| color);
+    };
+    draw(RED);
+    assert!(request(c"GL_EXT_draw_buffers"));
+    draw(GREEN);
+}
+
+#[test]
+fn an_instanced_draw_of_webgl_1_has_an_attribute_for_each_vertex() {
+    let gl = webgl(1);
+    use_triangle(&gl, PAINT_GREEN);
+    assert!(request(c"GL_ANGLE_instanced_arrays"));
+    for (divisor, error) in [(1, GL_INVALID_OPERATION), (0, GL_NO_ERROR)] {
+        glVertexAttribDivisorANGLE(0, divisor);
+        glDrawArraysInstancedANGLE(GL_TRIANGLES, 0, 3, 2);
+        assert_error(error);
+    }
+}
+
+#[test]
+fn a_second_color_does_not_stand_for_the_first() {
+    let gl = webgl(1);
+    if request(c"GL_EXT_blend_func_extended") {
+        let header = "#version 100\n#extension GL_EXT_blend_func_extended : require";
+        use_triangle(&gl, &format!("{header}\nvoid main() {{ gl_SecondaryFragColorEXT = vec4(1); }}"));
+        assert_refused(&gl);
+    }
+}
+
+#[test]
+fn float_color_buffers_tell_their_type() {
+    let (_gl, mut kind) = (webgl(1), 0);
+    assert!(request(c"GL_CHROMIUM_color_buffer_float_rgba"));
+    glBindFramebuffer(GL_FRAMEBUFFER, generate(glGenFramebuffers));
+    attach_new_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA32F, 1);
+    let name = GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE;
+    unsafe { glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, name, &mut kind) };
+    assert_eq!(kind as u32, GL_FLOAT);
+}

@@ -75,3 +75,65 @@ fn a_blit_needs_each_buffer_that_it_writes() {
     glBlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT, GL_NEAREST);
     assert_error(GL_INVALID_OPERATION);
 }
+
+#[test]
+fn the_rectangles_of_a_blit_have_sizes_that_fit_an_integer() {
+    let gl = webgl(2);
+    draw_into(gl.bind_new_texture_2d(4, 4, RED), 0);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+    for (start, error) in [(0, GL_NO_ERROR), (-1, GL_INVALID_VALUE)] {
+        glBlitFramebuffer(start, 0, i32::MAX, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        assert_error(error);
+        glBlitFramebuffer(0, 0, 4, 4, 0, i32::MAX, 4, start, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        assert_error(error);
+    }
+}
+
+#[test]
+fn a_face_is_drawn_into_only_while_its_cube_is_complete() {
+    let gl = webgl(1);
+    use_triangle(&gl, PAINT_GREEN);
+    let cube = generate(glGenTextures);
+    glBindTexture(GL_TEXTURE_CUBE_MAP, cube);
+    let define = |face: u32, size| unsafe {
+        let face = GL_TEXTURE_CUBE_MAP_POSITIVE_X + face;
+        glTexImage2D(face, 0, GL_RGBA as i32, size, size, 0, GL_RGBA, GL_UNSIGNED_BYTE, ptr::null());
+    };
+    glBindFramebuffer(GL_FRAMEBUFFER, generate(glGenFramebuffers));
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_CUBE_MAP_POSITIVE_X, cube, 0);
+    for face in 0..6 {
+        assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+        define(face, 4);
+    }
+    assert_drawn(&gl);
+    define(5, 2);
+    gl.draw();
+    assert_error(GL_INVALID_FRAMEBUFFER_OPERATION);
+}
+
+#[test]
+fn the_blend_color_is_clamped_for_all_but_floats() {
+    let gl = webgl(1);
+    let stored = || {
+        let mut color = [0.0; 4];
+        glBlendColor(4.0, 1.0, 1.0, 1.0);
+        unsafe { glGetFloatv(GL_BLEND_COLOR, color.as_mut_ptr()) };
+        color[0]
+    };
+    assert_eq!(stored(), 1.0);
+    assert!(request(c"GL_EXT_color_buffer_half_float"));
+    assert_eq!(stored(), 4.0);
+
+    use_triangle(&gl, "#version 100\nvoid main() { gl_FragColor = vec4(0.2, 0, 0, 1); }");
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_CONSTANT_COLOR, GL_ZERO);
+    glBindFramebuffer(GL_FRAMEBUFFER, generate(glGenFramebuffers));
+    attach_new_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA16F, 1);
+    assert_drawn(&gl);
+    let mut color = [0.0_f32; 4];
+    unsafe { glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, color.as_mut_ptr().cast()) };
+    assert!((color[0] - 0.8).abs() < 0.01 || !has_pixels(), "{color:?}");
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    assert_drawn(&gl);
+    gl.assert_pixels(|_, _| [51, 0, 0, 255]);
+}

@@ -57,7 +57,7 @@ fn a_new_level_holds_zeros() {
 }
 
 #[test]
-fn a_new_renderbuffer_holds_zeros_and_so_does_an_invalidated_one() {
+fn a_new_renderbuffer_holds_zeros_and_an_invalidated_one_what_it_held() {
     let gl = webgl(2);
     glBindFramebuffer(GL_FRAMEBUFFER, generate(glGenFramebuffers));
     let renderbuffer = attach_new_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, SIZE);
@@ -74,7 +74,55 @@ fn a_new_renderbuffer_holds_zeros_and_so_does_an_invalidated_one() {
 
     gl.draw_color(GREEN);
     unsafe { glInvalidateFramebuffer(GL_FRAMEBUFFER, 1, &GL_COLOR_ATTACHMENT0) };
-    assert!([TRANSPARENT, GREEN].iter().any(|&color| gl.pixels().iter().all(|&pixel| pixel == color)));
+    gl.assert_pixels(|_, _| GREEN);
+}
+
+#[test]
+fn new_samples_and_stencil_hold_zeros() {
+    let gl = webgl(2);
+    let (framebuffer, storage) = (generate(glGenFramebuffers), [GL_RGBA8, GL_DEPTH24_STENCIL8]);
+    let renderbuffers = storage.map(|_| generate(glGenRenderbuffers));
+    let resolve = |color| {
+        glBindFramebuffer(GL_DRAW_FRAMEBUFFER, 0);
+        glBlitFramebuffer(0, 0, SIZE, SIZE, 0, 0, SIZE, SIZE, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        glBindFramebuffer(GL_FRAMEBUFFER, 0);
+        gl.assert_pixels(|_, _| color);
+        glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    };
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glEnable(GL_STENCIL_TEST);
+    glStencilFunc(GL_EQUAL, 0, 0xFF);
+    glStencilOp(GL_KEEP, GL_KEEP, GL_INCR);
+    // Each round leaves a secret and a stencil of one for the next.
+    for _ in 0..3 {
+        for (index, point) in [GL_COLOR_ATTACHMENT0, GL_DEPTH_STENCIL_ATTACHMENT].into_iter().enumerate() {
+            glBindRenderbuffer(GL_RENDERBUFFER, renderbuffers[index]);
+            glRenderbufferStorageMultisample(GL_RENDERBUFFER, 4, storage[index], SIZE, SIZE);
+            glFramebufferRenderbuffer(GL_FRAMEBUFFER, point, GL_RENDERBUFFER, renderbuffers[index]);
+        }
+        resolve(TRANSPARENT);
+        gl.draw_color(SECRET);
+        resolve(SECRET);
+    }
+}
+
+#[test]
+fn new_layers_hold_zeros() {
+    let gl = webgl(2);
+    let secrets = [SECRET; 4 * 4 * 4];
+    for (target, sampler) in [(GL_TEXTURE_3D, "sampler3D"), (GL_TEXTURE_2D_ARRAY, "sampler2DArray")] {
+        glBindTexture(target, generate(glGenTextures));
+        gl.set_filter(target, GL_NEAREST);
+        gl.use_fullscreen_program(&format!(
+            "uniform highp {sampler} image; void main() {{ color = texelFetch(image, ivec3(uv * 4.0, 3), 0); }}"
+        ));
+        for (pixels, color) in [(secrets.as_ptr(), SECRET), (ptr::null(), TRANSPARENT)] {
+            unsafe { glTexImage3D(target, 0, GL_RGBA8 as i32, 4, 4, 4, 0, GL_RGBA, GL_UNSIGNED_BYTE, pixels.cast()) };
+            unsafe { glTexSubImage3D(target, 0, 0, 0, 0, 1, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, GREEN.as_ptr().cast()) };
+            gl.draw();
+            gl.assert_pixels(|_, _| color);
+        }
+    }
 }
 
 #[test]

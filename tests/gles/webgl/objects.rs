@@ -86,3 +86,14 @@ fn shaders_and_names_follow_webgl() {
         assert_error(error);
     }
 }
+
+#[test]
+fn webgl_2_tells_nothing_of_a_program_that_failed_to_link() {
+    let _gl = webgl(2);
+    let (program, mut value) = (glCreateProgram(), 0);
+    glLinkProgram(program);
+    unsafe { glGetUniformBlockIndex(program, c"Block".as_ptr()) };
+    assert_error(GL_INVALID_OPERATION);
+    unsafe { glGetActiveUniformsiv(program, 1, &0, GL_UNIFORM_TYPE, &mut value) };
+    assert_error(GL_INVALID_OPERATION);
+}
