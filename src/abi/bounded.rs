@@ -73,4 +73,10 @@ impl<T: Pod> Output<T> for Loan<'_, *mut T> {
         self.0.admit(count)?;
         self.1.elements(count)
     }
+
+    fn write(&mut self, values: &[T]) {
+        if self.0.admit(values.len()).is_some() {
+            self.1.write(values);
+        }
+    }
 }

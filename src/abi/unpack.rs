@@ -206,6 +206,12 @@ impl<T: Pod> Output<T> for Lent<*mut T> {
         // SAFETY: the promise made to `new`.
         is_usable(self.0, count).then(|| unsafe { std::slice::from_raw_parts_mut(self.0, count) })
     }
+
+    /// Chromium 156 has 64-bit answers written to addresses that are multiples of only 4.
+    fn write(&mut self, values: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        Lent(self.0.cast::<u8>()).elements(bytes.len()).into_iter().for_each(|room| room.copy_from_slice(bytes));
+    }
 }
 
 impl crate::gl::GivenDescriptor for Lent<i32> {

@@ -4,7 +4,7 @@ use super::Checker;
 use super::layout::{Key, Place, Site};
 use super::qualifier::Written;
 use super::scope::Meaning;
-use crate::extension::Extension;
+use crate::extension::Extensions;
 use crate::language::vocabulary::Symbol;
 use crate::language::{
     Availability, CONSERVATIVE_DEPTH, COORDINATE_CONVENTIONS, EVERYWHERE, NOWHERE, constants, desktop, variables,
@@ -66,7 +66,7 @@ impl Checker<'_> {
     fn builtin_constant(&mut self, name: &str) -> Option<VariableId> {
         // In WebGL it follows the context's extension, whether or not the shader enables that.
         let has_one_buffer =
-            self.is_webgl_1() && !self.options.offered_extensions().contains(Extension::EXT_DRAW_BUFFERS);
+            self.is_webgl_1() && !self.options.offered_extensions().contains(Extensions::EXT_DRAW_BUFFERS);
         let (scalar, values): (Scalar, Vec<Value>) = match name {
             variables::WORK_GROUP_SIZE if self.unit.layout.local_size_ids != [None; 3] => {
                 return self.specialized_work_group_size(name);

@@ -164,11 +164,11 @@ impl Context {
         let has_one_size = slices().all(|slice| slice.size() == images.targets.size);
         let is_repeated = colors().enumerate().any(|(index, slice)| colors().take(index).any(|it| it.is_same(slice)));
         let mut attached = object.attachments.iter().flatten().filter(|_| self.is_webgl());
-        let has_part_of_cube =
-            attached.any(|it| matches!(it, Attachment::Texture(it) if it.texture.is_incomplete_cube()));
+        let has_unfit_texture =
+            attached.any(|it| matches!(it, Attachment::Texture(it) if !it.texture.can_attach_in_webgl()));
         Ok(match object.webgl_points_status() {
             Some(status) => status,
-            _ if has_part_of_cube => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+            _ if has_unfit_texture => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !colors().all(|slice| self.api.can_render(slice.format())) => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !has_one_size && (self.is_webgl() || self.is_es_20()) => gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS,
             _ if is_repeated && self.is_webgl() => gl::FRAMEBUFFER_UNSUPPORTED,

@@ -151,6 +151,8 @@ impl Profile {
             CHROMIUM_color_buffer_float_rgb | CHROMIUM_color_buffer_float_rgba if version > Version::Es20 => {
                 Availability::Absent
             }
+            // Chromium 156 takes any ES 3.0 but ANGLE's to have these formats, and so never asks for them.
+            ANGLE_compressed_texture_etc if version > Version::Es20 => Availability::Enabled,
             _ if is_listed(ALWAYS) => Availability::Enabled,
             _ if !is_allowed => Availability::Absent,
             _ if self.waits_for_requests => Availability::OnRequest,

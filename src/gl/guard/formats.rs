@@ -20,15 +20,9 @@ fn is_wide_float(format: Format) -> bool {
 }
 
 impl Api {
-    /// Whether a texture can have a compressed format. WebGL 2 leaves ES 3.0's own to an extension.
+    /// Whether a texture can have a compressed format.
     pub fn has_compressed(&self, format: Format) -> bool {
-        let is_etc_2 = format.compression() == Some(Compression::Etc) && format != Format::Etc1;
-        let has_etc_2 = self.version >= Version::Es30 && !self.has(ANGLE_webgl_compatibility);
-        if is_etc_2 {
-            has_etc_2 || self.has(ANGLE_compressed_texture_etc)
-        } else {
-            self.knows(format.internal_format())
-        }
+        self.knows(format.internal_format())
     }
 
     pub fn can_filter(&self, format: Format) -> bool {

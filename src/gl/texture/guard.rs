@@ -49,9 +49,11 @@ impl Contents {
 }
 
 impl Texture {
-    /// WebGL 1, "Completeness of cube map framebuffer attachments".
-    pub(in crate::gl) fn is_incomplete_cube(&self) -> bool {
-        self.target == TextureTarget::CubeMap && self.lock().complete_base().is_none()
+    /// WebGL 1, "Completeness of cube map framebuffer attachments", and the range of levels of ES 3.0 §4.4.4.1.
+    pub(in crate::gl) fn can_attach_in_webgl(&self) -> bool {
+        let contents = self.lock();
+        contents.levels.immutable_count > 0
+            || contents.complete_base().is_some_and(|top| !contents.mipmap_levels(top).is_empty())
     }
 }
 

@@ -73,3 +73,13 @@ fn a_read_tells_how_much_was_inside() {
     }
     assert_eq!((pixels, length, columns, rows), ([GREEN, RED, GREEN, RED], 16, 1, 2));
 }
+
+#[test]
+fn an_answer_needs_no_aligned_address() {
+    let gl = TestContext::es3();
+    glBindBufferRange(GL_UNIFORM_BUFFER, 1, gl.bind_new_buffer(GL_UNIFORM_BUFFER, &[0_u8; 64]), 0, 48);
+    let mut room = [-1_i64; 2];
+    let place = room.as_mut_ptr().wrapping_byte_add(4);
+    unsafe { glGetInteger64i_vRobustANGLE(GL_UNIFORM_BUFFER_SIZE, 1, 1, ptr::null_mut(), place) };
+    std::assert_eq!(unsafe { place.read_unaligned() }, 48);
+}

@@ -285,6 +285,8 @@ pub const CALLS: &[Call] = calls! { d;
     4 glRequestExtensionANGLE(d.any(&[c"GL_EXT_color_buffer_float", c"GL_OES_texture_float", c"GL_EXT_draw_buffers", c"GL_OES_vertex_array_object", c"GL_"]).as_ptr());
     3 glCopyTextureCHROMIUM(d.name(), d.int(), d.of(FLAT), d.name(), d.int(), d.internal_format() as i32, d.pixel_type(), d.any(&[0, 1]), d.any(&[0, 1]), d.any(&[0, 1]));
     3 glCopySubTextureCHROMIUM(d.name(), 0, d.of(FLAT), d.name(), d.int(), d.int(), d.int(), d.int(), d.int(), d.int(), d.int(), d.any(&[0, 1]), d.any(&[0, 1]), d.any(&[0, 1]));
+    2 glMultiDrawArraysInstancedANGLE(d.of(MODES), d.list(0, || d.below(4)).cast(), d.list(1, || d.below(7)).cast(), d.list(1, || d.below(7)).cast(), d.count());
+    2 glReadPixelsRobustANGLE(d.int(), d.int(), d.size(), d.size(), d.format(), d.pixel_type(), d.any(&[0, 3, 64, 1024]), ptr::null_mut(), ptr::null_mut(), ptr::null_mut(), d.pixel_room());
     1 glGetIntegervRobustANGLE(near(d, GL_VIEWPORT), d.count(), ptr::null_mut(), d.output());
 
     // Transform feedback, queries and syncs.

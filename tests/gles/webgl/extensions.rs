@@ -71,8 +71,9 @@ fn floats_are_filtered_drawn_into_and_blended_only_on_request() {
 }
 
 #[test]
-fn webgl_2_has_etc_2_only_on_request() {
-    let gl = webgl(2);
+fn only_webgl_1_must_ask_for_etc_2() {
+    assert_eq!(webgl(2).integer(GL_NUM_COMPRESSED_TEXTURE_FORMATS), 10);
+    let gl = webgl(1);
     let upload =
         || unsafe { glCompressedTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB8_ETC2, 4, 4, 0, 8, ptr::null()) };
     upload();

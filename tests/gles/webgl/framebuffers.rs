@@ -137,3 +137,14 @@ fn the_blend_color_is_clamped_for_all_but_floats() {
     assert_drawn(&gl);
     gl.assert_pixels(|_, _| [51, 0, 0, 255]);
 }
+
+#[test]
+fn a_base_level_above_the_last_is_not_drawn_into() {
+    let gl = webgl(2);
+    draw_into(gl.bind_new_texture_2d(4, 4, RED), 1);
+    define_level(1, 2, RGBA_BYTES);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_BASE_LEVEL, 1);
+    assert_eq!(status(), GL_FRAMEBUFFER_COMPLETE);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, 0);
+    assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+}
