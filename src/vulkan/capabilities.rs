@@ -249,12 +249,15 @@ impl<'a> Probe<'a> {
             let families = instance.get_physical_device_queue_family_properties(device);
             let graphics = families.iter().position(|family| family.queue_flags.contains(vk::QueueFlags::GRAPHICS));
             let graphics = graphics.ok_or(vk::Result::ERROR_FEATURE_NOT_PRESENT)?;
+            let mut extensions = super::instance::list_extensions(|count, room| {
+                (instance.fp_v1_0().enumerate_device_extension_properties)(device, std::ptr::null(), count, room)
+            })?;
+            extensions
+                .retain(|it| !it.extension_name_as_c_str().is_ok_and(|name| adapter.instance.cannot_validate(name)));
             Ok(Self {
                 instance,
                 device,
-                extensions: super::instance::list_extensions(|count, room| {
-                    (instance.fp_v1_0().enumerate_device_extension_properties)(device, std::ptr::null(), count, room)
-                })?,
+                extensions,
                 properties: instance.get_physical_device_properties(device),
                 core: instance.get_physical_device_features(device),
                 queue_family: graphics as u32,

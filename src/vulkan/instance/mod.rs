@@ -37,6 +37,13 @@ const EXEMPT_MESSAGES: &[&CStr] = &[
     c"UNASSIGNED-CoreValidation-Shader-InterfaceTypeMismatch",
 ];
 
+/// The device extensions that are newer than Debian 12's layer, each with the release of Vulkan 1.3 that brought it.
+const RECENT_EXTENSIONS: &[(&CStr, u32)] = &[
+    (ext::depth_bias_control::NAME, 254),
+    (khr::maintenance5::NAME, 260),
+    (khr::dynamic_rendering_local_read::NAME, 276),
+];
+
 /// Instance extensions that are enabled where the loader has them.
 const OPTIONAL_EXTENSIONS: &[&CStr] = &[
     ext::debug_utils::NAME,
@@ -55,6 +62,8 @@ pub struct Instance {
     pub raw: ash::Instance,
     pub has_debug_utils: bool,
     pub has_surface: bool,
+    /// The version of Vulkan that the validation layer knows, if that is on.
+    validated_version: Option<u32>,
     extensions: Vec<&'static CStr>,
     /// Listed once, so that their numbers hold.
     devices: Vec<vk::PhysicalDevice>,
@@ -101,6 +110,7 @@ impl Instance {
             entry,
             has_debug_utils: extensions.contains(&ext::debug_utils::NAME),
             has_surface: extensions.contains(&khr::surface::NAME),
+            validated_version: validates.then(|| validation_layer_version(entry)).flatten(),
             extensions,
             // SAFETY: the instance is alive.
             devices: unsafe { raw.enumerate_physical_devices() }.unwrap_or_default(),
@@ -124,6 +134,14 @@ impl Instance {
         self.extensions.contains(&name)
     }
 
+    /// Whether the validation layer is on, and is older than a device extension. It would then object to every use of that.
+    pub fn cannot_validate(&self, extension: &CStr) -> bool {
+        let since = RECENT_EXTENSIONS.iter().find(|(name, _)| *name == extension);
+        since
+            .zip(self.validated_version)
+            .is_some_and(|(&(_, patch), known)| known < vk::make_api_version(0, 1, 3, patch))
+    }
+
     /// Every device, in the loader's order, whether or not it is usable.
     pub fn adapters(self: &Arc<Self>) -> Vec<Adapter> {
         self.devices.iter().enumerate().map(|(index, &raw)| Adapter::new(self.clone(), index, raw)).collect()
@@ -140,6 +158,12 @@ impl Drop for Instance {
             self.raw.destroy_instance(None);
         });
     }
+}
+
+fn validation_layer_version(entry: &ash::Entry) -> Option<u32> {
+    // SAFETY: the call has no preconditions.
+    let layers = unsafe { entry.enumerate_instance_layer_properties() }.ok()?;
+    layers.iter().find(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)).map(|layer| layer.spec_version)
 }
 
 /// Asks once, with plenty of room. The loader reads every layer's manifest at each call, even one that only counts.
