@@ -35,7 +35,7 @@ pub(super) struct Pipelines {
 pub(super) struct Libraries {
     inputs: Mutex<FxHashMap<InputKey, vk::Pipeline>>,
     outputs: Mutex<FxHashMap<OutputKey, vk::Pipeline>>,
-    /// That of the last whole pipeline, if any program could have been drawn with it.
+    /// That of the last pipeline, if any program could have been drawn with it.
     last_output: Mutex<Option<OutputKey>>,
 }
 
@@ -97,11 +97,11 @@ impl Pipelines {
                 vk::GraphicsPipelineCreateInfo::default().layout(program.layout.pipeline).push_next(&mut linked),
             )?
         } else {
-            if key.output.views == 0 && !key.output.is_render_pass {
-                *device.libraries.last_output.lock() = Some(key.output);
-            }
             create(device, Some(program), key, None)?
         };
+        if program.stages != Stages::COMPUTE && key.output.views == 0 && !key.output.is_render_pass {
+            *device.libraries.last_output.lock() = Some(key.output);
+        }
         device.counters.pipelines.fetch_add(1, Ordering::Relaxed);
         let label = program.label();
         if !label.is_empty() {
@@ -115,12 +115,14 @@ impl Pipelines {
     /// made for the `likely` state and the targets of the device's last one. A wrong guess still warms the driver's caches.
     pub fn build_ahead(program: &Program, mut likely: PipelineKey) -> Result {
         let device = &*program.device;
+        let last_output = device.libraries.last_output.lock().unwrap_or(likely.output);
         if program.stages == Stages::COMPUTE {
             program.pipelines.lock().get(program, &PipelineKey::default())?;
         } else if device.capabilities.has(Features::PIPELINE_LIBRARY) {
+            likely.output.sampling.samples = last_output.sampling.samples;
             program.pipelines.lock().shader_library(program, &likely)?;
         } else if program.stages == Stages::VERTEX | Stages::FRAGMENT && likely.output.views == 0 {
-            likely.output = device.libraries.last_output.lock().unwrap_or(likely.output);
+            likely.output = last_output;
             // With no lock, so that a draw in another state does not wait for it.
             let pipeline = create(device, Some(program), &likely, None)?;
             if *program.pipelines.lock().all.entry(likely).or_insert(pipeline) != pipeline {
