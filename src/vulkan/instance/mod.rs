@@ -33,7 +33,8 @@ const EXEMPT_MESSAGES: &[&CStr] = &[
     c"Undefined-Value-ShaderOutputNotConsumed-DynamicRendering",
     c"Undefined-Value-ShaderFragmentOutputMismatch",
     c"Undefined-Value-ShaderFragmentOutputMismatch-DynamicRendering",
-    // The name of both in version 1.3.239.
+    // Their names in version 1.3.239.
+    c"UNASSIGNED-CoreValidation-Shader-OutputNotConsumed",
     c"UNASSIGNED-CoreValidation-Shader-InterfaceTypeMismatch",
 ];
 

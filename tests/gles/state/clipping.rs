@@ -53,8 +53,16 @@ fn a_depth_clamp_draws_what_lies_past_the_far_plane_at_its_depth() {
 #[test]
 fn a_polygon_offset_stops_at_its_clamp() {
     let Some(gl) = with_extension("GL_EXT_polygon_offset_clamp") else { return };
+    let paint = painter(&gl);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    glEnable(GL_DEPTH_TEST);
     glEnable(GL_POLYGON_OFFSET_FILL);
     glPolygonOffsetClampEXT(0.0, 1e7, 0.1);
-    gl.draw_fullscreen(SHOW_DEPTH);
-    assert_near(gl.pixel(0, 0), [153; 4], 1);
+    paint(GREEN, 0.0);
+    glDisable(GL_POLYGON_OFFSET_FILL);
+    // The depth is now 0.6, which is 0.2 in clip coordinates.
+    paint(RED, 0.22);
+    gl.assert_pixels(|_, _| GREEN);
+    paint(BLUE, 0.18);
+    gl.assert_pixels(|_, _| BLUE);
 }
