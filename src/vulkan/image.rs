@@ -45,6 +45,8 @@ bitflags::bitflags! {
         const OTHER_FORMATS = 1 << 1;
         /// Views can show an array's layers as cubes.
         const CUBE_VIEWS = 1 << 2;
+        /// A tiler can keep it in its tile alone. It can then only be the target of passes that cover it.
+        const TRANSIENT = 1 << 3;
     }
 }
 
@@ -129,8 +131,11 @@ impl Image {
         image.is_flipped = is_flipped;
         // SAFETY: the image is new, and is bound once, to memory that meets its requirements.
         unsafe {
-            let allocation =
-                device.memory.allocate(device.raw.get_image_memory_requirements(raw), BufferMemory::Device, false)?;
+            let requirements = device.raw.get_image_memory_requirements(raw);
+            let allocation = match description.abilities.contains(Abilities::TRANSIENT) {
+                true => device.memory.allocate_transient(requirements),
+                false => device.memory.allocate(requirements, BufferMemory::Device, false),
+            }?;
             let bound = device.raw.bind_image_memory(raw, allocation.memory, allocation.offset);
             device.counters.image_bytes.fetch_add(allocation.size, Ordering::Relaxed);
             image.owner = Owner::Ourselves(Some(allocation));
@@ -314,6 +319,9 @@ pub(super) fn create_info(
     }
     if has(Abilities::STORAGE) {
         usage |= Usage::STORAGE;
+    }
+    if has(Abilities::TRANSIENT) {
+        usage = convert::target_usage(storage) | Usage::TRANSIENT_ATTACHMENT;
     }
     if has(Abilities::OTHER_FORMATS) {
         flags |= Flags::MUTABLE_FORMAT | Flags::EXTENDED_USAGE;

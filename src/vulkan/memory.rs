@@ -107,6 +107,8 @@ pub(super) struct Memory {
     allocator: Mutex<Allocator>,
     /// For each `BufferMemory`, the indices of the memory types that can serve it, best first.
     types: [Vec<u32>; BufferMemory::COUNT],
+    /// The types that a tiler backs with memory only if an attachment leaves its tile.
+    lazy_types: Vec<u32>,
     /// By memory and power of two of size.
     slabs: Mutex<Slabs<(BufferMemory, usize), (BufferRange, Allocation)>>,
     shared_pieces: Mutex<Slabs<SharingClass, Piece>>,
@@ -145,7 +147,17 @@ impl Memory {
         let properties = unsafe { adapter.instance.raw.get_physical_device_memory_properties(adapter.raw) };
         let types = [BufferMemory::Device, BufferMemory::Upload, BufferMemory::Host]
             .map(|memory| rank_types(properties.memory_types_as_slice(), memory));
-        Ok(Self { allocator: Mutex::new(allocator), types, slabs: Mutex::default(), shared_pieces: Mutex::default() })
+        let is_lazy = |&index: &u32| {
+            properties.memory_types[index as usize].property_flags.contains(Properties::LAZILY_ALLOCATED)
+        };
+        let lazy_types = (0..properties.memory_type_count).filter(is_lazy).collect();
+        Ok(Self {
+            allocator: Mutex::new(allocator),
+            types,
+            lazy_types,
+            slabs: Mutex::default(),
+            shared_pieces: Mutex::default(),
+        })
     }
 
     /// # Safety
@@ -166,29 +178,30 @@ impl Memory {
         memory: BufferMemory,
         linear: bool,
     ) -> Result<Allocation> {
-        let vk::MemoryRequirements { size, alignment, memory_type_bits } = requirements;
+        let (vk::MemoryRequirements { size, alignment, memory_type_bits }, types) =
+            (requirements, &self.types[memory as usize]);
         // Four sizes to each doubling.
         let cell_bytes =
             size.next_multiple_of(alignment.max(size.next_power_of_two() / 8)).max(BUFFER_ALIGNMENT as u64);
         if cell_bytes > LARGEST_SHARING_ALLOCATION {
-            return self.allocate_piece(requirements, memory, linear).map(Allocation::of);
+            return self.allocate_piece(requirements, types, linear).map(Allocation::of);
         }
         let (mut pieces, cells) = (self.shared_pieces.lock(), (SLAB_BYTES as u64 / cell_bytes).max(8));
-        let create = || self.allocate_piece(requirements.size(cells * cell_bytes), memory, linear);
+        let create = || self.allocate_piece(requirements.size(cells * cell_bytes), types, linear);
         let (cell, piece) =
             pieces.take((cell_bytes, alignment, memory_type_bits, memory, linear), cells as usize, create)?;
         Ok(Allocation::within(piece, cell.index as u64 * cell_bytes, size, cell))
     }
 
-    fn allocate_piece(
-        &self,
-        requirements: vk::MemoryRequirements,
-        memory: BufferMemory,
-        linear: bool,
-    ) -> Result<Piece> {
+    /// Memory for an image that is only ever an attachment.
+    pub fn allocate_transient(&self, requirements: vk::MemoryRequirements) -> Result<Allocation> {
+        let lazy = self.allocate_piece(requirements, &self.lazy_types, false).map(Allocation::of);
+        lazy.or_else(|_| self.allocate(requirements, BufferMemory::Device, false))
+    }
+
+    fn allocate_piece(&self, requirements: vk::MemoryRequirements, types: &[u32], linear: bool) -> Result<Piece> {
         let (mut allocator, mut failure) = (self.allocator.lock(), AllocationError::NoCompatibleMemoryTypeFound);
-        for index in self.types[memory as usize].iter().filter(|&index| requirements.memory_type_bits >> index & 1 != 0)
-        {
+        for index in types.iter().filter(|&index| requirements.memory_type_bits >> index & 1 != 0) {
             match allocator.allocate(&AllocationCreateDesc {
                 name: "",
                 requirements: requirements.memory_type_bits(1 << index),

@@ -16,11 +16,14 @@ use crate::{
 impl Framebuffer {
     /// The images for the samples of the attached textures. Those that still fit are kept, with their depth.
     pub(super) fn fit_implicit_images(&mut self, slices: &Slices) -> GlResult<Slices> {
+        let mut extents = slices.iter().flatten().map(|slice| (slice.size(), slice.layers));
+        let is_covered = extents.next().is_some_and(|first| extents.all(|other| other == first));
+        let abilities = if is_covered { Abilities::TRANSIENT } else { Abilities::empty() };
         for (point, slice) in slices.iter().enumerate() {
             let samples = self.attachments[point].as_ref().map_or(0, |attachment| attachment.implicit_samples());
             let old = if point == STENCIL && slices[DEPTH].is_some() { DEPTH } else { point };
             self.implicit[point] = match slice.as_ref().filter(|_| samples > 0) {
-                Some(slice) => Some(fitted(self.implicit[old].clone(), slice, samples)?),
+                Some(slice) => Some(fitted(self.implicit[old].clone(), slice, samples, abilities)?),
                 None => None,
             };
         }
@@ -28,9 +31,9 @@ impl Framebuffer {
     }
 }
 
-fn fitted(old: Option<ImageSlice>, texture: &ImageSlice, samples: u32) -> GlResult<ImageSlice> {
+fn fitted(old: Option<ImageSlice>, texture: &ImageSlice, samples: u32, abilities: Abilities) -> GlResult<ImageSlice> {
     let ([width, height], format, layers) = (texture.size(), texture.format(), texture.layers);
-    let (kind, extent, abilities) = (ImageKind::Array, [width, height, layers], Abilities::empty());
+    let (kind, extent) = (ImageKind::Array, [width, height, layers]);
     let description = ImageDescription { kind, format, extent, levels: 1, samples, abilities };
     match old.filter(|old| old.image.description == description) {
         Some(old) => Ok(old),
