@@ -308,6 +308,9 @@ impl Checker<'_> {
         if self.options.webgl && matches!(key, Key::Packing(Packing::Shared | Packing::Packed)) {
             return self.fail(span, "WebGL allows only the 'std140' layout");
         }
+        if self.options.webgl && key == Key::Depth(DepthLayout::Unchanged) {
+            return self.fail(span, "WebGL does not allow the 'depth_unchanged' layout");
+        }
         Some(Item { key, value, span })
     }
 

@@ -107,7 +107,9 @@ impl Linker<'_> {
         let (is_es, limit) = (stage.version().is_es(), self.limits.max_draw_buffers);
         let mut requests = self.request_outputs(stage);
         // With EXT_blend_func_extended, we choose the locations that neither the shader nor the program gives.
-        let may_choose = !is_es || stage.unit(0).extensions.contains(Extensions::EXT_BLEND_FUNC_EXTENDED);
+        // WebGL's form of the extension leaves that out.
+        let may_choose =
+            !is_es || !self.webgl && stage.unit(0).extensions.contains(Extensions::EXT_BLEND_FUNC_EXTENDED);
         if !may_choose && requests.len() > 1 {
             for request in requests.iter().filter(|request| request.location.is_none()) {
                 let global = &stage.globals[request.global];

@@ -157,7 +157,7 @@ impl Context {
         views: [i32; 2],
     ) -> GlResult<TextureAttachment> {
         let [first, count] = views.map(i32::cast_unsigned);
-        let is_in_range = (1..=self.recorder.capabilities().limits.views).contains(&count);
+        let is_in_range = (1..=self.limits.shaders.max_views).contains(&count);
         ensure(is_in_range, invalid_value("the number of views is not from 1 to GL_MAX_VIEWS_OVR"))?;
         self.texture_attachment(name, kinds, level, Layers::Views { first, count })
     }

@@ -5,7 +5,7 @@ use std::{ops::RangeInclusive, sync::Arc};
 use super::{
     Framebuffer,
     FramebufferTarget::{self, Draw, Read},
-    attachment::{Attachment, DEPTH, Layers, STENCIL},
+    attachment::{Attachment, DEPTH, Layers, STENCIL, TextureAttachment},
     images::Images,
     renderbuffer::RenderbufferTarget,
     slice::intersection,
@@ -17,7 +17,7 @@ use crate::{
         invalid_framebuffer_operation, invalid_operation, invalid_value, program::Executable, texture::Texture,
     },
     registry::{gl, providers::Provider},
-    vulkan::Rectangle,
+    vulkan::{Blend, MAX_COLOR_TARGETS, Rectangle},
 };
 
 /// WebGL 1 has three attachment points where ES has two. The two show the one that is in use, if only one is.
@@ -45,6 +45,13 @@ impl Framebuffer {
             point.as_ref().and_then(Attachment::format).is_some_and(|it| is_misplaced(it, aspects))
         })
         .then_some(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT)
+    }
+}
+
+fn first_view(attachment: &Attachment) -> Option<u32> {
+    match attachment {
+        Attachment::Texture(TextureAttachment { layers: Layers::Views { first, .. }, .. }) => Some(*first),
+        _ => None,
     }
 }
 
@@ -166,11 +173,14 @@ impl Context {
         let mut attached = object.attachments.iter().flatten().filter(|_| self.is_webgl());
         let has_unfit_texture =
             attached.any(|it| matches!(it, Attachment::Texture(it) if !it.texture.can_attach_in_webgl()));
+        let mut first_views = object.attachments.iter().flatten().filter_map(first_view);
+        let has_one_first_view = first_views.next().is_none_or(|first| first_views.all(|other| other == first));
         Ok(match object.webgl_points_status() {
             Some(status) => status,
             _ if has_unfit_texture => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !colors().all(|slice| self.api.can_render(slice.format())) => gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             _ if !has_one_size && (self.is_webgl() || self.is_es_20()) => gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS,
+            _ if !has_one_first_view && self.is_webgl() => gl::FRAMEBUFFER_INCOMPLETE_VIEW_TARGETS_OVR,
             _ if is_repeated && self.is_webgl() => gl::FRAMEBUFFER_UNSUPPORTED,
             _ => status,
         })
@@ -214,6 +224,16 @@ impl Context {
         self.guard_constants(
             blends.flat_map(|blend| [blend.color.source, blend.color.destination]).map(GlEnum::to_gl),
         )?;
+        // WebGL's `EXT_blend_func_extended` has this limit even while blending is off.
+        let factors =
+            |blend: Blend| [blend.color.source, blend.color.destination, blend.alpha.source, blend.alpha.destination];
+        let names_second =
+            (0..MAX_COLOR_TARGETS).flat_map(|point| factors(self.blend.of(point))).any(|it| it.is_dual_source());
+        let is_allowed = !names_second || images.drawn_colors().all(|(point, _)| point == 0);
+        ensure(
+            is_allowed,
+            invalid_operation("a blend factor is a second color, with more than the first draw buffer"),
+        )?;
         if self.blend.is_dual_source() && self.blend.of(0).write_mask != 0 && !raster.rasterizer_discard {
             let has_second = program.reflection().outputs.iter().any(|output| output.index == 1);
             let is_allowed = has_second || images.drawn_colors().next().is_none();
@@ -229,14 +249,20 @@ impl Context {
         Ok(())
     }
 
+    fn images_to_clear(&mut self) -> GlResult<Arc<Images>> {
+        let images = self.guarded_images(Draw)?;
+        let is_refused = self.is_webgl() && images.targets.views > 1 && self.queries.is_timing();
+        ensure(!is_refused, invalid_operation("a timer query is active, with several views")).map(|()| images)
+    }
+
     pub fn guard_clear(&mut self, mask: u32) -> GlResult {
         ensure(mask & !super::clear::BUFFER_BITS == 0, invalid_value("the mask has a bit that names no buffer"))?;
-        let [_, signed, unsigned] = self.guarded_images(Draw)?.color_kinds;
+        let [_, signed, unsigned] = self.images_to_clear()?.color_kinds;
         ensure(!self.is_webgl() || mask & gl::COLOR_BUFFER_BIT == 0 || signed | unsigned == 0, WRONG_CLEAR)
     }
 
     pub fn guard_clear_buffer(&mut self, buffer: u32, index: i32, kind: ScalarKind) -> GlResult {
-        let images = self.guarded_images(Draw)?;
+        let images = self.images_to_clear()?;
         let mut cleared = images.drawn_colors().filter(|&(point, _)| buffer == gl::COLOR && point == index as usize);
         ensure(!self.is_webgl() || cleared.all(|(_, slice)| slice.format().scalar_kind() == kind), WRONG_CLEAR)
     }
@@ -250,6 +276,8 @@ impl Context {
     /// WebGL 2, "Reading from a missing attachment".
     pub fn guard_blit(&mut self, mask: u32) -> GlResult {
         let (read, draw) = (self.guarded_images(Read)?, self.guarded_images(Draw)?);
+        let has_views = self.is_webgl() && draw.targets.views > 0;
+        ensure(!has_views, invalid_framebuffer_operation("WebGL does not blit to a framebuffer that has views"))?;
         let has_color = self.framebuffers.selection(Read).read.is_some_and(|point| read.slices[point].is_some());
         let is_missing = |point: usize| draw.slices[point].is_some() && read.slices[point].is_none();
         let missing = [
@@ -265,7 +293,8 @@ impl Context {
         self.guard_enum(format).and(self.guard_enum(data_type))?;
         let is_depth = matches!(format, gl::DEPTH_COMPONENT | gl::DEPTH_STENCIL);
         let is_depth = is_depth || matches!(data_type, gl::UNSIGNED_INT_24_8 | gl::FLOAT_32_UNSIGNED_INT_24_8_REV);
-        ensure(!self.is_webgl() || !is_depth, invalid_enum("WebGL reads only colors"))?;
+        let is_gray = matches!(format, gl::LUMINANCE | gl::LUMINANCE_ALPHA);
+        ensure(!self.is_webgl() || !(is_depth || is_gray), invalid_enum("WebGL reads only colors"))?;
         self.guard_read_framebuffer()?;
         self.guard_skip(gl::PACK_SKIP_PIXELS, width, gl::PACK_ROW_LENGTH)?;
         self.guard_buffer_use(BufferTarget::PixelPack)

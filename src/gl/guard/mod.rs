@@ -45,6 +45,10 @@ impl Profile {
             limits.texture_units = limits.texture_units.min(64);
             limits.shaders.max_combined_texture_image_units = limits.texture_units as u32;
         }
+        // As in ANGLE. Pages count on a power of two, and lavapipe has six.
+        if self.is_webgl {
+            limits.shaders.max_views = limits.shaders.max_views.min(4);
+        }
     }
 }
 

@@ -1,6 +1,9 @@
 //! The guards that look inside textures. [`crate::gl::guard`] explains guards.
 
-use std::sync::{Arc, atomic::Ordering::Relaxed};
+use std::{
+    ops::RangeInclusive,
+    sync::{Arc, atomic::Ordering::Relaxed},
+};
 
 use super::{
     Contents, Texture, TextureTarget,
@@ -40,11 +43,11 @@ pub(super) fn reset(recorder: &mut Recorder, place: &Place, shape: Shape) -> GlR
 }
 
 impl Contents {
-    /// The base level, and the last that a lookup can reach, if the texture is complete.
-    fn reached_levels(&self, api: &Api, sampling: &Sampling) -> Option<(&Level, [u32; 2])> {
-        let top = self.complete_base().filter(|top| can_sample(api, top, sampling))?;
+    /// The levels that a lookup can reach, if the texture is complete.
+    fn reached_levels(&self, api: &Api, sampling: &Sampling) -> Option<RangeInclusive<u32>> {
+        self.complete_base().filter(|top| can_sample(api, top, sampling))?;
         let (base, last) = self.sampled_levels(sampling)?.into_inner();
-        Some((top, [base, if sampling.minify.mipmap().is_some() { last } else { base }]))
+        Some(base..=if sampling.minify.mipmap().is_some() { last } else { base })
     }
 }
 
@@ -116,7 +119,7 @@ impl Context {
         ensure(is_allowed, invalid_operation("the format is not both color-renderable and filterable"))
     }
 
-    /// Feedback loops, and WebGL 2's rule that a sampler's type suits its texture. An incomplete texture is not read.
+    /// Feedback loops, and WebGL 2's rule that a sampler's type suits its texture. An incomplete texture makes no loop.
     pub(in crate::gl) fn guard_samplers(&self, program: &Executable) -> GlResult {
         for slot in &program.samplers {
             let (unit, target) = (&self.textures.units[usize::from(slot.unit.load(Relaxed))], target_of(slot.kind));
@@ -124,12 +127,13 @@ impl Context {
             let texture = &self.textures.views[id].texture;
             let contents = texture.lock();
             let sampling = unit.sampler.as_deref().map_or(contents.parameters.sampling, Sampler::sampling);
-            let Some((top, [base, last])) = contents.reached_levels(&self.api, &sampling) else { continue };
+            let Some(top) = contents.complete_base() else { continue };
             let format = contents.sampled_format(top);
             let compares = sampling.compares && format.has_depth();
             let is_suited = can_read(slot.kind, format) && slot.kind.shadow == compares;
             ensure(is_suited, invalid_operation("a sampler's type does not suit its texture"))?;
-            let is_loop = self.is_drawn_into(texture, base..=last);
+            let is_loop =
+                contents.reached_levels(&self.api, &sampling).is_some_and(|levels| self.is_drawn_into(texture, levels));
             ensure(!is_loop, invalid_operation("the draw would sample a level that is attached to its framebuffer"))?;
         }
         Ok(())

@@ -142,6 +142,10 @@ fn a_sampler_has_the_type_of_its_texture() {
     gl.set_filter(GL_TEXTURE_2D, GL_NEAREST);
     define_level(0, 1, [GL_RGBA8UI, GL_RGBA_INTEGER, GL_UNSIGNED_BYTE]);
     assert_refused(&gl);
+    // Though this filter makes it incomplete.
+    gl.set_filter(GL_TEXTURE_2D, GL_LINEAR);
+    assert_refused(&gl);
+    gl.set_filter(GL_TEXTURE_2D, GL_NEAREST);
     define_level(0, 1, [GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT]);
     assert_drawn(&gl);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE as i32);

@@ -132,3 +132,35 @@ fn float_color_buffers_tell_their_type() {
     unsafe { glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, name, &mut kind) };
     assert_eq!(kind as u32, GL_FLOAT);
 }
+
+#[test]
+fn a_second_color_needs_locations_and_one_draw_buffer() {
+    let gl = webgl(2);
+    if request(c"GL_EXT_blend_func_extended") {
+        let fragment = "#version 300 es\n#extension GL_EXT_blend_func_extended : require
+            out lowp vec4 first; out lowp vec4 second; void main() { first = second = vec4(1); }";
+        let log = gl.try_program("#version 300 es\nvoid main() {}", fragment, |_| ()).unwrap_err();
+        std::assert!(log.contains("needs a location"), "{log}");
+
+        gl.use_fullscreen_program("void main() { color = vec4(1); }");
+        draw_into(gl.bind_new_texture_2d(4, 4, RED), 0);
+        attach_new_renderbuffer(GL_COLOR_ATTACHMENT1, GL_RGBA8, 4);
+        unsafe { glDrawBuffers(2, [GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1].as_ptr()) };
+        glColorMask(0, 0, 0, 0);
+        assert_drawn(&gl);
+        glBlendFunc(GL_ONE, GL_SRC1_COLOR_EXT);
+        assert_refused(&gl);
+    }
+}
+
+#[test]
+fn depth_may_be_promised_to_grow_but_not_to_stay() {
+    let gl = webgl(2);
+    assert!(request(c"GL_EXT_conservative_depth"));
+    let is_valid = |layout| {
+        let header = "#version 300 es\n#extension GL_EXT_conservative_depth : require";
+        let source = format!("{header}\nlayout({layout}) out highp float gl_FragDepth; void main() {{}}");
+        gl.try_shader(GL_FRAGMENT_SHADER, &source).is_ok()
+    };
+    std::assert_eq!(["depth_greater", "depth_unchanged"].map(is_valid), [true, false]);
+}

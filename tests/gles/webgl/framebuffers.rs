@@ -148,3 +148,35 @@ fn a_base_level_above_the_last_is_not_drawn_into() {
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, 0);
     assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
 }
+
+#[test]
+fn views_start_together_and_are_not_blitted_to_nor_cleared_under_a_timer() {
+    let _gl = webgl(2);
+    assert!(request(c"GL_OVR_multiview2"));
+    let layers = generate(glGenTextures);
+    glBindTexture(GL_TEXTURE_2D_ARRAY, layers);
+    glTexStorage3D(GL_TEXTURE_2D_ARRAY, 1, GL_RGBA8, 4, 4, 2);
+    glBindFramebuffer(GL_DRAW_FRAMEBUFFER, generate(glGenFramebuffers));
+    let has_timer = request(c"GL_EXT_disjoint_timer_query");
+    if has_timer {
+        glBeginQuery(GL_TIME_ELAPSED_EXT, generate(glGenQueries));
+    }
+    for views in [1, 2] {
+        glFramebufferTextureMultiviewOVR(GL_DRAW_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, layers, 0, 0, views);
+        glBlitFramebuffer(0, 0, 4, 4, 0, 0, 4, 4, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        assert_error(GL_INVALID_FRAMEBUFFER_OPERATION);
+        glClear(GL_COLOR_BUFFER_BIT);
+        assert_error(if has_timer && views > 1 { GL_INVALID_OPERATION } else { GL_NO_ERROR });
+    }
+    for (point, first) in [(GL_COLOR_ATTACHMENT0, 0), (GL_COLOR_ATTACHMENT1, 1)] {
+        glFramebufferTextureMultiviewOVR(GL_DRAW_FRAMEBUFFER, point, layers, 0, first, 1);
+    }
+    assert_eq!(status(), GL_FRAMEBUFFER_INCOMPLETE_VIEW_TARGETS_OVR);
+}
+
+#[test]
+fn luminance_is_no_format_to_read() {
+    let _gl = webgl(2);
+    unsafe { glReadPixels(0, 0, 1, 1, GL_LUMINANCE, GL_UNSIGNED_BYTE, [0_u8; 4].as_mut_ptr().cast()) };
+    assert_error(GL_INVALID_ENUM);
+}
