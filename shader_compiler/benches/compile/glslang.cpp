@@ -1,4 +1,4 @@
-// Prints the least time, in microseconds, that glslang takes to turn standard input into unoptimized SPIR-V.
+// Prints the least processor time, in microseconds, that glslang takes to turn standard input into unoptimized SPIR-V.
 // The first argument is the stage. Taking the least of many runs leaves out start-up and the tables of built-ins.
 
 #include <glslang/Public/ResourceLimits.h>
@@ -6,13 +6,12 @@
 #include <glslang/SPIRV/GlslangToSpv.h>
 
 #include <algorithm>
-#include <chrono>
+#include <ctime>
 #include <iostream>
 #include <iterator>
+#include <limits>
 #include <string>
 #include <vector>
-
-using Clock = std::chrono::steady_clock;
 
 static bool translate(const char *source, EShLanguage stage) {
     const EShMessages rules = EShMessages(EShMsgSpvRules | EShMsgVulkanRules);
@@ -38,11 +37,11 @@ int main(int count, char **arguments) {
     const std::string source(std::istreambuf_iterator<char>(std::cin), {});
     glslang::InitializeProcess();
     if (!translate(source.c_str(), stage)) return 1;
-    Clock::duration least = Clock::duration::max();
-    for (const Clock::time_point end = Clock::now() + std::chrono::milliseconds(500); Clock::now() < end;) {
-        const Clock::time_point start = Clock::now();
+    std::clock_t least = std::numeric_limits<std::clock_t>::max();
+    for (const std::clock_t end = std::clock() + CLOCKS_PER_SEC / 10; std::clock() < end;) {
+        const std::clock_t start = std::clock();
         translate(source.c_str(), stage);
-        least = std::min(least, Clock::now() - start);
+        least = std::min(least, std::clock() - start);
     }
-    std::cout << std::chrono::duration<double, std::micro>(least).count();
+    std::cout << 1e6 * least / CLOCKS_PER_SEC;
 }

@@ -3,10 +3,10 @@
 //! glslang's time comes from `glslang.cpp`, which is built here against its library (Debian's `glslang-dev`). The
 //! shaders are GLSL ES 3.10, the oldest that it translates.
 
+use std::ffi::c_long;
 use std::hint::black_box;
 use std::io::Write;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
 
 use tachylite_glsl::{CompileOptions, LinkOptions, Program, SpirvOptions, Stage, compile, link};
 
@@ -29,15 +29,23 @@ const GLSLANG_TIMER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/time_glslang"
 const GLSLANG_LIBRARIES: &str = "-lglslang -lMachineIndependent -lOSDependent -lHLSL -lOGLCompiler -lGenericCodeGen \
     -lSPIRV -lglslang-default-resource-limits -lSPIRV-Tools-opt -lSPIRV-Tools -lpthread";
 
-/// The least time of half a second's runs, in microseconds. Other work on the machine can only add to a time.
+unsafe extern "C" {
+    /// The processor time that this process has used, which POSIX counts in microseconds.
+    safe fn clock() -> c_long;
+}
+
+/// How many times each compiler has its turn, so that both meet the same changes in the machine's speed.
+const ROUNDS: usize = 5;
+
+/// The least processor time of the runs that fit in a tenth of a second of it, in microseconds.
 fn least_time<T>(task: impl Fn() -> T) -> f64 {
-    let (end, mut least) = (Instant::now() + Duration::from_millis(500), Duration::MAX);
-    while Instant::now() < end {
-        let start = Instant::now();
+    let (end, mut least) = (clock() + 100_000, c_long::MAX);
+    while clock() < end {
+        let start = clock();
         black_box(task());
-        least = least.min(start.elapsed());
+        least = least.min(clock() - start);
     }
-    least.as_secs_f64() * 1e6
+    least as f64
 }
 
 fn build_glslang_timer() -> bool {
@@ -72,14 +80,22 @@ fn main() {
     println!(
         "| Shader | Lines | To link status, µs | To SPIR-V, µs | glslang, µs | Ratio |\n|---|--:|--:|--:|--:|--:|"
     );
+    let mut ratios = Vec::new();
     for (name, stage, source) in SHADERS {
         for copies in [1, 10] {
             let source = enlarged(source, copies);
-            let status = least_time(|| linked(&source, stage));
-            let ours = least_time(|| linked(&source, stage).spirv(stage, &SpirvOptions::default()).unwrap());
-            let theirs = has_glslang.then(|| glslang_time(&source, stage));
+            let (mut status, mut ours, mut theirs) = (f64::MAX, f64::MAX, has_glslang.then_some(f64::MAX));
+            for _ in 0..ROUNDS {
+                status = status.min(least_time(|| linked(&source, stage)));
+                ours = ours.min(least_time(|| linked(&source, stage).spirv(stage, &SpirvOptions::default()).unwrap()));
+                theirs = theirs.map(|least| least.min(glslang_time(&source, stage)));
+            }
+            ratios.extend(theirs.map(|theirs| theirs / ours));
             let comparison = theirs.map_or(" | ".into(), |theirs| format!("{theirs:.0} | {:.1}", theirs / ours));
             println!("| {name} ×{copies} | {} | {status:.0} | {ours:.0} | {comparison} |", source.lines().count());
         }
+    }
+    if has_glslang {
+        println!("Geometric mean: {:.1}", ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64));
     }
 }

@@ -167,7 +167,7 @@ impl Walk<'_> {
             }
             _ => {}
         }
-        self.expressions.extend(tree.operands(expression));
+        self.expressions.extend_from_slice(&tree.operands(expression));
     }
 
     fn access(&mut self, unit: usize, tree: &Unit, mut expression: ExpressionId) {

@@ -117,7 +117,7 @@ impl<'s> Lexer<'s> {
     }
 
     fn file_name_length(&mut self, text: &[u8]) -> Option<usize> {
-        let opener = text.first().filter(|first| self.name_openers.contains(first))?;
+        let opener = text.first().filter(|first| !self.name_openers.is_empty() && self.name_openers.contains(first))?;
         let closer = if *opener == b'<' { b'>' } else { *opener };
         // A line has one name, so an unclosed one is searched only once.
         self.name_openers = &[];
@@ -129,7 +129,8 @@ impl<'s> Lexer<'s> {
         loop {
             let rest = &self.text.as_bytes()[self.position..];
             self.position += match rest {
-                [b' ' | b'\t' | 0x0B | 0x0C, ..] => 1,
+                [b' ', ..] => rest.iter().take_while(|&&byte| byte == b' ').count(),
+                [b'\t' | 0x0B | 0x0C, ..] => 1,
                 // A byte-order mark, which concatenating files can leave anywhere.
                 [0xEF, 0xBB, 0xBF, ..] => 3,
                 [b'/', b'/', ..] => rest.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len()),
@@ -147,7 +148,15 @@ impl<'s> Lexer<'s> {
 }
 
 fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    const TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }
 
 /// Takes digits, a fraction and an exponent, then any letters: the parser judges those as a suffix.
@@ -196,7 +205,11 @@ fn punctuator(text: &[u8]) -> Option<Punctuator> {
                 b'>' => &[ShiftRightAssign, ShiftRight, GreaterEqual, Greater],
                 _ => return None,
             };
-            *longest_first.iter().find(|candidate| text.starts_with(candidate.text().as_bytes()))?
+            // Comparing so few bytes one by one is quicker than the call that `starts_with` makes.
+            let is_next = |candidate: &&Punctuator| {
+                candidate.text().bytes().enumerate().all(|(at, byte)| text.get(at) == Some(&byte))
+            };
+            *longest_first.iter().find(is_next)?
         }
     })
 }

@@ -10,6 +10,9 @@ use spirv::Op;
 
 use super::Decorated;
 
+/// The instructions that the larger sections start with room for, so that an ordinary shader's never grow.
+const TYPICAL_SECTION: usize = 64;
+
 /// Zero is no id.
 pub(super) type Id = u32;
 pub(super) type Operands = SmallVec<[u32; 4]>;
@@ -178,7 +181,8 @@ impl Module {
             return Err(Surprise("no header".into()));
         };
         let (mut rest, code) = (rest, Vec::with_capacity(words.len() / 4));
-        let mut module = Self { version, generator, bound, code, ..Self::default() };
+        let [names, decorations, declarations] = [(); 3].map(|()| Vec::with_capacity(TYPICAL_SECTION));
+        let mut module = Self { version, generator, bound, names, decorations, declarations, code, ..Self::default() };
         while let Some(&first) = rest.first() {
             let words = rest.split_off(..first as usize >> 16).filter(|words| !words.is_empty());
             let instruction = words.and_then(Instruction::parse);

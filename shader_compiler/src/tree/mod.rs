@@ -74,6 +74,7 @@ impl Unit {
     }
 
     /// The expressions that an expression is made of.
+    #[inline]
     pub fn operands(&self, expression: ExpressionId) -> SmallVec<[ExpressionId; 4]> {
         use ExpressionKind::*;
         match self[expression].kind {
@@ -88,7 +89,9 @@ impl Unit {
             | Assign { target: left, value: right, .. }
             | Sequence { first: left, second: right } => smallvec![left, right],
             Conditional { condition, accept, reject } => smallvec![condition, accept, reject],
-            Construct(arguments) | Call { arguments, .. } | Builtin { arguments, .. } => self[arguments].into(),
+            Construct(arguments) | Call { arguments, .. } | Builtin { arguments, .. } => {
+                SmallVec::from_slice(&self[arguments])
+            }
             SubroutineCall { selector, arguments } => [selector].iter().chain(&self[arguments]).copied().collect(),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::link::stage::{FunctionRef, LinkedStage};
@@ -18,7 +18,7 @@ use crate::tree::{
 use crate::types::{Contents, Type};
 
 /// Something that may be needed. A number before a handle is the shader that the handle belongs to.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Node {
     /// What the stage gives.
     Result,
@@ -32,13 +32,58 @@ enum Node {
     Effect(FunctionRef),
 }
 
+/// Gives each node of a stage a small number, so that the graph needs no hashing.
+struct Numbering {
+    /// For each shader, the first numbers of its variables, its statements and its functions.
+    starts: Vec<[usize; 3]>,
+    count: usize,
+}
+
+impl Numbering {
+    fn new(stage: &LinkedStage) -> Self {
+        let mut count = 1 + 2 * stage.globals.len();
+        let mut take = |length: usize| {
+            count += length;
+            count - length
+        };
+        let lengths = |tree: &Unit| [tree.variables.len(), tree.statements.len(), 2 * tree.functions.len()];
+        let starts = stage.units().map(|tree| lengths(tree).map(&mut take)).collect();
+        Self { starts, count }
+    }
+
+    fn of(&self, node: Node) -> usize {
+        match node {
+            Node::Result => 0,
+            Node::Global(index) => 1 + 2 * index,
+            Node::Initializer(index) => 2 + 2 * index,
+            Node::Local(unit, variable) => self.starts[unit][0] + variable.index(),
+            Node::Statement(unit, statement) => self.starts[unit][1] + statement.index(),
+            Node::Call(function) => self.starts[function.unit][2] + 2 * function.id.index(),
+            Node::Effect(function) => self.of(Node::Call(function)) + 1,
+        }
+    }
+}
+
+struct Needed {
+    numbering: Numbering,
+    flags: Vec<bool>,
+}
+
+impl Needed {
+    fn contains(&self, node: Node) -> bool {
+        self.flags[self.numbering.of(node)]
+    }
+}
+
 /// Prunes a stage, and says whether that changed it.
 pub(super) fn prune(stage: &mut LinkedStage, is_read: &dyn Fn(usize) -> bool) -> bool {
-    let mut graph = Graph { stage, edges: FxHashMap::default(), functions: Vec::new(), seen: FxHashSet::default() };
+    let (numbering, (functions, seen)) = (Numbering::new(stage), Default::default());
+    let (latest, edges) = (vec![None; numbering.count], Vec::with_capacity(2 * numbering.count));
+    let mut graph = Graph { stage, numbering, latest, edges, functions, seen };
     graph.build(is_read);
-    let (needed, functions) = (graph.needed(), graph.functions);
+    let (functions, needed) = (std::mem::take(&mut graph.functions), graph.needed());
     let mut has_changed = false;
-    for function in functions.into_iter().filter(|&function| needed.contains(&Node::Call(function))) {
+    for function in functions.into_iter().filter(|&function| needed.contains(Node::Call(function))) {
         let mut sweep = Sweep { tree: stage.unit_mut(function.unit), unit: function.unit, needed: &needed, edits: 0 };
         let body = sweep.tree[function.id].body;
         let swept = body.map(|body| sweep.list(body));
@@ -48,7 +93,7 @@ pub(super) fn prune(stage: &mut LinkedStage, is_read: &dyn Fn(usize) -> bool) ->
         has_changed |= sweep.edits > 0;
     }
     for (index, global) in stage.globals.iter_mut().enumerate() {
-        if global.variable.storage == Storage::Private && !needed.contains(&Node::Initializer(index)) {
+        if global.variable.storage == Storage::Private && !needed.contains(Node::Initializer(index)) {
             has_changed |= global.variable.initializer.take().is_some();
         }
     }
@@ -69,7 +114,11 @@ struct Site {
 
 struct Graph<'a> {
     stage: &'a LinkedStage,
-    edges: FxHashMap<Node, SmallVec<[Node; 4]>>,
+    numbering: Numbering,
+    /// For each node, the last edge that was added from it.
+    latest: Vec<Option<usize>>,
+    /// Each edge's end, and the edge before it from the same node.
+    edges: Vec<(usize, Option<usize>)>,
     /// The functions that `main` can reach.
     functions: Vec<FunctionRef>,
     seen: FxHashSet<FunctionRef>,
@@ -77,7 +126,8 @@ struct Graph<'a> {
 
 impl Graph<'_> {
     fn needs(&mut self, first: Node, second: Node) {
-        self.edges.entry(first).or_default().push(second);
+        let earlier = self.latest[self.numbering.of(first)].replace(self.edges.len());
+        self.edges.push((self.numbering.of(second), earlier));
     }
 
     fn build(&mut self, is_read: &dyn Fn(usize) -> bool) {
@@ -109,12 +159,17 @@ impl Graph<'_> {
         }
     }
 
-    fn needed(&self) -> FxHashSet<Node> {
-        let (mut needed, mut open) = (FxHashSet::default(), vec![Node::Result]);
+    fn needed(mut self) -> Needed {
+        let (mut flags, mut open) = (vec![false; self.numbering.count], vec![self.numbering.of(Node::Result)]);
         while let Some(node) = open.pop() {
-            open.extend(self.edges.get(&node).into_iter().flatten().filter(|&&next| needed.insert(next)));
+            flags[node] = true;
+            // Taking a node's edges leaves none for a second visit.
+            while let Some(edge) = self.latest[node] {
+                open.push(self.edges[edge].0);
+                self.latest[node] = self.edges[edge].1;
+            }
         }
-        needed
+        Needed { numbering: self.numbering, flags }
     }
 
     fn list(&mut self, outer: Site, list: List<StatementId>) {
@@ -191,7 +246,7 @@ impl Graph<'_> {
         let (stage, tree) = (self.stage, self.stage.unit(site.unit));
         let mut open: SmallVec<[ExpressionId; 16]> = smallvec::smallvec![whole];
         while let Some(id) = open.pop() {
-            open.extend(tree.operands(id));
+            open.extend_from_slice(&tree.operands(id));
             match tree[id].kind {
                 ExpressionKind::Variable(variable) => {
                     self.needs(site.node, self.variable(site.unit, variable));
@@ -277,7 +332,7 @@ fn only_names(tree: &Unit, mut id: ExpressionId) -> bool {
 struct Sweep<'a> {
     tree: &'a mut Arc<Unit>,
     unit: usize,
-    needed: &'a FxHashSet<Node>,
+    needed: &'a Needed,
     edits: usize,
 }
 
@@ -288,8 +343,8 @@ impl Sweep<'_> {
     }
 
     fn list(&mut self, list: List<StatementId>) -> List<StatementId> {
-        let is_needed = |id: &StatementId| self.needed.contains(&Node::Statement(self.unit, *id));
-        let kept: Vec<_> = self.tree[list].iter().copied().filter(is_needed).collect();
+        let is_needed = |id: &StatementId| self.needed.contains(Node::Statement(self.unit, *id));
+        let kept: SmallVec<[_; 16]> = self.tree[list].iter().copied().filter(is_needed).collect();
         kept.iter().for_each(|&id| stack::recurse(|| self.statement(id)));
         if kept.len() == list.len() { list } else { self.edit().statement_lists.add_all(kept) }
     }
