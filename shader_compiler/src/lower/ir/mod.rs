@@ -6,14 +6,15 @@ mod constructor;
 mod formula;
 mod stand_in;
 mod types;
+mod values;
 
 use naga::{Block, Expression, Handle, Statement};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub(super) use arithmetic::{Values, Word};
 pub(super) use formula::Term;
 pub(super) use stand_in::{Operand, Variable};
 pub(super) use types::TypeHandle;
+pub(super) use values::{Values, Word};
 
 use crate::source::Span;
 use crate::spirv::{Exception, Lowered, Note, Plan, RealInstruction, RealType};
@@ -104,7 +105,7 @@ enum Shared {
 impl Body {
     fn new() -> Self {
         Self {
-            function: naga::Function::default(),
+            function: naga::Function { body: Block::with_capacity(TYPICAL_COUNT), ..naga::Function::default() },
             types: Vec::with_capacity(2 * TYPICAL_COUNT),
             shared: FxHashMap::with_capacity_and_hasher(TYPICAL_COUNT, FxBuildHasher),
             pending: 0,
