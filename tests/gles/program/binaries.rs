@@ -44,6 +44,44 @@ fn a_binary_restores_the_link_and_not_what_was_set_after_it() {
 }
 
 #[test]
+fn a_binary_holds_every_stage_of_the_pipeline() {
+    let gl = TestContext::es3();
+    if gl.integer(GL_MINOR_VERSION) < 2 {
+        return;
+    }
+    // Each stage before the last adds its own bit to the red.
+    let stages = [
+        (GL_VERTEX_SHADER, "out float a; void main() { a = 1.0; }"),
+        (
+            GL_TESS_CONTROL_SHADER,
+            "layout(vertices = 1) out; in float a[]; patch out float b;
+            void main() { b = a[0] + 2.0; gl_TessLevelOuter = float[](1.0, 1.0, 1.0, 1.0); gl_TessLevelInner[0] = 1.0; }",
+        ),
+        (
+            GL_TESS_EVALUATION_SHADER,
+            "layout(triangles) in; patch in float b; out float c;
+            void main() { c = b + 4.0; gl_Position = vec4(4.0 * gl_TessCoord.xy - 1.0, 0, 1); }",
+        ),
+        (
+            GL_GEOMETRY_SHADER,
+            "layout(triangles) in; layout(triangle_strip, max_vertices = 3) out; in float c[]; flat out float d;
+            void main() { for (int i = 0; i < 3; i++) { d = c[i] + 8.0; gl_Position = gl_in[i].gl_Position; EmitVertex(); } }",
+        ),
+        (GL_FRAGMENT_SHADER, "flat in float d; out vec4 color; void main() { color = vec4(d / 255.0, 1, 0, 1); }"),
+    ];
+    let (original, copy) = (glCreateProgram(), glCreateProgram());
+    for (stage, source) in stages {
+        let source = format!("#version 320 es\nprecision highp float;\n{source}");
+        glAttachShader(original, gl.try_shader(stage, &source).unwrap());
+    }
+    glLinkProgram(original);
+    assert!(load(copy, &save(original)), "{}", program_log(copy));
+    glUseProgram(copy);
+    glDrawArrays(GL_PATCHES, 0, 3);
+    gl.assert_pixels(|_, _| [15, 255, 0, 255]);
+}
+
+#[test]
 fn a_binary_of_version_1_still_loads() {
     let gl = TestContext::es3();
     let program = glCreateProgram();
