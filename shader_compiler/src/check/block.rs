@@ -163,6 +163,9 @@ impl<'a> Checker<'a> {
                 members.push(Member { name: name.into(), ty, qualifiers: qualifiers.clone(), span });
             }
         }
+        if let Some(start) = outer.layout.xfb_offset {
+            super::offsets::place_captured_members(&mut members, start);
+        }
         let located = members.iter().filter(|member| member.qualifiers.layout.location.is_some()).count();
         let dimensions = block.instance.as_ref().map_or(0, |instance| instance.dimensions.len());
         if located > 0 && dimensions > self.is_per_vertex(storage, outer.patch).into() {

@@ -8,7 +8,7 @@ use super::Checker;
 use crate::link::layout::{self, Rules, Shape};
 use crate::source::Span;
 use crate::tree::{Layout, Packing};
-use crate::types::{Contents, Type};
+use crate::types::{Contents, Member, Type};
 
 /// What the shader has said so far of each transform feedback buffer.
 pub(super) type FeedbackBuffers = FxHashMap<u32, FeedbackBuffer>;
@@ -31,6 +31,17 @@ impl Taken {
         let overlaps = self.0.range(..end).next_back().is_some_and(|(_, &other_end)| other_end > start);
         self.0.insert(start, end);
         overlaps
+    }
+}
+
+/// Gives an `xfb_offset` to each member that lacks one, of a block that is captured whole from `start` on.
+pub(super) fn place_captured_members(members: &mut [Member], start: u32) {
+    let mut end = start;
+    for member in members {
+        let alignment = if member.ty.holds(Contents::DOUBLE) { 8 } else { 4 };
+        let next = end.checked_next_multiple_of(alignment).unwrap_or(u32::MAX);
+        let offset = *member.qualifiers.layout.xfb_offset.get_or_insert(next);
+        end = offset.saturating_add(layout::captured_size(&member.ty));
     }
 }
 
@@ -84,12 +95,15 @@ impl Checker<'_> {
         let had_room = buffer.end <= buffer.stride.unwrap_or(most);
         let mut overlaps = false;
         if let Some(offset) = layout.xfb_offset.filter(|_| ty.components() <= most.into()) {
-            let end = offset.saturating_add(layout::Layout::new(ty, Rules::Tight, false).size);
+            let end = offset.saturating_add(layout::captured_size(ty));
             buffer.end = buffer.end.max(end);
             // A block's members may have offsets of their own, and each element of an array of blocks has its own buffer.
             overlaps = !ty.holds(Contents::STRUCT) && buffer.captured.add(offset, end);
         }
-        buffer.stride = buffer.stride.or(layout.xfb_stride);
+        if let (None, Some(stride)) = (buffer.stride, layout.xfb_stride) {
+            buffer.stride = Some(stride);
+            self.unit.layout.feedback_strides.push((layout.xfb_buffer.unwrap_or(0), stride));
+        }
         let is_captured = layout.xfb_offset.is_some();
         let problem = match (layout.xfb_stride, buffer.stride) {
             (Some(new), Some(old)) if new != old => format!("this buffer already has the stride {old}"),

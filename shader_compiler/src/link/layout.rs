@@ -161,3 +161,9 @@ pub(crate) fn location_count(ty: &Type) -> u32 {
     };
     each.saturating_mul(element_count(ty))
 }
+
+/// The bytes that a value takes in a transform feedback buffer (GLSL 4.60 §4.4.2.1).
+pub(crate) fn captured_size(ty: &Type) -> u32 {
+    // Laying out a type that is far too large could take long.
+    if ty.components() > u16::MAX.into() { u32::MAX } else { Layout::new(ty, Rules::Tight, false).size }
+}

@@ -2,9 +2,9 @@
 
 use super::Linker;
 use super::stage::LinkedStage;
-use crate::Stage;
 use crate::tree::{Primitive, StageLayout, Storage};
 use crate::types::Type;
+use crate::{Diagnostic, Severity, Stage};
 
 /// Takes a setting from one more shader. False if an earlier one gave it another value.
 fn agree<T: Copy + PartialEq>(joined: &mut Option<T>, other: Option<T>) -> bool {
@@ -48,6 +48,12 @@ impl Linker<'_> {
             joined.origin_upper_left |= layout.origin_upper_left;
             joined.pixel_center_integer |= layout.pixel_center_integer;
         }
+        // GLSL demands a size, but glslang does not, and shaders for Vulkan are written against that.
+        if self.vulkan && stage == Stage::Compute && joined.local_size.is_none() {
+            joined.local_size = Some([1; 3]);
+            let message = "the compute shader declares no work group size, so each group is one invocation";
+            self.log.push(Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message.to_owned()) });
+        }
         self.demand_settings(stage, &joined);
         let arrays = match stage {
             Stage::Geometry => joined.input_primitive.map(|primitive| (Storage::Input, vertex_count(primitive))),
@@ -69,7 +75,7 @@ impl Linker<'_> {
         for (_, _, what, example) in
             settings.into_iter().filter(|&(owner, is_present, ..)| owner == stage && !is_present)
         {
-            let error = crate::Diagnostic::error(format!("the {stage} shader declares no {what}"));
+            let error = Diagnostic::error(format!("the {stage} shader declares no {what}"));
             self.log.push(error.with_hint(format!("declare one, as in 'layout({example};'")));
         }
     }

@@ -239,6 +239,8 @@ pub(crate) struct StageLayout {
     pub views: Option<u32>,
     /// One bit for each of [`BLEND_EQUATIONS`], the first lowest.
     pub blend_support: u16,
+    /// Each transform feedback buffer that is given an `xfb_stride`, with that.
+    pub feedback_strides: Vec<(u32, u32)>,
     pub early_fragment_tests: bool,
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,

@@ -6,7 +6,7 @@ use tachylite_glsl::{CompileOptions, Diagnostics, Include, Shader, SourceFile, S
 #[derive(Clone, Copy)]
 pub struct Sample(pub Stage, pub bool, pub &'static str);
 
-pub const SAMPLES: [Sample; 12] = [
+pub const SAMPLES: [Sample; 13] = [
     Sample(Stage::Vertex, false, include_str!("shaders/skinning.vert")),
     Sample(Stage::Fragment, false, include_str!("shaders/extensions.frag")),
     Sample(Stage::Fragment, false, include_str!("shaders/blocks.frag")),
@@ -19,6 +19,7 @@ pub const SAMPLES: [Sample; 12] = [
     Sample(Stage::Fragment, false, include_str!("shaders/composite.frag")),
     Sample(Stage::Fragment, true, include_str!("shaders/deferred.frag")),
     Sample(Stage::Compute, true, include_str!("shaders/scan.comp")),
+    Sample(Stage::Geometry, true, include_str!("shaders/capture.geom")),
 ];
 
 fn find(include: &Include) -> Result<SourceFile, String> {

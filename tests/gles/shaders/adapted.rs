@@ -159,3 +159,10 @@ fn a_store_past_the_bound_range_stays_inside_it() {
         assert_eq!(found, [7; 256]);
     }
 }
+
+#[test]
+fn a_fragment_shader_reads_the_clip_distances_that_are_disabled() {
+    let vertex = VERTEX.replace("main() {", "main() { gl_ClipDistance[0] = -2.0; gl_ClipDistance[1] = 3.0;");
+    let fragment = "out vec4 color; void main() { color = vec4(0, gl_ClipDistance[0] + gl_ClipDistance[1], 0, 1); }";
+    assert_green(&TestContext::es3(), "GL_EXT_clip_cull_distance", &vertex, fragment);
+}

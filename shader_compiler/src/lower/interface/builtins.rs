@@ -2,7 +2,7 @@
 
 use spirv::{BuiltIn, Capability, Decoration, StorageClass};
 
-use super::{Interface, Key, flags};
+use super::{Interface, Key, flags, numbers};
 use crate::Stage;
 use crate::link::layout::{part_count, part_type};
 use crate::lower::ir::{Builder, Value, Variable};
@@ -82,6 +82,13 @@ impl Interface<'_> {
                 (matches!(equivalent, BuiltIn::TessLevelOuter | BuiltIn::TessLevelInner), Decoration::Patch),
                 (is_output && this.is_invariant(builtin), Decoration::Invariant),
             ]));
+            let mut variables = this.stage.globals.iter().map(|global| &global.variable);
+            if let Some(declared) = variables.find(|found| found.builtin == Some(builtin) && found.storage == storage) {
+                decorations.extend(this.feedback_decorations(declared));
+                let stream = declared.qualifiers.layout.stream.filter(|&stream| stream > 0);
+                stream.inspect(|_| ir.plan.require(Capability::GeometryStreams));
+                decorations.extend(numbers([(Decoration::Stream, stream)]));
+            }
             let ty = ir.naga_type(ty);
             ir.global("", ty, class, decorations)
         }))
@@ -104,6 +111,11 @@ impl Interface<'_> {
         use BuiltinVariable::*;
         let builtin = declared.builtin?;
         let is_passed_on = match builtin {
+            // Where the stage before is known, these come as a varying, so that the disabled ones can be read too.
+            ClipDistance if self.stage.stage == Stage::Fragment && !self.resources.is_vulkan() => {
+                let mut targets = self.program.interface.connections.iter().filter_map(|&(_, target)| target);
+                targets.any(|target| self.stage.globals[target].variable.builtin == Some(builtin))
+            }
             _ if declared.storage != Storage::Output => false,
             _ if !declared.written && self.stage.stage != Stage::TessellationControl => true,
             Position | PointSize | ClipDistance | CullDistance => self.feeds_rasterizer(),

@@ -10,6 +10,7 @@ mod builtin_inputs;
 mod builtin_outputs;
 mod builtins;
 mod colours;
+mod feedback;
 mod fetch;
 mod modes;
 mod slots;
@@ -67,6 +68,7 @@ impl<'a> Interface<'a> {
     pub fn begin(&mut self, ir: &mut Builder) {
         modes::declare(&mut ir.plan, self.stage);
         self.resources.declare_all(ir);
+        self.declare_feedback(ir);
         self.declare_whole_variables(ir);
         self.read_builtins(ir);
         if self.feeds_rasterizer() {
@@ -106,7 +108,7 @@ impl<'a> Interface<'a> {
 
     /// Whether the stage's outputs must go from GL's conventions to Vulkan's.
     fn feeds_rasterizer(&self) -> bool {
-        self.program.last_vertex_stage() == Some(self.stage.stage) && !self.resources.is_vulkan()
+        self.is_captured_stage() && !self.resources.is_vulkan()
     }
 
     /// The globals with this storage that the stage uses, with their indices.

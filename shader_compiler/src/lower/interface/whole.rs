@@ -28,24 +28,11 @@ impl Interface<'_> {
                 continue;
             }
             ir.origin = declaration_of(global);
-            self.refuse_written_capture(ir, index);
             let written = || (layout.location.or(global.location).unwrap_or(0), layout.component.unwrap_or(0));
             let place = if self.resources.is_vulkan() { place.or_else(|| Some(written())) } else { place };
             if let Some(place) = place.filter(|_| declared.builtin.is_none()) {
                 self.declare_whole(ir, index, place);
             }
-        }
-    }
-
-    /// Only `LinkOptions` says what is captured, so a shader that says it itself would silently record nothing.
-    fn refuse_written_capture(&self, ir: &mut Builder, global: usize) {
-        let declared = &self.stage.globals[global].variable;
-        let members = if let Type::Struct(block) = declared.ty.innermost() { &block.members[..] } else { &[] };
-        let mut qualifiers = members.iter().map(|member| &member.qualifiers).chain([&declared.qualifiers]);
-        let is_recorded =
-            self.program.last_vertex_stage() == Some(self.stage.stage) && declared.storage == Storage::Output;
-        if is_recorded && qualifiers.any(|qualifiers| qualifiers.layout.xfb_offset.is_some()) {
-            ir.refuse("the layout qualifier 'xfb_offset'");
         }
     }
 
@@ -68,6 +55,7 @@ impl Interface<'_> {
             (Decoration::Index, declared.qualifiers.layout.index),
             (Decoration::Stream, declared.qualifiers.layout.stream.filter(|&stream| stream > 0)),
         ]));
+        decorations.extend(self.feedback_decorations(declared));
         if declared.qualifiers.layout.stream > Some(0) {
             ir.plan.require(Capability::GeometryStreams);
         }
@@ -91,7 +79,12 @@ impl Interface<'_> {
                 (&member.qualifiers.layout, self.qualifier_decorations(ir, &member.qualifiers, class));
             let location = layout.location.or(next);
             next = location.map(|location| location.saturating_add(location_count(&member.ty)));
-            decorations.extend(numbers([(Decoration::Location, location), (Decoration::Component, layout.component)]));
+            let offset = layout.xfb_offset.filter(|_| class == StorageClass::Output && self.is_captured_stage());
+            decorations.extend(numbers([
+                (Decoration::Location, location),
+                (Decoration::Component, layout.component),
+                (Decoration::Offset, offset),
+            ]));
             real.member_decorations.extend(decorations.into_iter().map(|decoration| (index, decoration)));
             members.push((&*member.name, ir.naga_type(&member.ty)));
         }

@@ -71,3 +71,10 @@ fn varyings_match_by_location_and_not_by_name() {
     assert!(pair("layout(location = 3) flat in ivec4 other;").is_err());
     assert!(pair("layout(location = 2) in vec4 wide; void main() { wide; }").is_err());
 }
+
+#[test]
+fn a_compute_shader_without_a_size_has_one_invocation_and_a_warning() {
+    let program = link_vulkan(&[(Stage::Compute, "")]).unwrap();
+    assert_eq!(program.reflection().work_group_size, Some([1; 3]));
+    assert!(program.warnings().to_string().contains("no work group size"));
+}

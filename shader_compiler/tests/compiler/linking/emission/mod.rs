@@ -270,3 +270,23 @@ fn a_check_of_the_validator_is_dropped_only_for_what_needs_that() {
     assert_eq!(exceptions("ivec4(i) % ivec4(1, 0, 1, 1)"), "[DivisionByZero]");
     assert_eq!(exceptions("i >> 32"), "[OversizedShift]");
 }
+
+#[test]
+fn glsl_for_vulkan_says_itself_what_is_captured() {
+    let source = "#version 450
+        layout(xfb_buffer = 2, xfb_stride = 64) out;
+        layout(location = 0, xfb_offset = 16) out vec2 declared;
+        layout(location = 1, xfb_buffer = 1, xfb_offset = 8) out Whole { float a; double b; float c; } whole;
+        layout(xfb_buffer = 0) out gl_PerVertex { layout(xfb_offset = 4) vec4 gl_Position; };
+        layout(location = 4) out float idle;
+        void main() { gl_Position = vec4(1); }";
+    let mut options = CompileOptions::default();
+    options.vulkan = true;
+    let text = assembly(&alone_with(Stage::Vertex, source, &options), Stage::Vertex, |_| {});
+    assert_has(&text, &["OpCapability TransformFeedback", " Xfb\n"]);
+    assert_has(&text, &["%declared XfbBuffer 2", "%declared XfbStride 64", "%declared Offset 16"]);
+    assert_has(&text, &["%whole XfbBuffer 1", "%whole XfbStride 32"]);
+    assert_has(&text, &["%Whole 0 Offset 8", "%Whole 1 Offset 16", "%Whole 2 Offset 24"]);
+    assert_has(&text, &["%gl_Position XfbBuffer 0", "%gl_Position XfbStride 20", "%gl_Position Offset 4"]);
+    assert!(!text.contains("%idle Xfb"), "{text}");
+}
