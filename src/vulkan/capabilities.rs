@@ -71,6 +71,8 @@ bitflags::bitflags! {
         const PIPELINE_ROBUSTNESS = 1 << 41;
         /// The hardware keeps reads inside a uniform buffer. Otherwise each costs the shader several instructions.
         const FREE_BOUNDS_CHECKS = 1 << 42;
+        /// Shaders can compute with 16-bit floats.
+        const HALF_FLOATS = 1 << 46;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
         const DEFAULT_POINT_SIZE = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
@@ -332,6 +334,7 @@ impl<'a> Probe<'a> {
         }
         let version_1_2: vk::PhysicalDeviceVulkan12Features = self.core_features();
         features.set(Features::MIRROR_CLAMP, version_1_2.sampler_mirror_clamp_to_edge == vk::TRUE);
+        features.set(Features::HALF_FLOATS, version_1_2.shader_float16 == vk::TRUE);
         features.set(Features::TIMESTAMPS, self.timestamp_bits > 0);
         features
     }

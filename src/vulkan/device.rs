@@ -130,6 +130,7 @@ fn create_device(adapter: &Adapter, capabilities: &Capabilities) -> Result<ash::
         .shader_draw_parameters(capabilities.has(Features::BASE_INSTANCE));
     let mut version_1_2 = vk::PhysicalDeviceVulkan12Features::default()
         .timeline_semaphore(true)
+        .shader_float16(capabilities.has(Features::HALF_FLOATS))
         .sampler_mirror_clamp_to_edge(capabilities.has(Features::MIRROR_CLAMP));
     let mut version_1_3 = vk::PhysicalDeviceVulkan13Features::default()
         .dynamic_rendering(true)

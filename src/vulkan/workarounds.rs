@@ -19,6 +19,10 @@ bitflags::bitflags! {
         const INDIRECT_IGNORES_INDEX_OFFSET = 1 << 5;
         /// The constant color of blending is not clamped for a normalized target.
         const UNCLAMPED_BLEND_COLOR = 1 << 12;
+        /// `RelaxedPrecision` is ignored, though the GPU has packed 16-bit arithmetic.
+        const IGNORES_RELAXED_PRECISION = 1 << 8;
+        /// `FMix` of vectors by one weight takes more code and registers than its formula does.
+        const COSTLY_MIX = 1 << 9;
         /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
         const DRAWS_WHOLE_BLOCKS = 1 << 16;
         /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
@@ -43,6 +47,8 @@ const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     (Workarounds::CHECKS_BOUNDS_IN_SHADERS, HONEYKRISP, None),
     (Workarounds::DRAWS_WHOLE_BLOCKS, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::SYNC_FILES_NEED_MODIFIERS, DriverId::MESA_LLVMPIPE, None),
+    (Workarounds::IGNORES_RELAXED_PRECISION, DriverId::MESA_RADV, None),
+    (Workarounds::COSTLY_MIX, DriverId::MESA_RADV, None),
 ];
 
 impl Workarounds {
@@ -62,7 +68,7 @@ mod tests {
     #[test]
     fn a_driver_gets_only_its_own_workarounds() {
         let version = vk::make_api_version(0, 22, 3, 6);
-        assert_eq!(Workarounds::of(DriverId::MESA_RADV, version), Workarounds::empty());
+        assert_eq!(Workarounds::of(DriverId::MESA_TURNIP, version), Workarounds::empty());
         assert!(Workarounds::of(DriverId::MESA_LLVMPIPE, version).contains(Workarounds::COPIES_BOTH_ASPECTS));
     }
 

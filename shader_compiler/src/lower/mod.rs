@@ -33,6 +33,7 @@ pub(crate) fn lower(program: &Program, stage: &LinkedStage, options: &SpirvOptio
     };
     let mut plan = Plan::new(options.target, interface::execution_model(stage.stage));
     plan.exact = stage.units().any(|unit| unit.variables.iter().any(|(_, variable)| is_precise(variable)));
+    plan.packs_halves = options.half_floats && stage.stage == crate::Stage::Fragment;
     let interface = Interface::new(Resources::new(program, stage, &options));
     let ir = crate::stack::recurse(|| code::translate(Builder::new(plan, detail), interface));
     let Built { mut lowered, origins, refusal } = ir.finish(stage.layout.local_size);

@@ -45,6 +45,11 @@ pub struct SpirvOptions {
     pub robust_buffer_access: bool,
     /// Whether `mediump` and `lowp` become `RelaxedPrecision`. On by default.
     pub relaxed_precision: bool,
+    /// Whether a fragment shader's relaxed arithmetic on texels uses 16-bit floats, for a driver that ignores
+    /// `RelaxedPrecision`. Needs `shaderFloat16`.
+    pub half_floats: bool,
+    /// Whether `mix` of two vectors by one number is written out as `x * (1 - a) + y * a`, which suits AMD's GPUs.
+    pub expand_mix: bool,
     /// Whether even large arrays start as zero, as a robust context needs. WebGL shaders always have this.
     pub zero_variables: bool,
     /// Whether to keep the names of variables and functions, for debuggers.
@@ -71,6 +76,8 @@ impl Default for SpirvOptions {
             demote_to_helper: false,
             robust_buffer_access: false,
             relaxed_precision: true,
+            half_floats: false,
+            expand_mix: false,
             zero_variables: false,
             debug_names: false,
             line_information: false,

@@ -30,12 +30,15 @@ pub(crate) struct Plan {
     pub files: Vec<SourceFile>,
     /// Whether arithmetic must be done as written, because something in the shader is `precise`.
     pub exact: bool,
+    /// Whether relaxed arithmetic on texels is to be done in 16-bit floats.
+    pub packs_halves: bool,
 }
 
 impl Plan {
     pub fn new(target: TargetEnvironment, model: ExecutionModel) -> Self {
-        let (modes, capabilities, marks, specializations, files, exact) = Default::default();
-        Self { target, model, modes, capabilities, marks, notes: vec![Note::default()], specializations, files, exact }
+        let (modes, capabilities, marks, specializations, files, exact, packs_halves) = Default::default();
+        let notes = vec![Note::default()];
+        Self { target, model, modes, capabilities, marks, notes, specializations, files, exact, packs_halves }
     }
 
     pub fn require(&mut self, capability: Capability) {

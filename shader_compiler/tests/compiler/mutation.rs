@@ -27,7 +27,7 @@ const KINDS: [&str; 10] = [
      fma subpassLoad textureLod textureGatherOffset interpolateAtOffset imageAtomicAdd",
     "define undef if ifdef ifndef elif else endif line pragma extension error version include",
     "location component index binding set offset align constant_id input_attachment_index local_size_x local_size_y \
-     local_size_x_id num_views vertices max_vertices invocations stream xfb_offset",
+     local_size_x_id num_views vertices max_vertices invocations stream xfb_offset xfb_buffer xfb_stride",
     "push_constant std140 std430 row_major noncoherent blend_support_screen early_fragment_tests r32ui points triangles",
     "COUNT TAPS SHADOWS GAIN GRID STEP gl_WorkGroupSize gl_SampleID gl_Layer gl_ViewIndex gl_InvocationID",
 ];
@@ -84,12 +84,15 @@ fn mutate(text: &mut Vec<&str>, edit: u8, place: Index, choice: Index) {
 }
 
 /// Takes an accepted shader as far towards SPIR-V as it goes. It may be refused, but not for a fault of ours.
-fn translate(shader: &Shader) {
-    let mut options = LinkOptions::default();
+fn translate(shader: &Shader, is_for_driver: bool) {
+    let (mut options, mut emission) = (LinkOptions::default(), SpirvOptions::default());
     options.separable = true;
-    if let Err(log) =
-        link([shader], &options).and_then(|program| program.spirv(shader.stage(), &SpirvOptions::default()))
-    {
+    if is_for_driver {
+        (emission.driver_values, emission.extended_driver_values, emission.clamp_references) = (true, true, true);
+        emission.expand_mix = true;
+        (emission.half_floats, emission.zero_variables, emission.line_information) = (true, true, true);
+    }
+    if let Err(log) = link([shader], &options).and_then(|program| program.spirv(shader.stage(), &emission)) {
         assert!(log.has_errors() && !log.to_string().contains("internal"), "{log}");
     }
 }
@@ -110,6 +113,7 @@ proptest! {
         sample: Index,
         edits in prop::collection::vec((0..16_u8, any::<Index>(), any::<Index>()), 1..5),
         webgl in prop::bool::weighted(0.1),
+        is_for_driver: bool,
     ) {
         let sample = *sample.get(&SAMPLES);
         let mut text = pieces(sample.2);
@@ -119,7 +123,8 @@ proptest! {
         let (source, mut options) = (text.concat(), sample.options());
         options.webgl = webgl;
         let outcome = std::panic::catch_unwind(|| {
-            (sample.compile(&source, &options).inspect(translate), sample.preprocess(&source, &options))
+            let compiled = sample.compile(&source, &options).inspect(|shader| translate(shader, is_for_driver));
+            (compiled, sample.preprocess(&source, &options))
         });
         let Ok((compiled, preprocessed)) = outcome else { return Err(TestCaseError::fail(source)) };
         match compiled {

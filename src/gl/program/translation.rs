@@ -15,6 +15,7 @@ use super::{
 };
 use crate::vulkan::{
     self, Binding, BindingKind, Capabilities, Features, Fetching, PrivateCache, ProgramDescription, Queue, StageMap,
+    Workarounds,
 };
 
 type Modules = StageMap<Vec<u32>>;
@@ -49,6 +50,9 @@ impl Translation {
         options.relaxed_precision = compiler.relaxes_precision;
         options.zero_variables = compiler.is_robust;
         options.robust_buffer_access = !compiler.is_robust && !capabilities.clamps_block_indices();
+        options.half_floats =
+            capabilities.has(Features::HALF_FLOATS) && capabilities.needs(Workarounds::IGNORES_RELAXED_PRECISION);
+        options.expand_mix = capabilities.needs(Workarounds::COSTLY_MIX);
         options.debug_names = compiler.keeps_names;
         let (dump, cache) = (dump.cloned(), compiler.cache.clone());
         Arc::new(Self { linked: Arc::clone(linked), options, dump, cache, modules: OnceLock::new() })

@@ -2,7 +2,7 @@
 
 use tachylite_glsl::Stage::{Fragment, Geometry, TessellationControl, TessellationEvaluation, Vertex};
 
-use super::vulkan::{Scene, features};
+use super::vulkan::{Scene, features, has_half_floats};
 use crate::support::*;
 
 const COVERING: &str =
@@ -145,4 +145,40 @@ fn a_geometry_shader_sees_the_triangles_that_tessellation_makes() {
         Scene { shaders: &shaders, vertices: 0..2, ..Scene::default() }
             .assert_draws(|x, y| [x as u8, y as u8 & 2, 204, 255]);
     }
+}
+
+#[test]
+fn half_floats_serve_for_mediump_texels_and_for_nothing_of_highp() {
+    // 16 bits cannot hold 2049, so it loses its 1.
+    let fragment =
+        "layout(binding = 0) uniform mediump sampler2D medium; layout(binding = 1) uniform highp sampler2D high;
+        layout(push_constant) uniform Pushed { mediump float large; mediump float less; };
+        layout(location = 0) out vec4 color;
+        void main() {
+            mediump vec4 texel = texture(medium, vec2(0));
+            mediump vec4 blend = clamp(mix(-texel, max(texel, 0.5) * 2.0, 0.5), 0.0, 0.48);
+            color = vec4((texel * large - less).x, (texture(high, vec2(0)) * large - less).x, blend.zw);
+        }";
+    let mut scene = Scene {
+        shaders: &[(Vertex, COVERING), (Fragment, fragment)],
+        vertices: 0..3,
+        push_constants: &[2049.0, 2048.0],
+        colours: &[([0, 0, 0], [255, 0, 51, 255]), ([0, 1, 0], [255; 4])],
+        ..Scene::default()
+    };
+    scene.options.half_floats = true;
+    if has_half_floats() {
+        scene.assert_draws(|_, _| [0, 255, 102, 122]);
+    }
+}
+
+#[test]
+fn an_expanded_mix_weighs_its_first_vector_by_the_complement() {
+    let fragment =
+        "layout(push_constant) uniform Pushed { vec4 first; float weight; }; layout(location = 0) out vec4 color;
+        void main() { color = mix(first, vec4(0, 1, 1, 0), weight); }";
+    let (shaders, push_constants) = (&[(Vertex, COVERING), (Fragment, fragment)], &[1.0, 0.0, 1.0, 0.5, 0.2]);
+    let mut scene = Scene { shaders, vertices: 0..3, push_constants, ..Scene::default() };
+    scene.options.expand_mix = true;
+    scene.assert_draws(|_, _| [204, 51, 255, 102]);
 }

@@ -77,7 +77,10 @@ impl Lowerer<'_> {
             _ => {
                 let arguments = self.expressions(arguments);
                 let outer = self.ir.set_relaxed(self.is_relaxed(id));
-                let mut value = compute(&mut self.ir, function, arguments, ty);
+                let mut value = match (function, &arguments[..]) {
+                    (Mix, &[x, y, a]) if self.expands_mix(ty, a) => weighted_sum(&mut self.ir, x, y, a),
+                    _ => compute(&mut self.ir, function, arguments, ty),
+                };
                 if let Dfdy(_) = function {
                     value = self.interface.resources.flip(&mut self.ir, value);
                 }
@@ -85,6 +88,11 @@ impl Lowerer<'_> {
                 value
             }
         }
+    }
+
+    /// Only for vectors that have one weight, since all of their components then share its complement.
+    fn expands_mix(&self, ty: &Type, weight: Value) -> bool {
+        self.interface.resources.options.expand_mix && *ty != Type::FLOAT && self.ir.type_of(weight) == Type::FLOAT
     }
 
     /// The functions whose last arguments are `out` parameters.
@@ -113,6 +121,14 @@ impl Lowerer<'_> {
         places.iter().zip(results.iter().rev()).for_each(|(place, &result)| self.store_converted(place, result));
         if *ty == Type::Void { self.ir.zero(ty) } else { results[0] }
     }
+}
+
+/// `mix`, by the formula that defines it.
+fn weighted_sum(ir: &mut Builder, x: Value, y: Value, a: Value) -> Value {
+    let one = ir.number(1.0, &Type::FLOAT);
+    let complement = ir.binary(BinaryOperator::Subtract, one, a);
+    let [x, y] = [(x, complement), (y, a)].map(|(value, weight)| ir.binary(BinaryOperator::Multiply, value, weight));
+    ir.binary(BinaryOperator::Add, x, y)
 }
 
 fn compute(ir: &mut Builder, function: BuiltinFunction, mut arguments: Values, ty: &Type) -> Value {

@@ -4,6 +4,7 @@
 //! it does not expect. None changes control flow.
 
 mod entry_point;
+mod halves;
 mod instructions;
 mod markers;
 mod notes;
@@ -23,6 +24,9 @@ pub(super) fn apply(module: &mut Module, plan: &Plan) -> Result<(), Surprise> {
     instructions::replace(module, &marks, &specializations)?;
     variables::replace(module, &marks)?;
     notes::apply(module, plan)?;
+    if plan.packs_halves && !plan.exact {
+        halves::narrow(module)?;
+    }
     entry_point::declare(module, plan)?;
     sweep::remove_unused(module);
     Ok(())

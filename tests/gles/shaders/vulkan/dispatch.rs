@@ -13,7 +13,7 @@ pub const WORDS: usize = 64;
 /// buffers. Each image is 4×4 and `R32_SINT`.
 pub fn dispatch(source: &str, groups: u32, initial: [u32; WORDS]) -> Vec<[u32; WORDS]> {
     let program = linked(&[(Stage::Compute, source)], false);
-    let (words, reflection) = (module(&program, (Stage::Compute, source)), program.reflection());
+    let (words, reflection) = (module(&program, (Stage::Compute, source), &Default::default()), program.reflection());
     let mut default_block = reflection.default_block_data.clone();
     default_block.resize(reflection.default_block_size as usize, 0);
     let (point, mut results) = (vk::PipelineBindPoint::COMPUTE, Vec::new());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ash::prelude::VkResult;
 use ash::vk;
-use tachylite_glsl::{DescriptorKind, Stage};
+use tachylite_glsl::{DescriptorKind, SpirvOptions, Stage};
 
 use super::gpu::{Gpu, Resource, SIDE, submit};
 use super::{linked, module};
@@ -19,6 +19,7 @@ const AREA: vk::Rect2D =
 pub struct Scene<'a> {
     /// Each is GLSL 4.50. With tessellation all the vertices make one patch. With only a geometry shader they are points.
     pub shaders: &'a [(Stage, &'a str)],
+    pub options: SpirvOptions,
     pub vertices: Range<u32>,
     pub push_constants: &'a [f32],
     /// By `constant_id`, from 0.
@@ -90,7 +91,9 @@ impl Scene<'_> {
         let constants =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(self.constants));
         let stages = sources.iter().map(|&source| {
-            Ok(gpu.stage(source.0, &module(&linked(&[source], true), source))?.specialization_info(&constants))
+            Ok(gpu
+                .stage(source.0, &module(&linked(&[source], true), source, &self.options))?
+                .specialization_info(&constants))
         });
         let stages = stages.collect::<VkResult<Vec<_>>>()?;
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(match sources[1].0 {

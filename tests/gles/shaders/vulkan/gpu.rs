@@ -20,6 +20,7 @@ pub struct Gpu {
     pub device: ash::Device,
     memory: vk::PhysicalDeviceMemoryProperties,
     features: vk::PhysicalDeviceFeatures,
+    has_half_floats: bool,
     family: u32,
 }
 
@@ -32,6 +33,10 @@ pub enum Resource {
 /// The device has every one of its features enabled.
 pub fn features() -> vk::PhysicalDeviceFeatures {
     GPU.lock().features
+}
+
+pub fn has_half_floats() -> bool {
+    GPU.lock().has_half_floats
 }
 
 /// Runs the commands that `record` makes to their end, and fails if the validation layer speaks.
@@ -54,7 +59,7 @@ unsafe extern "system" fn note(
 impl Gpu {
     unsafe fn new() -> VkResult<Mutex<Self>> {
         let entry = ash::Entry::load().unwrap();
-        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_1);
+        let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_2);
         let (layers, extensions) = ([c"VK_LAYER_KHRONOS_validation".as_ptr()], [ash::ext::debug_utils::NAME.as_ptr()]);
         let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_layer_names(&layers);
         let instance = entry.create_instance(&info.enabled_extension_names(&extensions), None)?;
@@ -71,10 +76,17 @@ impl Gpu {
         let family = families.iter().position(|family| family.queue_flags.contains(needed)).unwrap() as u32;
         let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
         let features = instance.get_physical_device_features(physical);
+        let mut narrow = vk::PhysicalDeviceShaderFloat16Int8Features::default();
+        instance.get_physical_device_features2(
+            physical,
+            &mut vk::PhysicalDeviceFeatures2::default().push_next(&mut narrow),
+        );
+        let has_half_floats = narrow.shader_float16 == vk::TRUE;
         let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+        let info = info.push_next(&mut narrow);
         let (device, memory) =
             (instance.create_device(physical, &info, None)?, instance.get_physical_device_memory_properties(physical));
-        Ok(Mutex::new(Self { _entry: entry, device, memory, features, family }))
+        Ok(Mutex::new(Self { _entry: entry, device, memory, features, has_half_floats, family }))
     }
 
     unsafe fn submit<T>(&self, record: impl FnOnce(&Self, vk::CommandBuffer) -> VkResult<T>) -> VkResult<T> {

@@ -1,4 +1,4 @@
-//! Runs the compiler's SPIR-V on Vulkan as any program might: with the default options, bound as the reflection says.
+//! Runs the compiler's SPIR-V on Vulkan as any program might: bound as the reflection says.
 
 #![allow(unsafe_op_in_unsafe_fn, reason = "nothing but Vulkan calls, which the validation layer checks")]
 
@@ -10,7 +10,7 @@ use tachylite_glsl::{CompileOptions, LinkOptions, Program, SpirvOptions, Stage, 
 
 pub use dispatch::{WORDS, dispatch};
 pub use draw::Scene;
-pub use gpu::features;
+pub use gpu::{features, has_half_floats};
 
 #[track_caller]
 fn linked(sources: &[(Stage, &str)], vulkan: bool) -> Program {
@@ -21,8 +21,8 @@ fn linked(sources: &[(Stage, &str)], vulkan: bool) -> Program {
 }
 
 #[track_caller]
-fn module(program: &Program, (stage, source): (Stage, &str)) -> Vec<u32> {
-    let words = program.spirv(stage, &SpirvOptions::default()).unwrap_or_else(|log| panic!("{log}"));
+fn module(program: &Program, (stage, source): (Stage, &str), options: &SpirvOptions) -> Vec<u32> {
+    let words = program.spirv(stage, options).unwrap_or_else(|log| panic!("{log}"));
     super::generated::assert_valid(&words, source);
     words
 }

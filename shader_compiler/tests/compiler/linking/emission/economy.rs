@@ -40,6 +40,26 @@ fn an_operation_is_relaxed_only_if_all_its_operands_are() {
     }
 }
 
+#[test]
+fn half_floats_are_for_relaxed_arithmetic_on_texels() {
+    let narrowed = |statement: &str| {
+        let source = format!(
+            "in mediump vec4 m; uniform lowp sampler2D low; uniform highp sampler2D high;
+            void main() {{ mediump vec4 t = texture(low, m.xy); {statement}; }}"
+        );
+        assert!(!fragment(&source, |_| {}).contains("Float16"));
+        let text = fragment(&source, |options| options.half_floats = true);
+        let instructions = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        let narrow = instructions.filter(|words| words.get(3) == Some(&"%v4half") && words[2] != "OpFConvert");
+        let opcodes = narrow.map(|words| words[2]).collect::<Vec<_>>().join(" ");
+        assert_eq!(text.contains("Float16"), !opcodes.is_empty());
+        opcodes
+    };
+    assert_eq!(narrowed("color = t * t + texture(high, m.xy)"), "OpFMul");
+    assert_eq!(narrowed("color = max(t * m.x, 0.5) - texture(low, m.zw)"), "OpVectorTimesScalar OpExtInst OpFSub");
+    assert_eq!(narrowed("color = t * m + vec4(t.xyz * t.zyx, t.w + t.x)"), "");
+}
+
 /// How many zeroes of arrays a module has.
 fn zeroed_arrays(text: &str) -> usize {
     text.matches("OpConstantNull %_arr").count()
