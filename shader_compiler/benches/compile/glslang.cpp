@@ -1,15 +1,13 @@
-// Prints the least processor time, in microseconds, that glslang takes to turn standard input into unoptimized SPIR-V.
-// The first argument is the stage. Taking the least of many runs leaves out start-up and the tables of built-ins.
+// Prints the mean processor time, in microseconds, that glslang takes to turn standard input into unoptimized SPIR-V.
+// The first argument is the stage. A first run is not timed, which leaves out start-up and the tables of built-ins.
 
 #include <glslang/Public/ResourceLimits.h>
 #include <glslang/Public/ShaderLang.h>
 #include <glslang/SPIRV/GlslangToSpv.h>
 
-#include <algorithm>
 #include <ctime>
 #include <iostream>
 #include <iterator>
-#include <limits>
 #include <string>
 #include <vector>
 
@@ -37,11 +35,8 @@ int main(int count, char **arguments) {
     const std::string source(std::istreambuf_iterator<char>(std::cin), {});
     glslang::InitializeProcess();
     if (!translate(source.c_str(), stage)) return 1;
-    std::clock_t least = std::numeric_limits<std::clock_t>::max();
-    for (const std::clock_t end = std::clock() + CLOCKS_PER_SEC / 10; std::clock() < end;) {
-        const std::clock_t start = std::clock();
-        translate(source.c_str(), stage);
-        least = std::min(least, std::clock() - start);
-    }
-    std::cout << 1e6 * least / CLOCKS_PER_SEC;
+    const std::clock_t start = std::clock();
+    int runs = 0;
+    for (; std::clock() - start < CLOCKS_PER_SEC / 20; runs++) translate(source.c_str(), stage);
+    std::cout << 1e6 * (std::clock() - start) / CLOCKS_PER_SEC / runs;
 }

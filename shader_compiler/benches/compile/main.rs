@@ -34,18 +34,19 @@ unsafe extern "C" {
     safe fn clock() -> c_long;
 }
 
-/// How many times each compiler has its turn, so that both meet the same changes in the machine's speed.
+/// How many times each compiler has its turn, so that both meet the same changes in the machine's speed. The best counts.
 const ROUNDS: usize = 5;
+/// In microseconds.
+const ROUND: c_long = 50_000;
 
-/// The least processor time of the runs that fit in a tenth of a second of it, in microseconds.
-fn least_time<T>(task: impl Fn() -> T) -> f64 {
-    let (end, mut least) = (clock() + 100_000, c_long::MAX);
-    while clock() < end {
-        let start = clock();
+/// The mean processor time of the runs that fit in a round, in microseconds. The clock is too coarse for a single run.
+fn mean_time<T>(task: impl Fn() -> T) -> f64 {
+    let (start, mut runs) = (clock(), 0);
+    while clock() - start < ROUND {
         black_box(task());
-        least = least.min(clock() - start);
+        runs += 1;
     }
-    least as f64
+    (clock() - start) as f64 / f64::from(runs)
 }
 
 fn build_glslang_timer() -> bool {
@@ -86,8 +87,8 @@ fn main() {
             let source = enlarged(source, copies);
             let (mut status, mut ours, mut theirs) = (f64::MAX, f64::MAX, has_glslang.then_some(f64::MAX));
             for _ in 0..ROUNDS {
-                status = status.min(least_time(|| linked(&source, stage)));
-                ours = ours.min(least_time(|| linked(&source, stage).spirv(stage, &SpirvOptions::default()).unwrap()));
+                status = status.min(mean_time(|| linked(&source, stage)));
+                ours = ours.min(mean_time(|| linked(&source, stage).spirv(stage, &SpirvOptions::default()).unwrap()));
                 theirs = theirs.map(|least| least.min(glslang_time(&source, stage)));
             }
             ratios.extend(theirs.map(|theirs| theirs / ours));
