@@ -1,9 +1,9 @@
 //! Holds a program's resources and its size to their limits.
 
-use super::layout::{Layout, Rules, round_up};
+use super::layout::{Layout, Rules, element_count, round_up};
 use super::stage::LinkedStage;
 use super::{Linker, Program, packing};
-use crate::tree::{BuiltinVariable, Storage};
+use crate::tree::{BuiltinVariable, Packing, Storage};
 use crate::{Diagnostics, Reflection, SpirvOptions, Stage, ValueType};
 
 /// A stage with fewer scalars than this in its expressions and variables is sure to be within what can be translated.
@@ -32,6 +32,14 @@ fn count_resources(reflection: &Reflection, stage: Stage) -> [u64; NOUNS.len()] 
     counts.map(|count| count as u64)
 }
 
+/// How many blocks a stage declares that are active even if nothing uses them (ES 3.2 §7.6).
+fn count_kept_blocks(stage: &LinkedStage, storage: Storage) -> u64 {
+    let variables = stage.declared(storage).map(|(_, global)| &global.variable);
+    let kept = variables
+        .filter(|variable| variable.block.is_some() && variable.qualifiers.layout.packing != Some(Packing::Packed));
+    kept.map(|variable| u64::from(element_count(&variable.ty))).sum()
+}
+
 /// The scalars in the variables that each invocation has for itself.
 fn own_components(stage: &LinkedStage) -> u64 {
     let own = stage.globals.iter().filter(|global| global.active && global.variable.storage == Storage::Private);
@@ -52,8 +60,15 @@ impl Linker<'_> {
                 own.atomic_counter_buffers,
                 own.atomic_counters,
             ];
+            let kept = |storage| if self.vulkan { 0 } else { count_kept_blocks(linked, storage) };
+            let kept = [0, kept(Storage::Uniform), kept(Storage::Buffer), 0, 0, 0];
             for (index, noun) in NOUNS.into_iter().enumerate() {
-                self.check_limit(format_args!("the {} shader", linked.stage), counts[index], noun, most[index]);
+                self.check_limit(
+                    format_args!("the {} shader", linked.stage),
+                    counts[index].max(kept[index]),
+                    noun,
+                    most[index],
+                );
                 totals[index] += counts[index];
             }
             self.check_uniform_vectors(linked.stage, own.uniform_vectors);

@@ -60,6 +60,22 @@ impl Linker<'_> {
             Stage::Fragment => self.assign_outputs(stage),
             _ => {}
         }
+        if stage.stage < Stage::Fragment {
+            self.check_output_aliasing(stage);
+        }
+    }
+
+    /// Outputs must not alias even if nothing reads them, and so they never get a slot (ES 3.20 §4.4.2).
+    fn check_output_aliasing(&mut self, stage: &LinkedStage) {
+        for of_patch in [false, true] {
+            let requests = stage.declared(Storage::Output).filter_map(|(global, Global { variable, .. })| {
+                let (qualifiers, count) = (&variable.qualifiers, location_count(stage.vertex_type(variable)));
+                let is_plain = variable.block.is_none() && qualifiers.layout.component.is_none();
+                let location = qualifiers.layout.location.filter(|_| is_plain && qualifiers.patch == of_patch)?;
+                Some(Request { global, count, location: Some(location) })
+            });
+            self.check_overlaps(stage, &requests.collect::<Vec<_>>());
+        }
     }
 
     fn assign_attributes(&mut self, stage: &mut LinkedStage) {

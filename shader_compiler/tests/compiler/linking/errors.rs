@@ -213,3 +213,11 @@ fn shaders_of_one_stage_must_agree() {
     assert_says(link_two("uniform float g; void main() {}", "float g;"), "storage qualifier of 'g'");
     assert_says(link_two("float a[]; void main() { a[3]; }", "float a[2];"), "'float[4]' in one shader");
 }
+
+#[test]
+fn what_nothing_uses_can_still_fail_the_link() {
+    assert_fails("layout(std140) uniform B { float f; } idle[15];", "", "15 uniform blocks");
+    program("layout(packed) uniform B { float f; } idle[15];", "");
+    let vertex = "#version 310 es\nlayout(location = 1) out mat2 a; layout(location = 2) out vec4 b;";
+    assert_fails(vertex, "#version 310 es", "'a' and 'b' share location 2");
+}
