@@ -129,6 +129,14 @@ pub(super) fn join(
         return differ("layout");
     }
     if same_stage {
+        // Only a built-in variable can be used without the declaration that qualifies it.
+        let (first, second, is_declared) = (&joined.qualifiers, &other.qualifiers, !other.name.starts_with("gl_"));
+        if is_declared && first.invariant != second.invariant {
+            return differ("invariance");
+        }
+        if is_declared && first.sampling != second.sampling {
+            return differ("interpolation");
+        }
         joined.qualifiers.invariant |= other.qualifiers.invariant;
         joined.qualifiers.interpolation = joined.qualifiers.interpolation.or(other.qualifiers.interpolation);
         joined.qualifiers.sampling = joined.qualifiers.sampling.or(other.qualifiers.sampling);
