@@ -142,6 +142,11 @@ def draw(driver: str, paths: list[pathlib.Path]) -> None:
     renderer = context.gl.glGetString(renderer_name).decode()
     if not re.search(RENDERERS[driver], renderer):
         sys.exit(f"{driver} was asked for, and {renderer} answered")
+    if driver == "Tachylite":
+        # Pipelines that are built ahead, on other threads, would print their statistics among those of the draw's.
+        find = ctypes.CDLL("libEGL.so.1").eglGetProcAddress
+        find.restype = ctypes.c_void_p
+        ctypes.CFUNCTYPE(None, ctypes.c_uint)(find(b"glMaxShaderCompilerThreadsKHR"))(0)
     for path in paths:
         print(f"\n{MARK}{path.name}", file=sys.stderr, flush=True)
         context.prepare(path)
