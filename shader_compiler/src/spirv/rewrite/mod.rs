@@ -8,6 +8,7 @@ mod halves;
 mod instructions;
 mod markers;
 mod notes;
+mod nulls;
 mod specialization;
 mod sweep;
 mod types;
@@ -29,5 +30,6 @@ pub(super) fn apply(module: &mut Module, plan: &Plan) -> Result<(), Surprise> {
     }
     entry_point::declare(module, plan)?;
     sweep::remove_unused(module);
+    nulls::spell_out(module);
     Ok(())
 }

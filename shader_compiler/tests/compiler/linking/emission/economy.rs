@@ -62,7 +62,7 @@ fn half_floats_are_for_relaxed_arithmetic_on_texels() {
 
 /// How many zeroes of arrays a module has.
 fn zeroed_arrays(text: &str) -> usize {
-    text.matches("OpConstantNull %_arr").count()
+    text.matches("OpConstantComposite %_arr").count()
 }
 
 #[test]

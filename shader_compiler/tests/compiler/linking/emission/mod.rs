@@ -290,3 +290,21 @@ fn glsl_for_vulkan_says_itself_what_is_captured() {
     assert_has(&text, &["%gl_Position XfbBuffer 0", "%gl_Position XfbStride 20", "%gl_Position Offset 4"]);
     assert!(!text.contains("%idle Xfb"), "{text}");
 }
+
+#[test]
+fn the_optimizer_of_spirv_tools_survives_stores_into_zeroed_arrays() {
+    let mut options = SpirvOptions::default();
+    options.zero_variables = true;
+    for source in [
+        "out lowp vec4 c[3]; void main() { c[0] = c[1] = c[2] = vec4(0.2); }",
+        "out lowp vec4 c[3]; void main() { c[0].x = c[1].y = 0.2; }",
+        "out vec4 c; vec4 a[200]; void main() { a[0] = a[1] = vec4(0.2); a[5].y = 1.0; c = a[0] + a[5]; }",
+        "out vec4 c; void main() { vec4 a[200]; a[0] = a[1] = vec4(0.2); c = a[0] + a[5]; }",
+        "out vec4 c; float a[200]; void main() { a[0] = a[1] = 0.2; c = vec4(a[0] + a[5]); }",
+        "out vec4 c; lowp mat2 a[3]; void main() { a[0] = mat2(0.2); a[1][1] = vec2(1); c = vec4(a[0] + a[1]); }",
+    ] {
+        let words = alone(Stage::Fragment, source).spirv(Stage::Fragment, &options).unwrap();
+        validate(&words).unwrap_or_else(|log| panic!("{source}\n{log}"));
+        spirv_tool("spirv-opt", &["-O", "-o", "/dev/null"], &words).unwrap_or_else(|log| panic!("{source}\n{log}"));
+    }
+}
