@@ -50,6 +50,7 @@ struct Options {
     list: bool,
     #[command(flatten)]
     runner: Runner,
+    /// Runs a workload, or a whole group for a profiler, in this process
     #[arg(long, hide = true)]
     client: Option<String>,
     #[arg(long, hide = true, default_value_t = 1)]
@@ -68,7 +69,7 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     if let Some(name) = &options.client {
-        return client::run(select(std::slice::from_ref(name))?[0], options.scale, options.runner.pace);
+        return client::run(&select(std::slice::from_ref(name))?, options.scale, options.runner.pace);
     }
     let workloads = select(&options.workloads)?;
     if options.list {

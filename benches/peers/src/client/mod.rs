@@ -84,17 +84,19 @@ impl Client {
     }
 }
 
-/// Runs a workload and prints its sample. That comes before the teardown, in which some drivers crash.
-pub fn run(workload: &Workload, scale: usize, pace: Pace) -> Result<()> {
+/// Runs workloads and prints their samples. Each comes before the teardown, in which some drivers crash.
+pub fn run(workloads: &[&Workload], scale: usize, pace: Pace) -> Result<()> {
     let client = Client::open(scale, pace)?;
-    client.in_new_context(|| {
-        let peak = || peak_memory().ok_or("cannot read the peak memory");
-        let (before, sample, after) = (peak()?, (workload.body)(&client)?, peak()?);
-        let sample = sample.with(Metric::PeakMemory, after).with(Metric::AddedMemory, after - before);
-        let renderer = unsafe { CStr::from_ptr(gl::GetString(gl::RENDERER).cast()) }.to_string_lossy();
-        println!("{}", json!({ "renderer": renderer, "sample": sample.to_json() }));
-        // The teardown takes time, and is needed only to save a disk cache.
-        if workload.has_warm_cache { Ok(()) } else { unsafe { libc::_exit(0) } }
-    })?;
+    for workload in workloads {
+        client.in_new_context(|| {
+            let peak = || peak_memory().ok_or("cannot read the peak memory");
+            let (before, sample, after) = (peak()?, (workload.body)(&client)?, peak()?);
+            let sample = sample.with(Metric::PeakMemory, after).with(Metric::AddedMemory, after - before);
+            let renderer = unsafe { CStr::from_ptr(gl::GetString(gl::RENDERER).cast()) }.to_string_lossy();
+            println!("{}", json!({ "renderer": renderer, "sample": sample.to_json() }));
+            // The teardown takes time, and is needed only to save a disk cache.
+            if workloads.len() > 1 || workload.has_warm_cache { Ok(()) } else { unsafe { libc::_exit(0) } }
+        })?;
+    }
     Ok(client.egl.terminate(client.display)?)
 }
