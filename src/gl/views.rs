@@ -113,6 +113,12 @@ impl<V: View> Views<V> {
         self.entries.iter_mut().flatten().map(|entry| &mut entry.view)
     }
 
+    /// The views in so many places from `next` on. That moves past them, or back to the start.
+    pub fn in_turn(&self, next: &mut usize, count: usize) -> impl Iterator<Item = &V> + use<'_, V> {
+        let first = mem::replace(next, if *next + count < self.entries.len() { *next + count } else { 0 });
+        self.entries[first..].iter().take(count).flatten().map(|entry| &entry.view)
+    }
+
     /// How many binding points hold a view.
     pub fn bindings(&self, id: ViewId) -> u32 {
         self.entry(id).bindings

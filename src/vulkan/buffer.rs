@@ -10,7 +10,7 @@ use std::{
 };
 
 use super::{
-    Device, Features, Result,
+    Device, Features, Result, Serial,
     external::{Outside, Resident},
     memory::{Backing, BufferRange},
     usage::{Resource, Usage},
@@ -130,6 +130,11 @@ impl Buffer {
     #[inline]
     pub fn is_idle(&self) -> bool {
         self.usage.users.are_done(&self.device.progress)
+    }
+
+    /// The newest submitted batch that uses the buffer.
+    pub fn last_use(&self) -> Serial {
+        self.usage.users.last()
     }
 
     /// Whether the host can read the buffer now, with no copy and no wait.

@@ -15,6 +15,9 @@ use super::{Buffer, BufferMemory, Device, Image, ImageDescription, Result};
 
 /// The most that is kept of buffers, and again of images.
 const KEPT_SPARE_BYTES: usize = 16 << 20;
+/// While large buffers keep coming back, as the frames of a video do, there is room for this many more of them.
+const LARGE_BUFFERS_KEPT: usize = 4;
+const LARGEST_KEPT_BYTES: usize = 128 << 20;
 const KEPT_DESCRIPTIONS: usize = 256;
 /// What an image costs beside its memory, roughly.
 const IMAGE_OVERHEAD_BYTES: usize = 1 << 10;
@@ -51,6 +54,9 @@ impl AllSpares {
 pub(super) struct SpareBuffers {
     queues: [[VecDeque<Arc<Buffer>>; 32]; BufferMemory::COUNT],
     bytes: usize,
+    /// The largest buffer that was given since the last `age`, and the largest that was given twice.
+    largest_given: usize,
+    largest_recurring: usize,
     /// Whether each buffer must be a Vulkan buffer of its own size, since robust access may read anywhere in that.
     pub isolates: bool,
 }
@@ -82,14 +88,30 @@ impl SpareBuffers {
 
     pub fn give(&mut self, buffer: Arc<Buffer>) {
         let capacity = buffer.range.capacity;
-        if self.bytes + capacity > KEPT_SPARE_BYTES {
+        if capacity <= LARGEST_KEPT_BYTES {
+            self.largest_recurring = self.largest_recurring.max(capacity.min(self.largest_given));
+            self.largest_given = self.largest_given.max(capacity);
+        }
+        if self.bytes + capacity > self.room() {
             self.free_idle();
         }
-        if self.bytes + capacity <= KEPT_SPARE_BYTES
+        if self.bytes + capacity <= self.room()
             && let Some(queue) = self.queue(capacity, buffer.memory)
         {
             queue.push_back(buffer);
             self.bytes += capacity;
+        }
+    }
+
+    fn room(&self) -> usize {
+        KEPT_SPARE_BYTES.max(LARGE_BUFFERS_KEPT * self.largest_recurring)
+    }
+
+    /// Call now and then, to free large buffers that have stopped coming back.
+    pub fn age(&mut self) {
+        self.largest_recurring = self.largest_recurring.min(std::mem::take(&mut self.largest_given));
+        if self.bytes > self.room() {
+            self.free_idle();
         }
     }
 

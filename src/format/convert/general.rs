@@ -11,11 +11,13 @@ const SHARED_EXPONENT_OFFSET: i32 = 15 + 9;
 
 pub fn convert_row(source: &[u8], from: Format, destination: &mut [u8], to: Format) {
     let texels = source.chunks_exact(from.block_bytes()).zip(destination.chunks_exact_mut(to.block_bytes()));
+    // An upload's destination is uncached memory, which is very slow to read.
+    let keeps_aspect = (to.has_depth() && !from.has_depth()) || (to.has_stencil() && !from.has_stencil());
     for (source, destination) in texels {
         let texel = if to.is_color() {
             pack_color(to, unpack_color(from, load(source)))
         } else {
-            merge_depth_stencil(from, load(source), to, load(destination))
+            merge_depth_stencil(from, load(source), to, if keeps_aspect { load(destination) } else { 0 })
         };
         destination.copy_from_slice(&texel.to_le_bytes()[..destination.len()]);
     }

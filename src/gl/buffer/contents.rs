@@ -9,7 +9,7 @@ use super::{
 use crate::{
     gl::{Dirty, GlError, GlResult, ensure, guard::BufferKind, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::{self, BufferMemory, BufferSpan, Recorder},
+    vulkan::{self, BufferMemory, BufferSpan, Recorder, Serial},
 };
 
 /// A wait for the GPU costs about as much as a copy of this many bytes.
@@ -44,6 +44,10 @@ pub struct Buffer {
     pub is_device_output: bool,
     /// Whether a write has come after a draw that derived something from it.
     pub is_edited: bool,
+    /// Whether it has ever been mapped, or read by the host.
+    pub(super) is_used_by_host: bool,
+    /// A batch that is no older than its last write. `None` if it has been written since the last look.
+    pub(super) quiet_since: Option<Serial>,
     /// All the bytes of the storage, so that reads do not wait, and mappings do not copy.
     pub(super) host_copy: Option<Vec<u8>>,
     /// What the lack of that copy has cost since the last was dropped, in bytes. It is made when this reaches its size.
@@ -62,6 +66,8 @@ impl Default for Buffer {
             is_shader_output: false,
             is_device_output: false,
             is_edited: false,
+            is_used_by_host: false,
+            quiet_since: None,
             host_copy: None,
             spent_bytes: 0,
             derivations: Derivations::default(),
@@ -144,6 +150,7 @@ impl Buffer {
     /// Notes a write. Returns whether draws must look at the buffer again.
     #[inline]
     pub(super) fn outdate(&mut self, bytes: Range<usize>) -> bool {
+        self.quiet_since = None;
         let has_derivations = !self.derivations.is_empty();
         if has_derivations {
             self.is_edited = true;
@@ -154,7 +161,7 @@ impl Buffer {
 
     pub(super) fn replace_storage(&mut self, recorder: &mut Recorder, storage: Option<Arc<vulkan::Buffer>>) {
         self.forget_contents();
-        (self.is_device_output, self.is_edited) = (false, false);
+        (self.is_device_output, self.is_edited, self.quiet_since) = (false, false, None);
         let is_same = self.storage.as_ref().map(Arc::as_ptr) == storage.as_ref().map(Arc::as_ptr);
         if let Some(old) = std::mem::replace(&mut self.storage, storage).filter(|_| !is_same) {
             recorder.recycle_buffer(old);
@@ -198,6 +205,7 @@ impl Buffer {
         range: Range<usize>,
         read: impl FnOnce(&mut Recorder, &[u8]) -> R,
     ) -> GlResult<R> {
+        self.is_used_by_host = true;
         let Some(storage) = &self.storage else { return Ok(read(recorder, &[])) };
         if storage.address().is_some() && self.host_copy.is_none() {
             return Ok(recorder.read_buffer(storage, range, read)?);

@@ -10,7 +10,7 @@ use super::{Buffer, BufferTarget, bound, contents::try_copy};
 use crate::{
     gl::{Context, Dirty, GlResult, Output, ensure, invalid_enum, invalid_operation, invalid_value},
     registry::gl,
-    vulkan::Recorder,
+    vulkan::{BufferMemory, Recorder},
 };
 
 const INVALIDATE_BITS: u32 = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT;
@@ -38,6 +38,7 @@ impl Mapping {
 impl Buffer {
     fn map(&mut self, recorder: &mut Recorder, range: Range<usize>, access: u32) -> GlResult<usize> {
         let has = |bits| access & bits != 0;
+        self.is_used_by_host = true;
         let mut mapping = Mapping { range: range.clone(), access, address: 0, copy: None, has_host_copy: false };
         if let Some(start) = self.direct_address(recorder, &range, access)? {
             if has(gl::MAP_WRITE_BIT) {
@@ -85,9 +86,14 @@ impl Buffer {
         access: u32,
     ) -> GlResult<Option<usize>> {
         let has = |bits| access & bits != 0;
-        let Some(storage) = self.storage().filter(|storage| storage.address().is_some()) else { return Ok(None) };
-        let is_whole = range.len() == storage.size();
+        let is_whole = range.len() == self.size();
         let discards_all = has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && is_whole);
+        if discards_all && self.memory() == BufferMemory::Host && self.storage().is_some_and(|old| old.address().is_none()) {
+            // It had settled in the GPU's memory, and is changing after all.
+            let fresh = recorder.create_buffer(self.size(), BufferMemory::Host, None)?;
+            self.replace_storage(recorder, Some(fresh));
+        }
+        let Some(storage) = self.storage().filter(|storage| storage.address().is_some()) else { return Ok(None) };
         if self.host_copy.is_some() && !discards_all && !has(gl::MAP_PERSISTENT_BIT_EXT) {
             return Ok(None);
         } else if storage.is_idle() || (has(gl::MAP_WRITE_BIT) && storage.is_host_writable(range.start)) {

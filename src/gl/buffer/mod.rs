@@ -4,6 +4,7 @@ mod contents;
 mod data;
 mod derived;
 mod mapping;
+mod settling;
 mod view;
 
 use std::sync::Arc;
@@ -79,6 +80,7 @@ pub struct State {
     pub views: Views<BufferView>,
     /// In a share group, only a context that draws keeps views of buffers that it does not bind.
     has_drawn: bool,
+    settling: settling::Settling,
 }
 
 impl State {
@@ -91,6 +93,7 @@ impl State {
             counters: points(limits.max_atomic_counter_buffer_bindings),
             views: Views::default(),
             has_drawn: false,
+            settling: Default::default(),
         }
     }
 

@@ -118,6 +118,7 @@ impl Context {
                     self.recorder.set_draw_id(self.draws.draw_id);
                 }
                 self.buffers.begin_drawing(&self.shared.buffers);
+                self.settle_buffers()?;
                 return Ok(Dirty::all());
             }
         }

@@ -60,7 +60,7 @@ impl Recorder {
         Ok(buffer)
     }
 
-    /// A buffer for a shader to fill. What that leaves out is left from an earlier use.
+    /// A buffer in the GPU's own memory, for the GPU to fill. What that leaves out is left from an earlier use.
     pub fn create_buffer_to_fill(&mut self, size: usize) -> Result<Arc<Buffer>> {
         self.take_buffer(size, BufferMemory::Device.on(&self.device))
     }

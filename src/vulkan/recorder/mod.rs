@@ -59,6 +59,8 @@ const SUBMISSION_BYTES: usize = 128 << 10;
 const BYTES_IN_FLIGHT: usize = 8 * (BATCH_BYTES + SUBMISSION_BYTES);
 /// How many frames that no window paces may be unfinished.
 const FRAMES_IN_FLIGHT: usize = 8;
+/// Spare buffers grow older each time that this many batches have been submitted.
+const AGING_SERIALS: Serial = 64;
 
 pub struct Recorder {
     batch: Batch,
@@ -125,6 +127,11 @@ impl Recorder {
         &self.device.capabilities
     }
 
+    /// That of this context's last batch.
+    pub fn last_serial(&self) -> Serial {
+        self.last_serial
+    }
+
     /// Submits what is recorded. The serial covers it, and all earlier work of this context.
     #[inline(never)]
     pub fn flush(&mut self) -> Result<Serial> {
@@ -169,7 +176,9 @@ impl Recorder {
         for group in self.groups.clone() {
             self.mark(Marker::PushGroup(group));
         }
-        self.last_serial = submitted?;
+        if mem::replace(&mut self.last_serial, submitted?) / AGING_SERIALS != self.last_serial / AGING_SERIALS {
+            self.spares.lock().buffers.age();
+        }
         receipt.map_or(Ok(()), |receipt| self.complete_exchange(receipt))?;
         self.throttle(used.min(BATCH_BYTES) + SUBMISSION_BYTES)?;
         Ok(self.last_serial)

@@ -161,3 +161,50 @@ fn a_uniform_buffer_that_is_rewritten_for_each_draw() {
         }
     });
 }
+
+#[test]
+fn large_frames_of_video_reuse_their_staging_memory_and_give_it_back() {
+    with_fault_layer(&[], |control| {
+        let (_gl, side) = (TestContext::es3(), 2304);
+        let (_, texels) = (bind_new_texture(side, RED), vec![GREEN; (side * side) as usize]);
+        let upload = || unsafe {
+            glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, side, side, GL_RGBA, GL_UNSIGNED_BYTE, texels.as_ptr().cast())
+        };
+        (0..2).for_each(|_| _ = (upload(), glFinish()));
+        let while_playing = control.live_bytes.load(SeqCst);
+        let gate = control.submissions.close();
+        upload();
+        assert_eq!(control.live_bytes.load(SeqCst), while_playing);
+        drop(gate);
+        for _ in 0..200 {
+            glClear(GL_COLOR_BUFFER_BIT);
+            glFinish();
+        }
+        assert!(control.live_bytes.load(SeqCst) <= while_playing - size_of_val(&*texels) as i64);
+    });
+}
+
+#[test]
+fn a_dynamic_buffer_that_stops_changing_moves_to_a_discrete_gpus_memory() {
+    const LARGE: usize = 40 << 20;
+    with_fault_layer(&[], |control| {
+        control.pose_as(Hardware { heap_bytes: Some([1 << 30, 256 << 20, 1 << 30]), ..Hardware::REAL });
+        let gl = TestContext::es3();
+        use_green_program(&gl);
+        bind_new_buffer(GL_ARRAY_BUFFER, &vec![0; LARGE], GL_DYNAMIC_DRAW);
+        point_at(GL_FLOAT, 0, 0);
+        let is_on_device_after_frames = |change: fn()| {
+            for _ in 0..100 {
+                gl.clear(RED);
+                change();
+                gl.draw();
+                gl.assert_pixels(|_, _| GREEN);
+            }
+            control.bytes_in(Heap::Device) >= LARGE as u64
+        };
+        assert!(!is_on_device_after_frames(|| write(GL_ARRAY_BUFFER, 0, &CORNERS)));
+        assert!(is_on_device_after_frames(|| ()));
+        is_on_device_after_frames(|| write_mapped(24, 0, GL_MAP_INVALIDATE_BUFFER_BIT));
+        assert!(control.bytes_in(Heap::System) >= LARGE as u64);
+    });
+}
