@@ -35,6 +35,13 @@ impl BufferMemory {
     }
 }
 
+/// The barrier epochs in which a transfer or a dispatch last read a buffer, and in which anything last wrote it.
+#[derive(Default)]
+pub(super) struct Epochs {
+    pub read: AtomicU64,
+    pub write: AtomicU64,
+}
+
 pub struct Buffer {
     pub(super) range: BufferRange,
     pub(super) usage: Usage,
@@ -44,9 +51,7 @@ pub struct Buffer {
     pub(super) written_end: AtomicUsize,
     /// Whether the program holds the buffer's address for good, so that it can't move.
     pub(super) is_pinned: AtomicBool,
-    /// The barrier epochs in which a transfer last read it, and in which anything last wrote it.
-    pub(super) read_epoch: AtomicU64,
-    pub(super) write_epoch: AtomicU64,
+    epochs: Epochs,
     /// `None` only while it is dropped.
     backing: Option<Backing>,
     device: Arc<Device>,
@@ -83,6 +88,12 @@ impl Buffer {
         if let Some(Backing::Track(track)) = &self.backing { Some(track) } else { None }
     }
 
+    /// The buffers of one track overlap, so barriers take them for one.
+    #[inline]
+    pub(super) fn epochs(&self) -> &Epochs {
+        self.track().map_or(&self.epochs, |track| &track.epochs)
+    }
+
     /// Whether it is in the memory that a new buffer would get for `memory`.
     pub fn is_in(&self, memory: BufferMemory) -> bool {
         self.memory == memory.on(&self.device)
@@ -107,8 +118,7 @@ impl Buffer {
             memory,
             written_end: AtomicUsize::new(0),
             is_pinned: AtomicBool::new(false),
-            read_epoch: AtomicU64::new(0),
-            write_epoch: AtomicU64::new(0),
+            epochs: Epochs::default(),
             backing: Some(backing),
             device: Arc::clone(device),
         })

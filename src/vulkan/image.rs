@@ -84,6 +84,8 @@ pub(super) struct LevelState {
     /// The last write, or all the reads since.
     pub last_access: Scope,
     pub is_defined: bool,
+    /// The place of its last barrier among those that were recorded with it. Another may be there now.
+    pub barrier: u32,
     /// Of a shared image: whether the batch that is visiting it has written the level.
     pub is_written: bool,
 }

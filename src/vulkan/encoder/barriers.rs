@@ -61,10 +61,13 @@ impl<'a> Barriers<'a> {
         };
         if is_another_read && last.contains(scope) {
             // The level is visible to these stages already.
-        } else if let Some(pending) = self.images.iter_mut().filter(|_| !scope.writes.is_empty()).find(is_same_level) {
+        } else if let Some(pending) =
+            self.images.get_mut(state.barrier as usize).filter(|it| !scope.writes.is_empty() && is_same_level(it))
+        {
             pending.dst_stage_mask |= scope.stages;
             pending.dst_access_mask |= scope.reads | scope.writes;
         } else {
+            state.barrier = self.images.len() as u32;
             self.images.push(
                 vk::ImageMemoryBarrier2::default()
                     .image(image.raw)
@@ -89,14 +92,14 @@ impl<'a> Barriers<'a> {
         {
             self.order_buffers(Scope::default(), destination.is_some());
         }
-        source.inspect(|buffer| buffer.read_epoch.store(self.epoch, Relaxed));
+        source.inspect(|buffer| buffer.epochs().read.store(self.epoch, Relaxed));
         destination.inspect(|buffer| self.note_write(buffer, Access::TransferWrite.into()));
     }
 
     /// Whether a use of a buffer must wait for one that no barrier has followed.
     fn conflicts(&self, buffer: &Buffer, writes: bool) -> bool {
-        let was_read = || buffer.read_epoch.load(Relaxed) == self.epoch || !self.readers.is_empty();
-        buffer.write_epoch.load(Relaxed) == self.epoch || (writes && was_read())
+        let was_read = || buffer.epochs().read.load(Relaxed) == self.epoch || !self.readers.is_empty();
+        buffer.epochs().write.load(Relaxed) == self.epoch || (writes && was_read())
     }
 
     /// Readies all the buffers of a dispatch, each with whether it is written.
@@ -112,7 +115,7 @@ impl<'a> Barriers<'a> {
         for (buffer, is_written) in buffers {
             match is_written {
                 true => self.note_write(buffer, stores),
-                false => buffer.read_epoch.store(self.epoch, Relaxed),
+                false => buffer.epochs().read.store(self.epoch, Relaxed),
             }
         }
     }
@@ -128,7 +131,7 @@ impl<'a> Barriers<'a> {
     }
 
     fn note_write(&mut self, buffer: &Buffer, scope: Scope) {
-        buffer.write_epoch.store(self.epoch, Relaxed);
+        buffer.epochs().write.store(self.epoch, Relaxed);
         self.writes = self.writes | scope;
         self.visible = Some(Scope::default());
     }

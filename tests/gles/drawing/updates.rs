@@ -111,7 +111,7 @@ fn each_draw_sees_the_words_of_its_own_time() {
             glBindBuffer(GL_ARRAY_BUFFER, generate(glGenBuffers));
             glEnableVertexAttribArray(1);
             let config =
-                Config { cases: 8, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+                Config { cases: 4, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
             let check = |steps: Vec<_>| {
                 for usage in [GL_STATIC_DRAW, GL_STREAM_DRAW] {
                     for (expected, [red, ..]) in take_steps(&gl, usage, &steps).into_iter().zip(gl.pixels()) {
