@@ -116,10 +116,15 @@ impl State {
     #[inline]
     pub fn record(&self, recorder: &mut Recorder) {
         recorder.set_blend(self.first);
-        let others = self.separate.iter().flat_map(|separate| (0..).zip(separate.iter()));
-        others
-            .filter(|(_, blend)| **blend != self.first)
-            .for_each(|(slot, &blend)| recorder.set_target_blend(slot, blend));
+        if let Some(separate) = &self.separate {
+            self.record_others(separate, recorder);
+        }
+    }
+
+    #[cold]
+    fn record_others(&self, all: &[Blend; MAX_COLOR_TARGETS], recorder: &mut Recorder) {
+        let others = (0..).zip(all).filter(|(_, blend)| **blend != self.first);
+        others.for_each(|(slot, &blend)| recorder.set_target_blend(slot, blend));
     }
 
     /// Whether clamping would change the constant color.
@@ -134,7 +139,7 @@ impl State {
     }
 
     /// Whether any draw buffer blends with the fragment shader's second color.
-    #[inline]
+    #[inline(always)]
     pub fn is_dual_source(&self) -> bool {
         let is_dual = |blend: &Blend| {
             let Blend { enabled, color, alpha, .. } = *blend;

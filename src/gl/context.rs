@@ -16,7 +16,7 @@ use crate::{
 
 bitflags::bitflags! {
     /// What the next draw must validate and record again. A command that changes nothing sets none.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Dirty: u32 {
         /// The draw framebuffer's binding, attachments or draw buffers, or the image behind any attachment.
         const FRAMEBUFFER = 1 << 0;

@@ -18,7 +18,7 @@ pub trait GlEnum: Copy {
 macro_rules! gl_values {
     ($name:ty, $what:literal { $($variant:ident = $constant:ident),+ $(,)? }) => {
         impl $crate::gl::GlEnum for $name {
-            #[inline]
+            #[inline(always)]
             fn from_gl(value: u32) -> $crate::gl::GlResult<Self> {
                 match value {
                     $($crate::registry::gl::$constant => Ok(Self::$variant),)+

@@ -65,6 +65,8 @@ pub struct Attribute {
     relative_offset: u32,
     /// As `glVertexAttribPointer` last gave it.
     pointer: usize,
+    /// Whether it is as that command left it, with a binding point to itself.
+    is_plain: bool,
 }
 
 impl Attribute {
@@ -128,6 +130,7 @@ impl Attribute {
             binding: index as u8,
             relative_offset: 0,
             pointer: 0,
+            is_plain: false,
         }
     }
 
@@ -178,12 +181,12 @@ impl VertexArray {
     }
 
     /// Gives some attributes, one bit each, what their binding points now hold.
-    #[inline(always)]
     pub fn follow_bindings(&mut self, attributes: u16, capabilities: &Capabilities) {
         for location in locations(attributes) {
             let attribute = &mut self.attributes[location];
             let VertexBinding { buffer, offset, stride, divisor, .. } = self.bindings[usize::from(attribute.binding)];
             (attribute.buffer, attribute.address) = (buffer, offset.saturating_add(attribute.relative_offset as usize));
+            attribute.is_plain = false;
             if (attribute.stride, attribute.divisor) != (stride, divisor) || attribute.native.is_none() {
                 (attribute.stride, attribute.divisor) = (stride, divisor);
                 attribute.find_native(capabilities);
@@ -351,7 +354,6 @@ impl Context {
     }
 
     /// Has the attributes that a binding point feeds follow a change.
-    #[inline(always)]
     fn follow_binding(&mut self, binding: usize) -> GlResult {
         let array = &mut *self.vertex_arrays.bound;
         array.follow_bindings(array.bindings[binding].attributes, self.recorder.capabilities());
@@ -455,28 +457,39 @@ impl Context {
     /// Programs mostly change only the buffer and the address, and then the rest is not looked at again.
     #[inline(always)]
     fn set_array(&mut self, index: usize, given: Given, address: usize) -> GlResult {
-        let array = &mut *self.vertex_arrays.bound;
+        let (array, buffer) = (&mut *self.vertex_arrays.bound, self.buffers.binding(BufferTarget::Array));
         let attribute = &mut array.attributes[attribute_index(index)?];
-        let buffer = self.buffers.binding(BufferTarget::Array);
-        let is_same = attribute.given == given;
-        let format = if is_same { attribute.format } else { given.format()? };
+        if !attribute.is_plain || attribute.given != given || (buffer.is_none() && array.name != 0) {
+            return self.set_other_array(index, given, address);
+        }
+        let binding = &mut array.bindings[index];
+        if self.buffers.views.bind(&mut binding.buffer, buffer) || binding.offset != address {
+            (binding.offset, attribute.pointer, attribute.address, attribute.buffer) =
+                (address, address, address, buffer);
+            self.dirty |= Dirty::VERTICES;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn set_other_array(&mut self, index: usize, given: Given, address: usize) -> GlResult {
+        let (array, buffer) = (&mut *self.vertex_arrays.bound, self.buffers.binding(BufferTarget::Array));
+        let format = given.format()?;
         ensure(given.stride <= MAX_STRIDE || !self.api.has(Provider::ES_VERSION_3_1), LONG_STRIDE)?;
         let is_allowed = array.name == 0 || buffer.is_some() || address == 0;
         ensure(is_allowed, invalid_operation("only the default vertex array can have client arrays"))?;
 
-        if !is_same {
-            (attribute.format, attribute.given, attribute.native) = (format, given, None);
-        }
-        attribute.pointer = address;
-        let has_moved = (mem::take(&mut attribute.relative_offset) != 0) | array.connect(index, index);
-        let binding = &mut array.bindings[index];
-        let place = (address, if given.stride == 0 { format.bytes() as u32 } else { given.stride });
-        let is_other_buffer = self.buffers.views.bind(&mut binding.buffer, buffer);
-        if is_same && !has_moved && !is_other_buffer && (binding.offset, binding.stride) == place {
-            return Ok(());
-        }
-        (binding.offset, binding.stride) = place;
-        self.follow_binding(index)
+        array.connect(index, index);
+        let (attribute, binding) = (&mut array.attributes[index], &mut array.bindings[index]);
+        (attribute.format, attribute.given, attribute.native) = (format, given, None);
+        (attribute.pointer, attribute.relative_offset) = (address, 0);
+        self.buffers.views.bind(&mut binding.buffer, buffer);
+        (binding.offset, binding.stride) =
+            (address, if given.stride == 0 { format.bytes() as u32 } else { given.stride });
+        self.follow_binding(index)?;
+        let array = &mut *self.vertex_arrays.bound;
+        array.attributes[index].is_plain = array.bindings[index].attributes == 1 << index;
+        Ok(())
     }
 
     current_value_commands! {

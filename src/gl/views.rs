@@ -36,17 +36,26 @@ pub trait View {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ViewId(NonZeroU32);
 
+impl ViewId {
+    #[inline(always)]
+    fn index(self) -> usize {
+        self.0.get() as usize
+    }
+}
+
 struct Entry<V> {
     view: V,
     name: u32,
-    bindings: u32,
-    /// Whether the view stays while nothing binds it.
-    is_kept: bool,
 }
+
+/// What counts among a view's holders if it stays while nothing binds it.
+const KEPT: u32 = 1 << 31;
 
 pub struct Views<V> {
     /// The first is always vacant, so that no index is zero.
     entries: Vec<Option<Entry<V>>>,
+    /// For each entry, the number of its binding points, and perhaps `KEPT`. It goes when this is zero.
+    holders: Vec<u32>,
     vacant: Vec<ViewId>,
     by_name: Names<ViewId>,
     /// The share group's count of deletions when `by_name` last led to no deleted object.
@@ -55,13 +64,13 @@ pub struct Views<V> {
 
 impl<V> Default for Views<V> {
     fn default() -> Self {
-        Self { entries: vec![None], vacant: Vec::new(), by_name: Names::default(), deletions: 0 }
+        Self { entries: vec![None], holders: vec![0], vacant: Vec::new(), by_name: Names::default(), deletions: 0 }
     }
 }
 
 impl<V: View> Views<V> {
     /// The view that a name leads to, if the table has it.
-    #[inline]
+    #[inline(always)]
     pub fn find(&mut self, name: u32, deletions: &Deletions) -> Option<ViewId> {
         self.drop_deleted(deletions);
         self.by_name.get(name).copied()
@@ -73,9 +82,11 @@ impl<V: View> Views<V> {
     pub fn insert(&mut self, name: u32, view: V, is_kept: bool) -> ViewId {
         let id = self.vacant.pop().unwrap_or_else(|| {
             self.entries.push(None);
+            self.holders.push(0);
             ViewId(NonZeroU32::new(self.entries.len() as u32 - 1).expect("the first entry is never given out"))
         });
-        self.entries[id.0.get() as usize] = Some(Entry { view, name, bindings: 0, is_kept });
+        self.entries[id.index()] = Some(Entry { view, name });
+        self.holders[id.index()] = if is_kept { KEPT } else { 0 };
         if name != 0 {
             self.by_name.get_or_create(name, || id);
         }
@@ -84,19 +95,19 @@ impl<V: View> Views<V> {
 
     /// Makes a binding point hold `id`, and says whether that is a change. Every change of a binding point must come
     /// through here, and so must the end of whatever contains one.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, binding: &mut Option<ViewId>, id: Option<ViewId>) -> bool {
         let previous = mem::replace(binding, id);
         if previous == id {
             return false;
         }
         if let Some(id) = id {
-            self.entry_mut(id).bindings += 1;
+            self.holders[id.index()] += 1;
         }
         if let Some(previous) = previous {
-            let entry = self.entry_mut(previous);
-            entry.bindings -= 1;
-            if entry.bindings == 0 && !entry.is_kept {
+            let holders = &mut self.holders[previous.index()];
+            *holders -= 1;
+            if *holders == 0 {
                 self.vacate(previous);
             }
         }
@@ -105,8 +116,9 @@ impl<V: View> Views<V> {
 
     /// Keeps a view while nothing binds it, unless its object has been deleted.
     pub fn keep(&mut self, id: ViewId) {
-        let entry = self.entry_mut(id);
-        entry.is_kept |= !entry.view.is_deleted();
+        if !self[id].is_deleted() {
+            self.holders[id.index()] |= KEPT;
+        }
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut V> {
@@ -121,7 +133,7 @@ impl<V: View> Views<V> {
 
     /// How many binding points hold a view.
     pub fn bindings(&self, id: ViewId) -> u32 {
-        self.entry(id).bindings
+        self.holders[id.index()] & !KEPT
     }
 
     /// Tells the share group that this context has deleted the object of a name, which must already say so. Its view
@@ -145,6 +157,7 @@ impl<V: View> Views<V> {
     }
 
     #[cold]
+    #[inline(never)]
     fn catch_up(&mut self, deletions: &Deletions) {
         let recent = deletions.recent.lock();
         let count = deletions.count.load(Ordering::Acquire);
@@ -160,17 +173,17 @@ impl<V: View> Views<V> {
     fn forget_if_deleted(&mut self, name: u32) {
         let Some(id) = self.by_name.get(name).copied().filter(|&id| self[id].is_deleted()) else { return };
         self.by_name.remove(name);
-        let entry = self.entry_mut(id);
-        entry.is_kept = false;
-        if entry.bindings == 0 {
+        self.holders[id.index()] &= !KEPT;
+        if self.holders[id.index()] == 0 {
             self.vacate(id);
         }
     }
 
     #[cold]
+    #[inline(never)]
     fn vacate(&mut self, id: ViewId) {
         let name = self.entry(id).name;
-        self.entries[id.0.get() as usize] = None;
+        self.entries[id.index()] = None;
         if self.by_name.get(name) == Some(&id) {
             self.by_name.remove(name);
         }
@@ -179,12 +192,12 @@ impl<V: View> Views<V> {
 
     #[inline(always)]
     fn entry(&self, id: ViewId) -> &Entry<V> {
-        self.entries[id.0.get() as usize].as_ref().expect("a view in use is in the table")
+        self.entries[id.index()].as_ref().expect("a view in use is in the table")
     }
 
     #[inline(always)]
     fn entry_mut(&mut self, id: ViewId) -> &mut Entry<V> {
-        self.entries[id.0.get() as usize].as_mut().expect("a view in use is in the table")
+        self.entries[id.index()].as_mut().expect("a view in use is in the table")
     }
 }
 

@@ -180,7 +180,7 @@ impl Buffer {
     }
 
     /// As `write`, but adds to `dirty`, and only if draws must look at the buffer again.
-    #[inline]
+    #[inline(always)]
     pub(super) fn update(
         &mut self,
         recorder: &mut Recorder,

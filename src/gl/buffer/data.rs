@@ -101,6 +101,7 @@ impl Context {
     }
 
     /// `glBufferSubData` (ES 3.0 §2.10.2).
+    #[inline]
     pub fn buffer_sub_data(
         &mut self,
         target: BufferTarget,

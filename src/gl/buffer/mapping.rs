@@ -88,7 +88,10 @@ impl Buffer {
         let has = |bits| access & bits != 0;
         let is_whole = range.len() == self.size();
         let discards_all = has(gl::MAP_INVALIDATE_BUFFER_BIT) || (has(gl::MAP_INVALIDATE_RANGE_BIT) && is_whole);
-        if discards_all && self.memory() == BufferMemory::Host && self.storage().is_some_and(|old| old.address().is_none()) {
+        if discards_all
+            && self.memory() == BufferMemory::Host
+            && self.storage().is_some_and(|old| old.address().is_none())
+        {
             // It had settled in the GPU's memory, and is changing after all.
             let fresh = recorder.create_buffer(self.size(), BufferMemory::Host, None)?;
             self.replace_storage(recorder, Some(fresh));

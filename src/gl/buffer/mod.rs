@@ -204,10 +204,12 @@ impl Context {
     }
 
     /// The view of a name, which the caller must bind. The buffer is created if this is its first bind.
-    #[inline]
+    #[inline(always)]
     pub(super) fn buffer_to_bind(&mut self, name: u32) -> Binding {
-        let find = || self.buffers.views.find(name, &self.shared.buffers.deletions);
-        (name != 0).then(find).map(|found| found.unwrap_or_else(|| self.enter_buffer(name)))
+        match self.buffers.views.find(name, &self.shared.buffers.deletions) {
+            None if name != 0 => Some(self.enter_buffer(name)),
+            found => found,
+        }
     }
 
     #[cold]
@@ -242,9 +244,28 @@ impl Context {
         offset: isize,
         size: isize,
     ) -> GlResult {
-        if name == 0 {
-            return self.bind_buffer_base(target, index, name);
+        match target {
+            _ if name == 0 => self.bind_buffer_base(target, index, name),
+            // Programs do this before each draw, so it has code of its own.
+            IndexedTarget::Uniform => self.bind_range(IndexedTarget::Uniform, index, name, offset, size),
+            _ => self.bind_other_range(target, index, name, offset, size),
         }
+    }
+
+    #[inline(never)]
+    fn bind_other_range(
+        &mut self,
+        target: IndexedTarget,
+        index: usize,
+        name: u32,
+        offset: isize,
+        size: isize,
+    ) -> GlResult {
+        self.bind_range(target, index, name, offset, size)
+    }
+
+    #[inline(always)]
+    fn bind_range(&mut self, target: IndexedTarget, index: usize, name: u32, offset: isize, size: isize) -> GlResult {
         ensure(offset >= 0 && size > 0, invalid_value("the offset is negative, or the size is not positive"))?;
         let (offset, size) = (offset as usize, size as usize);
         let misalignment = match target {

@@ -28,7 +28,9 @@ impl Buffer {
     fn settle(&mut self, recorder: &mut Recorder) -> GlResult<bool> {
         let quiet_since = *self.quiet_since.get_or_insert(recorder.last_serial());
         let may_move = self.immutable_flags.is_none() && !self.is_device_output && !self.is_used_by_host;
-        let Some(old) = self.storage().filter(|old| may_move && old.is_in(BufferMemory::Host)) else { return Ok(false) };
+        let Some(old) = self.storage().filter(|old| may_move && old.is_in(BufferMemory::Host)) else {
+            return Ok(false);
+        };
         if old.size() < LEAST_BYTES || old.last_use() < quiet_since + QUIET_SERIALS {
             return Ok(false);
         }

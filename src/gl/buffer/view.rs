@@ -71,6 +71,12 @@ impl BufferView {
         self.copy_from(&self.object.lock());
     }
 
+    #[inline(never)]
+    fn announce(&self, changed: &Buffer) {
+        self.object.advance_generation();
+        self.copy_from(changed);
+    }
+
     fn copy_from(&self, locked: &Buffer) {
         self.generation.set(self.object.generation());
         self.storage.replace(locked.storage().cloned());
@@ -105,13 +111,12 @@ impl DerefMut for Locked<'_> {
 }
 
 impl Drop for Locked<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         let Self { view, buffer } = self;
         let has_moved = view.storage.borrow().as_ref().map(Arc::as_ptr) != buffer.storage().map(Arc::as_ptr);
         if has_moved || view.is_mapped.get() != buffer.is_mapped() {
-            view.object.advance_generation();
-            view.copy_from(buffer);
+            view.announce(buffer);
         }
     }
 }

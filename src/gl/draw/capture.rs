@@ -39,8 +39,7 @@ impl Context {
     /// and its arguments are not in a buffer.
     #[inline]
     pub(super) fn validate_primitives(&self, mode: Mode, is_plain: bool) -> GlResult {
-        let is_known_legal = self.draws.program_modes >> mode as u8 & 1 != 0;
-        let Some(program) = self.programs.current().filter(|_| !is_known_legal) else { return Ok(()) };
+        let Some(program) = self.programs.current().filter(|_| !self.is_native(mode)) else { return Ok(()) };
         let made = check_primitives(program.reflection(), mode.topology())?;
         let Some(capture) = self.active_capture() else { return Ok(()) };
         let is_strict = self.captured_vertices().is_some();

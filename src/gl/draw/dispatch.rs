@@ -69,9 +69,7 @@ impl Context {
         self.dirty = Dirty::empty();
         let Some(program) = self.programs.current() else { return Ok(()) };
         self.recorder.set_program(&program.shaders);
-        self.record_textures()?;
-        self.record_uniforms()?;
-        self.record_program_buffers(Dirty::all())
+        self.record_resources(program.reads)
     }
 
     /// `glMemoryBarrier`. The back end knows what each pass reads and writes, so the bits add nothing.

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::{
-    Call, IndexRewrite, Source, indices,
-    streams::{Conversions, Reach},
+    Call, IndexRewrite, Instances, Mode, Source, indices,
+    streams::{Conversions, Converted, Reach},
 };
 use crate::{
     gl::{
@@ -62,6 +62,28 @@ impl Geometry<'_> {
 }
 
 impl Context {
+    /// Most of these draws need nothing but copies of their client arrays.
+    #[inline(never)]
+    pub(super) fn emulate_arrays(
+        &mut self,
+        mode: Mode,
+        (first, count): (u32, u32),
+        instances: Instances,
+        memory: impl ClientMemory,
+    ) -> GlResult {
+        if !self.is_native(mode) || self.draws.streamed.converted != 0 || count == 0 || instances.count == 0 {
+            return self.emulate_draw(Call { mode, count, instances, source: Source::Arrays { first } }, memory);
+        }
+        let (shift, length) = if self.streams_vertices() { (first, count) } else { (0, 0) };
+        let reach = Reach { vertices: shift as usize..shift as usize + length as usize, instances };
+        if let Err(error) = self.record_streams(&reach, memory, &[]) {
+            self.recorder.flush_if_full()?;
+            return Err(error);
+        }
+        let draw = Draw { instances: instances.count, ..Draw::vertices(mode.topology(), first - shift, count) };
+        Ok(self.recorder.draw_shifted(draw, shift as i32, instances.base)?)
+    }
+
     #[inline(never)]
     pub(super) fn emulate_draw(&mut self, call: Call, memory: impl ClientMemory) -> GlResult {
         let drawn = self.draw_if_possible(call, memory);
@@ -123,7 +145,7 @@ impl Context {
 
     /// Records all state, with the streams, and with the other arrays shifted to match them.
     #[inline(always)]
-    fn record_streams(&mut self, reach: &Reach, memory: impl ClientMemory, conversions: &Conversions) -> GlResult {
+    fn record_streams(&mut self, reach: &Reach, memory: impl ClientMemory, conversions: &[Converted]) -> GlResult {
         self.prepare_again()?;
         let read = self.programs.current().map_or(0, |program| program.attribute_mask);
         if reach.vertices.start != 0 && read & self.vertex_arrays.bound().enabled != self.draws.streamed.all() {

@@ -19,10 +19,10 @@ mod variant;
 mod vertices;
 
 pub use indices::{IndexRewrite, bounds as index_bounds};
-pub use mode::Mode;
+pub use mode::{Mode, native_modes};
 pub use vertices::RecordedAttributes;
 
-use super::{ClientMemory, Context, GlResult, Input, ensure, invalid_value};
+use super::{ClientMemory, Context, Dirty, GlResult, Input, ensure, invalid_value};
 use crate::vulkan::{Draw, Features, IndexType};
 
 gl_values!(IndexType, "an index type" { U8 = UNSIGNED_BYTE, U16 = UNSIGNED_SHORT, U32 = UNSIGNED_INT });
@@ -62,6 +62,13 @@ pub struct State {
     /// One bit for each mode that Vulkan can draw as it stands, with the current program and no streams.
     program_modes: u16,
     streamed: vertices::Streamed,
+    /// The kinds of resource that the recorded program has.
+    reads: Dirty,
+    /// Whether it fetches from its targets.
+    reads_targets: bool,
+    /// Its `output_masks` and `views`.
+    written_outputs: [u8; 3],
+    views: u8,
     /// `gl_DrawID`, while a list of draws is being made.
     draw_id: u32,
     /// Counts the times that `Dirty::VERTICES` was seen, each of which outdates all `RecordedAttributes`.
@@ -113,8 +120,7 @@ impl Context {
             let draw = Draw { instances, ..Draw::vertices(mode.topology(), first, count) };
             return Ok(self.recorder.draw_shifted(draw, 0, base)?);
         }
-        let instances = Instances { count: instances, base };
-        self.emulate_draw(Call { mode, count, instances, source: Source::Arrays { first } }, memory)
+        self.emulate_arrays(mode, (first, count), Instances { count: instances, base }, memory)
     }
 
     #[inline(always)]
@@ -225,9 +231,14 @@ impl Context {
         self.draw_indexed(mode, count, (kind, indices.address(), base_vertex), 1, memory)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn is_native(&self, mode: Mode) -> bool {
+        u32::from(self.draws.program_modes) >> mode as u8 & 1 != 0
+    }
+
+    #[inline(always)]
     fn is_direct(&self, mode: Mode) -> bool {
-        self.draws.program_modes >> mode as u8 & 1 != 0 && self.draws.streamed.all() == 0
+        self.is_native(mode) && self.draws.streamed.all() == 0
     }
 
     #[inline(always)]
@@ -270,10 +281,12 @@ impl Context {
     fn rewrite_for(&self, mode: Mode, index_type: Option<IndexType>) -> (IndexRewrite, bool) {
         // GL allows that patches have no restart, and so do many devices.
         let restart = index_type.is_some() && self.raster.primitive_restart && mode != Mode::Patches;
-        let rotate = mode != Mode::Points && self.must_move_provoking_vertex();
+        let (program, capabilities) = (self.programs.current(), self.recorder.capabilities());
+        let rotate = mode != Mode::Points
+            && program.is_some_and(|program| mode::must_move_provoking_vertex(program, capabilities));
         let is_unreadable = index_type.is_some_and(|index_type| !self.reads_index_type(index_type));
         // Only a plain list can be split. A strip with adjacency cannot be made one.
-        let is_split = self.programs.current().is_some_and(|program| program.is_split);
+        let is_split = program.is_some_and(|program| program.is_split);
         let is_unsplittable = is_split && (restart || !mode.is_list()) && mode as u8 <= Mode::TriangleFan as u8;
         let is_needed = is_unsplittable
             || rotate

@@ -3,8 +3,8 @@
 use tachylite_glsl::{Primitive, Reflection};
 
 use crate::{
-    gl::{Context, GlResult, ensure, invalid_operation},
-    vulkan::{Features, Stages, Topology},
+    gl::{GlResult, ensure, invalid_operation, program::Executable},
+    vulkan::{Capabilities, Features, Stages, Topology},
 };
 
 gl_enum!(Mode, "a primitive type" {
@@ -85,31 +85,22 @@ pub(super) fn check_primitives(program: &Reflection, given: Topology) -> GlResul
     Ok(list_of(geometry.output))
 }
 
-impl Context {
-    /// One bit for each mode that is legal, and that Vulkan can draw as it stands.
-    #[inline(always)]
-    pub(super) fn program_modes(&self) -> u16 {
-        let Some(program) =
-            self.programs.current().filter(|program| !program.is_split && self.active_capture().is_none())
-        else {
-            return 0;
-        };
-        let legal = match program.stages.intersects(Stages::GEOMETRY | Stages::TESSELLATION_EVALUATION) {
-            true => legal_modes(program.reflection()),
-            false => !Mode::Patches.bit(),
-        };
-        legal & if self.must_move_provoking_vertex() { Mode::Points.bit() } else { !Mode::LineLoop.bit() }
-    }
-
-    /// GL takes flat values from a primitive's last vertex, and plain Vulkan from its first.
-    #[inline]
-    pub(super) fn must_move_provoking_vertex(&self) -> bool {
-        self.programs.current().is_some_and(|program| program.has_flat_varyings)
-            && !self.recorder.capabilities().has(Features::PROVOKING_VERTEX)
-    }
+/// One bit for each mode that is legal for a program, and that Vulkan can draw as it stands.
+pub fn native_modes(program: &Executable, capabilities: &Capabilities) -> u16 {
+    let legal = match program.stages.intersects(Stages::GEOMETRY | Stages::TESSELLATION_EVALUATION) {
+        _ if program.is_split => 0,
+        true => legal_modes(program.reflection()),
+        false => !Mode::Patches.bit(),
+    };
+    legal & if must_move_provoking_vertex(program, capabilities) { Mode::Points.bit() } else { !Mode::LineLoop.bit() }
 }
 
-#[cold]
+/// GL takes flat values from a primitive's last vertex, and plain Vulkan from its first.
+#[inline]
+pub(super) fn must_move_provoking_vertex(program: &Executable, capabilities: &Capabilities) -> bool {
+    program.has_flat_varyings && !capabilities.has(Features::PROVOKING_VERTEX)
+}
+
 fn legal_modes(program: &Reflection) -> u16 {
     Mode::TOPOLOGIES.iter().rfold(0, |bits, &given| bits << 1 | u16::from(check_primitives(program, given).is_ok()))
 }

@@ -15,6 +15,10 @@ const FIXED_FUNCTION: Dirty = Dirty::VIEWPORT
     .union(Dirty::RASTER)
     .union(Dirty::MULTISAMPLE);
 
+/// What is not a program's resource, nor its vertices.
+const SET_UP: Dirty =
+    FIXED_FUNCTION.union(Dirty::PROGRAM).union(Dirty::FRAMEBUFFER).union(Dirty::BLEND).union(Dirty::BLEND_COLOR);
+
 impl Context {
     #[inline(always)]
     pub(super) fn prepare_draw(&mut self) -> GlResult {
@@ -59,6 +63,27 @@ impl Context {
     #[inline(always)]
     fn record_dirty_state(&mut self) -> GlResult {
         let mut dirty = mem::replace(&mut self.dirty, Dirty::empty());
+        if dirty.intersects(SET_UP) || self.recorder.is_state_lost() {
+            dirty = self.record_set_up(dirty)?;
+        }
+        self.record_resources(dirty & self.draws.reads)?;
+        if dirty.intersects(Dirty::INDICES | Dirty::VERTICES | Dirty::VERTEX_ARRAY) {
+            if dirty.contains(Dirty::INDICES) {
+                self.draws.elements = None;
+            }
+            if dirty.contains(Dirty::VERTICES) {
+                self.draws.vertex_epoch += 1;
+                self.record_attributes()?;
+            } else if dirty.contains(Dirty::VERTEX_ARRAY) {
+                self.record_vertex_array()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns all that is then dirty.
+    #[inline(always)]
+    fn record_set_up(&mut self, mut dirty: Dirty) -> GlResult<Dirty> {
         if dirty.contains(Dirty::PROGRAM) {
             self.choose_program(Work::Draw)?;
         }
@@ -79,25 +104,7 @@ impl Context {
         {
             self.record_variant()?;
         }
-        if dirty.contains(Dirty::TEXTURES) {
-            self.record_textures()?;
-        }
-        if dirty.contains(Dirty::UNIFORMS) {
-            self.record_uniforms()?;
-        }
-        if dirty.intersects(Dirty::BUFFERS | Dirty::VERTEX_ARRAY) {
-            self.record_program_buffers(dirty)?;
-            if dirty.contains(Dirty::INDICES) {
-                self.draws.elements = None;
-            }
-            if dirty.contains(Dirty::VERTICES) {
-                self.draws.vertex_epoch += 1;
-                self.record_attributes()?;
-            } else if dirty.contains(Dirty::VERTEX_ARRAY) {
-                self.record_vertex_array()?;
-            }
-        }
-        Ok(())
+        Ok(dirty)
     }
 
     /// Chooses the targets, and returns all that is dirty in the pass that is then open.
@@ -108,11 +115,7 @@ impl Context {
         }
         match self.recorder.take_lost_state() {
             LostState::None => {}
-            LostState::Resources => {
-                dirty |= self.programs.current().map_or(Dirty::empty(), |program| program.reads - Dirty::UNIFORMS)
-                    | Dirty::VERTICES
-                    | Dirty::INDICES
-            }
+            LostState::Resources => dirty |= (self.draws.reads - Dirty::UNIFORMS) | Dirty::VERTICES | Dirty::INDICES,
             LostState::All => {
                 if self.draws.draw_id != 0 {
                     self.recorder.set_draw_id(self.draws.draw_id);
@@ -123,7 +126,9 @@ impl Context {
             }
         }
         if dirty.contains(Dirty::FRAMEBUFFER) {
-            self.record_outputs(dirty.contains(Dirty::BLEND))?;
+            if !dirty.contains(Dirty::PROGRAM) {
+                self.record_outputs(dirty.contains(Dirty::BLEND))?;
+            }
             if self.blend.is_dual_source() {
                 self.check_dual_source()?;
             }
@@ -134,7 +139,7 @@ impl Context {
         Ok(dirty)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn record_blend(&mut self, dirty: Dirty) -> GlResult {
         if dirty.contains(Dirty::BLEND_COLOR) {
             self.record_blend_color();
@@ -143,13 +148,26 @@ impl Context {
         if self.blend.is_dual_source() { self.check_dual_source() } else { Ok(()) }
     }
 
-    /// Records what is dirty of the blocks and images that the program has.
+    /// Records some kinds of resource, which the program must have.
     #[inline(always)]
-    pub(super) fn record_program_buffers(&mut self, dirty: Dirty) -> GlResult {
-        let dirty = dirty & self.programs.current().map_or(Dirty::empty(), |program| program.reads);
+    pub(super) fn record_resources(&mut self, dirty: Dirty) -> GlResult {
+        if dirty.is_empty() {
+            return Ok(());
+        }
+        if dirty.contains(Dirty::TEXTURES) {
+            self.record_textures()?;
+        }
+        if dirty.contains(Dirty::UNIFORMS) {
+            self.record_uniforms()?;
+        }
         if dirty.contains(Dirty::UNIFORM_BUFFERS) {
             self.record_uniform_buffers()?;
         }
+        if dirty.intersects(Dirty::STORAGE_BUFFERS | Dirty::IMAGES) { self.record_stores(dirty) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn record_stores(&mut self, dirty: Dirty) -> GlResult {
         if dirty.contains(Dirty::STORAGE_BUFFERS) {
             self.record_storage_buffers()?;
         }
@@ -162,30 +180,34 @@ impl Context {
     /// Returns what else the program needs recorded.
     #[inline(never)]
     fn record_program(&mut self, dirty: Dirty) -> GlResult<Dirty> {
-        self.record_outputs(dirty.contains(Dirty::BLEND))?;
-        let Some(program) = self.programs.current() else {
-            (self.draws.attribute_signature, self.draws.program_modes) = (None, 0);
-            return Ok(Dirty::VERTICES);
-        };
+        let Some(program) = self.programs.current() else { return self.record_no_program(dirty) };
+        let (draws, signature) = (&mut self.draws, Some(program.attribute_signature));
+        let is_capturing = self.transform_feedback.is_capturing();
+        draws.program_modes = if is_capturing { 0 } else { program.native_modes };
+        (draws.reads, draws.reads_targets) = (program.reads, program.variants.reads_targets);
+        (draws.written_outputs, draws.views) = (program.output_masks, program.views);
         self.recorder.set_program(&program.shaders);
-        self.draws.program_modes = self.program_modes();
-        let signature = Some(program.attribute_signature);
-        let is_new = mem::replace(&mut self.draws.attribute_signature, signature) != signature;
-        Ok(program.reads | if is_new { Dirty::VERTICES } else { Dirty::empty() })
+        let is_new = mem::replace(&mut draws.attribute_signature, signature) != signature;
+        self.record_outputs(dirty.contains(Dirty::BLEND))?;
+        Ok(self.draws.reads | if is_new { Dirty::VERTICES } else { Dirty::empty() })
+    }
+
+    #[cold]
+    fn record_no_program(&mut self, dirty: Dirty) -> GlResult<Dirty> {
+        let draws = &mut self.draws;
+        (draws.attribute_signature, draws.program_modes, draws.reads, draws.reads_targets) = Default::default();
+        (draws.written_outputs, draws.views) = Default::default();
+        self.record_outputs(dirty.contains(Dirty::BLEND)).map(|()| Dirty::VERTICES)
     }
 
     /// An output of the wrong type gives undefined values in GL, so it is not written.
     #[inline(always)]
     fn record_outputs(&mut self, even_if_same: bool) -> GlResult {
-        let (written, views) =
-            self.programs.current().map_or(([0; 3], 0), |program| (program.output_masks, program.views));
-        if views > 1 || self.recorder.targets().is_some_and(|targets| targets.views > 1) {
+        if self.draws.views > 1 || self.recorder.targets().is_some_and(|targets| targets.views > 1) {
             self.check_views()?;
         }
-        let outputs = written
-            .iter()
-            .zip(self.draws.target_kinds)
-            .fold(0, |outputs, (written, targets)| outputs | written & targets);
+        let ([floats, signed, unsigned], kinds) = (self.draws.written_outputs, self.draws.target_kinds);
+        let outputs = floats & kinds[0] | signed & kinds[1] | unsigned & kinds[2];
         if mem::replace(&mut self.draws.outputs, outputs) != outputs || even_if_same {
             self.recorder.set_outputs(outputs);
         }
@@ -203,10 +225,8 @@ impl Context {
     }
 
     #[inline(never)]
-    pub(super) fn record_uniforms(&mut self) -> GlResult {
-        let Some(program) = self.programs.current().filter(|program| program.reads.contains(Dirty::UNIFORMS)) else {
-            return Ok(());
-        };
+    fn record_uniforms(&mut self) -> GlResult {
+        let Some(program) = self.programs.current() else { return Ok(()) };
         Ok(self.recorder.set_uniforms(&program.shaders, |bytes| program.copy_uniforms(bytes))?)
     }
 }

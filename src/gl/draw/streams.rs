@@ -21,8 +21,9 @@ pub struct Reach {
     pub(super) instances: Instances,
 }
 
-/// Widened arrays, each with its location.
-pub type Conversions = ArrayVec<(u8, AttributeLayout, BufferSlice), MAX_ATTRIBUTES>;
+/// A widened array, with its location.
+pub type Converted = (u8, AttributeLayout, BufferSlice);
+pub type Conversions = ArrayVec<Converted, MAX_ATTRIBUTES>;
 
 impl Reach {
     /// That of a draw whose counts are not known.
@@ -146,7 +147,7 @@ impl Context {
     /// An array has no conversion if the draw starts past its end, or if another context has just respecified its
     /// buffer. GL leaves its values undefined then, but Vulkan must be given some.
     #[inline(never)]
-    pub(super) fn record_conversions(&mut self, conversions: &Conversions) -> GlResult {
+    pub(super) fn record_conversions(&mut self, conversions: &[Converted]) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
         let mut missing = self.draws.streamed.converted;
         for (location, layout, slice) in conversions {

@@ -23,7 +23,7 @@ impl Context {
     /// Whether a change of program, framebuffer, blending or multisampling needs `record_variant`.
     #[inline(always)]
     pub(super) fn may_need_variant(&self) -> bool {
-        self.programs.current().is_some_and(|program| program.variants.reads_targets)
+        self.draws.reads_targets
             || self.draws.variant.is_some()
             || self.blend.may_be_advanced()
             || self.raster.shaded_share() > 0.0

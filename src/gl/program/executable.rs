@@ -31,6 +31,8 @@ pub struct Executable {
     pub variants: Variants,
     /// Whether a draw is made one primitive at a time, for each to fetch what the one before it wrote.
     pub is_split: bool,
+    /// One bit for each mode that Vulkan can draw with it as it stands.
+    pub native_modes: u16,
     pub capture_strides: Vec<u32>,
     /// The kind that each location reads, and one bit for each that is read.
     pub attribute_kinds: [ScalarKind; MAX_ATTRIBUTES],
@@ -156,8 +158,9 @@ impl Executable {
         );
         let is_of_buffer = |sampler: &glsl::TextureBinding| sampler.kind.dimension == glsl::TextureDimension::Buffer;
         reads.set(Dirty::IMAGES, !reflection.images.is_empty() || reflection.samplers.iter().any(is_of_buffer));
-        Ok(Self {
+        let executable = Self {
             reads,
+            native_modes: 0,
             shaders,
             capturing_shaders,
             variants: Variants::new(&plain, capturing.as_deref()),
@@ -190,6 +193,10 @@ impl Executable {
             capture_claims: AtomicU32::new(0),
             _dump_promises: capturing.iter().chain([&plain]).filter_map(Translation::promise).collect(),
             linked,
+        };
+        Ok(Self {
+            native_modes: crate::gl::draw::native_modes(&executable, &queue.device().capabilities),
+            ..executable
         })
     }
 
@@ -241,8 +248,16 @@ impl Executable {
 
     /// Fills the bytes of the default block, for a draw or a dispatch.
     #[inline(always)]
-    pub fn copy_uniforms(&self, mut bytes: &mut [u8]) {
+    pub fn copy_uniforms(&self, bytes: &mut [u8]) {
         shared_words::copy(&self.uniforms, bytes);
+        if !self.parts.is_empty() {
+            self.copy_uniforms_of_parts(bytes);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn copy_uniforms_of_parts(&self, mut bytes: &mut [u8]) {
         for part in &self.parts {
             shared_words::copy(&part.uniforms, bytes);
             bytes = &mut bytes[size_of_val(&*part.uniforms)..];

@@ -65,6 +65,9 @@ pub struct State {
     /// What runs, and the work that it was chosen for. With no such work it is out of date.
     current: Option<ViewId>,
     chosen_for: Option<Work>,
+    /// The binding points that hold those two, unless they are the program in use.
+    held_active: Option<ViewId>,
+    held_current: Option<ViewId>,
     /// Holds the view of the deleted program that was last asked for by name.
     last_deleted: Option<ViewId>,
     pub(super) pipelines: pipeline::Pipelines,
@@ -82,7 +85,7 @@ impl View for Arc<Executable> {
 impl State {
     pub fn new(setup: &Setup) -> Self {
         let (views, used_name, pipelines, combinations, blobs) = Default::default();
-        let (used, active, current, chosen_for, last_deleted) = Default::default();
+        let (used, active, current, chosen_for, held_active, held_current, last_deleted) = Default::default();
         let compiler = Compiler::for_context(setup);
         Self {
             views,
@@ -91,6 +94,8 @@ impl State {
             active,
             current,
             chosen_for,
+            held_active,
+            held_current,
             last_deleted,
             pipelines,
             combinations,
@@ -143,19 +148,26 @@ impl State {
     }
 
     /// Follows any change of the program in use, of the bound pipeline, or of its programs.
-    #[inline]
+    #[inline(always)]
     fn follow_change(&mut self) {
         let Some(used) = self.used else { return self.follow_pipeline() };
-        self.views.bind(&mut self.active, Some(used));
-        self.views.bind(&mut self.current, Some(used));
-        self.chosen_for = self.views[used].suits;
+        (self.active, self.current, self.chosen_for) = (self.used, self.used, self.views[used].suits);
+        if self.held_active.is_some() | self.held_current.is_some() {
+            self.hold_active(None);
+        }
     }
 
+    #[inline(never)]
     fn follow_pipeline(&mut self) {
-        let active = self.pipelines.refresh_bound().and_then(pipeline::Pipeline::active_program);
-        Self::bind_unnamed(&mut self.views, &mut self.active, active);
-        self.views.bind(&mut self.current, None);
-        self.chosen_for = None;
+        let active = self.pipelines.refresh_bound().and_then(pipeline::Pipeline::active_program).cloned();
+        self.hold_active(active.as_ref());
+        (self.active, self.current, self.chosen_for) = (self.held_active, None, None);
+    }
+
+    #[cold]
+    fn hold_active(&mut self, executable: Option<&Arc<Executable>>) {
+        Self::bind_unnamed(&mut self.views, &mut self.held_active, executable);
+        self.views.bind(&mut self.held_current, None);
     }
 
     /// Lets go of what this context keeps of a program that has been deleted or linked again.
@@ -195,7 +207,7 @@ impl Context {
     }
 
     /// The view of a linked program.
-    #[inline]
+    #[inline(always)]
     fn program_view(&mut self, name: u32) -> GlResult<ViewId> {
         match self.programs.views.find(name, &self.shared.programs.deletions) {
             Some(id) => Ok(id),
@@ -240,8 +252,8 @@ impl Context {
         };
         let is_missing = work == Work::Dispatch && chosen.is_none();
         ensure(!is_missing, invalid_operation("no program with a compute shader is in use"))?;
-        State::bind_unnamed(&mut state.views, &mut state.current, chosen.as_ref());
-        state.chosen_for = Some(work);
+        State::bind_unnamed(&mut state.views, &mut state.held_current, chosen.as_ref());
+        (state.current, state.chosen_for) = (state.held_current, Some(work));
         Ok(())
     }
 }

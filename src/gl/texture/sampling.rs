@@ -106,11 +106,17 @@ impl Context {
     /// round again, and finds the descriptors that this call left.
     #[inline(never)]
     pub(in crate::gl) fn record_textures(&mut self) -> GlResult {
+        if self.record_descriptors::<false>()? { Ok(()) } else { self.prepare_textures() }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn prepare_textures(&mut self) -> GlResult {
         // No context remembers so many samplers that it leaves none for the others.
         if self.textures.new_samplers > self.recorder.capabilities().limits.samplers / 4 {
             self.textures.drop_all_descriptors();
         }
-        self.with_room_for_samplers(Self::record_descriptors)?;
+        self.with_room_for_samplers(Self::record_descriptors::<true>)?;
         while let Some((video, colors)) = self.textures.stale_videos.pop() {
             self.convert_video(&video, colors)?;
         }
@@ -134,8 +140,10 @@ impl Context {
         Ok(self.recorder.finish()?)
     }
 
-    fn record_descriptors(&mut self) -> GlResult {
-        let Some(program) = self.programs.current() else { return Ok(()) };
+    /// Unless it `MAY_PREPARE`, it gives up at a texture that it has no descriptor for, and returns false.
+    #[inline(always)]
+    fn record_descriptors<const MAY_PREPARE: bool>(&mut self) -> GlResult<bool> {
+        let Some(program) = self.programs.current() else { return Ok(true) };
         program.check_sampler_types()?;
         let textures = &mut self.textures;
         let (mut shadow_samplers, mut clamped_references) = (0, 0);
@@ -152,6 +160,7 @@ impl Context {
             };
             let descriptor = match entry.descriptors.iter().find(|sampled| sampled.key == key) {
                 Some(sampled) => &sampled.descriptor,
+                None if !MAY_PREPARE => return Ok(false),
                 None => {
                     textures.views.keep(id);
                     // One draw must find all its descriptors again, however many units it reads the texture through.
@@ -177,7 +186,8 @@ impl Context {
         if shadow_samplers > 0 && self.recorder.capabilities().formats.stores_depth_as_float() {
             self.recorder.set_clamped_references(clamped_references);
         }
-        Ok(())
+        // A draw that failed may have left some unconverted.
+        Ok(textures.stale_videos.is_empty())
     }
 }
 

@@ -15,6 +15,7 @@ use crate::{
         Api, Context, Dirty, GlEnum, GlError, GlResult, Input, ensure, invalid_enum, invalid_operation, invalid_value,
         pixel_store::PixelRange,
     },
+    registry::gl,
     registry::providers::Provider,
 };
 
@@ -51,7 +52,10 @@ pub(super) const IMMUTABLE: GlError = invalid_operation("the texture's storage i
 
 impl Transfer {
     pub fn new(api: &Api, format: u32, data_type: u32) -> GlResult<Self> {
-        api.ensure_known(format)?;
+        // ES 2.0 has these, and a search for the others takes as long as a small upload.
+        if !matches!(format, gl::ALPHA..=gl::LUMINANCE_ALPHA) {
+            api.ensure_known(format)?;
+        }
         ensure(format::is_pixel_format(format), invalid_enum("the value is not a pixel format"))?;
         let type_bytes = format::pixel_type_bytes(data_type).ok_or(invalid_enum("the value is not a pixel type"))?;
         Ok(Self { format, data_type, type_bytes })

@@ -45,7 +45,14 @@ impl Recorder {
         self.push(Command::Raster(raster));
     }
 
+    #[inline(always)]
     pub(super) fn start_counts(&mut self) {
+        if self.counts.queries.iter().any(Option::is_some) {
+            self.start_wanted_counts();
+        }
+    }
+
+    fn start_wanted_counts(&mut self) {
         for counter in Counter::ALL {
             let Counts { queries, running, is_paused, skips_samples } = &self.counts;
             let is_wanted = !(*is_paused || (counter == Counter::Samples && *skips_samples));

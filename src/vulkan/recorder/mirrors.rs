@@ -53,8 +53,15 @@ impl Recorder {
     }
 
     /// Call when a pass has ended.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle_mirrors(&mut self, has_drawn: bool) {
+        if !self.mirrors.is_empty() {
+            self.copy_back_mirrors(has_drawn);
+        }
+    }
+
+    #[cold]
+    fn copy_back_mirrors(&mut self, has_drawn: bool) {
         while let Some(Mirror { original, region, image, is_written }) = self.mirrors.pop() {
             if is_written && has_drawn {
                 self.push_copy((&image, image.level(0)), (&original, region));

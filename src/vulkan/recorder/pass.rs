@@ -161,7 +161,9 @@ impl Recorder {
             return self.drop_pass();
         }
         let keeps_samples = targets.as_ref().map(Arc::as_ptr) == self.pass.targets.as_ref().map(Arc::as_ptr);
-        targets.iter().flat_map(|targets| targets.all()).for_each(|target| _ = self.batch.images.hold(&target.image));
+        if let Some(targets) = &targets {
+            targets.for_each(|target| _ = self.batch.images.hold(&target.image));
+        }
         self.push_operation(Operation::Pass(Pass {
             targets,
             initial_clear: self.pass.initial_clear,

@@ -111,7 +111,7 @@ impl PassReads {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn scan_draw(&mut self, draw: Draw) {
         let (first, count) = (u64::from(draw.first), u64::from(draw.count));
         if let (true, Some((index, offset, index_type))) = (draw.is_indexed, self.indices) {
