@@ -68,7 +68,13 @@ fn measure_streaming(client: &Client, stream: impl Fn(isize, usize, &[Vertex]) -
     let (size, vertices) = (BUFFER_BYTES * client.scale, triangles(colour));
     empty_buffer(gl::ARRAY_BUFFER, size, gl::STREAM_DRAW);
     point_at(ptr::null());
-    let step = |index: usize| draw(stream(size as isize, index, &vertices[index * SLOT..][..SLOT]));
+    let step = |index: usize| {
+        draw(stream(size as isize, index, &vertices[index * SLOT..][..SLOT]));
+        // ANGLE has a whole buffer for each step in flight, and the shim has addresses for only 4 GiB.
+        if index + 1 == STEPS * client.scale {
+            unsafe { gl::Finish() };
+        }
+    };
     measure_steps(client, STEPS * client.scale, step, colour)
 }
 
