@@ -42,13 +42,11 @@ fn enter<const WORKS_WHEN_LOST: bool, R: Copy>(
             (Gate::Open, _) | (Gate::Guarded, None) => run(context, providers, command),
             (Gate::Lost, None) if WORKS_WHEN_LOST => run(context, providers, command),
             (Gate::Lost, None) => Err(GlError::CONTEXT_LOST),
-            (_, Some(guarded)) => run_guarded(context, providers, guarded),
+            (_, Some(guarded)) => return run_guarded(context, name, providers, guarded),
         };
-        result.unwrap_or_else(|error| {
-            context.fail(name, error);
-            failure
-        })
+        result.map_err(|error| context.fail(name, error)).ok()
     })
+    .flatten()
     .unwrap_or(failure)
 }
 
@@ -63,11 +61,12 @@ fn run<R>(gl: &mut Context, providers: &[Provider], command: impl FnOnce(&mut Co
 #[inline(never)]
 fn run_guarded<R>(
     gl: &mut Context,
+    name: &'static str,
     providers: &[Provider],
     command: impl FnOnce(&mut Context) -> GlResult<R>,
-) -> GlResult<R> {
-    ensure(!gl.is_lost(), GlError::CONTEXT_LOST)?;
-    run(gl, providers, command)
+) -> Option<R> {
+    let result = if gl.is_lost() { Err(GlError::CONTEXT_LOST) } else { run(gl, providers, command) };
+    result.map_err(|error| gl.fail(name, error)).ok()
 }
 
 type Command<R> = fn(&mut Context) -> GlResult<R>;

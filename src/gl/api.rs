@@ -126,6 +126,20 @@ impl Api {
     /// An enum that the context has.
     #[inline(always)]
     pub fn decode<E: GlEnum>(&self, value: u32) -> GlResult<E> {
+        match E::from_universal(value) {
+            Some(decoded) => Ok(decoded),
+            None if E::HAS_UNIVERSAL => self.decode_out_of_line(value),
+            None => self.decode_any(value),
+        }
+    }
+
+    #[inline(never)]
+    fn decode_out_of_line<E: GlEnum>(&self, value: u32) -> GlResult<E> {
+        self.decode_any(value)
+    }
+
+    #[inline(always)]
+    fn decode_any<E: GlEnum>(&self, value: u32) -> GlResult<E> {
         let decoded = E::from_gl(value)?;
         ensure(decoded.is_known_to(self), UNKNOWN).map(|()| decoded)
     }

@@ -148,7 +148,7 @@ impl State {
                     .iter()
                     .any(|factor| factor.is_dual_source())
         };
-        self.separate.as_ref().map_or_else(|| is_dual(&self.first), |separate| separate.iter().any(is_dual))
+        is_dual(&self.first) || self.separate.as_ref().is_some_and(|separate| separate.iter().any(is_dual))
     }
 }
 

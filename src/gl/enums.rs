@@ -7,6 +7,15 @@ pub trait GlEnum: Copy {
     fn from_gl(value: u32) -> GlResult<Self>;
     fn to_gl(self) -> u32;
 
+    /// Whether every context has some of the constants.
+    const HAS_UNIVERSAL: bool = false;
+
+    /// The variant of a constant that every context has. For most calls that is a look-up with no branch.
+    #[inline(always)]
+    fn from_universal(_: u32) -> Option<Self> {
+        None
+    }
+
     /// Whether a context's version or extensions have the constant.
     #[inline]
     fn is_known_to(self, api: &Api) -> bool {
@@ -23,6 +32,17 @@ macro_rules! gl_values {
                 match value {
                     $($crate::registry::gl::$constant => Ok(Self::$variant),)+
                     _ => Err($crate::gl::invalid_enum(concat!("the value is not ", $what))),
+                }
+            }
+
+            const HAS_UNIVERSAL: bool = $($crate::registry::providers::of($crate::registry::gl::$constant).is_empty())||+;
+
+            #[inline(always)]
+            fn from_universal(value: u32) -> Option<Self> {
+                use $crate::registry::{gl, providers};
+                match value {
+                    $(gl::$constant if const { providers::of(gl::$constant).is_empty() } => Some(Self::$variant),)+
+                    _ => None,
                 }
             }
 

@@ -187,7 +187,7 @@ fn large_frames_of_video_reuse_their_staging_memory_and_give_it_back() {
 #[test]
 fn a_dynamic_buffer_that_stops_changing_moves_to_a_discrete_gpus_memory() {
     const LARGE: usize = 40 << 20;
-    with_fault_layer(&[], |control| {
+    with_fault_layer(&[("TACHYLITE_DISABLE", "unified_memory")], |control| {
         control.pose_as(Hardware { heap_bytes: Some([1 << 30, 256 << 20, 1 << 30]), ..Hardware::REAL });
         let gl = TestContext::es3();
         use_green_program(&gl);
