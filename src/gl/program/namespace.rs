@@ -12,7 +12,7 @@ use crate::gl::{GlError, GlResult, invalid_operation, invalid_value, objects::Na
 
 enum Entry {
     Shader(Shader),
-    Program(Program),
+    Program(Box<Program>),
 }
 
 #[derive(Default)]
@@ -54,7 +54,7 @@ impl Objects {
     }
 
     pub(super) fn add_program(&mut self) -> u32 {
-        self.add(Entry::Program(Program::default()))
+        self.add(Entry::Program(Box::default()))
     }
 
     pub fn shader(&mut self, name: u32) -> GlResult<&mut Shader> {
