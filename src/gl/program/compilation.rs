@@ -59,11 +59,16 @@ impl Job for Compilation {
 }
 
 impl Context {
-    /// If debug output takes the compiler's messages, the compile ends before this returns: they belong to the command.
+    /// Whether debug output takes the compiler's messages, which belong to the command, so that it must not return first.
+    /// A browser listens to all errors, but its pages read the info log.
+    pub(super) fn must_report_compiler(&self) -> bool {
+        !self.is_webgl() && self.debug.hears_compiler()
+    }
+
     pub(super) fn begin_compilation(&mut self, source: Source) -> Arc<Compilation> {
         let compiler = self.programs.compiler.clone();
         let threads = compiler.threads;
-        let is_deferred = threads > 0 && source.text.len() >= LEAST_DEFERRED_BYTES && !self.debug.hears_compiler();
+        let is_deferred = threads > 0 && source.text.len() >= LEAST_DEFERRED_BYTES && !self.must_report_compiler();
         let compilation = Arc::new(Compilation { compiler, source, outcome: OnceLock::new(), is_deferred });
         if !is_deferred {
             self.report_compiler_log(compilation.log(), compilation.compiled().is_some());

@@ -277,7 +277,7 @@ impl Context {
         let shaders = attached.iter().copied().zip(attached.iter().copied().map(compilation)).collect();
         drop(objects);
         let linking = self.begin_linking(shaders, settings);
-        if is_in_use || self.debug.hears_compiler() || !linking.must_wait() {
+        if is_in_use || self.must_report_compiler() || !linking.must_wait() {
             return self.replace_link(name, linking.finish());
         }
         let mut objects = self.shared.programs.lock();
