@@ -61,7 +61,10 @@ impl Gpu {
         let entry = ash::Entry::load().unwrap();
         let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_2);
         let (layers, extensions) = ([c"VK_LAYER_KHRONOS_validation".as_ptr()], [ash::ext::debug_utils::NAME.as_ptr()]);
-        let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_layer_names(&layers);
+        // Wine offers no layers, so there the tests run with validation turned off.
+        let is_validated = std::env::var_os("TACHYLITE_VALIDATE").is_none_or(|value| value != "0");
+        let layers = if is_validated { &layers[..] } else { &[] };
+        let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_layer_names(layers);
         let instance = entry.create_instance(&info.enabled_extension_names(&extensions), None)?;
         let messenger = vk::DebugUtilsMessengerCreateInfoEXT::default()
             .message_severity(
