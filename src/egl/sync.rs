@@ -82,8 +82,8 @@ unsafe fn create_native(display: Handle, attributes: &[Attribute]) -> EglResult<
     ensure(current::is_display(display), NO_CONTEXT.code, NO_CONTEXT.reason)?;
     let given = attributes.last().map(|attribute| attribute.1 as i32).filter(|&raw| raw != NO_NATIVE_FENCE_FD_ANDROID);
     let sync_file = match given {
-        // SAFETY: the caller's promise.
         Some(raw) => {
+            // SAFETY: the caller's promise.
             unsafe { Descriptor::from_raw(raw) }.ok_or(EglError::new(BAD_ATTRIBUTE, "the descriptor is not open"))?
         }
         None => {

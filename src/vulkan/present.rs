@@ -247,11 +247,8 @@ impl Swapchain {
         let support = super::image::support(device, description.format)?;
         let slot = |(raw, &is_drawn)| {
             // SAFETY: the swapchain was made with this shape and all of `USAGE`.
-            Slot {
-                image: unsafe { Image::wrap(device, raw, shape, support, true, chain.clone()) },
-                is_drawn,
-                frame: None,
-            }
+            let image = unsafe { Image::wrap(device, raw, shape, support, true, chain.clone()) };
+            Slot { image, is_drawn, frame: None }
         };
         let slots = images.into_iter().zip(&chain.semaphores[FRAMES_IN_FLIGHT..]).map(slot).collect();
         let acquisitions = std::array::from_fn(|index| (chain.semaphores[index], 0));

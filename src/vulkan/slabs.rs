@@ -88,7 +88,11 @@ mod tests {
     #[test]
     fn holes_are_filled_before_a_slab_is_made_and_empty_slabs_are_freed() {
         let (mut slabs, mut made) = (Slabs::default(), 0);
-        let mut take = |slabs: &mut Slabs<u8, ()>| slabs.take(0, 4, || Ok::<_, ()>(made += 1)).unwrap().0;
+        let mut make = || {
+            made += 1;
+            Ok::<_, ()>(())
+        };
+        let mut take = |slabs: &mut Slabs<u8, ()>| slabs.take(0, 4, &mut make).unwrap().0;
         let mut cells: Vec<_> = (0..400).map(|_| take(&mut slabs)).collect();
         cells.iter().step_by(2).for_each(|&cell| assert!(slabs.give(cell).is_none()));
         cells.iter_mut().step_by(2).for_each(|cell| *cell = take(&mut slabs));
