@@ -9,13 +9,15 @@ use crate::{
         Format::{self, *},
     },
     registry::providers::Provider::{self, *},
-    vulkan::{Capabilities, Features, formats::FormatSupport},
+    vulkan::{Capabilities, Features, Workarounds, formats::FormatSupport},
 };
 
 enum Needs {
     Nothing,
     Feature(Features),
     Either(Features, Features),
+    /// A driver without this fault.
+    FreeOf(Workarounds),
     Family(Compression),
     Filtering(&'static [Format]),
     Rendering(&'static [Format]),
@@ -212,9 +214,9 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (OES_texture_view, TEXTURE_VIEWS),
     (OES_vertex_array_object, Nothing),
     (OES_vertex_half_float, Nothing),
-    (OVR_multiview, Nothing),
-    (OVR_multiview2, Nothing),
-    (OVR_multiview_multisampled_render_to_texture, Nothing),
+    (OVR_multiview, FreeOf(Workarounds::CLIPS_TO_FIRST_VIEW)),
+    (OVR_multiview2, FreeOf(Workarounds::CLIPS_TO_FIRST_VIEW)),
+    (OVR_multiview_multisampled_render_to_texture, FreeOf(Workarounds::CLIPS_TO_FIRST_VIEW)),
 ];
 
 impl Needs {
@@ -226,6 +228,7 @@ impl Needs {
             Nothing => true,
             Feature(feature) => capabilities.has(feature),
             Either(first, second) => capabilities.has(first) || capabilities.has(second),
+            FreeOf(fault) => !capabilities.needs(fault),
             Family(family) => Format::ALL
                 .iter()
                 .filter(|format| format.compression() == Some(family))

@@ -23,6 +23,10 @@ bitflags::bitflags! {
         const IGNORES_RELAXED_PRECISION = 1 << 8;
         /// `FMix` of vectors by one weight takes more code and registers than its formula does.
         const COSTLY_MIX = 1 << 9;
+        /// Under multiview, a primitive that is clipped reaches only the first view.
+        const CLIPS_TO_FIRST_VIEW = 1 << 12;
+        /// A pass resolves into the first level and layer of an image, whichever its view shows.
+        const RESOLVES_TO_FIRST_LAYER = 1 << 13;
         /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
         const DRAWS_WHOLE_BLOCKS = 1 << 16;
         /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
@@ -43,6 +47,8 @@ const FAULTS: &[(Workarounds, DriverId, Option<[u32; 2]>)] = &[
     (Workarounds::UNCLAMPED_BLEND_COLOR, DriverId::MESA_LLVMPIPE, None),
     (Workarounds::NO_ALPHA_WINDOWS, DriverId::MESA_LLVMPIPE, Some([26, 0])),
     (Workarounds::INDIRECT_IGNORES_INDEX_OFFSET, DriverId::MESA_LLVMPIPE, Some([26, 0])),
+    (Workarounds::CLIPS_TO_FIRST_VIEW, DriverId::MESA_LLVMPIPE, Some([26, 0])),
+    (Workarounds::RESOLVES_TO_FIRST_LAYER, DriverId::MESA_LLVMPIPE, Some([26, 0])),
     // Seen in Mesa 26.1's.
     (Workarounds::CHECKS_BOUNDS_IN_SHADERS, HONEYKRISP, None),
     (Workarounds::DRAWS_WHOLE_BLOCKS, DriverId::MESA_LLVMPIPE, None),

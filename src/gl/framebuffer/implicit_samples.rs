@@ -16,8 +16,9 @@ use crate::{
 impl Framebuffer {
     /// The images for the samples of the attached textures. Those that still fit are kept, with their depth.
     pub(super) fn fit_implicit_images(&mut self, slices: &Slices) -> GlResult<Slices> {
+        // Layers are spread and cleared by a pass for each, which covers only a part of their image.
         let mut extents = slices.iter().flatten().map(|slice| (slice.size(), slice.layers));
-        let is_covered = extents.next().is_some_and(|first| extents.all(|other| other == first));
+        let is_covered = extents.next().is_some_and(|first| first.1 == 1 && extents.all(|other| other == first));
         let abilities = if is_covered { Abilities::TRANSIENT } else { Abilities::empty() };
         for (point, slice) in slices.iter().enumerate() {
             let samples = self.attachments[point].as_ref().map_or(0, |attachment| attachment.implicit_samples());

@@ -7,7 +7,7 @@ use std::{borrow::Cow, ptr, sync::Arc};
 
 use super::Encoder;
 use crate::vulkan::{
-    Attachments, Image, ImageKind, RenderTarget, Result, Targets,
+    Attachments, Image, ImageKind, RenderTarget, Result, Targets, Workarounds,
     batch::{ImageBox, Operation, Pass, part},
 };
 
@@ -69,6 +69,9 @@ impl Encoder<'_> {
             || targets.all().any(|target| Arc::ptr_eq(&target.image, into));
         let can_attach =
             into.support.renderable && into.description.kind != ImageKind::Volume && !into.is_shared_outside();
+        let is_first = [destination.region.level, destination.region.origin[2], source.region.origin[2]] == [0; 3];
+        let can_attach =
+            can_attach && (is_first || !self.device.capabilities.needs(Workarounds::RESOLVES_TO_FIRST_LAYER));
         let is_plain = targets.layers == 1 && targets.views == 0 && !pass.readers.fetches;
         let is_source = |target: &RenderTarget| {
             ptr::eq(&*target.image, from)
