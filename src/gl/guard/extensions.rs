@@ -48,6 +48,8 @@ const WEBGL: &[Provider] = &[
     ANGLE_multi_draw,
     ANGLE_texture_compression_dxt3,
     ANGLE_texture_compression_dxt5,
+    ANGLE_translated_shader_source,
+    CHROMIUM_bind_uniform_location,
     CHROMIUM_color_buffer_float_rgb,
     CHROMIUM_color_buffer_float_rgba,
     CHROMIUM_sync_query,
