@@ -9,7 +9,7 @@
 //! | a number, enum or boolean | any type that implements `Unpack` for it |
 //! | `const T *` with a plain length; the names of `glGen*` | a slice; the count is left out |
 //! | `const GLchar *` with no length | `&str` |
-//! | `const GLchar *const *` | `&[&[u8]]`; the count and lengths are left out |
+//! | `const GLchar *const *` | `&[&[u8]]`; the count and lengths are left out. Varyings keep their count, and come from a closure |
 //! | a file descriptor | `impl GivenDescriptor` |
 //! | any other pointer | `impl Input<T>` or `impl Output<T>`, with `u8` for `void` and `GLchar` |
 //!
@@ -252,6 +252,8 @@ fn arguments<'a>(command: &Command<'a>) -> Vec<(&'a str, String)> {
             format!("blob_callbacks({value}, get, user_param)")
         } else if parameter.pointer_depth == 0 && parameter.name != "fd" {
             format!("unpack({value}, &gl.api)?")
+        } else if parameter.name == "varyings" {
+            "|| super::strings(count, varyings, ptr::null())".to_owned()
         } else if is_text && parameter.pointer_depth == 2 {
             let count = if has("count") { "count" } else { "uniformCount" };
             let lengths = if has("length") { "length" } else { "ptr::null()" };

@@ -18,19 +18,19 @@ bitflags::bitflags! {
         /// An indirect draw reads its indices from the start of their Vulkan buffer, wherever they were bound.
         const INDIRECT_IGNORES_INDEX_OFFSET = 1 << 5;
         /// The constant color of blending is not clamped for a normalized target.
-        const UNCLAMPED_BLEND_COLOR = 1 << 12;
+        const UNCLAMPED_BLEND_COLOR = 1 << 6;
         /// `RelaxedPrecision` is ignored, though the GPU has packed 16-bit arithmetic.
-        const IGNORES_RELAXED_PRECISION = 1 << 8;
+        const IGNORES_RELAXED_PRECISION = 1 << 7;
         /// `FMix` of vectors by one weight takes more code and registers than its formula does.
-        const COSTLY_MIX = 1 << 9;
+        const COSTLY_MIX = 1 << 8;
         /// Under multiview, a primitive that is clipped reaches only the first view.
-        const CLIPS_TO_FIRST_VIEW = 1 << 12;
+        const CLIPS_TO_FIRST_VIEW = 1 << 9;
         /// A pass resolves into the first level and layer of an image, whichever its view shows.
-        const RESOLVES_TO_FIRST_LAYER = 1 << 13;
+        const RESOLVES_TO_FIRST_LAYER = 1 << 10;
         /// A draw reads and writes whole blocks of 4 by 4 texels, even past the end of an imported image's memory.
-        const DRAWS_WHOLE_BLOCKS = 1 << 16;
+        const DRAWS_WHOLE_BLOCKS = 1 << 11;
         /// Sync files are offered, but are real only where the driver also has modifiers: both need `/dev/udmabuf`.
-        const SYNC_FILES_NEED_MODIFIERS = 1 << 17;
+        const SYNC_FILES_NEED_MODIFIERS = 1 << 12;
     }
 }
 

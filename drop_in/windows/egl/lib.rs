@@ -1,7 +1,7 @@
 //! libEGL.dll. Like ANGLE's, it has no state, and forwards each call to the libGLESv2.dll in the same folder.
 
-#![cfg(windows)]
 #![allow(non_snake_case, reason = "the crate's name is the DLL's")]
+#![cfg(windows)]
 
 use std::{
     ffi::{OsString, c_void},

@@ -10,6 +10,8 @@ use crate::tree::{BinaryOperator, BuiltinFunction, ExpressionId, ExpressionKind,
 use crate::types::{Dimension, Scalar, Type};
 use crate::{Stage, Version};
 
+const ALWAYS_HIGH: &str = "atomic counters are always 'highp'";
+
 impl<'a> Checker<'a> {
     /// The precision of something declared with this type: the written one, or else the default (ES 3.00 §4.5.4).
     pub(super) fn precision(&mut self, written: Option<Precision>, ty: &Type, span: Span) -> Option<Precision> {
@@ -21,6 +23,9 @@ impl<'a> Checker<'a> {
         };
         if !self.language.has_precisions() {
             return None;
+        }
+        if class == Type::AtomicCounter && self.language.is_es() && written.is_some_and(|it| it != Precision::High) {
+            self.error(span, ALWAYS_HIGH);
         }
         let precision =
             written.or_else(|| self.scopes.precision(&class)).or_else(|| self.predeclared_precision(&class));
@@ -58,7 +63,7 @@ impl<'a> Checker<'a> {
     pub(super) fn default_precision(&mut self, precision: Precision, specifier: &'a TypeSpecifier) {
         let ty = self.type_specifier(specifier);
         if ty == Type::AtomicCounter && precision != Precision::High {
-            self.error(specifier.span, "atomic counters are always 'highp'");
+            self.error(specifier.span, ALWAYS_HIGH);
         } else if precision_class(&ty).as_ref() == Some(&ty) {
             self.scopes.set_precision(ty, precision);
         } else if ty != Type::Error {

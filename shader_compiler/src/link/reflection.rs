@@ -19,6 +19,8 @@ pub struct Reflection {
     pub outputs: Vec<Output>,
     /// The uniforms, inside blocks or not, with structs and outer arrays taken apart.
     pub uniforms: Vec<Uniform>,
+    /// The members of `gl_DepthRange`, if a stage reads it. GL lists them after the others, and they have no location.
+    pub builtin_uniforms: Vec<Uniform>,
     /// The bytes in the default uniform block, at set 0, binding 0: a multiple of 16. If zero, there is no such binding.
     pub default_block_size: u32,
     /// What the default block holds at first. Empty if no uniform has an initializer, when it is all zeros.

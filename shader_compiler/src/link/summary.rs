@@ -5,7 +5,7 @@ use super::layout::{element_count, location_count, part_count, part_type};
 use super::stage::{Global, LinkedStage};
 use crate::tree::{BlockKind, BuiltinVariable, Primitive, Sampling, Spacing, Storage, Variable, Winding};
 use crate::types::Type;
-use crate::{GeometryLayout, Stage, StageVariable, TessellationLayout, ValueType};
+use crate::{GeometryLayout, ScalarKind, Stage, StageVariable, TessellationLayout, Uniform, ValueType};
 
 impl Linker<'_> {
     pub(super) fn summarize(&mut self, stages: &[LinkedStage]) {
@@ -31,6 +31,13 @@ impl Linker<'_> {
             (global.variable.builtin, global.variable.storage) == (Some(BuiltinVariable::PrimitiveId), Storage::Input)
         };
         reflection.uses_primitive_id |= stage.globals.iter().any(|global| global.active && is_primitive_id(global));
+        if stage
+            .globals
+            .iter()
+            .any(|global| global.active && global.variable.builtin == Some(BuiltinVariable::DepthRange))
+        {
+            note_depth_range(&mut reflection.builtin_uniforms, stage.stage);
+        }
         let primitive = layout.input_primitive.unwrap_or(Primitive::Triangles);
         match stage.stage {
             Stage::Vertex => {
@@ -142,4 +149,26 @@ impl Entries<'_> {
             self.add(&name, &part_type(ty, index), false);
         }
     }
+}
+
+fn note_depth_range(uniforms: &mut Vec<Uniform>, reader: Stage) {
+    if uniforms.is_empty() {
+        uniforms.extend(["near", "far", "diff"].map(|member| Uniform {
+            name: format!("gl_DepthRange.{member}"),
+            ty: ValueType::Numeric { scalar: ScalarKind::Float, columns: 1, rows: 1 },
+            array_length: None,
+            block: None,
+            offset: 0,
+            array_stride: 0,
+            top_level_array_stride: 0,
+            top_level_array_length: 1,
+            matrix_stride: 0,
+            row_major: false,
+            resource: None,
+            descriptor: None,
+            location: None,
+            stages: Default::default(),
+        }));
+    }
+    uniforms.iter_mut().for_each(|uniform| uniform.stages = uniform.stages | [reader].into_iter().collect());
 }

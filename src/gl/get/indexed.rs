@@ -58,7 +58,9 @@ impl Context {
             gl::VERTEX_BINDING_STRIDE => integer(binding()?.stride),
             gl::MAX_COMPUTE_WORK_GROUP_COUNT => integer(axis(limits.max_compute_work_group_count)?),
             gl::MAX_COMPUTE_WORK_GROUP_SIZE => integer(axis(limits.max_compute_work_group_size)?),
-            gl::SAMPLE_MASK_VALUE => ensure(index == 0, PAST_THE_END).map(|()| bits(self.raster.sample_mask))?,
+            gl::SAMPLE_MASK_VALUE => {
+                ensure(index == 0, PAST_THE_END).map(|()| integer(self.raster.sample_mask as i32))?
+            }
             _ => return Err(invalid_enum("the value is not the name of indexed state")),
         })
     }

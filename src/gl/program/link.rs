@@ -212,12 +212,19 @@ impl Context {
     }
 
     /// `glTransformFeedbackVaryings` (ES 3.0 §2.12.8).
-    pub fn transform_feedback_varyings(&mut self, program: u32, names: &[&[u8]], mode: CaptureMode) -> GlResult {
+    /// The names are read only once their count is known to be legal.
+    pub fn transform_feedback_varyings<'a>(
+        &mut self,
+        program: u32,
+        count: usize,
+        names: impl FnOnce() -> GlResult<Vec<&'a [u8]>>,
+        mode: CaptureMode,
+    ) -> GlResult {
         let mut objects = self.shared.programs.lock();
         let settings = &mut objects.program(program)?.settings;
-        let fits = mode == CaptureMode::Interleaved || names.len() <= MAX_CAPTURE_BUFFERS;
+        let fits = mode == CaptureMode::Interleaved || count <= MAX_CAPTURE_BUFFERS;
         ensure(fits, invalid_value("the count is above GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS"))?;
-        settings.captured_varyings = names.iter().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+        settings.captured_varyings = names()?.iter().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
         settings.separate_capture_buffers = mode == CaptureMode::Separate;
         Ok(())
     }

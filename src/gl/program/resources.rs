@@ -118,7 +118,10 @@ impl Executable {
     fn resource(&self, interface: Interface, index: usize) -> Option<Resource<'_>> {
         let (reflection, mut stages) = (self.reflection(), self.linked.stages().iter());
         Some(match interface {
-            Interface::Uniform => Resource::Variable(reflection.uniforms.get(index)?, self.locations.placement(index)),
+            Interface::Uniform => match index.checked_sub(reflection.uniforms.len()) {
+                None => Resource::Variable(&reflection.uniforms[index], self.locations.placement(index)),
+                Some(index) => Resource::Variable(reflection.builtin_uniforms.get(index)?, None),
+            },
             Interface::BufferVariable => Resource::Variable(reflection.buffer_variables.get(index)?, None),
             Interface::UniformBlock => Resource::Buffer(reflection.uniform_blocks.get(index)?, &self.blocks[index]),
             Interface::StorageBlock => {

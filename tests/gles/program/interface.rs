@@ -169,3 +169,30 @@ fn all_the_varyings_that_are_advertised_can_be_used() {
     );
     assert_draws(&gl, GREEN);
 }
+
+#[test]
+fn the_depth_range_is_listed_among_the_uniforms_and_has_no_location() {
+    let gl = TestContext::es3();
+    let program = gl.use_fullscreen_program("void main() { color = vec4(gl_DepthRange.far); }");
+    let (name, mut index, mut count) = (c"gl_DepthRange.far", 0, 0);
+    unsafe {
+        glGetProgramiv(program, GL_ACTIVE_UNIFORMS, &mut count);
+        glGetUniformIndices(program, 1, &name.as_ptr(), &mut index);
+        assert_eq!((count, index, glGetUniformLocation(program, name.as_ptr())), (4, 2, -1));
+    }
+}
+
+#[test]
+fn too_many_separate_varyings_are_refused_before_their_names_are_read() {
+    let gl = TestContext::es3();
+    let (count, names) = (gl.integer(GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS) + 1, [std::ptr::dangling(); 8]);
+    unsafe { glTransformFeedbackVaryings(glCreateProgram(), count, names.as_ptr(), GL_SEPARATE_ATTRIBS) };
+    assert_error(GL_INVALID_VALUE);
+}
+
+#[test]
+fn an_atomic_counter_has_only_high_precision() {
+    let Some(gl) = es31() else { return };
+    let source = "#version 310 es\nlayout(binding = 0) mediump uniform atomic_uint counter; void main() {}";
+    assert!(gl.try_shader(GL_COMPUTE_SHADER, source).unwrap_err().contains("highp"));
+}
