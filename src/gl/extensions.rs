@@ -57,8 +57,8 @@ const ES_32_PARTS: Needs = All(&[
 ]);
 
 const EXTENSIONS: &[(Provider, Needs)] = &[
-    (ANGLE_blob_cache, Nothing),
     (ANDROID_extension_pack_es31a, Since(Version::Es32)),
+    (ANGLE_blob_cache, Nothing),
     (ANGLE_client_arrays, Nothing),
     (ANGLE_clip_cull_distance, Feature(Features::CLIP_DISTANCE)),
     (ANGLE_compressed_texture_etc, Nothing),
