@@ -214,7 +214,7 @@ def report(gpu: str, results: dict[str, dict[str, Code]]) -> bool:
     columns = [zip(*map(dataclasses.astuple, codes.values())) for codes in results.values()]
     cells = [f"{geometric_mean(sizes):.0f}, {geometric_mean(registers):.1f}" for sizes, registers in columns]
     print(f"| Geometric mean | {' | '.join(cells)} | {to_best[0]:.3f} | {to_best[1]:.3f} |")
-    return max(to_best) <= MEAN_MARGIN and max(map(max, ratios)) <= WORST_MARGIN
+    return max(to_best) <= MEAN_MARGIN and max(max(pair) for pair in ratios) <= WORST_MARGIN
 
 
 def main() -> None:
