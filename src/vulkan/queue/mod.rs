@@ -184,9 +184,7 @@ impl Queue {
         self.device().counters.submissions.store(work.last_serial, Ordering::Relaxed);
         let serial = work.last_serial;
         batch.submit_as(serial, &self.device().progress);
-        let is_ready = work.is_ready(&batch);
-        work.recorded.push_back(batch);
-        match is_ready {
+        match work.add(batch) {
             true => self.shared.call_worker(work),
             false => drop(work),
         }

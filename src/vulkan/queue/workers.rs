@@ -15,6 +15,7 @@ use std::{
 
 use ash::vk;
 use parking_lot::MutexGuard;
+use rustc_hash::FxHashMap;
 
 use super::{Clock, Shared, exit, spawn};
 use crate::vulkan::{Error, Result, Serial, batch::Batch, encoder::Frame};
@@ -31,9 +32,11 @@ struct Submission {
 
 #[derive(Default)]
 pub(super) struct Work {
-    /// In the order of their serials.
-    pub recorded: VecDeque<Batch>,
-    encoding: Vec<Serial>,
+    /// The batches that a worker can take.
+    ready: VecDeque<Batch>,
+    /// Each batch that is not submitted yet, with some of those that wait for it. A program may be a thousand flushes
+    /// ahead, so nothing searches them all.
+    unsubmitted: FxHashMap<Serial, Vec<Batch>>,
     submitted: VecDeque<Submission>,
     pub spare_batches: Vec<Batch>,
     spare_frames: Vec<Frame>,
@@ -47,16 +50,19 @@ pub(super) struct Work {
 }
 
 impl Work {
-    pub fn is_unsubmitted(&self, serial: Serial) -> bool {
-        self.encoding.contains(&serial) || self.recorded.binary_search_by_key(&serial, |batch| batch.serial).is_ok()
+    /// Returns whether a worker can take it.
+    pub fn add(&mut self, batch: Batch) -> bool {
+        self.unsubmitted.entry(batch.serial).or_default();
+        let earlier = batch.follows.iter().find(|serial| self.unsubmitted.contains_key(serial)).copied();
+        match earlier {
+            Some(earlier) => self.unsubmitted.entry(earlier).or_default().push(batch),
+            None => self.ready.push_back(batch),
+        }
+        earlier.is_none()
     }
 
-    pub fn is_ready(&self, batch: &Batch) -> bool {
-        !batch.follows.iter().any(|&serial| self.is_unsubmitted(serial))
-    }
-
-    fn first_ready(&self) -> Option<usize> {
-        self.recorded.iter().position(|batch| self.is_ready(batch))
+    fn note_submitted(&mut self, serial: Serial) {
+        self.unsubmitted.remove(&serial).into_iter().flatten().for_each(|follower| _ = self.add(follower));
     }
 }
 
@@ -87,24 +93,24 @@ impl Shared {
     fn encode_batches(self: &Arc<Self>) {
         let mut work = self.work.lock();
         while !work.is_closing {
-            let Some(mut batch) = work.first_ready().and_then(|index| work.recorded.remove(index)) else {
+            let Some(mut batch) = work.ready.pop_front() else {
                 self.has_ready.wait(&mut work);
                 continue;
             };
             let (serial, spare) = (batch.serial, work.spare_frames.pop());
-            work.encoding.push(serial);
             work.free_workers -= 1;
-            match work.first_ready() {
-                Some(_) => self.call_worker(work),
-                None => drop(work),
+            match work.ready.is_empty() {
+                false => self.call_worker(work),
+                true => drop(work),
             }
             let running = self.attempt(|| self.submit_somehow(&mut batch, spare));
 
             work = self.work.lock();
-            work.encoding.retain(|&other| other != serial);
+            work.note_submitted(serial);
             work.free_workers += 1;
             work.submitted.push_back(Submission { batch, running });
-            self.has_submitted.notify_all();
+            // Woken with the lock held, the waiter would only go back to sleep for it.
+            MutexGuard::unlocked(&mut work, || self.has_submitted.notify_all());
         }
     }
 
@@ -144,7 +150,7 @@ impl Shared {
     pub(super) fn make_room(&self) {
         let work = self.work.lock();
         let unfinished = self.device.progress.through() + 1..=work.last_serial;
-        let running: Vec<_> = unfinished.filter(|&serial| !work.is_unsubmitted(serial)).collect();
+        let running: Vec<_> = unfinished.filter(|serial| !work.unsubmitted.contains_key(serial)).collect();
         drop(work);
         running.into_iter().for_each(|serial| _ = self.wait_until(serial, Duration::MAX));
         let frames = std::mem::take(&mut self.work.lock().spare_frames);
