@@ -82,15 +82,11 @@ impl Stopwatch {
         }
     }
 
-    pub fn elapsed(&self) -> Duration {
-        self.wall.elapsed()
-    }
-
     /// The time so far, shared among `items`.
     pub fn per_item(&self, items: usize) -> Sample {
         let share = |time: Duration| time.as_nanos() as f64 / items as f64;
         Sample::default()
-            .with(Metric::Wall, share(self.elapsed()))
+            .with(Metric::Wall, share(self.wall.elapsed()))
             .with(Metric::CallingThread, share(read_clock(libc::CLOCK_THREAD_CPUTIME_ID) - self.thread))
             .with(Metric::Process, share(read_clock(libc::CLOCK_PROCESS_CPUTIME_ID) - self.process))
     }

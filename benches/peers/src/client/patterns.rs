@@ -3,7 +3,7 @@
 use std::ptr;
 
 use super::draws::measure_steps;
-use super::pace::time_frames;
+use super::pace::{time_few_frames, time_frames};
 use super::scene::*;
 use super::{Client, gl};
 use crate::Result;
@@ -68,14 +68,14 @@ fn measure_streaming(client: &Client, stream: impl Fn(isize, usize, &[Vertex]) -
     let (size, vertices) = (BUFFER_BYTES * client.scale, triangles(colour));
     empty_buffer(gl::ARRAY_BUFFER, size, gl::STREAM_DRAW);
     point_at(ptr::null());
-    let step = |index: usize| {
-        draw(stream(size as isize, index, &vertices[index * SLOT..][..SLOT]));
-        // ANGLE has a whole buffer for each step in flight, and the shim has addresses for only 4 GiB.
-        if index + 1 == STEPS * client.scale {
-            unsafe { gl::Finish() };
-        }
-    };
-    measure_steps(client, STEPS * client.scale, step, colour)
+    let steps = STEPS * client.scale;
+    // ANGLE allocates a whole buffer for each step, and AMD's shim runs out of addresses after 4 GiB.
+    let sample = time_few_frames(client, steps, || {
+        clear();
+        (0..steps).for_each(|index| draw(stream(size as isize, index, &vertices[index * SLOT..][..SLOT])));
+    });
+    check(0..steps, colour)?;
+    Ok(sample)
 }
 
 pub fn orphan(client: &Client) -> Result<Sample> {
