@@ -15,9 +15,10 @@ use super::{Buffer, BufferMemory, Device, Image, ImageDescription, Result};
 
 /// The most that is kept of buffers, and again of images.
 const KEPT_SPARE_BYTES: usize = 16 << 20;
-/// While large buffers keep coming back, as the frames of a video do, there is room for this many more of them.
-const LARGE_BUFFERS_KEPT: usize = 4;
-const LARGEST_KEPT_BYTES: usize = 128 << 20;
+/// While large buffers keep coming back, as the frames of a video do, there is room for this many of them: a few
+/// more than can be in flight.
+const LARGE_BUFFERS_KEPT: usize = 10;
+const LARGEST_KEPT_BYTES: usize = 64 << 20;
 const KEPT_DESCRIPTIONS: usize = 256;
 /// What an image costs beside its memory, roughly.
 const IMAGE_OVERHEAD_BYTES: usize = 1 << 10;

@@ -36,7 +36,9 @@ impl Recorder {
 
     pub(super) fn list_written(&mut self, buffer: &Arc<Buffer>, bytes: Range<usize>) -> BufferSpan {
         let written = PassBuffer { slot: self.hold_to_write(buffer, bytes.start, bytes.len()), is_written: true };
-        if !self.batch.pass_buffers[self.pass.starts.pass_buffers as usize..].contains(&written) {
+        // Listing a buffer twice does no harm, and a pass may write thousands.
+        let mut recent = self.batch.pass_buffers[self.pass.starts.pass_buffers as usize..].iter().rev().take(16);
+        if !recent.any(|&other| other == written) {
             self.batch.pass_buffers.push(written);
         }
         BufferSpan::of(buffer, bytes)
