@@ -2,6 +2,7 @@
 
 use std::{
     ffi::c_void,
+    hint,
     panic::{self, AssertUnwindSafe},
     ptr,
 };
@@ -42,7 +43,8 @@ fn enter<const WORKS_WHEN_LOST: bool, R: Copy>(
             (Gate::Open, _) | (Gate::Guarded, None) => run(context, providers, command),
             (Gate::Lost, None) if WORKS_WHEN_LOST => run(context, providers, command),
             (Gate::Lost, None) => Err(GlError::CONTEXT_LOST),
-            (_, Some(guarded)) => return run_guarded(context, name, providers, guarded),
+            // Without the copy that this forces, every call would store its arguments for the guards to find.
+            (_, Some(guarded)) => return run_guarded(context, name, providers, hint::black_box(guarded)),
         };
         result.map_err(|error| context.fail(name, error)).ok()
     })

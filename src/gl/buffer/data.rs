@@ -101,7 +101,7 @@ impl Context {
     }
 
     /// `glBufferSubData` (ES 3.0 §2.10.2).
-    #[inline]
+    #[inline(always)]
     pub fn buffer_sub_data(
         &mut self,
         target: BufferTarget,

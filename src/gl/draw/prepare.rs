@@ -26,8 +26,8 @@ impl Context {
             return Ok(());
         }
         match self.record_dirty_state() {
-            Ok(()) if self.is_prepared() => Ok(()),
-            first_round => self.finish_preparing(first_round),
+            Ok(()) => self.prepare_again(),
+            Err(error) => self.finish_preparing(Err(error)),
         }
     }
 
@@ -59,7 +59,7 @@ impl Context {
         round
     }
 
-    /// Each part is a function of its own, so that a draw pays for no registers or stack that the others need.
+    /// Each large part is a function of its own, so that a draw pays for no registers or stack that the others need.
     #[inline(always)]
     fn record_dirty_state(&mut self) -> GlResult {
         let mut dirty = mem::replace(&mut self.dirty, Dirty::empty());
@@ -224,7 +224,7 @@ impl Context {
         ensure(!self.queries.is_timing(), invalid_operation("a timer query is active, with several views"))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn record_uniforms(&mut self) -> GlResult {
         let Some(program) = self.programs.current() else { return Ok(()) };
         Ok(self.recorder.set_uniforms(&program.shaders, |bytes| program.copy_uniforms(bytes))?)

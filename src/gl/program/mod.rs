@@ -192,7 +192,7 @@ impl State {
 
 impl Context {
     /// `glUseProgram` (ES 3.2 §7.3).
-    #[inline]
+    #[inline(always)]
     pub fn use_program(&mut self, name: u32) -> GlResult {
         ensure(!self.transform_feedback.is_capturing(), IS_CAPTURING)?;
         let id = if name == 0 { None } else { Some(self.program_view(name)?) };

@@ -142,7 +142,7 @@ impl Context {
     }
 
     /// `glBindTexture` (ES 3.0 §3.8.1).
-    #[inline]
+    #[inline(always)]
     pub fn bind_texture(&mut self, target: TextureTarget, name: u32) -> GlResult {
         let id = match self.textures.views.find(name, &self.shared.textures.deletions) {
             None if name != 0 => Some(self.enter_texture(target, name)?),

@@ -71,7 +71,9 @@ impl Recorder {
 
     #[inline]
     pub(super) fn stop_counts(&mut self) {
-        Counter::ALL.into_iter().for_each(|counter| self.stop_count(counter));
+        if self.counts.running.iter().any(Option::is_some) {
+            Counter::ALL.into_iter().for_each(|counter| self.stop_count(counter));
+        }
     }
 
     #[inline]

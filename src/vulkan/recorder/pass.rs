@@ -119,7 +119,7 @@ impl OpenPass {
 
 impl Recorder {
     /// Chooses where later draws and clears go. Choosing the same targets again keeps the pass open.
-    #[inline]
+    #[inline(always)]
     pub fn set_targets(&mut self, targets: &Arc<Targets>) {
         if !self.pass.targets.as_ref().is_some_and(|current| Arc::ptr_eq(current, targets) || current == targets) {
             self.switch_targets(Some(Arc::clone(targets)));
