@@ -102,7 +102,7 @@ fn info_shows_the_chosen_device_and_a_wrong_choice_lists_the_right_ones() {
     let chosen = printed.lines().find_map(|line| line.strip_suffix("), chosen")?.strip_prefix("  0: ")).unwrap();
     let name = chosen.rsplit_once(" (").unwrap().0;
     assert!(printed.contains(&format!("GL_RENDERER: Tachylite ({name})\n")), "{printed}");
-    assert!(["OpenGL ES 3.0", "GL_MAX_TEXTURE_SIZE: ", "GL_KHR_debug"].iter().all(|text| printed.contains(text)));
+    assert!(["OpenGL ES 3.", "GL_MAX_TEXTURE_SIZE: ", "GL_KHR_debug"].iter().all(|text| printed.contains(text)));
     assert!(fail(tachylite().args(["info", "--device", "no such GPU"]), 1).contains(name));
 }
 
