@@ -165,6 +165,7 @@ const EXTENSIONS: &[(Provider, Needs)] = &[
     (KHR_parallel_shader_compile, Nothing),
     (KHR_robustness, Nothing),
     (KHR_texture_compression_astc_ldr, Family(Astc)),
+    (KHR_texture_compression_astc_sliced_3d, Feature(Features::ASTC_VOLUMES)),
     (NV_fbo_color_attachments, Nothing),
     (NV_pack_subimage, Nothing),
     (NV_pixel_buffer_object, Nothing),

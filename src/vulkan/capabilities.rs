@@ -11,7 +11,10 @@ use super::{
     formats::{self, FormatTable},
     instance::Adapter,
 };
-use crate::format::vertex::{VertexFormat, VertexMode};
+use crate::format::{
+    Compression, Format,
+    vertex::{VertexFormat, VertexMode},
+};
 
 bitflags::bitflags! {
     /// The optional abilities. In lower case, each name is also its mask.
@@ -73,6 +76,8 @@ bitflags::bitflags! {
         const FREE_BOUNDS_CHECKS = 1 << 42;
         /// Shaders can compute with 16-bit floats.
         const HALF_FLOATS = 1 << 46;
+        /// A 3D image can be ASTC, or else no image can, and all are decoded.
+        const ASTC_VOLUMES = 1 << 43;
         /// A point has size 1 unless a shader gives it another, so that a shader for triangles need write none.
         const DEFAULT_POINT_SIZE = 1 << 47;
         /// A swapchain's sRGB images can have views that neither encode nor decode.
@@ -335,6 +340,10 @@ impl<'a> Probe<'a> {
         let version_1_2: vk::PhysicalDeviceVulkan12Features = self.core_features();
         features.set(Features::MIRROR_CLAMP, version_1_2.sampler_mirror_clamp_to_edge == vk::TRUE);
         features.set(Features::HALF_FLOATS, version_1_2.shader_float16 == vk::TRUE);
+        features.set(
+            Features::ASTC_VOLUMES,
+            self.core.texture_compression_astc_ldr == vk::FALSE || self.has_astc_volumes(),
+        );
         features.set(Features::TIMESTAMPS, self.timestamp_bits > 0);
         features
     }
@@ -351,6 +360,20 @@ impl<'a> Probe<'a> {
             self.instance.get_physical_device_image_format_properties(self.device, format, kind, tiling, usage, flags)
         }
         .map_or(vk::SampleCountFlags::empty(), |properties| properties.sample_counts)
+    }
+
+    fn has_astc_volumes(&self) -> bool {
+        let (kind, tiling, flags) = (vk::ImageType::TYPE_3D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
+        let usage =
+            vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+        Format::ALL.iter().filter(|format| format.compression() == Some(Compression::Astc)).all(|format| {
+            let (instance, format) = (self.instance, format.vulkan());
+            // SAFETY: the query accepts any combination, and answers an unsupported one with an error.
+            unsafe {
+                instance.get_physical_device_image_format_properties(self.device, format, kind, tiling, usage, flags)
+            }
+            .is_ok()
+        })
     }
 
     fn reads(&self, format: VertexFormat, features: Features) -> bool {

@@ -123,6 +123,9 @@ impl Pipelines {
             program.pipelines.lock().shader_library(program, &likely)?;
         } else if program.stages == Stages::VERTEX | Stages::FRAGMENT && likely.output.views == 0 {
             likely.output = last_output;
+            for slot in locations((!program.outputs).into()) {
+                likely.output.blends[slot] = BlendKey::default();
+            }
             // With no lock, so that a draw in another state does not wait for it.
             let pipeline = create(device, Some(program), &likely, None)?;
             if *program.pipelines.lock().all.entry(likely).or_insert(pipeline) != pipeline {

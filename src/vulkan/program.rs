@@ -32,6 +32,8 @@ pub struct ProgramDescription {
     pub attributes: u16,
     /// By location, the index of the `VertexFormat` that has just the input's components, in 32 bits.
     pub attribute_formats: [u8; MAX_ATTRIBUTES],
+    /// One bit for each color target that the fragment shader writes.
+    pub outputs: u8,
     /// Whether the fragment shader runs for each sample, whatever the state.
     pub runs_per_sample: bool,
     /// Present if it reads its color targets, which are set 2.
@@ -54,6 +56,7 @@ pub struct Program {
     pub(super) runs_per_sample: bool,
     pub(super) fetching: Option<Fetching>,
     pub(super) attributes: u16,
+    pub(super) outputs: u8,
     pub(super) layout: Layout,
     pub(super) bindings: Vec<Binding>,
     pub(super) readers: Readers,
@@ -89,6 +92,7 @@ impl Program {
             runs_per_sample: description.runs_per_sample,
             fetching: description.fetching,
             attributes: description.attributes,
+            outputs: description.outputs,
             layout,
             bindings: description.bindings.clone(),
             readers: Readers {

@@ -141,11 +141,6 @@ impl Executable {
         let reflection = linked.reflection();
         let mut attribute_kinds = [ScalarKind::Float; MAX_ATTRIBUTES];
         attribute_locations(reflection).for_each(|(location, ty)| attribute_kinds[location] = kind_of(ty));
-        let mut output_masks = [0; 3];
-        for output in reflection.outputs.iter().filter(|output| output.index == 0) {
-            output_masks[kind_of(output.ty) as usize] |=
-                (((1_u32 << output.location_count) - 1) << output.location) as u8;
-        }
         let initial_words = reflection.default_block_data.as_chunks().0.iter().map(|&bytes| u32::from_ne_bytes(bytes));
         let words = initial_words.chain(std::iter::repeat(0)).take(reflection.default_block_size as usize / 4);
         let mut reads = Dirty::empty();
@@ -171,7 +166,7 @@ impl Executable {
             attribute_signature: attribute_kinds
                 .iter()
                 .fold(attribute_mask(reflection).into(), |bits, &kind| bits << 2 | kind as u64),
-            output_masks,
+            output_masks: output_masks(reflection),
             views: reflection.views.unwrap_or(0) as u8,
             has_flat_varyings: reflection.varyings.iter().any(|varying| varying.flat),
             samplers: reflection.samplers.iter().map(SamplerSlot::new).collect(),
@@ -385,6 +380,15 @@ pub(super) fn attribute_formats(reflection: &Reflection) -> [u8; MAX_ATTRIBUTES]
         formats[location] = VertexFormat::wide(kind_of(ty), rows).index();
     }
     formats
+}
+
+/// For each `ScalarKind`, one bit for each location that the fragment shader writes as it.
+pub(super) fn output_masks(reflection: &Reflection) -> [u8; 3] {
+    let mut masks = [0; 3];
+    for output in reflection.outputs.iter().filter(|output| output.index == 0) {
+        masks[kind_of(output.ty) as usize] |= (((1_u32 << output.location_count) - 1) << output.location) as u8;
+    }
+    masks
 }
 
 pub(super) fn attribute_mask(reflection: &Reflection) -> u16 {

@@ -9,7 +9,7 @@ use tachylite_glsl::{self as glsl, Capture, DescriptorKind, Diagnostics, Fetched
 use super::{
     compiler::{Compiler, LinkFailure},
     dump::Dump,
-    executable::{attribute_formats, attribute_mask},
+    executable::{attribute_formats, attribute_mask, output_masks},
     shader::ShaderType,
     variants::VariantKey,
 };
@@ -121,6 +121,7 @@ impl Translation {
             uniform_bytes: reflection.default_block_size as usize,
             attributes: attribute_mask(reflection),
             attribute_formats: attribute_formats(reflection),
+            outputs: output_masks(reflection).iter().fold(0, |all, mask| all | mask),
             threads,
             cache: self.cache.clone(),
             ..ProgramDescription::default()

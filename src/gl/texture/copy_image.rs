@@ -132,7 +132,14 @@ impl Context {
             return self.copy_on_device(&between, ([0; 3], extent), to, writing);
         }
         from.copy_originals(reading.0, to, writing.0, reading.1)?;
-        Ok(self.recorder.copy_image((&from.image, source), (&to.image, destination))?)
+        let (source, destination) = ((&from.image, source), (&to.image, destination));
+        let [from_block, to_block] = [from, to].map(|place| place.support().storage.block_extent());
+        let is_cut = (0..2).any(|axis| !writing.1[axis].is_multiple_of(to_block[axis]));
+        // A direct copy would name a whole block, which reaches past the edge of the destination.
+        Ok(match is_cut && from_block != to_block {
+            true => self.recorder.copy_through_buffer(source, destination),
+            false => self.recorder.copy_image(source, destination),
+        }?)
     }
 
     /// A box of a level, tightly packed in `format`.

@@ -85,9 +85,13 @@ fn check_blocks(level: Shape, origin: [u32; 3], extent: [u32; 3]) -> GlResult {
     ensure(is_aligned, invalid_operation("the box cuts through blocks"))
 }
 
-/// Only uncompressed color, and BPTC, can be a 3D texture.
-pub(super) fn check_target(target: TextureTarget, format: Format) -> GlResult {
-    let can_be_volume = format.is_color() && matches!(format.compression(), None | Some(Compression::Bptc));
+/// Only uncompressed color, BPTC and slices of ASTC can be a 3D texture.
+pub(super) fn check_target(api: &Api, target: TextureTarget, format: Format) -> GlResult {
+    let can_be_volume = match format.compression() {
+        None => format.is_color(),
+        Some(Compression::Astc) => api.has(Provider::KHR_texture_compression_astc_sliced_3d),
+        Some(family) => family == Compression::Bptc,
+    };
     ensure(
         can_be_volume || target != TextureTarget::Texture3d,
         invalid_operation("a 3D texture can't have this format"),
@@ -299,7 +303,7 @@ impl Context {
         let format = transfer.effective_format(internal_format).ok_or(MISMATCHED_PIXELS)?;
         let format = self.api.drawable_form(internal_format).unwrap_or(format);
         ensure(self.has_texture_format(format), invalid_value("the device does not offer the internal format"))?;
-        check_target(index.target, format)?;
+        check_target(&self.api, index.target, format)?;
         let pixels = self.unpack(index.target, extent, transfer, data)?;
         self.define_from_pixels(index, internal_format, Shape { format, extent }, &pixels)
     }
@@ -316,7 +320,7 @@ impl Context {
         let shape = Shape { format: self.compressed_format(internal_format)?, extent };
         index.target.check_extent(self.recorder.capabilities(), index.level, extent)?;
         check_border(border)?;
-        check_target(index.target, shape.format)?;
+        check_target(&self.api, index.target, shape.format)?;
         let pixels = self.unpack_blocks(shape, size, data)?;
         self.define_from_pixels(index, internal_format, shape, &pixels)
     }
@@ -398,7 +402,7 @@ impl Context {
         // Up to ES 3.0, programs and WebGL expect the error of ES 2.0.
         let is_strict = self.api.has(Provider::ES_VERSION_3_1);
         let format = self.compressed_format(format).map_err(|error| if is_strict { OTHER_FORMAT } else { error })?;
-        check_target(index.target, format)?;
+        check_target(&self.api, index.target, format)?;
         self.begin_update(index)?;
         let contents = self.textures.bound(index.target).lock();
         let level = contents.levels.to_update(index, origin, extent)?;

@@ -143,7 +143,7 @@ impl Context {
             }
         };
         ensure(count <= target.mipmap_length(extent), invalid_operation("a mipmap of this size has fewer levels"))?;
-        check_target(target, format)?;
+        check_target(&self.api, target, format)?;
         ensure(self.textures.bound(target).name != 0, invalid_operation("the default texture can't be immutable"))?;
         self.redefine(target, |context, Contents { levels, parameters, .. }| {
             ensure(levels.immutable_count == 0, IMMUTABLE)?;

@@ -139,7 +139,15 @@ impl Recorder {
         self.copy_aspects(source, destination, Attachments { colors: 1, depth: true, stencil: true })
     }
 
-    /// The same, but of depth and stencil only those that are named, unless the driver `COPIES_BOTH_ASPECTS`.
+    /// The same by way of a buffer, so that each end has an extent of its own. Neither may have samples.
+    pub fn copy_through_buffer(&mut self, source: (&Arc<Image>, Region), destination: (&Arc<Image>, Region)) -> Result {
+        let buffer = self.create_buffer_to_fill(source.0.support.storage.image_bytes(source.1.extent))?;
+        let rows = BufferRows { buffer: &buffer, offset: 0, row_length: 0, image_height: 0 };
+        self.download_to_buffer(source.0, source.1, rows)?;
+        self.upload_from_buffer(rows, destination.0, destination.1)
+    }
+
+    /// As `copy_image`, but of depth and stencil only those that are named, unless the driver `COPIES_BOTH_ASPECTS`.
     pub fn copy_aspects(
         &mut self,
         source: (&Arc<Image>, Region),

@@ -93,7 +93,7 @@ fn draws_with_no_flush() {
 
 #[test]
 fn deleted_small_buffers_give_their_memory_back() {
-    with_fault_layer(UNVALIDATED, |control| {
+    with_fault_layer(&[UNVALIDATED[0], ("TACHYLITE_DISABLE", "")], |control| {
         let _session = Session::start().unwrap();
         for size in [64 << 10, 16 << 10, 4 << 10] {
             let data = vec![0; size];

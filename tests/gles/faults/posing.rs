@@ -73,7 +73,7 @@ fn large_uploads_stay_out_of_the_small_heap_that_the_host_can_map() {
 
 #[test]
 fn time_runs_on_when_a_narrow_clock_wraps() {
-    with_fault_layer(&[], |control| {
+    with_fault_layer(&[("TACHYLITE_DISABLE", "")], |control| {
         control.pose_as(Hardware { timestamp_bits: Some(36), ..Hardware::REAL });
         let (gl, start) = (TestContext::es3(), std::time::Instant::now());
         let [first, span, last] = [(); 3].map(|()| generate(glGenQueries));

@@ -2,8 +2,14 @@
 
 use super::*;
 
-fn result(query: u32, parameter: u32) -> u64 {
-    let mut value = u64::MAX;
+fn result(query: u32, parameter: u32) -> u32 {
+    let mut value = u32::MAX;
+    unsafe { glGetQueryObjectuiv(query, parameter, &mut value) };
+    value
+}
+
+fn nanoseconds(query: u32) -> u64 {
+    let (mut value, parameter) = (u64::MAX, GL_QUERY_RESULT);
     unsafe { glGetQueryObjectui64vEXT(query, parameter, &mut value) };
     value
 }
@@ -75,7 +81,7 @@ fn one_occlusion_query_runs_at_a_time_and_keeps_its_target() {
         &|| glBeginQuery(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, first),
         &|| glBeginQuery(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, 1000),
         &|| glEndQuery(GL_ANY_SAMPLES_PASSED_CONSERVATIVE),
-        &|| assert_eq!(result(first, GL_QUERY_RESULT), u64::MAX),
+        &|| assert_eq!(result(first, GL_QUERY_RESULT), u32::MAX),
     ];
     for misuse in misuses {
         misuse();
@@ -111,7 +117,7 @@ fn elapsed_time_lies_between_the_timestamps_around_it() {
     };
     let before = stamp();
     let span = measure(GL_TIME_ELAPSED_EXT, || gl.draw_color(GREEN));
-    let [before, span, after] = [before, span, stamp()].map(|query| result(query, GL_QUERY_RESULT));
+    let [before, span, after] = [before, span, stamp()].map(nanoseconds);
     let [now] = state(glGetInteger64v, GL_TIMESTAMP_EXT);
     assert!(0 < span && before + span <= after && after <= now as u64, "{before} {span} {after} {now}");
     assert_eq!(gl.integer(GL_GPU_DISJOINT_EXT), 0);

@@ -71,6 +71,18 @@ fn whole_blocks_can_be_replaced_from_memory_or_a_buffer() {
 }
 
 #[test]
+fn slices_of_astc_make_a_3d_texture_that_is_filtered_across_them() {
+    let Some(gl) = with_extension("GL_KHR_texture_compression_astc_sliced_3d") else { return };
+    let mut blocks = [ASTC_BLOCK; 2];
+    blocks[1][8..10].fill(0);
+    bind_new_nearest(&gl, GL_TEXTURE_3D);
+    gl.set_filter(GL_TEXTURE_3D, GL_LINEAR);
+    unsafe { glCompressedTexImage3D(GL_TEXTURE_3D, 0, GL_COMPRESSED_RGBA_ASTC_4x4, 4, 4, 2, 0, 32, pointer(&blocks)) };
+    use_lookup(&gl, "sampler3D", "texture(image, vec3(uv, 0.5))");
+    assert_near(drawn(&gl), [128, 128, 0, 255], 2);
+}
+
+#[test]
 fn an_array_texture_may_be_compressed_but_a_3d_one_may_not() {
     let gl = TestContext::es3();
     let blocks = [[0; 8], ETC_BLOCK];

@@ -91,7 +91,7 @@ fn an_external_texture_shows_the_image_of_an_unrelated_context() {
 
 #[test]
 fn a_view_of_an_images_texture_may_name_its_format_as_the_source_did() {
-    let gl = TestContext::es3();
+    let Some(gl) = with_extension("GL_OES_texture_view") else { return };
     gl.use_fullscreen_program(SAMPLE_TEXTURE);
     let (source, texel) = (bind_new_nearest(&gl, GL_TEXTURE_2D), GREEN.as_ptr().cast());
     unsafe { glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA as i32, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, texel) };

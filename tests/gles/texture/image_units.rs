@@ -35,7 +35,7 @@ fn a_store_keeps_what_the_texture_had_and_its_framebuffer_sees_both() {
 
 #[test]
 fn a_unit_shows_one_layer_face_or_slice_or_all() {
-    let Some(gl) = es31() else { return };
+    let Some(gl) = es31().filter(|gl| gl.integer(GL_MAX_FRAGMENT_IMAGE_UNIFORMS) > 0) else { return };
     let kinds = [(GL_TEXTURE_2D_ARRAY, "2DArray"), (GL_TEXTURE_3D, "3D"), (GL_TEXTURE_CUBE_MAP, "Cube")];
     for (target, kind) in kinds {
         let texture = bind_new(target);
@@ -84,7 +84,7 @@ fn atomics_work_on_the_bits_of_another_format() {
 
 #[test]
 fn an_invalid_access_stores_nothing_and_loads_zero() {
-    let Some(gl) = es31() else { return };
+    let Some(gl) = es31().filter(|gl| gl.integer(GL_MAX_FRAGMENT_IMAGE_UNIFORMS) > 0) else { return };
     let texture = bind_new(GL_TEXTURE_2D_ARRAY);
     glTexStorage3D(GL_TEXTURE_2D_ARRAY, 1, GL_RGBA8, 1, 1, 1);
     unsafe { glClearTexImageEXT(texture, 0, GL_RGBA, GL_UNSIGNED_BYTE, pointer(&RED)) };
