@@ -123,7 +123,9 @@ const EXTENSIONS: &[(Features, &CStr)] = &[
 ];
 
 /// The features that are of no use without another.
-const DEPENDENCIES: [(Features, Features); 4] = [
+const DEPENDENCIES: [(Features, Features); 5] = [
+    // The validation layer of version 1.4.309 crashes on this state in a render pass object.
+    (Features::DYNAMIC_LINE_MODE, Features::LOCAL_READ),
     (Features::DYNAMIC_LINE_MODE, Features::DYNAMIC_BLEND),
     (Features::DYNAMIC_LINE_MODE, Features::LINE_RASTERIZATION),
     (Features::BORDER_COLOR_SWIZZLE, Features::CUSTOM_BORDER_COLOR),

@@ -46,11 +46,12 @@ impl<'a> Sides<'a> {
         Some(Connection { source, target, variable, ty: stage.vertex_type(variable), passed: true })
     }
 
-    /// A fragment shader can read the clip distances that GL has disabled, and Vulkan's own never hold those.
-    fn clip_distances(self) -> Option<(Option<usize>, Option<usize>)> {
+    /// A fragment shader can read the clip distances that GL has disabled, and Vulkan's own never hold those. Mesa 26
+    /// finds the cull distances after the clip distances that the shader declares, so they must come the same way.
+    fn distances(self, builtin: BuiltinVariable) -> Option<(Option<usize>, Option<usize>)> {
         let (earlier, fragment) = (self.earlier?, self.later.filter(|later| later.stage == Stage::Fragment)?);
-        let target = fragment.builtin(BuiltinVariable::ClipDistance).filter(|&index| fragment.globals[index].active)?;
-        Some((Some(earlier.builtin(BuiltinVariable::ClipDistance)?), Some(target)))
+        let target = fragment.builtin(builtin).filter(|&index| fragment.globals[index].active)?;
+        Some((Some(earlier.builtin(builtin)?), Some(target)))
     }
 
     /// At an end of the program unused varyings count, so that equal declarations get equal locations.
@@ -70,7 +71,8 @@ impl<'a> Sides<'a> {
                 }
             }
         }
-        ends.extend(self.clip_distances().filter(|_| !keeps_all));
+        let distances = [BuiltinVariable::ClipDistance, BuiltinVariable::CullDistance];
+        ends.extend(distances.into_iter().filter(|_| !keeps_all).filter_map(|builtin| self.distances(builtin)));
         ends.into_iter().filter_map(|(source, target)| self.connect(source, target)).collect()
     }
 }

@@ -18,7 +18,8 @@ pub fn terminate_and_check_for_leaks(control: &Control) {
 
 /// Calls `attempt` with each number of allocations to let through, until it says that none failed.
 fn at_each_allocation(control: &Control, mut attempt: impl FnMut(u32) -> u64) {
-    let injected = (0..).take_while(|&passing| {
+    // The shim of AMD's kernel driver never frees memory, and has room for only about forty devices.
+    let injected = (0..).step_by(if has_pixels() { 1 } else { 5 }).take_while(|&passing| {
         eprintln!("failing allocation {passing}");
         let failures = attempt(passing);
         terminate_and_check_for_leaks(control);

@@ -205,3 +205,13 @@ fn a_cull_distance_drops_only_whole_triangles_and_reaches_the_fragment_shader() 
     gl.draw();
     gl.assert_pixels(|x, _| if x < 8 { BLUE } else { GREEN });
 }
+
+#[test]
+fn a_fragment_shader_reads_clip_and_cull_distances_side_by_side() {
+    let Some(gl) = with_extension("GL_EXT_clip_cull_distance") else { return };
+    let fragment = "out vec4 color; void main() { color = vec4(gl_ClipDistance[0], gl_CullDistance[0], 0, 1); }";
+    let vertex = cover_with_distances("gl_ClipDistance[0] = 0.2; gl_CullDistance[0] = 0.6;");
+    gl.use_new_program(&vertex, &with_distances(fragment));
+    gl.draw();
+    gl.assert_pixels(|_, _| [51, 153, 0, 255]);
+}

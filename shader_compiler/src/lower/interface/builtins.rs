@@ -112,7 +112,7 @@ impl Interface<'_> {
         let builtin = declared.builtin?;
         let is_passed_on = match builtin {
             // Where the stage before is known, these come as a varying, so that the disabled ones can be read too.
-            ClipDistance if self.stage.stage == Stage::Fragment && !self.resources.is_vulkan() => {
+            ClipDistance | CullDistance if self.stage.stage == Stage::Fragment && !self.resources.is_vulkan() => {
                 let mut targets = self.program.interface.connections.iter().filter_map(|&(_, target)| target);
                 targets.any(|target| self.stage.globals[target].variable.builtin == Some(builtin))
             }
