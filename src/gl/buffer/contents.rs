@@ -207,11 +207,17 @@ impl Buffer {
     ) -> GlResult<R> {
         self.is_used_by_host = true;
         let Some(storage) = &self.storage else { return Ok(read(recorder, &[])) };
-        if storage.address().is_some() && self.host_copy.is_none() {
+        // Where the GPU only carries out the program's own writes, a copy spares each read a wait for the last of them.
+        let is_mapped = storage.address().is_some();
+        let can_follow = !self.is_device_output && self.immutable_flags.is_none();
+        if is_mapped && self.host_copy.is_none() && (storage.is_readable() || !can_follow) {
             return Ok(recorder.read_buffer(storage, range, read)?);
         }
-        // What the GPU has written once it may write again, and a copy of it all would then be wasted.
-        if self.host_copy.is_none() && self.is_device_output && self.spent_bytes + WAIT_BYTES < storage.size() {
+        // Such waits may be rare, and the GPU may write again. A copy of it all would then be wasted.
+        if self.host_copy.is_none()
+            && (is_mapped || self.is_device_output)
+            && self.spent_bytes + WAIT_BYTES < storage.size()
+        {
             self.spent_bytes += range.len() + WAIT_BYTES;
             return Ok(recorder.read_buffer(storage, range, read)?);
         }

@@ -119,8 +119,11 @@ fn many_meshes_that_need_conversion_in_one_buffer_and_edits_of_them() {
                 if edits {
                     write(GL_ARRAY_BUFFER, 10_000 * step, &FIXED_CORNERS);
                 }
-                point_at(GL_FIXED, 12, 10_000 * step);
-                gl.draw();
+                // The second mesh is empty. The GPU reads it in place, which keeps the buffer busy.
+                for (kind, offset) in [(GL_FIXED, 10_000 * step), (GL_FLOAT, SIZE - 64)] {
+                    point_at(kind, 12, offset);
+                    gl.draw();
+                }
             }));
         }
     });
