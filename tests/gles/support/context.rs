@@ -256,7 +256,7 @@ impl TestContext {
     pub fn pixel(&self, x: i32, y: i32) -> Color {
         let mut pixel = [0xAA; 4];
         unsafe { glReadPixels(x, y, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel.as_mut_ptr().cast()) };
-        pixel
+        unless_junk(pixel)
     }
 
     /// The read buffer's pixels, as many as the surface has, from the bottom row up.
@@ -264,7 +264,7 @@ impl TestContext {
         let [width, height] = self.size;
         let mut pixels = vec![[0xAA; 4]; (width * height) as usize];
         unsafe { glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, pixels.as_mut_ptr().cast()) };
-        pixels
+        pixels.into_iter().map(unless_junk).collect()
     }
 
     /// Checks each of [`Self::pixels`] against `expected(x, y)`.
@@ -310,6 +310,11 @@ impl Drop for TestContext {
         assert_no_complaints();
         std::assert!(error == GL_NO_ERROR || thread::panicking(), "the GL error {error:#06x} was left unread");
     }
+}
+
+/// A driver that draws nothing gives whatever its memory held, on which a test's sums and indices could fail by chance.
+fn unless_junk(pixel: Color) -> Color {
+    if has_pixels() { pixel } else { TRANSPARENT }
 }
 
 fn normalized(color: Color) -> [f32; 4] {
