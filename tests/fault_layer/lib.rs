@@ -12,6 +12,7 @@ mod tally;
 
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
 
 pub use gate::{ClosedGate, Gate};
 pub use tally::Tally;
@@ -41,6 +42,7 @@ static CONTROL: Control = Control {
     heap_use: [const { AtomicI64::new(0) }; 3],
     last_tick: Mutex::new(None),
     tally: Mutex::new(Tally::ZERO),
+    submitters: Mutex::new(Vec::new()),
 };
 
 /// What a test can set and see.
@@ -77,12 +79,21 @@ pub struct Control {
     /// The real time at which the posed clock shows its greatest value.
     last_tick: Mutex<Option<u64>>,
     tally: Mutex<Tally>,
+    /// The threads that pass on the submissions that were held.
+    submitters: Mutex<Vec<JoinHandle<()>>>,
 }
 
 impl Control {
     /// Makes the device look like `hardware`. Call it before EGL starts.
     pub fn pose_as(&self, hardware: Hardware) {
         *lock(&self.hardware) = hardware;
+    }
+
+    /// Waits until the layer's own threads have ended. An exit must not find one inside the driver.
+    pub fn wait_for_threads(&self) {
+        while !lock(&self.submitters).iter().all(JoinHandle::is_finished) {
+            std::thread::yield_now();
+        }
     }
 
     /// What has been counted since the last call.

@@ -98,7 +98,7 @@ unsafe extern "system" fn submit(
         backlog.push_back(Submission { ticket, queue, batches: batches.collect(), fence });
         if backlog.len() == 1 {
             let device = Arc::clone(&device);
-            thread::spawn(move || submit_backlog(&device, ticket));
+            lock(&CONTROL.submitters).push(thread::spawn(move || submit_backlog(&device, ticket)));
         }
         vk::Result::SUCCESS
     }

@@ -119,7 +119,7 @@ fn elapsed_time_lies_between_the_timestamps_around_it() {
     let span = measure(GL_TIME_ELAPSED_EXT, || gl.draw_color(GREEN));
     let [before, span, after] = [before, span, stamp()].map(nanoseconds);
     let [now] = state(glGetInteger64v, GL_TIMESTAMP_EXT);
-    assert!(0 < span && before + span <= after && after <= now as u64, "{before} {span} {after} {now}");
+    assert!(0 < span && before.saturating_add(span) <= after && after <= now as u64, "{before} {span} {after} {now}");
     assert_eq!(gl.integer(GL_GPU_DISJOINT_EXT), 0);
 
     let mut bits = 0;

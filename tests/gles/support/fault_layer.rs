@@ -61,6 +61,8 @@ pub fn with_fault_layer(variables: &[(&str, &str)], test: impl FnOnce(&Control))
         ("TACHYLITE_CACHE_DIR", ""),
     ];
     in_own_process(&[&layer, variables].concat(), || {
-        test(unsafe { &**LAYER.get::<*const Control>(CONTROL_SYMBOL).unwrap() })
+        let control = unsafe { &**LAYER.get::<*const Control>(CONTROL_SYMBOL).unwrap() };
+        test(control);
+        control.wait_for_threads();
     });
 }
