@@ -74,7 +74,7 @@ fn a_child_has_no_context_and_exits_while_its_parent_has_work() {
 fn no_thread_outlives_terminating_or_listing_devices() {
     for statistics in ["0", "1"] {
         in_own_process(&[NO_LAYER, ("TACHYLITE_STATS", statistics)], || {
-            let count_threads = || fs::read_dir("/proc/self/task").unwrap().count();
+            let count_threads = || fs::read_dir("/proc/self/task").unwrap().flatten().count();
             let before = count_threads();
             for work in [list_devices, draw_and_terminate] {
                 work();

@@ -19,7 +19,7 @@ fn expect_success(child: std::process::Child, situation: &str) {
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
-    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+    fs::read_dir(folder).unwrap().flatten().map(|entry| entry.path()).collect()
 }
 
 #[test]

@@ -114,7 +114,7 @@ fn our_threads_take_none_of_the_programs_signals() {
         gl.draw_color(GREEN);
         gl.assert_pixels(|_, _| GREEN);
         let tasks = fs::read_dir("/proc/self/task").unwrap();
-        let statuses = tasks.map(|task| fs::read_to_string(task.unwrap().path().join("status")).unwrap());
+        let statuses = tasks.flatten().map(|task| fs::read_to_string(task.path().join("status")).unwrap());
         let masks: Vec<_> = statuses
             .filter(|status| status.starts_with("Name:\ttachylite-"))
             .map(|status| u64::from_str_radix(&status.split_once("SigBlk:\t").unwrap().1[..16], 16).unwrap())

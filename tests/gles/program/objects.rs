@@ -251,7 +251,7 @@ fn links_and_failed_compiles_are_dumped() {
         let file = |name: &str| folder.join(format!("{}-{name}", std::process::id()));
         let expected =
             ["0000.vert", "0000.frag", "0000.vert.spv", "0000.frag.spv", "0000.log", "0001.frag", "0001.log"];
-        let found: BTreeSet<_> = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+        let found: BTreeSet<_> = fs::read_dir(&folder).unwrap().flatten().map(|entry| entry.path()).collect();
         assert_eq!(found, expected.map(file).into());
         assert!(fs::read_to_string(file("0000.frag")).unwrap().ends_with(ALL_GREEN));
         assert_eq!(fs::read(file("0000.vert.spv")).unwrap()[..4], 0x0723_0203_u32.to_ne_bytes());

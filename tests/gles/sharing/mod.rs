@@ -68,7 +68,7 @@ fn both_ways(test: impl Fn(&TestContext)) {
 }
 
 fn count_descriptors() -> usize {
-    fs::read_dir("/proc/self/fd").unwrap().count()
+    fs::read_dir("/proc/self/fd").unwrap().flatten().count()
 }
 
 fn fourcc(code: &str) -> isize {

@@ -22,7 +22,8 @@ pub fn built_library(name: &str) -> PathBuf {
         let rest = path.file_name().and_then(|file| file.to_str()?.strip_prefix(&stem)?.strip_suffix(suffix));
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
     };
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).filter(is_it);
+    // Under Mesa's drm-shim the end of a folder can look like an error, so listings here pass over errors.
+    let paths = fs::read_dir(folder).unwrap().flatten().map(|entry| entry.path()).filter(is_it);
     paths.max_by_key(|path| fs::metadata(path).unwrap().modified().unwrap()).expect("the library is built")
 }
 

@@ -68,7 +68,7 @@ pub(super) fn start_watching() {
 
 /// The SPIR-V that the process has made since a context was last dropped.
 pub fn dumped_modules() -> Vec<Vec<u32>> {
-    let paths = fs::read_dir(shader_folder()).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(shader_folder()).unwrap().flatten().map(|entry| entry.path());
     let modules = paths.filter(|path| path.extension() == Some("spv".as_ref())).map(|path| fs::read(path).unwrap());
     modules.map(|bytes| bytes.chunks(4).map(bytemuck::pod_read_unaligned).collect()).collect()
 }
@@ -76,7 +76,7 @@ pub fn dumped_modules() -> Vec<Vec<u32>> {
 fn validate_new_shaders() {
     static VALIDATED: Mutex<BTreeSet<Vec<u8>>> = Mutex::new(BTreeSet::new());
     let mut validated = VALIDATED.lock();
-    for path in fs::read_dir(shader_folder()).unwrap().map(|entry| entry.unwrap().path()) {
+    for path in fs::read_dir(shader_folder()).unwrap().flatten().map(|entry| entry.path()) {
         match path.extension().and_then(|extension| extension.to_str()) {
             Some("spv") if HAS_SPIRV_VAL && validated.insert(fs::read(&path).unwrap()) => {
                 let mut validator = Command::new("spirv-val");
