@@ -9,6 +9,8 @@ use super::{
 use crate::support::*;
 
 /// The stages of each program. A share group's first program is 1, its shaders follow it, and so on.
+///
+/// No pass writes a buffer twice: among random bindings that is a race, which GL allows and the validation layer reports.
 #[rustfmt::skip]
 pub const PROGRAMS: &[&[(u32, &CStr)]] = &[
     &[
@@ -67,16 +69,16 @@ pub const PROGRAMS: &[&[(u32, &CStr)]] = &[
         void main() { for (int i = 0; i < 3; i++) { gl_Position = tint = gl_in[i].gl_Position; EmitVertex(); } }"),
         (GL_FRAGMENT_SHADER, c"#version 320 es
         in highp vec4 tint; layout(blend_support_all_equations) out; out highp vec4 color;
-        layout(std430) buffer Words { highp uint words[]; };
-        void main() { color = tint; atomicAdd(words[int(tint.x)], 1u); }"),
+        layout(std430) readonly buffer Words { highp uint words[]; };
+        void main() { color = tint + float(words[int(tint.x)]); }"),
     ],
     &[
         (GL_VERTEX_SHADER, c"#version 310 es
-        in vec4 position; out vec4 tint; void main() { gl_Position = tint = position; }"),
+        in vec4 position; void main() { gl_Position = position; }"),
         (GL_FRAGMENT_SHADER, c"#version 310 es
         #extension GL_EXT_shader_framebuffer_fetch : require
-        in highp vec4 tint; inout highp vec4 color; uniform highp sampler2DMS samples;
-        void main() { color += tint + texelFetch(samples, ivec2(0), 1); }"),
+        inout highp vec4 color; uniform highp sampler2DMS samples;
+        void main() { color += texelFetch(samples, ivec2(0), 1); }"),
     ],
 ];
 
@@ -106,7 +108,7 @@ fn link(stages: &[(u32, &CStr)]) {
         glCompileShader(shader);
         glAttachShader(program, shader);
     }
-    let captured = (stages.len() > 1).into();
+    let captured = stages.iter().any(|(_, source)| source.to_string_lossy().contains("tint")).into();
     unsafe { glTransformFeedbackVaryings(program, captured, &c"tint".as_ptr(), GL_INTERLEAVED_ATTRIBS) };
     glProgramParameteri(program, GL_PROGRAM_SEPARABLE, 1);
     glLinkProgram(program);
