@@ -6,7 +6,6 @@ use super::{Features, MAX_COLOR_TARGETS, capabilities::Probe};
 
 /// How many descriptors of each kind something may use.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub struct DescriptorCounts {
     pub samplers: u32,
     pub uniform_buffers: u32,
@@ -15,7 +14,6 @@ pub struct DescriptorCounts {
 }
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct ComputeLimits {
     pub shared_bytes: u32,
     pub group_count: [u32; 3],
@@ -25,7 +23,6 @@ pub struct ComputeLimits {
 
 /// Inputs and outputs are counted in components, built-in ones included.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct TessellationLimits {
     pub level: u32,
     pub patch_vertices: u32,
@@ -38,7 +35,6 @@ pub struct TessellationLimits {
 }
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct GeometryLimits {
     pub invocations: u32,
     pub inputs: u32,
@@ -48,7 +44,6 @@ pub struct GeometryLimits {
 }
 
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct Limits {
     pub image_size_2d: u32,
     pub image_size_3d: u32,
@@ -78,8 +73,6 @@ pub struct Limits {
     pub timestamp_bits: u32,
     pub stage_descriptors: DescriptorCounts,
     pub program_descriptors: DescriptorCounts,
-    /// Descriptors of all kinds and color targets, for one stage.
-    pub stage_resources: u32,
     /// Color targets, storage buffers and storage images, for a fragment shader.
     pub fragment_output_resources: u32,
     pub storage_buffer_size: u32,
@@ -152,7 +145,6 @@ impl Limits {
                 storage_buffers: limits.max_descriptor_set_storage_buffers,
                 storage_images: limits.max_descriptor_set_storage_images,
             },
-            stage_resources: limits.max_per_stage_resources,
             fragment_output_resources: limits.max_fragment_combined_output_resources,
             storage_buffer_size: limits.max_storage_buffer_range.min(1 << 30),
             storage_buffer_alignment: alignment(limits.min_storage_buffer_offset_alignment),
